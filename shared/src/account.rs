@@ -1,0 +1,97 @@
+use serde::{Deserialize, Serialize};
+
+use crate::{Bic, Cause, CzechAccount, Iban, typed};
+
+/// An account that can receive a payment.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Account {
+    Iban(Iban),
+    /// A number at a bank outside SEPA, which only that bank can check.
+    Other(String),
+}
+
+impl Account {
+    /// Reads an IBAN or a Czech account number. Any other number is taken only when `bic` names a
+    /// bank outside SEPA, so that a mistyped IBAN is never sent as one.
+    pub fn parse(input: &str, bic: Option<&Bic>) -> Result<Self, Cause> {
+        if Iban::is_meant(input) {
+            return Iban::parse(input).map(Self::Iban);
+        }
+        match CzechAccount::parse(input) {
+            Ok(account) => Ok(Self::Iban(Iban::from(&account))),
+            Err(_) if bic.is_some_and(|bic| !bic.country().in_sepa()) => {
+                other_number(input).map(Self::Other)
+            }
+            Err(cause) => Err(cause),
+        }
+    }
+
+    pub fn as_str(&self) -> &str {
+        match self {
+            Self::Iban(iban) => iban.as_str(),
+            Self::Other(number) => number,
+        }
+    }
+
+    pub const fn iban(&self) -> Option<&Iban> {
+        match self {
+            Self::Iban(iban) => Some(iban),
+            Self::Other(_) => None,
+        }
+    }
+
+    pub fn czech(&self) -> Option<CzechAccount> {
+        self.iban().and_then(Iban::czech)
+    }
+
+    /// An account as its owner knows it: the Czech form, an IBAN in groups, or else as it is.
+    pub fn familiar(number: &str) -> String {
+        match Iban::parse(number) {
+            Ok(iban) => iban
+                .czech()
+                .map_or_else(|| iban.grouped(), |czech| czech.to_string()),
+            Err(_) => number.to_owned(),
+        }
+    }
+}
+
+/// The payer's account, in the bank's own words.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Debtor {
+    pub number: String,
+    /// Clients of Citfin Finanční trhy have accounts with no IBAN (manual §2.9.1.6.1).
+    pub is_iban: bool,
+    pub currency: Option<String>,
+}
+
+impl Debtor {
+    /// Reads an account that the payer typed. One with no IBAN need not pass the Czech checksum,
+    /// so the bank has the last word on it.
+    pub fn parse(input: &str) -> Result<Self, Cause> {
+        let (number, is_iban) = match Account::parse(input, None) {
+            Ok(account) => (account.as_str().to_owned(), true),
+            Err(cause) if Iban::is_meant(input) => return Err(cause),
+            Err(_) => (other_number(input)?, false),
+        };
+        Ok(Self {
+            number,
+            is_iban,
+            currency: None,
+        })
+    }
+}
+
+fn other_number(input: &str) -> Result<String, Cause> {
+    let number = typed::compact(input);
+    let is_allowed = |b: u8| b.is_ascii_alphanumeric() || matches!(b, b'-' | b'/' | b'.');
+    if !number.bytes().all(is_allowed)
+        || !number.bytes().any(|b| b.is_ascii_digit())
+        || number.split('/').any(str::is_empty)
+    {
+        return Err(Cause::AccountFormat);
+    }
+    if number.len() > 34 {
+        return Err(Cause::TooLong(34));
+    }
+    Ok(number)
+}

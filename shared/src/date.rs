@@ -1,0 +1,104 @@
+//! Days as the bank counts them: in Prague, whatever the zone of the server or the browser.
+
+pub use jiff::civil::Date;
+use jiff::{Timestamp, civil::Weekday, tz::TimeZone};
+
+use crate::{Cause, Locale, typed};
+
+/// Reads `2027-01-15`, `15. 1. 2027` or `15.01.2027`. Slashes are refused: `1/2/2027` is two days.
+pub fn parse(input: &str) -> Result<Date, Cause> {
+    let text = typed::compact(input);
+    let year_first = text.contains('-');
+    let parts: Vec<&str> = text.split(if year_first { '-' } else { '.' }).collect();
+    let (year, month, day) = match *parts.as_slice() {
+        [year, month, day] if year_first => (year, month, day),
+        [day, month, year] => (year, month, day),
+        _ => return Err(Cause::DateFormat),
+    };
+    let all_digits = parts.iter().all(|part| typed::is_digits(part));
+    if !all_digits || year.len() != 4 || month.len() > 2 || day.len() > 2 {
+        return Err(Cause::DateFormat);
+    }
+    match (year.parse(), month.parse(), day.parse()) {
+        (Ok(year), Ok(month), Ok(day)) => {
+            Date::new(year, month, day).map_err(|_| Cause::DateUnreal)
+        }
+        _ => Err(Cause::DateFormat),
+    }
+}
+
+/// Reads a day on which a payment can be made: from today to a year ahead.
+pub fn parse_upcoming(input: &str, today: Date) -> Result<Date, Cause> {
+    let date = parse(input)?;
+    if date < today {
+        return Err(Cause::DatePast);
+    }
+    if (date.year() - 1, date.month(), date.day()) > (today.year(), today.month(), today.day()) {
+        return Err(Cause::DateTooFar);
+    }
+    Ok(date)
+}
+
+pub fn iso(date: Date) -> String {
+    format!("{:04}-{:02}-{:02}", date.year(), date.month(), date.day())
+}
+
+/// `15. 1. 2027` or `15 Jan 2027`.
+pub fn local(date: Date, locale: Locale) -> String {
+    const MONTHS: &str = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec";
+    let (year, month, day) = (date.year(), date.month(), date.day());
+    let name = MONTHS
+        .split(' ')
+        .zip(1..)
+        .find(|(_, number)| *number == month);
+    match (locale, name) {
+        (Locale::En, Some((name, _))) => format!("{day}\u{a0}{name}\u{a0}{year}"),
+        _ => format!("{day}.\u{a0}{month}.\u{a0}{year}"),
+    }
+}
+
+fn prague() -> TimeZone {
+    TimeZone::posix("CET-1CEST,M3.5.0,M10.5.0/3").unwrap_or(TimeZone::UTC)
+}
+
+/// The day in Prague at a moment given in Unix milliseconds.
+pub fn in_prague(unix_ms: i64) -> Date {
+    let moment = Timestamp::from_millisecond(unix_ms).unwrap_or(Timestamp::MAX);
+    prague().to_datetime(moment).date()
+}
+
+/// The moment at which a day begins in Prague, in Unix milliseconds.
+pub fn start_in_prague(date: Date) -> i64 {
+    let start = prague().to_timestamp(date.into());
+    start.unwrap_or(Timestamp::MAX).as_millisecond()
+}
+
+/// The first day after `date` that is neither a weekend nor a Czech public holiday.
+pub fn next_business_day(date: Date) -> Date {
+    std::iter::successors(date.tomorrow().ok(), |day| day.tomorrow().ok())
+        .find(|day| is_business_day(*day))
+        .unwrap_or(date)
+}
+
+fn is_business_day(date: Date) -> bool {
+    let weekend = matches!(date.weekday(), Weekday::Saturday | Weekday::Sunday);
+    let holiday = matches!(
+        (date.month(), date.day()),
+        (1, 1) | (5, 1 | 8) | (7, 5 | 6) | (9 | 10, 28) | (11, 17) | (12, 24..=26)
+    );
+    let good_friday_or_easter_monday = easter_sunday(date.year())
+        .is_some_and(|easter| matches!(date.day_of_year() - easter.day_of_year(), -2 | 1));
+    !(weekend || holiday || good_friday_or_easter_monday)
+}
+
+/// The anonymous Gregorian computus.
+fn easter_sunday(year: i16) -> Option<Date> {
+    let (golden, century, rest) = (year % 19, year / 100, year % 100);
+    let lunar_shift = (century - (century + 8) / 25 + 1) / 3;
+    let full_moon = (19 * golden + century - century / 4 - lunar_shift + 15) % 30;
+    let to_sunday = (32 + 2 * (century % 4) + 2 * (rest / 4) - full_moon - rest % 4) % 7;
+    let correction = (golden + 11 * full_moon + 22 * to_sunday) / 451;
+    let days = full_moon + to_sunday - 7 * correction + 114;
+    let (month, day) = (days / 31, days % 31 + 1);
+    Date::new(year, month.try_into().ok()?, day.try_into().ok()?).ok()
+}

@@ -1,0 +1,91 @@
+//! What the widget and the edge say to each other.
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Draft, Failure, Field, Locale, Status};
+
+/// The reply to `GET /pay/{id}/view`: all that a payer may see of a payment.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[expect(
+    clippy::struct_excessive_bools,
+    reason = "independent facts on the wire"
+)]
+pub struct View {
+    pub status: Status,
+    pub merchant: String,
+    pub reference: Option<String>,
+    pub locale: Locale,
+    /// The order's details once there is one; else what this browser's payer entered; else the
+    /// shop's. Names and messages have their own letters.
+    pub details: Draft,
+    /// The fields that the payer may fill in or change. Empty once there is an order.
+    pub open: Vec<Field>,
+    /// Today in Prague, as an ISO date.
+    pub today: String,
+    /// Whether Pay can still lead to a signature.
+    pub payable: bool,
+    /// The bank no longer lets us see the order. Going to `start` again can restore that.
+    pub outcome_unknown: bool,
+    /// The bank refused today's date, so `details` has the next business day.
+    pub date_moved: bool,
+    pub return_url: Option<String>,
+    /// Why the last attempt did not go through.
+    pub failure: Option<Failure>,
+    /// The field that `failure` is about.
+    pub failed_field: Option<Field>,
+    /// Whether the asking page may post to `details`. If not, the form is on the hosted page.
+    pub may_collect: bool,
+    /// Present only on the hosted page, in the browser that gave the bank's consent.
+    pub consent: Option<Consent>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Consent {
+    /// Empty when the bank did not list them. The payer then types the account.
+    pub accounts: Vec<PayerAccount>,
+    /// The id, or the typed number, of the account last tried.
+    pub chosen: Option<String>,
+    /// The bank says that `chosen` holds too little. Authorizing with it again goes on regardless.
+    pub low_funds: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct PayerAccount {
+    pub id: String,
+    pub name: Option<String>,
+    /// As its owner knows it.
+    pub number: String,
+    pub currency: Option<String>,
+}
+
+/// The body of `POST /pay/{id}/details` and of `POST /pay/{id}/authorize`.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Submission {
+    /// The open fields, as typed. `authorize` keeps the earlier ones if this is absent.
+    pub details: Option<Draft>,
+    /// For `authorize`: an account's id, or its number where none are listed.
+    pub account: Option<String>,
+}
+
+/// The reply to both: where the top-level page goes next.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Redirect {
+    pub redirect_url: String,
+}
+
+/// The part of a problem document that the widget reads.
+#[derive(Clone, Debug, PartialEq, Eq, Deserialize)]
+pub struct Refusal {
+    pub code: String,
+    #[serde(default)]
+    pub errors: Vec<FieldProblem>,
+}
+
+/// One entry of a problem document's `errors`.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct FieldProblem {
+    pub field: String,
+    pub code: String,
+    pub message: String,
+}
