@@ -1,0 +1,213 @@
+//! Reads a JSON body field by field, and gathers everything that is wrong with it.
+
+use axum::http::StatusCode;
+use rust_decimal::Decimal;
+use serde_json::Value;
+
+use super::{Problem, Refusal};
+use crate::bank::{Account, Consent, Currency, CzechAccount, Money};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Need {
+    Mandatory,
+    Optional,
+}
+
+/// A reader returns `None` for a field that is absent or wrong. Fields that nobody reads are
+/// ignored.
+pub struct Fields<'a> {
+    body: &'a Value,
+    /// The manual spells this code differently from call to call.
+    invalid_code: &'static str,
+    problems: Vec<Problem>,
+}
+
+impl<'a> Fields<'a> {
+    pub fn new(body: &'a Value, invalid_code: &'static str) -> Self {
+        Self {
+            body,
+            invalid_code,
+            problems: Vec::new(),
+        }
+    }
+
+    /// Gives back what was read, unless something was wrong.
+    pub fn finish<T>(self, read: Option<T>) -> Result<T, Refusal> {
+        read.filter(|_| self.problems.is_empty()).ok_or(Refusal {
+            status: StatusCode::BAD_REQUEST,
+            problems: self.problems,
+        })
+    }
+
+    /// Notes the first problem of each field.
+    pub fn refuse(&mut self, code: &str, path: &str, message: &str) {
+        if !self
+            .problems
+            .iter()
+            .any(|problem| problem.scope.as_deref() == Some(path))
+        {
+            self.problems.push(Problem {
+                error: code.to_owned(),
+                scope: Some(path.to_owned()),
+                message: message.to_owned(),
+            });
+        }
+    }
+
+    pub fn invalid(&mut self, path: &str, message: &str) {
+        self.refuse(self.invalid_code, path, message);
+    }
+
+    /// Looks without judging. `null` counts as absent.
+    pub fn peek(&self, path: &str) -> Option<&'a Value> {
+        let value = path
+            .split('.')
+            .try_fold(self.body, |value, key| value.get(key));
+        value.filter(|value| !value.is_null())
+    }
+
+    pub fn value(&mut self, path: &str, need: Need) -> Option<&'a Value> {
+        let value = self.peek(path);
+        if value.is_none() {
+            let mut parents = path.match_indices('.').map(|(end, _)| &path[..end]);
+            if let Some(parent) = parents.find(|p| self.peek(p).is_some_and(|v| !v.is_object())) {
+                self.invalid(parent, "must be an object");
+            } else if need == Need::Mandatory {
+                self.refuse("field_missing", path, "a mandatory field");
+            }
+        }
+        value
+    }
+
+    pub fn string(&mut self, path: &str, need: Need) -> Option<&'a str> {
+        let string = self.value(path, need)?.as_str();
+        if string.is_none() {
+            self.invalid(path, "must be a string");
+        }
+        string
+    }
+
+    /// A string that `is_valid` accepts; `rule` says what that takes.
+    pub fn matching(
+        &mut self,
+        path: &str,
+        need: Need,
+        rule: &str,
+        is_valid: impl FnOnce(&str) -> bool,
+    ) -> Option<&'a str> {
+        let string = self.string(path, need)?;
+        if !is_valid(string) {
+            self.invalid(path, rule);
+            return None;
+        }
+        Some(string)
+    }
+
+    /// Text in the character set of COBS.
+    pub fn text(&mut self, path: &str, need: Need, max: usize) -> Option<&'a str> {
+        let rule = format!("must be 1 to {max} of a-z A-Z 0-9 / - ? : ( ) . , ' + and space");
+        self.matching(path, need, &rule, |text| {
+            let allowed = |c: char| c.is_ascii_alphanumeric() || "/-?:().,'+ ".contains(c);
+            !text.trim().is_empty() && text.len() <= max && text.chars().all(allowed)
+        })
+    }
+
+    pub fn identifier(&mut self, path: &str, need: Need, max: usize) -> Option<&'a str> {
+        self.text(path, need, max)?;
+        self.matching(
+            path,
+            need,
+            "must not start or end with / or hold //",
+            |id| !id.split('/').any(str::is_empty),
+        )
+    }
+
+    /// A code of ISO 4217 or ISO 3166, by its form alone.
+    pub fn capitals(&mut self, path: &str, need: Need, length: usize) -> Option<&'a str> {
+        self.matching(
+            path,
+            need,
+            &format!("must be {length} capital letters"),
+            |code| code.len() == length && code.bytes().all(|b| b.is_ascii_uppercase()),
+        )
+    }
+
+    /// An amount read from its digits, from 0.01 to `max`, in a currency that the bank trades.
+    pub fn money(
+        &mut self,
+        amount_path: &str,
+        currency_path: &str,
+        max: Decimal,
+        unknown_currency_code: &str,
+    ) -> Option<Money> {
+        let currency = self
+            .capitals(currency_path, Need::Mandatory, 3)
+            .and_then(|code| {
+                let currency = Currency::parse(code);
+                if currency.is_none() {
+                    let why = "the bank does not trade this currency";
+                    self.refuse(unknown_currency_code, currency_path, why);
+                }
+                currency
+            });
+        let decimals = currency.map_or(2, Currency::decimals);
+        let amount = self
+            .value(amount_path, Need::Mandatory)?
+            .as_number()
+            .and_then(|number| Decimal::from_str_exact(number.as_str()).ok())
+            .filter(|amount| amount.scale() <= 2 && amount.normalize().scale() <= decimals)
+            .filter(|amount| Decimal::ZERO < *amount && *amount <= max);
+        if amount.is_none() {
+            let why = format!(
+                "must be a number above 0 and up to {max}, with at most {decimals} decimals"
+            );
+            self.refuse("AM12", amount_path, &why);
+        }
+        Some(Money::new(amount?, currency?))
+    }
+
+    /// The payer's account, which the consent must cover (§2.5.1).
+    pub fn debtor(
+        &mut self,
+        consent: &Consent,
+        wrong_currency_code: &str,
+    ) -> Option<&'static Account> {
+        const IBAN: &str = "debtorAccount.identification.iban";
+        const OTHER: &str = "debtorAccount.identification.other.identification";
+        const CURRENCY: &str = "debtorAccount.currency";
+
+        let has_iban = self.peek(IBAN).is_some();
+        let iban = self.string(IBAN, Need::Optional);
+        let other = self.string(
+            OTHER,
+            if has_iban {
+                Need::Optional
+            } else {
+                Need::Mandatory
+            },
+        );
+        let currency = self.capitals(CURRENCY, Need::Optional, 3);
+        iban.or(other)?;
+
+        let account = consent.accounts().find(|account| {
+            let number = CzechAccount::parse(account.number);
+            iban.is_none_or(|iban| account.iban == Some(iban))
+                && other.is_none_or(|other| CzechAccount::parse(other) == number)
+        });
+        match account {
+            None => {
+                let path = if has_iban { IBAN } else { OTHER };
+                self.refuse("AC02", path, "not an account that the consent covers");
+            }
+            Some(account) if currency.is_some_and(|code| code != account.currency.code()) => {
+                self.refuse(
+                    wrong_currency_code,
+                    CURRENCY,
+                    "the account is in another currency",
+                );
+            }
+            Some(_) => {}
+        }
+        account
+    }
+}

@@ -1,0 +1,109 @@
+//! The calls on a payment order (§2.9.2.5 to §2.9.2.10).
+
+use axum::http::StatusCode;
+use serde_json::{Value, json};
+
+use super::fields::{Fields, Need};
+use super::{Call, Refusal, access::authorize, gateway::Outcome, instruction};
+use crate::bank::{Bank, Order, Scope, TooLate};
+
+/// With a hyphen, where COBS has an underscore.
+const REDIRECT: &str = "USERAGENT-REDIRECT";
+const MISSING: &str = "TRANSACTION_MISSING";
+
+pub fn create(bank: &mut Bank, call: &Call) -> Outcome {
+    let consent = authorize(bank, call, Scope::Pisp)?;
+    let body = call.json()?;
+    let instruction = instruction::read(bank, &consent, &body)?;
+    Ok(Some(describe(bank.create_order(
+        &consent,
+        instruction,
+        body,
+    ))))
+}
+
+pub fn detail(bank: &mut Bank, call: &Call) -> Outcome {
+    Ok(Some(describe(own_order(bank, call, MISSING)?)))
+}
+
+pub fn status(bank: &mut Bank, call: &Call) -> Outcome {
+    let order = own_order(bank, call, MISSING)?;
+    Ok(Some(json!({ "instructionStatus": order.status })))
+}
+
+pub fn delete(bank: &mut Bank, call: &Call) -> Outcome {
+    let id = own_order(bank, call, MISSING)?.id;
+    bank.delete_order(id)?;
+    Ok(None)
+}
+
+pub fn new_sign_id(bank: &mut Bank, call: &Call) -> Outcome {
+    let id = own_order(bank, call, MISSING)?.id;
+    let sign_id = bank.add_sign_id(id)?;
+    Ok(Some(json!({
+        "scenarios": [REDIRECT],
+        "signInfo": { "state": "OPEN", "signId": sign_id },
+    })))
+}
+
+pub fn start_signing(bank: &mut Bank, call: &Call) -> Outcome {
+    // This call's table has one 404, for either id.
+    let order = own_order(bank, call, "ID_NOT_FOUND")?;
+    let sign_id = call.path("sign_id").unwrap_or_default();
+    let request = order
+        .sign_request(sign_id)
+        .ok_or_else(|| Refusal::new(StatusCode::NOT_FOUND, "ID_NOT_FOUND", "no such signId"))?;
+
+    let body = call.json()?;
+    let mut fields = Fields::new(&body, "field_invalid");
+    let rule = format!("must be {REDIRECT}");
+    let kind = fields.matching("authorizationType", Need::Mandatory, &rule, |kind| {
+        kind == REDIRECT
+    });
+    fields.finish(kind)?;
+
+    let (id, is_open) = (order.id, order.awaits_signature());
+    if is_open && request.expires_at <= bank.now() {
+        return Err(Refusal::bad_request(
+            "AUTH_LIMIT_EXCEEDED",
+            "the signId is no longer valid",
+        ));
+    }
+    if !request.offered {
+        bank.offer_for_signing(id, sign_id);
+    }
+    Ok(Some(json!({
+        "authorizationType": REDIRECT,
+        "href": { "url": format!("/sign/{id}/{sign_id}") },
+        "method": "GET",
+        "signInfo": { "state": if is_open { "OPEN" } else { "DONE" }, "signId": sign_id },
+    })))
+}
+
+/// An application sees only the orders that it made (§2.9.2), and only with their payer's token.
+fn own_order<'a>(bank: &'a Bank, call: &Call, missing_code: &str) -> Result<&'a Order, Refusal> {
+    let consent = authorize(bank, call, Scope::Pisp)?;
+    call.path("order")
+        .and_then(|id| bank.order(id))
+        .filter(|order| order.client_id == consent.client_id && order.payer == consent.payer)
+        .filter(|order| !order.deleted)
+        .ok_or_else(|| Refusal::new(StatusCode::NOT_FOUND, missing_code, "no such payment"))
+}
+
+/// The request, and what the bank adds to it.
+fn describe(order: &Order) -> Value {
+    let mut body = order.request.clone();
+    let sign_id = order.sign_requests.last().map(|request| &request.id);
+    body["paymentIdentification"]["transactionIdentification"] = order.id.to_string().into();
+    body["paymentTypeInformation"]["serviceLevel"] =
+        json!({ "code": order.instruction.service_level });
+    body["signInfo"] = json!({ "signId": sign_id, "state": order.status });
+    body
+}
+
+/// The manual names no code for this, so it gets the general one.
+impl From<TooLate> for Refusal {
+    fn from(_: TooLate) -> Self {
+        Self::bad_request("NARR", "the payment no longer waits for a signature")
+    }
+}

@@ -1,0 +1,200 @@
+//! Applications, the consents that payers give them, and the tokens that stand for a consent.
+
+use jiff::Timestamp;
+use serde::{Deserialize, Serialize};
+
+use super::{Account, Bank, Change, Payer, after, random_id};
+
+const DEFAULT_APPLICATION: &str = "pay-by-bank";
+
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Scope {
+    Aisp,
+    Pisp,
+    Cisp,
+}
+
+impl Scope {
+    pub const ALL: [Self; 3] = [Self::Aisp, Self::Pisp, Self::Cisp];
+
+    pub fn parse(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|scope| scope.name() == name)
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Aisp => "aisp",
+            Self::Pisp => "pisp",
+            Self::Cisp => "cisp",
+        }
+    }
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Application {
+    pub client_id: String,
+    pub client_secret: String,
+    pub licence: String,
+    pub name: String,
+    pub redirect_uris: Vec<String>,
+    pub scopes: Vec<Scope>,
+    /// The one that the command line describes.
+    pub is_default: bool,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Consent {
+    pub id: String,
+    pub client_id: String,
+    /// Where the code was sent; its exchange must name the same place (§2.8.2.1.4).
+    pub redirect_uri: String,
+    pub payer: String,
+    pub scopes: Vec<Scope>,
+    pub accounts: Vec<String>,
+    pub withdrawn: bool,
+}
+
+impl Consent {
+    pub fn accounts(&self) -> impl Iterator<Item = &'static Account> {
+        self.accounts.iter().filter_map(|id| Account::find(id))
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum TokenKind {
+    Code,
+    Access,
+    Refresh,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Token {
+    pub value: String,
+    pub kind: TokenKind,
+    pub consent: String,
+    pub expires_at: Timestamp,
+}
+
+impl Token {
+    fn ended(&self) -> Change {
+        Change::Token(Self {
+            expires_at: Timestamp::UNIX_EPOCH,
+            ..self.clone()
+        })
+    }
+}
+
+impl Bank {
+    /// Keeps the id and the secret of an earlier start, and replaces the redirect URI.
+    pub fn register_default_application(&mut self, licence: &str, uri: &str) -> Application {
+        let known = self.records.applications.values().find(|a| a.is_default);
+        let mut application = known.cloned().unwrap_or_else(|| Application {
+            client_id: random_id(),
+            client_secret: random_id(),
+            licence: licence.to_owned(),
+            name: DEFAULT_APPLICATION.to_owned(),
+            redirect_uris: Vec::new(),
+            scopes: Scope::ALL.to_vec(),
+            is_default: true,
+        });
+        if application.redirect_uris != [uri] {
+            application.redirect_uris = vec![uri.to_owned()];
+            self.commit(vec![Change::Application(application.clone())]);
+        }
+        application
+    }
+
+    /// Returns the authorization code.
+    pub fn give_consent(
+        &mut self,
+        client_id: &str,
+        redirect_uri: &str,
+        payer: &Payer,
+        scopes: Vec<Scope>,
+        accounts: &[&Account],
+    ) -> String {
+        let consent = Consent {
+            id: random_id(),
+            client_id: client_id.to_owned(),
+            redirect_uri: redirect_uri.to_owned(),
+            payer: payer.id.to_owned(),
+            scopes,
+            accounts: accounts
+                .iter()
+                .map(|account| account.id.to_owned())
+                .collect(),
+            withdrawn: false,
+        };
+        let code = self.new_token(TokenKind::Code, &consent.id);
+        let value = code.value.clone();
+        self.commit(vec![Change::Consent(consent), Change::Token(code)]);
+        value
+    }
+
+    /// Finds a token whether or not it is still good; see [`Self::is_live`].
+    pub fn token(&self, kind: TokenKind, value: &str) -> Option<(&Token, &Consent)> {
+        let token = self.records.tokens.get(value).filter(|t| t.kind == kind)?;
+        Some((token, self.records.consents.get(&token.consent)?))
+    }
+
+    pub fn is_live(&self, token: &Token) -> bool {
+        let consent = self.records.consents.get(&token.consent);
+        self.now < token.expires_at && consent.is_some_and(|consent| !consent.withdrawn)
+    }
+
+    /// Spends the code, and returns an access token and a refresh token.
+    pub fn exchange_code(&mut self, code: &Token) -> (String, String) {
+        let access = self.new_token(TokenKind::Access, &code.consent);
+        let refresh = self.new_token(TokenKind::Refresh, &code.consent);
+        let values = (access.value.clone(), refresh.value.clone());
+        self.commit(vec![
+            code.ended(),
+            Change::Token(access),
+            Change::Token(refresh),
+        ]);
+        values
+    }
+
+    pub fn renew_access(&mut self, refresh: &Token) -> String {
+        let access = self.new_token(TokenKind::Access, &refresh.consent);
+        let value = access.value.clone();
+        self.commit(vec![Change::Token(access)]);
+        value
+    }
+
+    pub fn expire_access_token(&mut self, value: &str) {
+        if let Some((token, _)) = self.token(TokenKind::Access, value) {
+            self.commit(vec![token.ended()]);
+        }
+    }
+
+    pub fn withdraw_consents(&mut self, payer: &Payer) {
+        let changes: Vec<_> = (self.records.consents.values())
+            .filter(|consent| consent.payer == payer.id && !consent.withdrawn)
+            .map(|consent| Consent {
+                withdrawn: true,
+                ..consent.clone()
+            })
+            .map(Change::Consent)
+            .collect();
+        if !changes.is_empty() {
+            self.commit(changes);
+        }
+    }
+
+    fn new_token(&self, kind: TokenKind, consent: &str) -> Token {
+        let lifetime = match kind {
+            TokenKind::Code => self.settings.code_ttl_ms,
+            TokenKind::Access => self.settings.access_token_ttl_ms,
+            TokenKind::Refresh => self.settings.refresh_token_ttl_ms,
+        };
+        Token {
+            value: random_id(),
+            kind,
+            consent: consent.to_owned(),
+            expires_at: after(self.now, lifetime),
+        }
+    }
+}

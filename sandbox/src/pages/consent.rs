@@ -1,0 +1,234 @@
+//! Login and consent: the authorization endpoint (§2.5.2.2, §2.8.2.1.3).
+
+use std::sync::Arc;
+
+use axum::extract::{RawQuery, State};
+use axum::{body::Bytes, http::StatusCode};
+use maud::html;
+
+use super::client::Client;
+use super::layout::{NO_DECISION, View, bad_request, decision_buttons, page};
+use crate::bank::{Bank, PAYERS, Payer, Scope};
+use crate::language::{Language, Text};
+use crate::{app::App, form::Form};
+
+/// An authorization request. Each form hands its query string on in the field `request`, and each
+/// step checks it afresh.
+struct Authorization<'a> {
+    query: &'a str,
+    client: Client,
+    scopes: Vec<Scope>,
+}
+
+impl<'a> Authorization<'a> {
+    fn read(bank: &Bank, query: &'a str, language: Language) -> Result<Self, View> {
+        let form = Form::parse(query);
+        let client = Client::identify(bank, &form, language)?;
+        let refuse = |error, description| {
+            let parameters = [("error", error), ("error_description", description)];
+            Err(View::Redirect(client.return_url(&parameters)))
+        };
+        let (Some(response_type), Some(names)) = (form.one("response_type"), form.one("scope"))
+        else {
+            return refuse(
+                "invalid_request",
+                "response_type and scope must each appear once",
+            );
+        };
+        if response_type != "code" {
+            return refuse("unsupported_response_type", "response_type must be code");
+        }
+        if !client.has_strong_state() {
+            return refuse("invalid_request", "state must have at least 128 bits");
+        }
+        let allowed = |name| Scope::parse(name).filter(|s| client.application.scopes.contains(s));
+        let Some(named) = names.split(' ').map(allowed).collect::<Option<Vec<_>>>() else {
+            return refuse(
+                "invalid_scope",
+                "scope takes aisp, pisp and cisp, separated by spaces",
+            );
+        };
+        let scopes = Scope::ALL
+            .into_iter()
+            .filter(|scope| named.contains(scope))
+            .collect();
+        Ok(Self {
+            query,
+            client,
+            scopes,
+        })
+    }
+
+    fn resume(
+        bank: &Bank,
+        form: &'a Form,
+        language: Language,
+    ) -> Result<(Self, &'static Payer), View> {
+        let authorization = Self::read(bank, form.one("request").unwrap_or_default(), language)?;
+        let payer = form.one("payer").and_then(Payer::find).ok_or_else(|| {
+            bad_request(
+                language,
+                Text("There is no such payer.", "Takový plátce neexistuje."),
+            )
+        })?;
+        Ok((authorization, payer))
+    }
+}
+
+pub async fn show_login(
+    State(app): State<Arc<App>>,
+    language: Language,
+    RawQuery(query): RawQuery,
+) -> Result<View, View> {
+    let query = query.unwrap_or_default();
+    let authorization = Authorization::read(&app.bank(), &query, language)?;
+    let content = html! {
+        p { (language.pick(
+            "Choose a test payer. No password is needed.",
+            "Vyberte testovacího plátce. Heslo není potřeba.",
+        )) }
+        form.payers method="post" action="/oauth2/login" {
+            input type="hidden" name="request" value=(authorization.query);
+            @for payer in &PAYERS {
+                button name="payer" value=(payer.id) {
+                    strong { (language.say(payer.label)) } " "
+                    small { (language.say(payer.description)) }
+                }
+            }
+        }
+    };
+    Ok(page(
+        language,
+        StatusCode::OK,
+        Text("Log in", "Přihlášení"),
+        &content,
+    ))
+}
+
+pub async fn log_in(
+    State(app): State<Arc<App>>,
+    language: Language,
+    body: Bytes,
+) -> Result<View, View> {
+    let (bank, form) = (app.bank(), Form::parse(body));
+    let (authorization, payer) = Authorization::resume(&bank, &form, language)?;
+    Ok(consent_page(&bank, &authorization, payer, language, None))
+}
+
+pub async fn decide(
+    State(app): State<Arc<App>>,
+    language: Language,
+    body: Bytes,
+) -> Result<View, View> {
+    let (mut bank, form) = (app.bank(), Form::parse(body));
+    let (authorization, payer) = Authorization::resume(&bank, &form, language)?;
+    let client = &authorization.client;
+    match form.one("decision") {
+        Some("approve") => {}
+        Some("decline") => {
+            return Ok(View::Redirect(
+                client.return_url(&[("error", "access_denied")]),
+            ));
+        }
+        _ => return Err(bad_request(language, NO_DECISION)),
+    }
+
+    let mut scopes = authorization.scopes.clone();
+    scopes.retain(|scope| is_ticked(&form, "scope", scope.name()));
+    let accounts: Vec<_> = payer
+        .accounts
+        .iter()
+        .filter(|a| is_ticked(&form, "account", a.id))
+        .collect();
+    if scopes.is_empty() || accounts.is_empty() {
+        return Err(consent_page(
+            &bank,
+            &authorization,
+            payer,
+            language,
+            Some(&form),
+        ));
+    }
+    let client_id = &client.application.client_id;
+    let code = bank.give_consent(client_id, &client.redirect_uri, payer, scopes, &accounts);
+    Ok(View::Redirect(client.return_url(&[("code", &code)])))
+}
+
+fn is_ticked(form: &Form, name: &str, value: &str) -> bool {
+    form.all(name).any(|ticked| ticked == value)
+}
+
+/// `incomplete` is an earlier answer that allowed too little; its ticks are kept.
+fn consent_page(
+    bank: &Bank,
+    authorization: &Authorization,
+    payer: &Payer,
+    language: Language,
+    incomplete: Option<&Form>,
+) -> View {
+    let checkbox = |name, value| {
+        let checked = incomplete.is_none_or(|form| is_ticked(form, name, value));
+        html! { input type="checkbox" name=(name) value=(value) checked[checked]; }
+    };
+    let content = html! {
+        p {
+            (language.pick("The application ", "Aplikace "))
+            strong { (authorization.client.application.name) }
+            (language.pick(" asks for access to your accounts.", " žádá o přístup k vašim účtům."))
+        }
+        @if incomplete.is_some() {
+            p.problem role="alert" { (language.pick(
+                "Tick at least one service and one account, or decline.",
+                "Zaškrtněte alespoň jednu službu a jeden účet, nebo přístup odmítněte.",
+            )) }
+        }
+        form method="post" action="/oauth2/consent" {
+            input type="hidden" name="request" value=(authorization.query);
+            input type="hidden" name="payer" value=(payer.id);
+            fieldset {
+                legend { (language.pick("Services", "Služby")) }
+                @for scope in &authorization.scopes {
+                    label { (checkbox("scope", scope.name())) (language.say(describe(*scope))) }
+                }
+            }
+            fieldset {
+                legend { (language.pick("Accounts", "Účty")) }
+                @for account in payer.accounts {
+                    label {
+                        (checkbox("account", account.id))
+                        span { (account.number) " " small { (language.money(bank.balance(account))) } }
+                    }
+                }
+            }
+            (decision_buttons(language, Text("Allow", "Povolit")))
+        }
+    };
+    let status = if incomplete.is_some() {
+        StatusCode::BAD_REQUEST
+    } else {
+        StatusCode::OK
+    };
+    page(
+        language,
+        status,
+        Text("Allow access", "Povolení přístupu"),
+        &content,
+    )
+}
+
+fn describe(scope: Scope) -> Text {
+    match scope {
+        Scope::Aisp => Text(
+            "See accounts, balances and transactions",
+            "Zobrazit účty, zůstatky a transakce",
+        ),
+        Scope::Pisp => Text(
+            "Prepare payments for you to sign",
+            "Připravit platby k vašemu podpisu",
+        ),
+        Scope::Cisp => Text(
+            "Check that you have enough money",
+            "Ověřit dostatek prostředků",
+        ),
+    }
+}

@@ -1,0 +1,40 @@
+//! The list of test payers and their balances.
+
+use std::sync::Arc;
+
+use axum::{extract::State, http::StatusCode};
+use maud::html;
+
+use super::layout::{View, page};
+use crate::language::{Language, Text};
+use crate::{app::App, bank::PAYERS};
+
+pub async fn show(State(app): State<Arc<App>>, language: Language) -> View {
+    let bank = app.bank();
+    let content = html! {
+        p { (language.pick(
+            "Start a payment in the shop, then log in here as one of these.",
+            "Začněte platbu v obchodě a pak se zde přihlaste jako jeden z nich.",
+        )) }
+        @for payer in &PAYERS {
+            section.card {
+                h2 { (language.say(payer.label)) " " code { (payer.id) } }
+                small { (language.say(payer.description)) }
+                dl {
+                    @for account in payer.accounts {
+                        div {
+                            dt { (account.number) }
+                            dd { (language.money(bank.balance(account))) }
+                        }
+                    }
+                }
+            }
+        }
+    };
+    page(
+        language,
+        StatusCode::OK,
+        Text("Test payers", "Testovací plátci"),
+        &content,
+    )
+}

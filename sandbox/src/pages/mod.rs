@@ -1,0 +1,51 @@
+//! The pages that a payer sees. They set no cookie: a form carries its flow in hidden fields.
+
+mod client;
+mod consent;
+mod home;
+mod layout;
+mod signing;
+
+use std::sync::Arc;
+
+use axum::http::{HeaderValue, header};
+use axum::routing::{get, post};
+use axum::{Router, middleware::map_response, response::Response};
+
+use crate::app::App;
+
+pub fn router() -> Router<Arc<App>> {
+    let style = (
+        [(header::CONTENT_TYPE, "text/css")],
+        include_str!("style.css"),
+    );
+    Router::new()
+        .route("/", get(home::show))
+        .route("/style.css", get(style))
+        .route("/oauth2/auth", get(consent::show_login))
+        .route("/oauth2/login", post(consent::log_in))
+        .route("/oauth2/consent", post(consent::decide))
+        .route(
+            "/sign/{order}/{sign_id}",
+            get(signing::show).post(signing::decide),
+        )
+        .layer(map_response(protect))
+}
+
+async fn protect(mut response: Response) -> Response {
+    // No `form-action`: browsers apply it to the redirect back to the application as well.
+    let policy = "default-src 'none'; style-src 'self'; img-src data:; base-uri 'none'; \
+        frame-ancestors 'none'";
+    for (name, value) in [
+        (header::CONTENT_SECURITY_POLICY, policy),
+        (header::X_FRAME_OPTIONS, "DENY"),
+        (header::X_CONTENT_TYPE_OPTIONS, "nosniff"),
+        (header::REFERRER_POLICY, "no-referrer"),
+        (header::CACHE_CONTROL, "no-store"),
+    ] {
+        response
+            .headers_mut()
+            .insert(name, HeaderValue::from_static(value));
+    }
+    response
+}

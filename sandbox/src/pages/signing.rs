@@ -1,0 +1,209 @@
+//! The page on which the payer signs an order (§2.5.2.3).
+
+use std::sync::Arc;
+
+use axum::extract::{Path, RawQuery, State};
+use axum::{body::Bytes, http::StatusCode};
+use maud::{Markup, html};
+
+use super::client::Client;
+use super::layout::{NO_DECISION, View, bad_request, decision_buttons, page};
+use crate::bank::{Account, Bank, Order, Payer, ServiceLevel, Status, TooLate};
+use crate::language::{Language, Text};
+use crate::{app::App, form::Form};
+
+/// Why there is nothing to sign.
+#[derive(Clone, Copy)]
+enum Obstacle {
+    Unknown,
+    Lapsed,
+    Withdrawn,
+    AlreadySigned,
+}
+
+pub async fn show(
+    State(app): State<Arc<App>>,
+    language: Language,
+    Path((order_id, sign_id)): Path<(String, String)>,
+    RawQuery(query): RawQuery,
+) -> Result<View, View> {
+    let bank = app.bank();
+    let client = identify(&bank, &Form::parse(query.unwrap_or_default()), language)?;
+    let order = signable(&bank, &client, &order_id, &sign_id)
+        .map_err(|obstacle| dead_end(&bank, &client, obstacle, language))?;
+    let content = html! {
+        p.amount { (language.money(order.instruction.money)) }
+        (details(order, language))
+        form method="post" action={ "/sign/" (order_id) "/" (sign_id) } {
+            input type="hidden" name="client_id" value=(client.application.client_id);
+            input type="hidden" name="redirect_uri" value=(client.redirect_uri);
+            input type="hidden" name="state" value=[&client.state];
+            (decision_buttons(language, Text("Sign and pay", "Podepsat a zaplatit")))
+        }
+    };
+    Ok(page(
+        language,
+        StatusCode::OK,
+        Text("Sign the payment", "Podpis platby"),
+        &content,
+    ))
+}
+
+pub async fn decide(
+    State(app): State<Arc<App>>,
+    language: Language,
+    Path((order_id, sign_id)): Path<(String, String)>,
+    body: Bytes,
+) -> Result<View, View> {
+    let (mut bank, form) = (app.bank(), Form::parse(body));
+    let client = identify(&bank, &form, language)?;
+    let id = signable(&bank, &client, &order_id, &sign_id)
+        .map_err(|obstacle| dead_end(&bank, &client, obstacle, language))?
+        .id;
+    let parameters: &[_] = match form.one("decision") {
+        Some("approve") => {
+            bank.sign_order(id)
+                .map_err(|TooLate| dead_end(&bank, &client, Obstacle::AlreadySigned, language))?;
+            &[]
+        }
+        Some("decline") => {
+            bank.decline_signing(id, &sign_id);
+            &[("error", "access_denied")]
+        }
+        _ => return Err(bad_request(language, NO_DECISION)),
+    };
+    Ok(View::Redirect(way_back(&bank, &client, parameters)))
+}
+
+fn identify(bank: &Bank, form: &Form, language: Language) -> Result<Client, View> {
+    let client = Client::identify(bank, form, language)?;
+    if !client.has_strong_state() {
+        let why = Text(
+            "The state must have at least 128 bits.",
+            "Parametr state musí mít alespoň 128 bitů.",
+        );
+        return Err(bad_request(language, why));
+    }
+    Ok(client)
+}
+
+fn signable<'a>(
+    bank: &'a Bank,
+    client: &Client,
+    order_id: &str,
+    sign_id: &str,
+) -> Result<&'a Order, Obstacle> {
+    let order = bank
+        .order(order_id)
+        .filter(|order| order.client_id == client.application.client_id);
+    let order = order.ok_or(Obstacle::Unknown)?;
+    let request = order
+        .sign_request(sign_id)
+        .filter(|request| request.offered);
+    let request = request.ok_or(Obstacle::Unknown)?;
+    if order.deleted || order.status == Status::Cancelled {
+        Err(Obstacle::Withdrawn)
+    } else if !order.awaits_signature() {
+        Err(Obstacle::AlreadySigned)
+    } else if request.expires_at <= bank.now() {
+        Err(Obstacle::Lapsed)
+    } else {
+        Ok(order)
+    }
+}
+
+fn way_back(bank: &Bank, client: &Client, parameters: &[(&str, &str)]) -> String {
+    if bank.settings.bare_return {
+        client.bare_url()
+    } else {
+        client.return_url(parameters)
+    }
+}
+
+fn dead_end(bank: &Bank, client: &Client, obstacle: Obstacle, language: Language) -> View {
+    let (status, title, explanation) = match obstacle {
+        Obstacle::Unknown => (
+            StatusCode::NOT_FOUND,
+            Text("Payment not found", "Platba nebyla nalezena"),
+            Text(
+                "This link leads to no payment.",
+                "Tento odkaz nevede k žádné platbě.",
+            ),
+        ),
+        Obstacle::Lapsed => (
+            StatusCode::GONE,
+            Text("This link has expired", "Platnost odkazu vypršela"),
+            Text(
+                "Nothing was signed. Go back and try again.",
+                "Nic nebylo podepsáno. Vraťte se a zkuste to znovu.",
+            ),
+        ),
+        Obstacle::Withdrawn => (
+            StatusCode::GONE,
+            Text("The payment was cancelled", "Platba byla zrušena"),
+            Text("It can no longer be signed.", "Už ji nelze podepsat."),
+        ),
+        Obstacle::AlreadySigned => (
+            StatusCode::CONFLICT,
+            Text("The payment is already signed", "Platba už je podepsaná"),
+            Text("It will not be paid twice.", "Podruhé zaplacena nebude."),
+        ),
+    };
+    let content = html! {
+        p { (language.say(explanation)) }
+        div.actions {
+            a.primary href=(way_back(bank, client, &[])) {
+                (language.pick("Back to the application", "Zpět do aplikace"))
+            }
+        }
+    };
+    page(language, status, title, &content)
+}
+
+fn details(order: &Order, language: Language) -> Markup {
+    let instruction = &order.instruction;
+    let row = |english, czech, value: Option<&str>| {
+        html! { @if let Some(value) = value { div { dt { (language.pick(english, czech)) } dd { (value) } } } }
+    };
+    let symbol = |prefix| {
+        instruction
+            .symbols
+            .iter()
+            .find_map(|symbol| symbol.strip_prefix(prefix))
+    };
+    let payer = Payer::find(&order.payer).map(|payer| language.say(payer.label));
+    let debtor = Account::find(&instruction.debtor_account);
+    let converted = debtor
+        .filter(|account| account.currency != instruction.money.currency)
+        .map(|account| language.money(instruction.money.convert(account.currency)));
+    let date = instruction
+        .date
+        .strftime(language.pick("%-d %B %Y", "%-d. %-m. %Y"))
+        .to_string();
+    let kind = match instruction.service_level {
+        ServiceLevel::Domestic if instruction.express => {
+            Text("Domestic, express", "Tuzemská, expresní")
+        }
+        ServiceLevel::Domestic => Text("Domestic", "Tuzemská"),
+        ServiceLevel::Sepa => Text("SEPA", "SEPA"),
+        ServiceLevel::ForeignInEea => Text("Foreign, within the EEA", "Zahraniční v rámci EHP"),
+        ServiceLevel::ForeignOutsideEea => Text("Foreign, outside the EEA", "Zahraniční mimo EHP"),
+    };
+    html! {
+        dl.card {
+            (row("Recipient", "Příjemce", instruction.creditor_name.as_deref()))
+            (row("To account", "Na účet", Some(&instruction.creditor_account)))
+            (row("BIC", "BIC", instruction.creditor_bic.as_deref()))
+            (row("Variable symbol", "Variabilní symbol", symbol("VS:")))
+            (row("Constant symbol", "Konstantní symbol", symbol("KS:")))
+            (row("Specific symbol", "Specifický symbol", symbol("SS:")))
+            (row("Message", "Zpráva", instruction.message.as_deref()))
+            (row("Payer", "Plátce", payer))
+            (row("From account", "Z účtu", debtor.map(|account| account.number)))
+            (row("After conversion", "Po přepočtu", converted.as_deref()))
+            (row("Due date", "Splatnost", Some(&date)))
+            (row("Kind", "Druh platby", Some(language.say(kind))))
+            (row("Charges", "Poplatky", instruction.charge_bearer.as_deref()))
+        }
+    }
+}
