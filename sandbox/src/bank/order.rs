@@ -151,7 +151,7 @@ impl Bank {
     /// The order stays, but another attempt needs a new signId (§2.9.2.9).
     pub fn decline_signing(&mut self, id: u64, sign_id: &str) {
         self.change_sign_request(id, sign_id, |request| {
-            request.expires_at = Timestamp::UNIX_EPOCH
+            request.expires_at = Timestamp::UNIX_EPOCH;
         });
     }
 

@@ -42,7 +42,7 @@ impl<'a> Authorization<'a> {
             return refuse("invalid_request", "state must have at least 128 bits");
         }
         let allowed = |name| Scope::parse(name).filter(|s| client.application.scopes.contains(s));
-        let Some(named) = names.split(' ').map(allowed).collect::<Option<Vec<_>>>() else {
+        let Some(asked) = names.split(' ').map(allowed).collect::<Option<Vec<_>>>() else {
             return refuse(
                 "invalid_scope",
                 "scope takes aisp, pisp and cisp, separated by spaces",
@@ -50,7 +50,7 @@ impl<'a> Authorization<'a> {
         };
         let scopes = Scope::ALL
             .into_iter()
-            .filter(|scope| named.contains(scope))
+            .filter(|scope| asked.contains(scope))
             .collect();
         Ok(Self {
             query,

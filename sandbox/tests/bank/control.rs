@@ -1,0 +1,69 @@
+use serde_json::{Value, json};
+
+use crate::harness::{Sandbox, text};
+use crate::session::domestic;
+
+#[test]
+fn other_sites_are_refused() {
+    let bank = Sandbox::start();
+    let status = |header| bank.page("GET", "/sandbox/secrets", &[header], "").status;
+    assert_eq!(status(("Origin", "https://shop.example")), 403);
+    assert_eq!(status(("Origin", "null")), 403);
+    assert_eq!(status(("Host", "shop.example")), 403);
+    assert_eq!(status(("Origin", bank.ready("pages_url"))), 200);
+}
+
+#[test]
+fn settings_change_in_part_refuse_nonsense_and_reset() {
+    let bank = Sandbox::start();
+    let defaults = json!({
+        "code_ttl_ms": 600_000, "access_token_ttl_ms": 3_600_000,
+        "refresh_token_ttl_ms": 7_776_000_000_u64, "sign_id_ttl_ms": 300_000,
+        "step_ms": 400, "latency_ms": 0, "refuse_today": false, "bare_return": false,
+    });
+    bank.set(&json!({ "step_ms": 5 }));
+    bank.set(&json!({ "latency_ms": 1 }));
+    for patch in [json!({ "step": 1 }), json!({ "step_ms": -1 }), json!([])] {
+        assert_eq!(bank.control("PATCH", "settings", &patch).status, 400);
+    }
+    assert_eq!(bank.show("settings")["step_ms"], 5);
+    bank.control("DELETE", "settings", &Value::Null).ok();
+    assert_eq!(bank.show("settings"), defaults);
+}
+
+#[test]
+fn secrets_list_the_client_secret_and_every_token() {
+    let bank = Sandbox::start();
+    let session = bank.session("single");
+    let renewed = bank.refresh(session.refresh_token(), &[]).ok();
+    let mut expected = [
+        bank.ready("client_secret").to_owned(),
+        session.refresh_token().to_owned(),
+        text(&session.tokens["access_token"]),
+        text(&renewed["access_token"]),
+    ];
+    expected.sort();
+    assert_eq!(bank.show("secrets")["secrets"], json!(expected));
+}
+
+#[test]
+fn calls_are_logged_with_their_status_and_order() {
+    let bank = Sandbox::start();
+    let session = bank.session("single");
+    let order = session.create(&domestic());
+    session.delete(&order);
+    session.status_call(&order);
+    let log = bank.show("calls");
+    let calls = log["calls"].as_array().unwrap().iter();
+    assert_eq!(
+        calls
+            .map(|call| json!([call["operation"], call["status"], call["order"]]))
+            .collect::<Value>(),
+        json!([
+            ["token", 200, null],
+            ["create", 200, order.id],
+            ["delete", 204, order.id],
+            ["status", 404, order.id]
+        ])
+    );
+}
