@@ -1,0 +1,15 @@
+// Modules and constants that build.ts supplies.
+
+declare module "pbb:bindings" {
+  export default function init(options: { module_or_path: Promise<Response> }): Promise<unknown>;
+  export const mount: import("./host.ts").Engine["mount"];
+}
+
+declare module "pbb:*.css" {
+  const css: string;
+  export default css;
+}
+
+/** Content-hashed paths, relative to the loader. */
+declare const ENGINE_PATH: string;
+declare const WASM_PATH: string;

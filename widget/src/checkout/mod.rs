@@ -1,0 +1,247 @@
+//! All that the widget knows, and what it does about each thing the payer does. No I/O.
+
+mod replies;
+#[cfg(test)]
+mod tests;
+
+use shared::payer::{Submission, View};
+use shared::{Debtor, Failure, Field, Locale, Status};
+
+use crate::screen::{Outcome, Screen};
+use crate::{form::Form, layout::Layout, page::Page, phrase::Phrase};
+
+/// A press of a button.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Action {
+    Disclose,
+    Continue,
+    Edit,
+    Pay,
+    SwitchLogin,
+    Reload,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Activity {
+    Idle,
+    Sending,
+    /// The browser was told to leave. It may yet stay, or come back from its page cache.
+    Leaving,
+    /// The same, by a link that the payer followed.
+    Following,
+}
+
+impl Activity {
+    pub const fn is_departure(self) -> bool {
+        matches!(self, Self::Leaving | Self::Following)
+    }
+}
+
+/// Where the focus goes once the screen is drawn. Only the payer's own actions set it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(test, derive(Debug))]
+pub enum Focus {
+    Heading,
+    Field(Field),
+    MainAction,
+}
+
+/// Why the last press of Pay came to nothing, where the payment itself does not say.
+enum Trouble {
+    Said(Phrase),
+    Notice(Failure),
+    Edge(String),
+}
+
+pub struct Post {
+    pub url: String,
+    pub body: Submission,
+}
+
+pub struct Checkout {
+    pub page: Page,
+    /// The page's language, which goes before the payment's.
+    pub lang: Option<Locale>,
+    pub view: Option<View>,
+    /// Why there is no view.
+    pub absence: Option<Outcome>,
+    pub form: Form,
+    pub activity: Activity,
+    /// Where the payer must go by a link, because a frame may not send them.
+    pub onward: Option<String>,
+    pub focus: Option<Focus>,
+    editing: bool,
+    trouble: Option<Trouble>,
+    /// The view's failure was put beside its field, so it is not repeated above the button.
+    failure_is_placed: bool,
+}
+
+impl Checkout {
+    pub fn new(page: Page, lang: Option<Locale>, notice: Option<Failure>) -> Self {
+        Self {
+            page,
+            lang,
+            view: None,
+            absence: None,
+            form: Form::default(),
+            activity: Activity::Idle,
+            onward: None,
+            focus: None,
+            editing: false,
+            trouble: notice.map(Trouble::Notice),
+            failure_is_placed: false,
+        }
+    }
+
+    pub fn locale(&self) -> Locale {
+        let own = self.view.as_ref().map(|view| view.locale);
+        self.lang.or(own).unwrap_or_default()
+    }
+
+    pub fn status(&self) -> Option<Status> {
+        self.view.as_ref().map(|view| view.status)
+    }
+
+    /// `None` until the edge has first answered, or failed to.
+    pub fn screen(&self) -> Option<Screen> {
+        match &self.view {
+            Some(view) => Some(Screen::of(view, self.editing)),
+            None => self.absence.map(Screen::Outcome),
+        }
+    }
+
+    /// Whether the edge says that the selected account holds too little.
+    pub fn is_low_on_funds(&self) -> bool {
+        let consent = self.view.as_ref().and_then(|view| view.consent.as_ref());
+        let Some(consent) = consent.filter(|consent| consent.low_funds) else {
+            return false;
+        };
+        let selected = self.form.typed.get(Field::DebtorAccount);
+        let chosen = consent.chosen.as_deref().unwrap_or_default();
+        // One account can be typed in several ways.
+        let is_typed = consent.accounts.is_empty();
+        chosen == selected || is_typed && Debtor::parse(chosen) == Debtor::parse(selected)
+    }
+
+    /// The sentence above the button.
+    pub fn problem(&self) -> Option<String> {
+        let locale = self.locale();
+        let view = self.view.as_ref()?;
+        Some(match &self.trouble {
+            // It goes away meanwhile, so that the same answer is announced again.
+            _ if self.activity == Activity::Sending => return None,
+            Some(Trouble::Said(phrase)) => phrase.text(locale).to_owned(),
+            Some(Trouble::Notice(failure)) => failure.message(locale).to_owned(),
+            Some(Trouble::Edge(message)) => message.clone(),
+            None if self.failure_is_placed => return None,
+            None => match (view.failure?, view.failed_field) {
+                (failure @ Failure::FieldRefused, Some(field)) => {
+                    [field.label(locale), ": ", failure.message(locale)].concat()
+                }
+                (failure, _) => failure.message(locale).to_owned(),
+            },
+        })
+    }
+
+    /// Why a login came to nothing. Where the result is unseen, any other failure could be stale
+    /// and say that nothing was sent.
+    pub fn login_problem(&self) -> Option<String> {
+        let failure = match self.trouble {
+            Some(Trouble::Notice(failure)) => failure,
+            _ => self.view.as_ref()?.failure?,
+        };
+        let is_about_login = matches!(
+            failure,
+            Failure::ConsentDeclined | Failure::ConsentFailed | Failure::OtherBrowser
+        );
+        is_about_login.then(|| failure.message(self.locale()).to_owned())
+    }
+
+    pub fn edit(&mut self, field: Field, text: &str) {
+        if let Some(view) = &self.view {
+            self.form.edit(view, field, text);
+            self.onward = None;
+        }
+    }
+
+    /// Nothing is done while a request or a navigation is under way.
+    pub fn act(&mut self, action: Action) -> Option<Post> {
+        if self.activity != Activity::Idle {
+            return None;
+        }
+        match action {
+            Action::Disclose => self.form.disclosed = !self.form.disclosed,
+            Action::Continue => {
+                if self.check_details() {
+                    self.go_to_step(false);
+                }
+            }
+            Action::Edit => self.go_to_step(true),
+            Action::Pay => return self.post(true),
+            Action::SwitchLogin => return self.post(false),
+            Action::Reload => self.activity = Activity::Sending,
+        }
+        None
+    }
+
+    /// The browser has not left after all, or has come back.
+    pub fn resume(&mut self) {
+        if self.activity.is_departure() {
+            self.activity = Activity::Idle;
+            // It may be spent, and Pay gets a new one.
+            self.onward = None;
+        }
+    }
+
+    /// A script's navigation has come to nothing, so the payer is offered its link, if any.
+    pub fn stay(&mut self) {
+        self.activity = Activity::Idle;
+        self.focus = self.onward.as_ref().map(|_| Focus::MainAction);
+    }
+
+    fn go_to_step(&mut self, editing: bool) {
+        self.editing = editing;
+        self.onward = None;
+        self.trouble = None;
+        self.focus = Some(Focus::Heading);
+    }
+
+    /// Leads the payer to the first fault, if there is one.
+    fn check_details(&mut self) -> bool {
+        let Some(view) = &self.view else { return false };
+        let layout = Layout::of(view, &self.form.typed);
+        if layout.fields.is_empty() || layout.review.errors.is_empty() && !self.editing {
+            return true;
+        }
+        self.focus = self.form.attempt(&layout).map(Focus::Field);
+        self.editing = true;
+        layout.review.errors.is_empty()
+    }
+
+    fn post(&mut self, same_login: bool) -> Option<Post> {
+        if self.screen() != Some(Screen::Confirm) || !self.check_details() {
+            return None;
+        }
+        let view = self.view.as_ref()?;
+        let consent = view.consent.as_ref().filter(|_| same_login);
+        let field = Field::DebtorAccount;
+        if consent.is_some_and(|c| c.accounts.is_empty()) && self.form.debtor_fault().is_some() {
+            self.form.visit(field);
+            self.focus = Some(Focus::Field(field));
+            return None;
+        }
+        let route = consent.map_or("/details", |_| "/authorize");
+        let details = Layout::of(view, &self.form.typed).submitted;
+        let post = Post {
+            url: self.page.url(route, self.locale()),
+            body: Submission {
+                details: (!view.open.is_empty()).then_some(details),
+                account: consent.map(|_| self.form.typed.get(field).to_owned()),
+            },
+        };
+        self.activity = Activity::Sending;
+        self.trouble = None;
+        self.onward = None;
+        Some(post)
+    }
+}

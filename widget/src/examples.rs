@@ -1,0 +1,77 @@
+//! Payments for the tests to start from.
+
+use shared::payer::{Consent, PayerAccount, View};
+use shared::{Draft, Field, Locale, Status};
+
+use crate::{checkout::Checkout, page::Page};
+
+pub const CZECH: &str = "CZ6508000000192000145399";
+pub const AUSTRIAN: &str = "AT611904300234573201";
+pub const SWISS: &str = "CH9300762011623852957";
+
+pub fn page() -> Page {
+    Page {
+        edge: "https://edge.test".into(),
+        payment: "pay_1".into(),
+        hosted: true,
+    }
+}
+
+/// The shop has fixed everything.
+pub fn fixed() -> View {
+    View {
+        status: Status::Open,
+        merchant: "Shop".into(),
+        reference: None,
+        locale: Locale::En,
+        details: Draft::from_iter([
+            (Field::Kind, "domestic"),
+            (Field::Amount, "1245.44"),
+            (Field::Currency, "CZK"),
+            (Field::Account, CZECH),
+            (Field::Message, "Objednávka 1042"),
+        ]),
+        open: Vec::new(),
+        today: "2027-01-15".into(),
+        payable: true,
+        outcome_unknown: false,
+        date_moved: false,
+        return_url: None,
+        failure: None,
+        failed_field: None,
+        may_collect: true,
+        consent: None,
+    }
+}
+
+/// The shop has fixed nothing.
+pub fn blank() -> View {
+    let mut open = Field::ALL.to_vec();
+    open.retain(|field| *field != Field::DebtorAccount);
+    View {
+        details: Draft::default(),
+        open,
+        ..fixed()
+    }
+}
+
+/// A login that listed one account for each currency, with the currency as its id.
+pub fn consent(currencies: &[&str]) -> Consent {
+    let account = |currency: &&str| PayerAccount {
+        id: (*currency).into(),
+        name: None,
+        number: "2001/2060".into(),
+        currency: Some((*currency).into()),
+    };
+    Consent {
+        accounts: currencies.iter().map(account).collect(),
+        chosen: None,
+        low_funds: false,
+    }
+}
+
+pub fn checkout(view: View) -> Checkout {
+    let mut checkout = Checkout::new(page(), None, None);
+    checkout.receive(view);
+    checkout
+}

@@ -1,0 +1,51 @@
+//! Where the widget is, and the addresses that follow from it.
+
+use shared::Locale;
+
+pub struct Page {
+    /// The edge's origin.
+    pub edge: String,
+    /// The payment's id, escaped for a path.
+    pub payment: String,
+    /// Whether this is the edge's own page rather than a shop's.
+    pub hosted: bool,
+}
+
+impl Page {
+    pub fn view(&self) -> String {
+        [&self.edge, "/pay/", &self.payment, "/view"].concat()
+    }
+
+    /// `route` is empty for the hosted page, and else starts with a slash.
+    pub fn url(&self, route: &str, locale: Locale) -> String {
+        let lang = locale.as_str();
+        [&self.edge, "/pay/", &self.payment, route, "?lang=", lang].concat()
+    }
+
+    /// A web address that is safe to lead the payer to. A path is one of the edge's.
+    pub fn destination(&self, url: &str) -> Option<String> {
+        if url.starts_with('/') {
+            return Some([&self.edge, url].concat());
+        }
+        let (scheme, _) = url.split_once(':')?;
+        let is_web = scheme.eq_ignore_ascii_case("https") || scheme.eq_ignore_ascii_case("http");
+        is_web.then(|| url.to_owned())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::examples::page;
+
+    #[test]
+    fn a_script_is_never_a_destination() {
+        assert_eq!(page().destination("javascript:alert(1)"), None);
+        assert!(page().destination("https://bank.test/sign").is_some());
+    }
+
+    #[test]
+    fn a_path_leads_to_the_edge_and_not_to_the_shop() {
+        let url = page().destination("/pay/pay_1");
+        assert_eq!(url.as_deref(), Some("https://edge.test/pay/pay_1"));
+    }
+}

@@ -1,0 +1,125 @@
+//! Keeps the view fresh until the payment's status is final.
+
+use leptos::prelude::document;
+use shared::{Status, payer::View};
+use wasm_bindgen_futures::spawn_local;
+
+use crate::checkout::{Activity, Checkout, Focus};
+use crate::edge::{self, Missed};
+use crate::session::{Session, Timer};
+use crate::{pace, screen::Outcome};
+
+const SECONDS_BETWEEN_FIRST_LOADS: u32 = 10;
+
+#[derive(Default)]
+pub struct Polling {
+    /// Counts requests, so that a late answer never replaces a newer one.
+    turn: u32,
+    /// Polls since the status changed or the payer came back.
+    uneventful: u32,
+    /// The edge has asked for quiet, which not even a return to the tab ends.
+    held: bool,
+    reported: Option<Status>,
+}
+
+impl Session {
+    pub fn refresh(self) {
+        self.cancel(Timer::Poll);
+        let Some(url) = self.read(|checkout| checkout.page.view()) else {
+            return;
+        };
+        let turn = self.next_turn();
+        spawn_local(async move {
+            let answer = edge::view(&url).await;
+            if self.polling(|polling| polling.turn) == Some(turn) {
+                self.take(answer);
+            }
+        });
+    }
+
+    pub fn wake(self) {
+        self.cancel(Timer::Stay);
+        self.change(&Checkout::resume);
+        let is_held = self.polling(|polling| {
+            polling.uneventful = 0;
+            polling.held
+        });
+        let is_idle = self.read(|checkout| checkout.activity == Activity::Idle);
+        if is_held == Some(false) && is_idle == Some(true) && self.is_unsettled() {
+            self.refresh();
+        }
+    }
+
+    /// Disowns any poll that is under way.
+    pub fn next_turn(self) -> u32 {
+        let turn = self.polling(|polling| {
+            polling.turn = polling.turn.wrapping_add(1);
+            polling.held = false;
+            polling.turn
+        });
+        turn.unwrap_or_default()
+    }
+
+    /// Tells the page of a new status, and plans the next poll.
+    pub fn keep_watching(self, at_least_seconds: u32) {
+        let status = self.read(Checkout::status).flatten();
+        let progress = self.polling(|polling| {
+            let is_news = std::mem::replace(&mut polling.reported, status) != status;
+            polling.uneventful = if is_news { 0 } else { polling.uneventful + 1 };
+            (is_news, polling.uneventful)
+        });
+        let Some((is_news, polls)) = progress else {
+            return;
+        };
+        if self.is_unsettled() {
+            let seconds = pace::delay(polls, document().hidden()).max(at_least_seconds);
+            self.after(Timer::Poll, seconds, Self::refresh);
+        }
+        if let (true, Some(status), Some(host)) = (is_news, status, self.host()) {
+            host.status(status.as_str());
+        }
+    }
+
+    fn take(self, answer: Result<View, Missed>) {
+        let Some((before, activity)) = self.read(|checkout| (checkout.absence, checkout.activity))
+        else {
+            return;
+        };
+        let quiet = match &answer {
+            Err(Missed::Limited(seconds)) => *seconds,
+            _ => 0,
+        };
+        self.polling(|polling| polling.held = quiet > 0);
+        let absence = self.update(|checkout| {
+            match answer {
+                // The order that Pay has just made would flash up as awaiting approval.
+                Ok(view) if activity.is_departure() && view.status.is_unsigned() => {}
+                Ok(view) => checkout.receive(view),
+                Err(Missed::NotFound) => checkout.miss(Outcome::NotFound),
+                Err(_) => checkout.miss(Outcome::NotLoaded),
+            }
+            // No poll runs during a post, so this one was the payer's own Try again.
+            if activity == Activity::Sending {
+                checkout.activity = Activity::Idle;
+                checkout.focus = Some(Focus::Heading);
+            }
+            checkout.absence
+        });
+        let absence = absence.flatten();
+        self.keep_watching(quiet.max(absence.map_or(0, |_| SECONDS_BETWEEN_FIRST_LOADS)));
+        match absence {
+            _ if absence == before => {}
+            Some(Outcome::NotFound) => self.report_error("not_found"),
+            Some(_) => self.report_error("load_failed"),
+            None => {}
+        }
+    }
+
+    fn is_unsettled(self) -> bool {
+        let unsettled = self.read(|checkout| {
+            checkout.absence != Some(Outcome::NotFound)
+                && !checkout.status().is_some_and(Status::is_final)
+        });
+        unsettled == Some(true)
+    }
+}

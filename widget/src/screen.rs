@@ -1,0 +1,124 @@
+//! Which screen a payment calls for.
+
+use shared::payer::View;
+use shared::{Field, Status, date};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(test, derive(Debug))]
+pub enum Screen {
+    Form,
+    /// What will be sent, the payer's account if they have logged in, and Pay.
+    Confirm,
+    /// There is a form, but this page may not show it.
+    Elsewhere,
+    Outcome(Outcome),
+}
+
+/// What can be said of a payment in place of asking for it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(test, derive(Debug))]
+pub enum Outcome {
+    Processing,
+    Scheduled,
+    Paid,
+    Failed,
+    Cancelled,
+    Expired,
+    /// The bank no longer shows us the order.
+    Unseen,
+    Closing,
+    NotFound,
+    NotLoaded,
+}
+
+impl Screen {
+    pub fn of(view: &View, editing: bool) -> Self {
+        match Outcome::of(view) {
+            Some(outcome) => Self::Outcome(outcome),
+            None if view.open.is_empty() => Self::Confirm,
+            None if !view.may_collect && view.consent.is_none() => Self::Elsewhere,
+            None if editing => Self::Form,
+            None => Self::Confirm,
+        }
+    }
+}
+
+impl Outcome {
+    fn of(view: &View) -> Option<Self> {
+        Some(match view.status {
+            Status::Executed | Status::Settled => Self::Paid,
+            // Any other word could make the payer pay twice.
+            _ if view.outcome_unknown => Self::Unseen,
+            Status::Failed => Self::Failed,
+            Status::Cancelled => Self::Cancelled,
+            Status::Expired => Self::Expired,
+            Status::Authorized if is_for_later(view) => Self::Scheduled,
+            Status::Authorized => Self::Processing,
+            Status::Open | Status::Authorizing if view.payable => return None,
+            Status::Open | Status::Authorizing => Self::Closing,
+        })
+    }
+}
+
+fn is_for_later(view: &View) -> bool {
+    let day = date::parse(view.details.get(Field::ExecutionDate));
+    matches!((day, date::parse(&view.today)), (Ok(day), Ok(today)) if day > today)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::examples::{blank, fixed};
+
+    fn screen(status: Status, change: fn(&mut View)) -> Screen {
+        let mut view = View { status, ..fixed() };
+        change(&mut view);
+        Screen::of(&view, true)
+    }
+
+    #[test]
+    fn only_an_unsigned_payment_can_be_paid() {
+        for status in Status::ALL {
+            let offered = screen(*status, |_| {}) == Screen::Confirm;
+            assert_eq!(offered, status.is_unsigned());
+        }
+        let closing = screen(Status::Authorizing, |view| view.payable = false);
+        assert_eq!(closing, Screen::Outcome(Outcome::Closing));
+    }
+
+    #[test]
+    fn only_money_that_has_moved_is_called_paid() {
+        for status in Status::ALL {
+            let paid = screen(*status, |_| {}) == Screen::Outcome(Outcome::Paid);
+            assert_eq!(paid, matches!(status, Status::Executed | Status::Settled));
+        }
+    }
+
+    #[test]
+    fn an_unknown_outcome_never_invites_a_second_payment() {
+        for status in [Status::Authorizing, Status::Authorized, Status::Expired] {
+            let screen = screen(status, |view| view.outcome_unknown = true);
+            assert_eq!(screen, Screen::Outcome(Outcome::Unseen));
+        }
+    }
+
+    #[test]
+    fn an_approved_payment_is_scheduled_until_its_day() {
+        let later = screen(Status::Authorized, |view| {
+            view.details.set(Field::ExecutionDate, "2027-01-16");
+        });
+        let today = screen(Status::Authorized, |view| {
+            view.details.set(Field::ExecutionDate, "2027-01-15");
+        });
+        assert_eq!(later, Screen::Outcome(Outcome::Scheduled));
+        assert_eq!(today, Screen::Outcome(Outcome::Processing));
+    }
+
+    #[test]
+    fn a_page_that_may_not_collect_gets_no_form() {
+        let mut view = blank();
+        assert_eq!(Screen::of(&view, true), Screen::Form);
+        view.may_collect = false;
+        assert_eq!(Screen::of(&view, true), Screen::Elsewhere);
+    }
+}

@@ -1,0 +1,224 @@
+//! Joins one checkout to the browser: its events, its requests and its timers.
+//!
+//! An answer or a timer can outlive the element, so every access to the state may find it gone.
+
+use leptos::prelude::*;
+use shared::{Failure, Field, Locale};
+use wasm_bindgen::prelude::*;
+use wasm_bindgen_futures::spawn_local;
+
+use crate::checkout::{Action, Activity, Checkout, Post};
+use crate::edge::{self, Answer};
+use crate::{host::Host, page::Page, phrase::Phrase, polling::Polling, views};
+
+/// A navigation that has not happened by now was stopped or blocked.
+const SECONDS_TO_LEAVE: u32 = 8;
+const SECONDS_TO_LEAVE_A_FRAME: u32 = 3;
+
+#[derive(Clone, Copy)]
+pub enum Timer {
+    Poll,
+    Stay,
+}
+
+struct Runtime {
+    host: Host,
+    polling: Polling,
+    timers: [Option<Timeout>; 2],
+}
+
+/// Dropping it cancels it.
+struct Timeout {
+    id: i32,
+    _callback: Closure<dyn FnMut()>,
+}
+
+impl Drop for Timeout {
+    fn drop(&mut self) {
+        window().clear_timeout_with_handle(self.id);
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Session {
+    checkout: RwSignal<Checkout>,
+    runtime: StoredValue<Runtime, LocalStorage>,
+}
+
+impl Session {
+    pub fn new(host: Host) -> Self {
+        let page = Page {
+            edge: host.edge(),
+            payment: host.payment(),
+            hosted: host.hosted(),
+        };
+        let lang = Locale::from_tag(&host.lang());
+        let checkout = Checkout::new(page, lang, Failure::from_name(&host.notice()));
+        Self {
+            checkout: RwSignal::new(checkout),
+            runtime: StoredValue::new_local(Runtime {
+                host,
+                polling: Polling::default(),
+                timers: [None, None],
+            }),
+        }
+    }
+
+    pub fn stop(self) {
+        self.runtime.dispose();
+    }
+
+    /// The whole screen follows from the checkout, and Leptos patches only what has changed.
+    pub fn draw(self) -> AnyView {
+        spawn_local(async move { self.finish_drawing() });
+        let drawn = self
+            .checkout
+            .try_with(|checkout| views::widget(self, checkout));
+        drawn.unwrap_or_else(views::nothing)
+    }
+
+    pub fn act(self, action: Action) {
+        let was_idle = self.read(|checkout| checkout.activity == Activity::Idle) == Some(true);
+        if let Some(post) = self.update(|checkout| checkout.act(action)).flatten() {
+            self.cancel(Timer::Poll);
+            self.next_turn();
+            spawn_local(self.send(post));
+        } else if action == Action::Reload && was_idle {
+            self.refresh();
+        }
+    }
+
+    /// Says whether a click on a link to the bank may go ahead.
+    pub fn follow_link(self) -> bool {
+        let is_idle = self.read(|checkout| checkout.activity == Activity::Idle) == Some(true);
+        if is_idle {
+            self.change(&|checkout| checkout.activity = Activity::Following);
+            self.after(Timer::Stay, SECONDS_TO_LEAVE, |session| {
+                session.change(&Checkout::resume);
+            });
+        }
+        is_idle
+    }
+
+    /// A fault pushes the rest of the form down, so it waits for the click that caused the blur.
+    pub fn leave_field(self, field: Field) {
+        let Some(host) = self.host() else { return };
+        let container = host.container();
+        host.between_clicks(Box::new(move || {
+            // A payer who went to another app to copy a number has not left the field.
+            if !views::has_focus(&container, field) {
+                self.change(&|checkout| checkout.form.visit(field));
+            }
+        }));
+    }
+
+    pub fn report_error(self, code: &str) {
+        if let Some(host) = self.host() {
+            host.error(code);
+        }
+    }
+
+    pub fn host(self) -> Option<Host> {
+        self.runtime.try_with_value(|runtime| runtime.host.clone())
+    }
+
+    pub fn read<T>(self, read: impl FnOnce(&Checkout) -> T) -> Option<T> {
+        self.checkout.try_with_untracked(read)
+    }
+
+    pub fn update<T>(self, update: impl FnOnce(&mut Checkout) -> T) -> Option<T> {
+        self.checkout.try_update(update)
+    }
+
+    pub fn change(self, change: &dyn Fn(&mut Checkout)) {
+        self.update(change);
+    }
+
+    pub fn polling<T>(self, update: impl FnOnce(&mut Polling) -> T) -> Option<T> {
+        self.runtime
+            .try_update_value(|runtime| update(&mut runtime.polling))
+    }
+
+    pub fn after(self, timer: Timer, seconds: u32, then: fn(Self)) {
+        let callback = Closure::<dyn FnMut()>::new(move || then(self));
+        let id = window().set_timeout_with_callback_and_timeout_and_arguments_0(
+            callback.as_ref().unchecked_ref(),
+            (seconds * 1000).cast_signed(),
+        );
+        let timeout = id.ok().map(|id| Timeout {
+            id,
+            _callback: callback,
+        });
+        self.set_timer(timer, timeout);
+    }
+
+    pub fn cancel(self, timer: Timer) {
+        self.set_timer(timer, None);
+    }
+
+    fn set_timer(self, timer: Timer, timeout: Option<Timeout>) {
+        self.runtime.try_update_value(|runtime| {
+            if let Some(slot) = runtime.timers.get_mut(timer as usize) {
+                *slot = timeout;
+            }
+        });
+    }
+
+    async fn send(self, post: Post) {
+        match edge::submit(&post).await {
+            Answer::Redirect(url) => self.leave_for(&url),
+            Answer::Invalid(problems) => self.change(&|checkout| checkout.invalid(&problems)),
+            Answer::Unreachable => {
+                self.change(&|checkout| checkout.fail(Phrase::Offline));
+                self.report_error("submit_failed");
+            }
+            Answer::Refused => {
+                let Some(url) = self.read(|checkout| checkout.page.view()) else {
+                    return;
+                };
+                let view = edge::view(&url).await.ok();
+                self.update(|checkout| checkout.refused(view));
+                self.report_error("submit_failed");
+            }
+        }
+        self.keep_watching(0);
+    }
+
+    fn leave_for(self, url: &str) {
+        let Some(url) = self
+            .read(|checkout| checkout.page.destination(url))
+            .flatten()
+        else {
+            return self.change(&|checkout| checkout.fail(Phrase::TryLater));
+        };
+        let top = window().top().ok().flatten().unwrap_or_else(window);
+        let is_framed = top != window();
+        let is_blocked = top.location().set_href(&url).is_err();
+        // Some browsers block a frame's navigation without saying so.
+        let onward = (is_framed || is_blocked).then_some(url);
+        let seconds = match (is_blocked, is_framed) {
+            (true, _) => 0,
+            (false, true) => SECONDS_TO_LEAVE_A_FRAME,
+            (false, false) => SECONDS_TO_LEAVE,
+        };
+        self.change(&|checkout| {
+            checkout.activity = Activity::Leaving;
+            checkout.onward.clone_from(&onward);
+        });
+        self.after(Timer::Stay, seconds, |session| {
+            session.change(&Checkout::stay);
+        });
+    }
+
+    fn finish_drawing(self) {
+        let Some(host) = self.host() else { return };
+        let container = host.container();
+        self.read(|checkout| views::fill_inputs(&container, &checkout.form.typed));
+        let focus = self
+            .checkout
+            .try_update_untracked(|checkout| checkout.focus.take());
+        if let Some(focus) = focus.flatten() {
+            views::move_focus(&container, focus);
+        }
+    }
+}

@@ -1,0 +1,105 @@
+//! A payment's details in words, as the bank will get them.
+
+use shared::{Account, Amount, ChargeBearer, Currency, Field, Iban, Kind, Locale, date};
+
+use crate::{layout::Layout, phrase::Phrase};
+
+const ROWS: [Field; 13] = [
+    Field::Name,
+    Field::Account,
+    Field::Bic,
+    Field::Town,
+    Field::VariableSymbol,
+    Field::ConstantSymbol,
+    Field::SpecificSymbol,
+    Field::EndToEndId,
+    Field::Message,
+    Field::ExecutionDate,
+    Field::Priority,
+    Field::ChargeBearer,
+    Field::Kind,
+];
+
+pub struct Row {
+    pub field: Field,
+    pub label: &'static str,
+    pub value: String,
+}
+
+pub fn amount(layout: &Layout, locale: Locale) -> Option<String> {
+    let currency = Currency::parse(layout.review.sent.get(Field::Currency)).ok()?;
+    let amount = Amount::parse(layout.review.sent.get(Field::Amount), currency).ok()?;
+    Some(amount.local(currency, locale))
+}
+
+pub fn day(layout: &Layout, locale: Locale) -> Option<String> {
+    let day = date::parse(layout.whole.get(Field::ExecutionDate)).ok()?;
+    Some(date::local(day, locale))
+}
+
+/// One row for each detail that says something.
+pub fn rows(layout: &Layout, locale: Locale) -> Vec<Row> {
+    let row = |field: Field| {
+        let label = match field {
+            Field::Name => Phrase::Recipient.text(locale),
+            Field::Town => Phrase::Address.text(locale),
+            _ => field.label(locale),
+        };
+        let value = value(layout, field, locale)?;
+        Some(Row {
+            field,
+            label,
+            value,
+        })
+    };
+    ROWS.into_iter().filter_map(row).collect()
+}
+
+fn value(layout: &Layout, field: Field, locale: Locale) -> Option<String> {
+    // A stored detail is shown even if today's checks would refuse it.
+    let sent = |field| {
+        layout
+            .review
+            .sent
+            .given(field)
+            .or(layout.whole.given(field))
+    };
+    let text = sent(field)?;
+    let is_domestic = layout.kind == Kind::Domestic;
+    let phrase = match field {
+        Field::Kind | Field::Bic | Field::Town if is_domestic => return None,
+        Field::Kind => Phrase::kind(layout.kind),
+        Field::Priority if text == "express" => Phrase::Express,
+        Field::Priority => return None,
+        Field::ChargeBearer => Phrase::charges(ChargeBearer::from_name(text)?),
+        Field::ExecutionDate => return day(layout, locale),
+        Field::Account if is_domestic => return Some(Account::familiar(text)),
+        Field::Account => return Some(Iban::parse(text).map_or(text.into(), |i| i.grouped())),
+        Field::Town => {
+            let parts: Vec<&str> = Field::ADDRESS.into_iter().filter_map(sent).collect();
+            return Some(parts.join(", "));
+        }
+        _ => return Some(text.to_owned()),
+    };
+    Some(phrase.text(locale).to_owned())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::examples::fixed;
+
+    #[test]
+    fn details_show_as_they_are_sent_even_after_their_date() {
+        let mut view = fixed();
+        view.details.set(Field::ExecutionDate, "2026-12-01");
+        let layout = Layout::of(&view, &view.details);
+        let values: Vec<_> = rows(&layout, Locale::Cs)
+            .into_iter()
+            .map(|r| r.value)
+            .collect();
+        let day = "1.\u{a0}12.\u{a0}2026";
+        assert_eq!(values, ["19-2000145399/0800", "Objednavka 1042", day]);
+        assert_eq!(amount(&layout, Locale::En).unwrap(), "CZK\u{a0}1,245.44");
+    }
+}

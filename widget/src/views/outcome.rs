@@ -1,0 +1,84 @@
+//! Results, and payments that cannot be shown.
+
+use leptos::prelude::AnyView;
+use shared::Failure;
+
+use super::actions::{self, MAIN};
+use super::blocks::{Tone, date_moved, details, group, heading, maybe, nothing, notice};
+use super::blocks::{text, total};
+use super::{Scene, icon::Icon};
+use crate::checkout::{Action, Checkout};
+use crate::{layout::Layout, phrase::Phrase, screen::Outcome, session::Session, summary};
+
+/// The result in a heading and a sentence.
+pub fn verdict(checkout: &Checkout, scene: Option<&Scene>, outcome: Outcome) -> AnyView {
+    use Phrase as P;
+    #[rustfmt::skip]
+    let (class, icon, title, sentence) = match outcome {
+        Outcome::Paid => ("badge success", Icon::Check, P::Paid, Some(P::PaidText)),
+        Outcome::Processing => ("badge pending", Icon::Clock, P::Processing, Some(P::ProcessingText)),
+        Outcome::Scheduled => ("badge pending", Icon::Calendar, P::Scheduled, Some(P::ScheduledText)),
+        Outcome::Failed => ("badge error", Icon::Cross, P::Failed, None),
+        Outcome::Cancelled => ("badge", Icon::Cross, P::Cancelled, Some(P::CancelledText)),
+        Outcome::Expired => ("badge", Icon::Clock, P::Expired, Some(P::ExpiredText)),
+        Outcome::Unseen => ("badge warning", Icon::Alert, P::Unseen, Some(P::UnseenText)),
+        Outcome::Closing => ("badge", Icon::Clock, P::Closing, Some(P::ClosingText)),
+        Outcome::NotFound => ("badge", Icon::Alert, P::NotFound, Some(P::NotFoundText)),
+        Outcome::NotLoaded => ("badge", Icon::Alert, P::NotLoaded, Some(P::NotLoadedText)),
+    };
+    let locale = checkout.locale();
+    let day = scene.and_then(|scene| summary::day(&scene.layout, locale));
+    let sentence = match sentence {
+        Some(sentence) => sentence.with(&day.unwrap_or_default(), locale),
+        None => Failure::Rejected.message(locale).to_owned(),
+    };
+    let parts = vec![
+        group(class, vec![icon.draw()]),
+        heading(checkout, "", title.text(locale)),
+        text("", &sentence),
+    ];
+    group("verdict", parts)
+}
+
+/// What the result is about, and where to go from here.
+pub fn receipt(scene: &Scene, outcome: Outcome) -> AnyView {
+    let is_unseen = outcome == Outcome::Unseen;
+    let is_under_way = matches!(outcome, Outcome::Processing | Outcome::Scheduled);
+    // Text that was typed here but never sent is no part of the result.
+    let scene = &Scene {
+        layout: Layout::of(scene.payment, &scene.payment.details),
+        ..*scene
+    };
+    let parts = vec![
+        total(scene, false, true),
+        details(scene, summary::rows(&scene.layout, scene.locale)),
+        maybe(is_under_way.then(|| date_moved(scene))),
+        notice(
+            Tone::Error,
+            scene.checkout.login_problem().filter(|_| is_unseen),
+        ),
+        maybe(is_unseen.then(|| scene.link(MAIN, "/start", scene.say(Phrase::FindOut)))),
+        maybe(actions::back(scene, if is_unseen { "quiet" } else { MAIN })),
+    ];
+    group("stack receipt", parts)
+}
+
+pub fn recovery(session: Session, checkout: &Checkout) -> AnyView {
+    if checkout.absence != Some(Outcome::NotLoaded) {
+        return nothing();
+    }
+    let locale = checkout.locale();
+    // The hosted page may well work where the shop's cannot reach the edge.
+    let hosted_page = (!checkout.page.hosted).then(|| {
+        let (url, label) = (checkout.page.url("", locale), Phrase::OpenPage.text(locale));
+        actions::link(session, checkout, "quiet", url, label)
+    });
+    let retry = actions::button(
+        session,
+        checkout,
+        MAIN,
+        Action::Reload,
+        Phrase::Retry.text(locale),
+    );
+    group("stack", vec![retry, maybe(hosted_page)])
+}
