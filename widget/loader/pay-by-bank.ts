@@ -36,6 +36,11 @@ function create<Tag extends keyof HTMLElementTagNameMap>(
   return Object.assign(document.createElement(tag), { className });
 }
 
+function swallow(event: Event): void {
+  event.preventDefault();
+  event.stopPropagation();
+}
+
 /** The closest supported `lang`, looking out through shadow roots. */
 function language(start: Node): string {
   for (let node: Node | null = start; node; node = node.parentNode ?? (node as ShadowRoot).host) {
@@ -119,15 +124,22 @@ class PayByBank extends HTMLElement {
     this.#frame.replaceChildren(hasFallback ? create("slot") : card);
     this.#root.append(this.#frame);
 
+    // The second half of a double click could land on anything in the next step, or below it.
+    let beganOnAction = false;
+    const isEcho = (event: Event): boolean => (event as MouseEvent).detail > 1 && beganOnAction;
+    listen(window, "mousedown", (event) => {
+      if (isEcho(event)) event.preventDefault();
+      else beganOnAction = false;
+    });
+    listen(this.#root, "mousedown", (event) => {
+      if ((event as MouseEvent).detail > 1) return;
+      beganOnAction = !!(event.target as Element).closest("a,button:not(.more)");
+    });
+    listen(window, "click", (event) => isEcho(event) && swallow(event));
     let followed = 0;
-    listen(this.#root, "click", (event) => {
-      const target = (event.target as Element).closest("a,button:not(.more)");
-      const isRepeat = target === this.#link && Date.now() - followed < REPEAT_MS;
-      // The second half of a double click could land on the next step's button.
-      if (isRepeat || (target && (event as MouseEvent).detail > 1)) {
-        event.preventDefault();
-        event.stopPropagation();
-      } else if (target === this.#link) followed = Date.now();
+    listen(this.#link, "click", (event) => {
+      if (Date.now() - followed < REPEAT_MS) swallow(event);
+      else followed = Date.now();
     });
     const wake = (): void => {
       followed = 0;

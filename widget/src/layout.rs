@@ -66,6 +66,8 @@ impl Layout {
                     Field::Kind => kinds.len() > 1,
                     Field::Currency => currency.is_none(),
                     Field::ChargeBearer => kind == Kind::Foreign && may_split(view, &everything),
+                    // With the recipient fixed, symbols are open only because the shop wants them.
+                    _ if Field::SYMBOLS.contains(field) && !is_open(Field::Account) => true,
                     _ => belongs(*field, kind),
                 }
         });
@@ -206,6 +208,14 @@ mod tests {
         let layout = layout(&view, &[(Field::Amount, "1"), (Field::Message, "Hi")]);
         assert_eq!(layout.submitted, Draft::from_iter([(Field::Message, "Hi")]));
         assert_eq!(layout.review.sent.get(Field::Amount), "1245.44");
+    }
+
+    #[test]
+    fn symbols_that_the_shop_asks_for_are_collected_for_any_kind() {
+        let mut view = fixed();
+        view.details.set(Field::Kind, "sepa");
+        view.open = Field::SYMBOLS.to_vec();
+        assert_eq!(layout(&view, &[]).fields, Field::SYMBOLS);
     }
 
     #[test]

@@ -5,9 +5,11 @@ const EAGER_POLLS: u32 = 30;
 const PATIENT_POLLS: u32 = EAGER_POLLS + 108;
 
 /// Seconds until the next poll, after `polls` that brought no new status.
-pub fn delay(polls: u32, hidden: bool) -> u32 {
+///
+/// Polls count towards the payment's rate limit, so they are few until a result is awaited.
+pub fn delay(polls: u32, is_awaited: bool, hidden: bool) -> u32 {
     match (polls, hidden) {
-        (..EAGER_POLLS, false) => 2,
+        (..EAGER_POLLS, false) if is_awaited => 2,
         (..PATIENT_POLLS, false) => 5,
         (_, false) | (..EAGER_POLLS, true) => 15,
         (_, true) => 60,
@@ -26,10 +28,14 @@ mod tests {
 
     #[test]
     fn polling_slows_after_a_minute_and_in_a_hidden_tab() {
-        assert_eq!((0..30).map(|polls| delay(polls, false)).sum::<u32>(), 60);
-        assert!(delay(30, false) > delay(29, false));
+        assert_eq!(
+            (0..30).map(|polls| delay(polls, true, false)).sum::<u32>(),
+            60
+        );
+        assert!(delay(30, true, false) > delay(29, true, false));
+        assert!(delay(0, false, false) > delay(0, true, false));
         for polls in [0, 30, 1000] {
-            assert!(delay(polls, true) > delay(polls, false));
+            assert!(delay(polls, true, true) > delay(polls, true, false));
         }
     }
 

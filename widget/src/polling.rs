@@ -72,7 +72,8 @@ impl Session {
             return;
         };
         if self.is_unsettled() {
-            let seconds = pace::delay(polls, document().hidden()).max(at_least_seconds);
+            let is_awaited = status != Some(Status::Open);
+            let seconds = pace::delay(polls, is_awaited, document().hidden()).max(at_least_seconds);
             self.after(Timer::Poll, seconds, Self::refresh);
         }
         if let (true, Some(status), Some(host)) = (is_news, status, self.host()) {

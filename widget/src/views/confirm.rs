@@ -76,7 +76,10 @@ fn rows(scene: &Scene) -> Vec<Row> {
 
 fn awaited(scene: &Scene) -> Option<AnyView> {
     let payment = scene.payment;
-    let is_awaited = payment.status == Status::Authorizing && payment.failure.is_none();
+    // Low funds stop the payer before the signing page, though the order is already made.
+    let was_stopped =
+        payment.failure.is_some() || payment.consent.as_ref().is_some_and(|c| c.low_funds);
+    let is_awaited = payment.status == Status::Authorizing && !was_stopped;
     is_awaited.then(|| {
         let lines = vec![
             text("name", scene.say(Phrase::Awaited)),
