@@ -24,6 +24,7 @@ pub enum Cause {
     AccountChecksum,
     AccountNotCzech,
     AccountNotSepa,
+    AccountNotListed,
     IbanCountry,
     IbanLength(usize),
     IbanFormat,
@@ -48,7 +49,10 @@ impl Cause {
         match self {
             Self::Required | Self::AddressIncomplete => "required",
             Self::Fixed => "fixed",
-            Self::NotOneOf(_) | Self::CurrencyUnknown | Self::CountryUnknown => "unknown_value",
+            Self::NotOneOf(_)
+            | Self::AccountNotListed
+            | Self::CurrencyUnknown
+            | Self::CountryUnknown => "unknown_value",
             Self::TooLong(_) => "too_long",
             Self::Character(_) => "unsupported_character",
             Self::Slashes
@@ -121,6 +125,7 @@ impl Cause {
             Self::AccountChecksum => l.pick("Takové české číslo účtu nemůže existovat. Zkontrolujte číslice.", "Také české číslo účtu nemôže existovať. Skontrolujte číslice.", "This fails the check for Czech account numbers. Look for a mistyped digit."),
             Self::AccountNotCzech => l.pick("Tuzemská platba musí jít na český účet.", "Tuzemská platba musí ísť na český účet.", "A domestic payment must go to a Czech account."),
             Self::AccountNotSepa => l.pick("Účet není v zemi SEPA. Zvolte zahraniční platbu.", "Účet nie je v krajine SEPA. Zvoľte zahraničnú platbu.", "This account is outside SEPA. Use a foreign payment."),
+            Self::AccountNotListed => l.pick("Vyberte jeden z nabízených účtů.", "Vyberte jeden z ponúkaných účtov.", "Choose one of the accounts on offer."),
             Self::IbanCountry => l.pick("První dvě písmena neoznačují zemi, která používá IBAN.", "Prvé dve písmená neoznačujú krajinu, ktorá používa IBAN.", "The first two letters are not a country that uses IBANs."),
             Self::IbanLength(_) => l.pick("IBAN této země má @ znaků.", "IBAN tejto krajiny má @ znakov.", "An IBAN of this country has @ characters."),
             Self::IbanFormat => l.pick("IBAN má písmeno na místě číslice, nebo naopak.", "IBAN má písmeno na mieste číslice, alebo naopak.", "The IBAN has a letter where a digit belongs, or the reverse."),

@@ -1,0 +1,174 @@
+//! The operator's settings, all checked up front.
+
+use citfin::{Application, Profile, Scope, Secret};
+use url::{Host, Url};
+
+use crate::input::is_web_url;
+use crate::keyring::{Keyring, is_varied};
+use crate::problem::Problem;
+use crate::time::{DAY, Millis};
+use crate::token;
+
+#[derive(Clone)]
+pub struct Config {
+    /// The edge's public origin, with no slash at the end.
+    pub origin: String,
+    pub bank: citfin::Settings,
+    pub application: Application,
+    /// The services that the operator is licensed for.
+    pub scopes: Vec<Scope>,
+    pub admin_key_digest: String,
+    pub keyring: Keyring,
+    pub retention: Millis,
+    pub allow_private_webhooks: bool,
+}
+
+impl Config {
+    /// Fails with one sentence for each setting that is missing or weak. None quotes a value.
+    pub fn read(get: &dyn Fn(&str) -> Option<String>) -> Result<Self, Vec<String>> {
+        let mut settings = Settings {
+            get,
+            faults: Vec::new(),
+        };
+        let config = settings.config();
+        config
+            .filter(|_| settings.faults.is_empty())
+            .ok_or(settings.faults)
+    }
+
+    pub fn is_https(&self) -> bool {
+        self.origin.starts_with("https:")
+    }
+}
+
+pub fn misconfigured(faults: &[String]) -> Problem {
+    let detail = format!("The service is not set up. {}", faults.join(" "));
+    Problem::new(503, "misconfigured", detail)
+}
+
+struct Settings<'a> {
+    get: &'a dyn Fn(&str) -> Option<String>,
+    faults: Vec<String>,
+}
+
+impl Settings<'_> {
+    fn config(&mut self) -> Option<Config> {
+        const URL: &str = "an https URL (http only on loopback) with no query";
+        const ASCII: &str = "printable ASCII, since it is sent as a header";
+        let any = |text: &str| Some(text.to_owned());
+
+        let origin = self.required(
+            "PUBLIC_URL",
+            "an https origin (http only on loopback)",
+            |text| {
+                let url = secure_url(text).filter(|url| url.path() == "/")?;
+                Some(url.origin().ascii_serialization())
+            },
+        );
+        let api_url = self.required("BANK_URL", URL, secure_url);
+        let pages_url = self.optional("BANK_PAGES_URL", URL, secure_url);
+        let client_id = self.required("BANK_CLIENT_ID", "text", any);
+        let client_secret = self.required("BANK_CLIENT_SECRET", "text", any);
+        let tpp_name = self.required("TPP_NAME", ASCII, header_value);
+        let tpp_licence = self.optional("TPP_LICENCE", ASCII, header_value);
+        let scopes = self.optional("BANK_SCOPES", "pisp, with or without aisp and cisp", scopes);
+        let profile = self.profile();
+        let admin_key_digest = self.required("ADMIN_KEY", "at least 32 random characters", |key| {
+            (key.len() >= 32 && is_varied(key.as_bytes())).then(|| token::digest(key))
+        });
+        let keys = "one or more keys of 32 random bytes in base64, separated by commas";
+        let keyring = self.required("ENCRYPTION_KEYS", keys, Keyring::parse);
+        let retention_days = self.optional("RETENTION_DAYS", "from 1 to 3650", |text| {
+            text.parse().ok().filter(|days| (1..=3650).contains(days))
+        });
+        let private = self.optional("ALLOW_PRIVATE_WEBHOOKS", "true or false", |text| {
+            text.parse().ok()
+        });
+
+        let (origin, api_url) = (origin?, api_url?);
+        Some(Config {
+            bank: citfin::Settings {
+                pages_url: pages_url.unwrap_or_else(|| api_url.clone()),
+                api_url,
+                tpp_name: tpp_name?,
+                tpp_licence,
+                profile,
+            },
+            application: Application {
+                client_id: client_id?,
+                client_secret: Secret::new(client_secret?),
+                redirect_uri: format!("{origin}/callback"),
+            },
+            origin,
+            scopes: scopes.unwrap_or_else(|| Scope::ALL.to_vec()),
+            admin_key_digest: admin_key_digest?,
+            keyring: keyring?,
+            retention: retention_days.unwrap_or(180) * DAY,
+            allow_private_webhooks: private.unwrap_or(false),
+        })
+    }
+
+    fn profile(&mut self) -> Profile {
+        let read = self
+            .value("BANK_PROFILE")
+            .map(|text| serde_json::from_str(&text));
+        if let Some(Err(error)) = &read {
+            self.faults
+                .push(format!("BANK_PROFILE is not a valid profile: {error}."));
+        }
+        read.and_then(Result::ok).unwrap_or_default()
+    }
+
+    fn value(&self, name: &str) -> Option<String> {
+        let value = (self.get)(name)?.trim().to_owned();
+        (!value.is_empty()).then_some(value)
+    }
+
+    fn optional<T>(
+        &mut self,
+        name: &str,
+        form: &str,
+        parse: impl Fn(&str) -> Option<T>,
+    ) -> Option<T> {
+        let parsed = parse(&self.value(name)?);
+        if parsed.is_none() {
+            self.faults.push(format!("{name} must be {form}."));
+        }
+        parsed
+    }
+
+    fn required<T>(
+        &mut self,
+        name: &str,
+        form: &str,
+        parse: impl Fn(&str) -> Option<T>,
+    ) -> Option<T> {
+        if self.value(name).is_none() {
+            self.faults.push(format!("{name} is missing."));
+        }
+        self.optional(name, form, parse)
+    }
+}
+
+fn secure_url(text: &str) -> Option<Url> {
+    let url = Url::parse(text).ok().filter(is_web_url)?;
+    let is_loopback = match url.host()? {
+        Host::Domain(name) => name == "localhost",
+        Host::Ipv4(address) => address.is_loopback(),
+        Host::Ipv6(address) => address.is_loopback(),
+    };
+    let is_bare = url.query().is_none() && url.fragment().is_none();
+    (is_bare && (url.scheme() == "https" || is_loopback)).then_some(url)
+}
+
+fn header_value(text: &str) -> Option<String> {
+    text.bytes()
+        .all(|byte| matches!(byte, b' '..=b'~'))
+        .then(|| text.to_owned())
+}
+
+fn scopes(text: &str) -> Option<Vec<Scope>> {
+    let names = text.split([' ', ',']).filter(|name| !name.is_empty());
+    let scopes: Vec<Scope> = names.map(Scope::from_name).collect::<Option<_>>()?;
+    scopes.contains(&Scope::Pisp).then_some(scopes)
+}

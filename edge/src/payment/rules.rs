@@ -1,0 +1,232 @@
+//! Every way in which a payment's status and order change. No I/O.
+
+use citfin::{OrderId, OrderStatus};
+use shared::{Date, Debtor, Draft, Failure, Field, Status, date};
+
+use super::record::{Entry, Happening, LastError, Order, Payment};
+use crate::desk::Moment;
+use crate::time::Millis;
+
+const KEPT_ENTRIES: usize = 100;
+
+/// What the bank has just accepted.
+pub(super) struct Placed {
+    pub id: OrderId,
+    pub details: Draft,
+    pub debtor: Debtor,
+    pub execution_date: Date,
+    pub date_moved: bool,
+    pub visit: u32,
+}
+
+impl Payment {
+    /// The status that an unsigned payment is due to end in, once no order is left to sign.
+    pub(super) const fn closing(&self, now: Millis) -> Option<Status> {
+        match self.status.is_unsigned() {
+            true if self.cancel_requested => Some(Status::Cancelled),
+            true if now >= self.expires_at => Some(Status::Expired),
+            _ => None,
+        }
+    }
+
+    /// Whether an order may be made or offered for signing.
+    pub(super) const fn is_payable(&self, now: Millis) -> bool {
+        self.status.is_unsigned() && self.closing(now).is_none()
+    }
+
+    /// Stored before the create call, so that a crash cannot hide it. Gives the instruction id.
+    pub(super) fn begin_creating(&mut self, at: Moment<'_>) -> String {
+        self.creating_since = Some(at.now);
+        self.creations = self.creations.saturating_add(1);
+        let token = self.id.trim_start_matches(super::ID_PREFIX);
+        // The id opens the payment's page, so the bank and the creditor get only a part of it.
+        let part: String = token.chars().take(12).collect();
+        format!("PBB{}N{}", part.to_ascii_uppercase(), self.creations)
+    }
+
+    pub(super) fn order_placed(&mut self, placed: Placed, at: Moment<'_>) {
+        let execution_date = date::iso(placed.execution_date);
+        self.creating_since = None;
+        self.last_error = None;
+        self.agreed.get_or_insert(placed.details);
+        self.note(Happening::OrderCreated, Some(&placed.id.0), at);
+        if placed.date_moved {
+            self.note(Happening::DateMoved, Some(&execution_date), at);
+        }
+        self.order = Some(Order {
+            id: placed.id,
+            debtor: Some(placed.debtor),
+            execution_date,
+            date_moved: placed.date_moved,
+            visit: placed.visit,
+            delete_sent: false,
+            active_at: at.now,
+            check_at: at.now,
+        });
+        self.watch_closely(at);
+        self.advance(Status::Authorizing, at);
+    }
+
+    /// The bank answered, and made no order.
+    pub(super) const fn order_not_placed(&mut self) {
+        self.creating_since = None;
+    }
+
+    /// A create call has no answer and never will. The bank may hold an order that we cannot name.
+    pub(super) fn order_unconfirmed(&mut self, at: Moment<'_>) {
+        if self.creating_since.take().is_some() {
+            self.orphan_orders = self.orphan_orders.saturating_add(1);
+            self.note(Happening::OrderUnconfirmed, None, at);
+            self.attempt_failed(Failure::OrderUnconfirmed.into(), at);
+        }
+    }
+
+    pub(super) fn signing_started(&mut self, at: Moment<'_>) {
+        self.last_error = None;
+        self.note(Happening::SigningStarted, None, at);
+        self.watch_closely(at);
+    }
+
+    pub(super) fn attempt_failed(&mut self, error: LastError, at: Moment<'_>) {
+        if self.status.is_unsigned() && self.last_error.as_ref() != Some(&error) {
+            self.note(Happening::AttemptFailed, Some(error.failure.as_str()), at);
+            self.last_error = Some(error);
+        }
+    }
+
+    /// The only rule that can call a payment paid.
+    pub(super) fn bank_reported(&mut self, reported: &OrderStatus, at: Moment<'_>) {
+        let Some(order) = &self.order else { return };
+        if *reported == OrderStatus::Cancelled && order.delete_sent && self.status.is_unsigned() {
+            return self.order_deleted(at);
+        }
+        match (reported.meaning(), reported) {
+            (Some(next), _) if self.status.can_become(next) => self.advance(next, at),
+            (Some(_), _) => self.outcome_known(at),
+            (None, OrderStatus::Other(code)) => self.unknown_status(code, at),
+            (None, _) => {}
+        }
+    }
+
+    fn unknown_status(&mut self, code: &str, at: Moment<'_>) {
+        let is_noted = |entry: &Entry| {
+            entry.what == Happening::UnknownBankStatus && entry.detail.as_deref() == Some(code)
+        };
+        if !self.timeline.iter().any(is_noted) {
+            self.note(Happening::UnknownBankStatus, Some(code), at);
+        }
+    }
+
+    pub(super) const fn begin_deleting(&mut self) {
+        if let Some(order) = &mut self.order {
+            order.delete_sent = true;
+        }
+    }
+
+    /// The bank has confirmed that the order can no longer be signed.
+    pub(super) fn order_deleted(&mut self, at: Moment<'_>) {
+        if let Some(order) = self.order.take() {
+            self.note(Happening::OrderDeleted, Some(&order.id.0), at);
+            self.close_if_due(at);
+            self.outcome_known(at);
+        }
+    }
+
+    pub(super) fn request_cancel(&mut self, at: Moment<'_>) {
+        if self.is_payable(at.now) {
+            self.cancel_requested = true;
+            self.note(Happening::CancelRequested, None, at);
+            self.watch_closely(at);
+        }
+    }
+
+    /// Ends the payment, but never while an order of ours could still be signed.
+    pub(super) fn close_if_due(&mut self, at: Moment<'_>) {
+        if self.order.is_none()
+            && self.creating_since.is_none()
+            && let Some(end) = self.closing(at.now)
+        {
+            self.advance(end, at);
+        }
+    }
+
+    /// The bank no longer shows us the order. We say so, and never guess.
+    pub(super) fn lost_sight(&mut self, at: Moment<'_>) {
+        if !self.outcome_unknown && !self.status.is_final() {
+            self.outcome_unknown = true;
+            self.note(Happening::OutcomeUnknown, None, at);
+            self.announce(Happening::OutcomeUnknown.as_str(), at);
+        }
+    }
+
+    fn outcome_known(&mut self, at: Moment<'_>) {
+        if std::mem::take(&mut self.outcome_unknown) {
+            self.note(Happening::OutcomeKnown, None, at);
+            self.announce(Happening::OutcomeKnown.as_str(), at);
+        }
+    }
+
+    /// The one place where the status changes, and so where its event is made.
+    fn advance(&mut self, next: Status, at: Moment<'_>) {
+        if !self.status.can_become(next) {
+            return;
+        }
+        self.status = next;
+        self.outcome_unknown = false;
+        match next {
+            Status::Failed => {
+                self.last_error = Some(LastError {
+                    bank_code: Some("RJCT".into()),
+                    ..Failure::Rejected.into()
+                });
+            }
+            Status::Authorized | Status::Executed | Status::Settled => self.last_error = None,
+            _ => {}
+        }
+        self.cancel_requested &= next.is_unsigned();
+        self.watch_closely(at);
+        self.forget_visits(at.now);
+        self.note(Happening::StatusChanged, Some(next.as_str()), at);
+        self.announce(next.as_str(), at);
+    }
+
+    /// Erases the payer's account and all that they typed but the sum.
+    pub(super) fn erase_payer_data(&mut self, at: Moment<'_>) {
+        if let Some(order) = &mut self.order {
+            order.debtor = None;
+        }
+        if let Some(agreed) = &mut self.agreed {
+            let kept = [Field::Kind, Field::Amount, Field::Currency];
+            for field in self.terms.open.iter().filter(|field| !kept.contains(field)) {
+                agreed.set(*field, "");
+            }
+        }
+        self.outbox.erase_bodies();
+        self.erased_at = Some(at.now);
+        self.note(Happening::PayerDataErased, None, at);
+    }
+
+    /// Adds to the timeline, which makes a new version. Repeated attempts give way first.
+    pub(super) fn note(&mut self, what: Happening, detail: Option<&str>, at: Moment<'_>) {
+        let is_routine =
+            |entry: &Entry| !matches!(entry.what, Happening::Created | Happening::StatusChanged);
+        if self.timeline.len() >= KEPT_ENTRIES
+            && let Some(oldest) = self.timeline.iter().position(is_routine)
+        {
+            self.timeline.remove(oldest);
+        }
+        self.timeline.push(Entry {
+            at: at.now,
+            what,
+            detail: detail.map(str::to_owned),
+        });
+        self.updated_at = at.now;
+        self.outbox.touch();
+    }
+
+    fn announce(&mut self, what: &str, at: Moment<'_>) {
+        let resource = self.resource(at.config);
+        self.outbox
+            .announce(&self.id, &format!("payment.{what}"), &resource, at.now);
+    }
+}

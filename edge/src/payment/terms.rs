@@ -1,0 +1,87 @@
+//! What the shop fixed, and what it left to the payer.
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+use shared::{Cause, Date, Draft, Field, FieldError, Locale, Review, Source, named};
+
+named! {
+    /// A group of details that the payer fills in.
+    pub enum Collect {
+        Amount = "amount",
+        Creditor = "creditor",
+        Message = "message",
+        Symbols = "symbols",
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Terms {
+    /// In an open field, the shop's value is a suggestion.
+    pub details: Draft,
+    pub open: Vec<Field>,
+    pub collect: Vec<Collect>,
+    pub reference: Option<String>,
+    pub return_url: Option<String>,
+    pub locale: Locale,
+    pub metadata: Map<String, Value>,
+}
+
+/// The fields that `collect` opens. With the creditor goes all that depends on who is paid, unless
+/// the shop gave it.
+pub(super) fn open_fields(collect: &[Collect], given: &Draft) -> Vec<Field> {
+    let collects = |group| collect.contains(&group);
+    let is_free = |field| collects(Collect::Creditor) && given.given(field).is_none();
+    let is_open = |field: &Field| match field {
+        Field::Amount => collects(Collect::Amount),
+        Field::Message => collects(Collect::Message),
+        Field::Currency => collects(Collect::Amount) && is_free(Field::Currency),
+        Field::Kind
+        | Field::EndToEndId
+        | Field::Priority
+        | Field::ExecutionDate
+        | Field::ChargeBearer => is_free(*field),
+        Field::VariableSymbol | Field::ConstantSymbol | Field::SpecificSymbol => {
+            collects(Collect::Symbols) || Field::SYMBOLS.into_iter().all(is_free)
+        }
+        Field::Account
+        | Field::Name
+        | Field::Bic
+        | Field::Street
+        | Field::BuildingNumber
+        | Field::Town
+        | Field::PostCode
+        | Field::Country => collects(Collect::Creditor),
+        Field::DebtorAccount => false,
+    };
+    Field::ALL.iter().copied().filter(is_open).collect()
+}
+
+impl Terms {
+    pub(super) fn fixes_date(&self) -> bool {
+        self.details.given(Field::ExecutionDate).is_some()
+    }
+
+    /// Joins what the payer typed to what the shop fixed, and gives the whole in canonical form.
+    pub(super) fn complete(&self, typed: &Draft, today: Date) -> Result<Draft, Vec<FieldError>> {
+        let mut whole = self.details.clone();
+        let mut errors = Vec::new();
+        for &field in Field::ALL {
+            if self.open.contains(&field) {
+                whole.set(field, typed.get(field));
+            } else if typed
+                .given(field)
+                .is_some_and(|text| text != self.details.get(field))
+            {
+                let cause = Cause::Fixed;
+                errors.push(FieldError { field, cause });
+            }
+        }
+        let review = Review::of(&whole, Source::Person, today);
+        errors.extend(review.errors);
+        if errors.is_empty() {
+            Ok(review.clean)
+        } else {
+            Err(errors)
+        }
+    }
+}

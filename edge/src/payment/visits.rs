@@ -1,0 +1,195 @@
+//! The browsers that have come to pay: their trips to the bank, consents and accounts. No I/O.
+
+use serde::{Deserialize, Serialize};
+use shared::{Debtor, Draft};
+
+use super::ID_PREFIX;
+use crate::keyring::Sealed;
+use crate::time::{DAY, HOUR, Millis, earliest};
+use crate::token::{self, Chance};
+
+/// How long a browser keeps its consent, and how long a trip to the bank may take.
+const LIFETIME: Millis = HOUR;
+/// A refresh token lives 90 days, so by now an order's consent is of no use.
+const ORDER_LIFETIME: Millis = 91 * DAY;
+const KEPT_VISITS: usize = 8;
+const KEPT_TRIPS: usize = 32;
+
+/// The digests of a browser's cookies. Two tabs that start at once may each have set one.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Browser(pub Vec<String>);
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) struct Visits {
+    count: u32,
+    kept: Vec<Visit>,
+    trips: Vec<Trip>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) struct Visit {
+    pub number: u32,
+    /// Absent once the visit has lapsed and is kept only for its order's sake.
+    browser: Option<String>,
+    began_at: Millis,
+    /// The whole payment with what this payer typed.
+    pub details: Option<Draft>,
+    pub grant: Option<Sealed>,
+    pub accounts: Vec<Choice>,
+    /// The id, or the typed number, of the account last tried.
+    pub chosen: Option<String>,
+    /// Whether the payer has been told that `chosen` holds too little.
+    pub warned: bool,
+}
+
+/// An account that the payer can pay from.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) struct Choice {
+    pub id: String,
+    pub name: Option<String>,
+    pub debtor: Debtor,
+}
+
+/// A redirect to the bank that has not come back yet.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+struct Trip {
+    state_digest: String,
+    began_at: Millis,
+    errand: Errand,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum Errand {
+    Consent {
+        browser: String,
+        details: Option<Box<Draft>>,
+    },
+    Signing,
+}
+
+/// OAuth's `state`: the payment's id, to find it by, and 130 random bits.
+pub(super) fn new_state(payment_id: &str, chance: &impl Chance) -> String {
+    format!("{payment_id}_{}", chance.token())
+}
+
+pub fn payment_in_state(state: &str) -> Option<&str> {
+    let (id, _) = state.rsplit_once('_')?;
+    token::is_id(id, ID_PREFIX).then_some(id)
+}
+
+impl Visits {
+    pub fn get(&self, number: u32) -> Option<&Visit> {
+        self.kept.iter().find(|visit| visit.number == number)
+    }
+
+    pub fn get_mut(&mut self, number: u32) -> Option<&mut Visit> {
+        self.kept.iter_mut().find(|visit| visit.number == number)
+    }
+
+    /// The browser's visits that have not lapsed, newest first.
+    pub fn of(&self, browser: &Browser, now: Millis) -> impl Iterator<Item = &Visit> {
+        self.kept.iter().rev().filter(move |visit| {
+            now < visit.began_at + LIFETIME
+                && visit
+                    .browser
+                    .as_ref()
+                    .is_some_and(|own| browser.0.contains(own))
+        })
+    }
+
+    pub fn consenting(&self, browser: &Browser, now: Millis) -> Option<&Visit> {
+        self.of(browser, now).find(|visit| visit.grant.is_some())
+    }
+
+    /// Adds a visit, and gives its number. `needed` is the order's visit, which always stays.
+    pub fn add(&mut self, browser: &str, visit: Visit, needed: Option<u32>, now: Millis) -> u32 {
+        let is_spare = |visit: &Visit| Some(visit.number) != needed;
+        self.kept.retain(|old| {
+            !(is_spare(old) && old.grant.is_none() && old.browser.as_deref() == Some(browser))
+        });
+        if self.kept.len() >= KEPT_VISITS {
+            // Anyone with the link can start, so a visit without a consent gives way first.
+            let spare = self.kept.iter().filter(|visit| is_spare(visit));
+            let least = spare
+                .min_by_key(|visit| visit.grant.is_some())
+                .map(|visit| visit.number);
+            self.kept.retain(|visit| Some(visit.number) != least);
+        }
+        self.count = self.count.wrapping_add(1);
+        self.kept.push(Visit {
+            number: self.count,
+            browser: Some(browser.to_owned()),
+            began_at: now,
+            ..visit
+        });
+        self.count
+    }
+
+    pub fn depart(&mut self, state: &str, errand: Errand, now: Millis) {
+        if self.trips.len() >= KEPT_TRIPS {
+            self.trips.remove(0);
+        }
+        self.trips.push(Trip {
+            state_digest: token::digest(state),
+            began_at: now,
+            errand,
+        });
+    }
+
+    /// Uses a state up.
+    pub fn arrive(&mut self, state: &str, now: Millis) -> Option<Errand> {
+        let digest = token::digest(state);
+        let place = self
+            .trips
+            .iter()
+            .position(|trip| trip.state_digest == digest)?;
+        let trip = self.trips.remove(place);
+        (now < trip.began_at + LIFETIME).then_some(trip.errand)
+    }
+
+    /// When there is next something to forget.
+    pub fn lapse_at(&self, needed: Option<u32>) -> Option<Millis> {
+        let visits = self.kept.iter().map(|visit| {
+            let only_for_order = Some(visit.number) == needed && visit.browser.is_none();
+            Some(
+                visit.began_at
+                    + if only_for_order {
+                        ORDER_LIFETIME
+                    } else {
+                        LIFETIME
+                    },
+            )
+        });
+        earliest(visits.chain(self.trips.iter().map(|trip| Some(trip.began_at + LIFETIME))))
+    }
+
+    /// Keeps what a payer may still come back to, and the tokens of the order's visit.
+    pub fn forget(&mut self, needed: Option<u32>, awaits_payer: bool, now: Millis) {
+        let is_live = |began_at| awaits_payer && now < began_at + LIFETIME;
+        self.trips.retain(|trip| is_live(trip.began_at));
+        self.kept.retain_mut(|visit| {
+            if is_live(visit.began_at) {
+                return true;
+            }
+            *visit = Visit {
+                number: visit.number,
+                began_at: visit.began_at,
+                grant: visit.grant.take(),
+                ..Visit::default()
+            };
+            Some(visit.number) == needed && now < visit.began_at + ORDER_LIFETIME
+        });
+    }
+}
+
+impl Visit {
+    pub fn new(details: Option<Draft>, grant: Option<Sealed>, accounts: Vec<Choice>) -> Self {
+        Self {
+            details,
+            grant,
+            accounts,
+            ..Self::default()
+        }
+    }
+}

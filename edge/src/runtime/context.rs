@@ -1,0 +1,130 @@
+//! What one request or alarm has to hand: bindings, settings, the clock, chance and the log.
+
+use std::rc::Rc;
+
+use serde_json::{Value, json};
+use worker::{Env, js_sys};
+
+use crate::config::{Config, misconfigured};
+use crate::desk::Moment;
+use crate::problem::Problem;
+use crate::time::Millis;
+use crate::token::Chance;
+
+#[derive(Clone)]
+pub struct Context {
+    pub env: Env,
+    pub config: Rc<Config>,
+    pub log: Log,
+}
+
+impl Context {
+    /// Settings are read for each request: a running instance can outlive a change to them.
+    pub fn new(env: Env, log: Log) -> Result<Self, Problem> {
+        let config =
+            Config::read(&|name| setting(&env, name)).map_err(|faults| misconfigured(&faults))?;
+        Ok(Self {
+            env,
+            config: Rc::new(config),
+            log,
+        })
+    }
+
+    pub fn moment(&self) -> Moment<'_> {
+        Moment {
+            now: now(),
+            config: &self.config,
+        }
+    }
+
+    /// Counts a request against a rate limiter whose period is `seconds`.
+    pub async fn limit(&self, limiter: &str, key: &str, seconds: u64) -> Result<(), Problem> {
+        let limiter = bound(limiter, self.env.rate_limiter(limiter))?;
+        // A limiter that is down must not stop payments.
+        if limiter
+            .limit(key.to_owned())
+            .await
+            .is_ok_and(|outcome| !outcome.success)
+        {
+            return Err(Problem {
+                retry_after: Some(seconds),
+                ..Problem::new(
+                    429,
+                    "rate_limited",
+                    "Too many requests. Retry-After says how long to wait.",
+                )
+            });
+        }
+        Ok(())
+    }
+}
+
+/// Names a binding that is missing or of another type.
+pub fn bound<T>(name: &str, binding: worker::Result<T>) -> Result<T, Problem> {
+    binding.map_err(|_| misconfigured(&[format!("The binding {name} is missing.")]))
+}
+
+/// wrangler.toml can give a setting as a string, a number, a boolean or a table.
+fn setting(env: &Env, name: &str) -> Option<String> {
+    let value = js_sys::Reflect::get(env, &name.into()).ok()?;
+    value
+        .as_string()
+        .or_else(|| js_sys::JSON::stringify(&value).ok()?.as_string())
+}
+
+pub fn now() -> Millis {
+    worker::Date::now()
+        .as_millis()
+        .try_into()
+        .unwrap_or(Millis::MAX)
+}
+
+/// The runtime's secure generator.
+pub struct Dice;
+
+impl Chance for Dice {
+    fn bytes(&self) -> [u8; 32] {
+        let mut bytes = [0; 32];
+        if getrandom::fill(&mut bytes).is_err() {
+            // No input leads here, and going on would make keys and ids guessable.
+            wasm_bindgen::throw_str("the runtime gave no random bytes");
+        }
+        bytes
+    }
+}
+
+/// One JSON object a line. Callers pass names, ids and codes: never a URL, a header or a body.
+#[derive(Clone)]
+pub struct Log {
+    pub request_id: Rc<str>,
+}
+
+impl Log {
+    pub fn new() -> Self {
+        Self {
+            request_id: format!("req_{}", Dice.token()).into(),
+        }
+    }
+
+    pub fn info(&self, event: &str, fields: Value) {
+        worker::console_log!("{}", self.line("info", event, fields));
+    }
+
+    pub fn error(&self, event: &str, fields: Value) {
+        worker::console_error!("{}", self.line("error", event, fields));
+    }
+
+    fn line(&self, level: &str, event: &str, fields: Value) -> Value {
+        let mut line = json!({ "level": level, "event": event, "request_id": *self.request_id });
+        if let (Value::Object(line), Value::Object(fields)) = (&mut line, fields) {
+            line.extend(fields.into_iter().filter(|(_, value)| !value.is_null()));
+        }
+        line
+    }
+}
+
+impl From<worker::Error> for Problem {
+    fn from(error: worker::Error) -> Self {
+        Self::internal(error)
+    }
+}

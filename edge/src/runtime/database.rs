@@ -1,0 +1,188 @@
+//! D1: merchants and lists. Every value is a bound parameter.
+
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
+use serde_json::value::RawValue;
+use wasm_bindgen::JsValue;
+
+use super::context::{Context, Dice, bound};
+use crate::desk::{decode, encode};
+use crate::listing::{Page, Position, Query, Row, encode_cursor};
+use crate::merchant::Merchant;
+use crate::problem::Problem;
+use crate::time::Millis;
+
+#[derive(Deserialize)]
+struct StoredMerchant {
+    record: String,
+}
+
+impl Context {
+    pub async fn select<T: DeserializeOwned>(
+        &self,
+        sql: &str,
+        values: &[JsValue],
+    ) -> Result<Vec<T>, Problem> {
+        let statement = bound("DB", self.env.d1("DB"))?.prepare(sql).bind(values)?;
+        Ok(statement.all().await?.results()?)
+    }
+
+    async fn stored_merchant(&self, id: &str) -> Result<Option<String>, Problem> {
+        let sql = "SELECT record FROM merchants WHERE id = ?";
+        let rows: Vec<StoredMerchant> = self.select(sql, &[id.into()]).await?;
+        Ok(rows.into_iter().next().map(|row| row.record))
+    }
+
+    pub async fn find_merchant(&self, id: &str) -> Result<Option<Merchant>, Problem> {
+        let stored = self.stored_merchant(id).await?;
+        stored
+            .map(|stored| decode(Merchant::FORMAT, &stored))
+            .transpose()
+    }
+
+    pub async fn merchants(&self) -> Result<Vec<Merchant>, Problem> {
+        let rows: Vec<StoredMerchant> = self
+            .select("SELECT record FROM merchants ORDER BY rowid", &[])
+            .await?;
+        rows.iter()
+            .map(|row| decode(Merchant::FORMAT, &row.record))
+            .collect()
+    }
+
+    pub async fn add_merchant(&self, merchant: &Merchant) -> Result<(), Problem> {
+        let values = [
+            merchant.id.as_str().into(),
+            encode(Merchant::FORMAT, merchant)?.into(),
+        ];
+        let sql = "INSERT INTO merchants (id, record) VALUES (?, ?)";
+        self.select::<StoredMerchant>(sql, &values).await.map(drop)
+    }
+
+    /// Writes only over the record that was read, so that two changes at once lose neither.
+    pub async fn change_merchant<T>(
+        &self,
+        id: &str,
+        change: impl Fn(&mut Merchant) -> Result<T, Problem>,
+    ) -> Result<T, Problem> {
+        for _ in 0..5 {
+            let before = self
+                .stored_merchant(id)
+                .await?
+                .ok_or_else(|| Problem::not_found("merchant"))?;
+            let mut merchant: Merchant = decode(Merchant::FORMAT, &before)?;
+            let outcome = change(&mut merchant)?;
+            merchant.reseal(&self.config.keyring, &Dice)?;
+            let values = [
+                encode(Merchant::FORMAT, &merchant)?.into(),
+                id.into(),
+                before.into(),
+            ];
+            let sql =
+                "UPDATE merchants SET record = ? WHERE id = ? AND record = ? RETURNING record";
+            if !self
+                .select::<StoredMerchant>(sql, &values)
+                .await?
+                .is_empty()
+            {
+                return Ok(outcome);
+            }
+        }
+        Err(Problem::new(
+            409,
+            "conflict",
+            "Another request is changing this merchant. Try again.",
+        ))
+    }
+
+    pub async fn write_row(&self, row: &Row) -> Result<(), Problem> {
+        let sql = "INSERT INTO listings (id, collection, merchant_id, version, created_at, status, reference, resource)
+            VALUES (?, ?, ?, ?, ?, ?, ?, ?)
+            ON CONFLICT (id) DO UPDATE
+            SET version = excluded.version, status = excluded.status, resource = excluded.resource
+            WHERE excluded.version > version";
+        let values = [
+            row.id.as_str().into(),
+            row.collection.as_str().into(),
+            row.merchant_id.as_str().into(),
+            row.version.into(),
+            number(row.created_at),
+            row.status.into(),
+            row.reference
+                .as_deref()
+                .map_or(JsValue::NULL, JsValue::from),
+            row.resource.as_str().into(),
+        ];
+        self.select::<Listed>(sql, &values).await.map(drop)
+    }
+
+    pub async fn page(
+        &self,
+        merchant_id: &str,
+        query: &Query,
+    ) -> Result<Page<Box<RawValue>>, Problem> {
+        let mut sql = "SELECT id, created_at, resource FROM listings WHERE merchant_id = ? AND collection = ?".to_owned();
+        let mut values: Vec<JsValue> = vec![merchant_id.into(), query.collection.as_str().into()];
+        for (condition, given) in [
+            (
+                " AND status = ?",
+                query.status.map(|status| vec![status.into()]),
+            ),
+            (
+                " AND reference = ?",
+                query
+                    .reference
+                    .as_ref()
+                    .map(|reference| vec![reference.into()]),
+            ),
+            (
+                " AND created_at >= ?",
+                query.from.map(|from| vec![number(from)]),
+            ),
+            (
+                " AND created_at < ?",
+                query.before.map(|before| vec![number(before)]),
+            ),
+            (
+                " AND (created_at, id) < (?, ?)",
+                query
+                    .after
+                    .as_ref()
+                    .map(|Position(at, id)| vec![number(*at), id.into()]),
+            ),
+        ] {
+            if let Some(given) = given {
+                sql.push_str(condition);
+                values.extend(given);
+            }
+        }
+        sql.push_str(" ORDER BY created_at DESC, id DESC LIMIT ?");
+        values.push((query.limit + 1).into());
+
+        let mut rows: Vec<Listed> = self.select(&sql, &values).await?;
+        let has_more = rows.len() > query.limit;
+        rows.truncate(query.limit);
+        let last = rows.last().filter(|_| has_more);
+        let next = last.map(|row| encode_cursor(&Position(row.created_at, row.id.clone())));
+        let data = rows
+            .into_iter()
+            .map(|row| RawValue::from_string(row.resource));
+        let data = data.collect::<Result<_, _>>().map_err(Problem::internal)?;
+        Ok(Page { data, next })
+    }
+}
+
+#[derive(Deserialize)]
+struct Listed {
+    id: String,
+    created_at: Millis,
+    resource: String,
+}
+
+/// D1 takes no `BigInt`.
+#[expect(
+    clippy::cast_precision_loss,
+    reason = "moments in milliseconds stay below 2^53"
+)]
+pub fn number(moment: Millis) -> JsValue {
+    JsValue::from_f64(moment as f64)
+}

@@ -1,0 +1,57 @@
+//! Outgoing requests: with a time-out, and never following a redirect.
+
+use std::time::Duration;
+
+use futures_util::future::{Either, select};
+use worker::{AbortController, Delay, Fetch, Fetcher, Headers, Request, Response};
+
+pub struct Outgoing<'a> {
+    pub method: &'a str,
+    pub url: &'a str,
+    pub headers: &'a [(&'static str, String)],
+    pub body: Option<&'a str>,
+    pub timeout: Duration,
+}
+
+impl Outgoing<'_> {
+    /// Sends through a binding, or else to the internet, and lets `read` take what it needs of the
+    /// reply within the same time. The error is safe to log: the runtime's own may quote a URL.
+    pub async fn send<T>(
+        &self,
+        binding: Option<&Fetcher>,
+        read: impl AsyncFnOnce(Response) -> worker::Result<T>,
+    ) -> Result<T, String> {
+        let controller = AbortController::default();
+        let exchange = Box::pin(async {
+            let request = self.request(&controller)?;
+            let response = match binding {
+                Some(binding) => binding.fetch_request(request).await?,
+                None => Fetch::Request(request).send().await?,
+            };
+            read(response).await
+        });
+        let result = match select(exchange, Box::pin(Delay::from(self.timeout))).await {
+            Either::Left((result, _)) => result.map_err(|_| "The connection failed.".to_owned()),
+            Either::Right(_) => Err(format!("No answer within {} s.", self.timeout.as_secs())),
+        };
+        // Also lets go of a body that nobody read.
+        controller.abort();
+        result
+    }
+
+    fn request(&self, controller: &AbortController) -> worker::Result<Request> {
+        let headers = Headers::new();
+        for (name, value) in self.headers {
+            headers.set(name, value)?;
+        }
+        let init = web_sys::RequestInit::new();
+        init.set_method(self.method);
+        init.set_headers(&headers.0);
+        init.set_redirect(web_sys::RequestRedirect::Manual);
+        init.set_signal(Some(&controller.signal()));
+        if let Some(body) = self.body {
+            init.set_body(&body.into());
+        }
+        Ok(web_sys::Request::new_with_str_and_init(self.url, &init)?.into())
+    }
+}

@@ -1,0 +1,23 @@
+//! Cloudflare's side: HTTP, Durable Objects, D1 and bindings. It holds no rules of its own.
+
+mod admin_api;
+mod context;
+mod cookies;
+mod database;
+mod fetch;
+mod http;
+mod merchant_api;
+mod objects;
+mod payer_routes;
+mod router;
+
+use worker::{Env, event};
+
+#[event(fetch)]
+async fn fetch(
+    request: worker::Request,
+    env: Env,
+    _: worker::Context,
+) -> worker::Result<worker::Response> {
+    router::serve(request, env).await
+}

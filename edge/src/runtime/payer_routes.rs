@@ -1,0 +1,164 @@
+//! The routes that a payer's browser reaches. Knowing a payment's id is what lets it in.
+
+use citfin::Secret;
+use shared::payer::{Redirect, Submission, View};
+use shared::{Draft, Field};
+
+use super::context::Context;
+use super::cookies::Cookies;
+use super::http::{Incoming, Reply};
+use crate::input::Input;
+use crate::keyring::Sealed;
+use crate::page;
+use crate::payment::{Arrival, Browser, Command, Departure, Payment, payment_in_state};
+use crate::problem::Problem;
+
+pub async fn hosted_page(
+    context: &Context,
+    incoming: &Incoming,
+    id: &str,
+) -> Result<Reply, Problem> {
+    let browser = Cookies::of(incoming, &context.config).browser();
+    let view: View = ask(
+        context,
+        id,
+        Command::View {
+            browser,
+            origin: None,
+        },
+    )
+    .await?;
+    Ok(Reply::page(
+        200,
+        page::payment(id, &view, incoming.lang().unwrap_or(view.locale)),
+    ))
+}
+
+pub async fn view(context: &Context, incoming: &Incoming, id: &str) -> Result<Reply, Problem> {
+    let origin = other_site(context, incoming);
+    // Any page may read this, so another site's request never gets the payer's accounts.
+    let browser = match origin {
+        None => Cookies::of(incoming, &context.config).browser(),
+        Some(_) => Browser::default(),
+    };
+    Reply::json(
+        200,
+        &ask::<View>(context, id, Command::View { browser, origin }).await?,
+    )
+}
+
+pub async fn details(
+    context: &Context,
+    incoming: &mut Incoming,
+    id: &str,
+) -> Result<Reply, Problem> {
+    let command = Command::Details {
+        typed: Box::new(submission(incoming).await?.details.unwrap_or_default()),
+        locale: incoming.lang(),
+        origin: other_site(context, incoming),
+    };
+    Reply::json(
+        200,
+        &Redirect {
+            redirect_url: ask(context, id, command).await?,
+        },
+    )
+}
+
+pub async fn start(context: &Context, incoming: &Incoming, id: &str) -> Result<Reply, Problem> {
+    let cookies = Cookies::of(incoming, &context.config);
+    let (browser, cookie) = cookies.identify();
+    let departure = Departure {
+        browser,
+        details: incoming.parameter("details").map(Sealed),
+        locale: incoming.lang(),
+    };
+    let url: String = ask(context, id, Command::Start(departure)).await?;
+    Ok(Reply::redirect(&url)
+        .with("set-cookie", &cookie)
+        .with("set-cookie", &cookies.remember(id)))
+}
+
+/// Finds the payment by `state`, else by the cookie, and else shows a neutral page.
+pub async fn callback(context: &Context, incoming: &Incoming) -> Result<Reply, Problem> {
+    let cookies = Cookies::of(incoming, &context.config);
+    let arrival = Arrival {
+        browser: cookies.browser(),
+        state: incoming.parameter("state"),
+        code: incoming.parameter("code").map(Secret::new),
+        error: incoming.parameter("error"),
+    };
+    let id = arrival
+        .state
+        .as_deref()
+        .and_then(payment_in_state)
+        .or(cookies.last())
+        .map(str::to_owned);
+    let neutral = || Reply::page(200, page::neutral(incoming.readers_locale()));
+    let Some(id) = id else { return Ok(neutral()) };
+    match ask::<String>(context, &id, Command::Callback(arrival)).await {
+        Ok(url) => Ok(Reply::redirect(&url).with("set-cookie", &cookies.remember(&id))),
+        Err(problem) if problem.status == 404 => Ok(neutral()),
+        Err(problem) => Err(problem),
+    }
+}
+
+pub async fn authorize(
+    context: &Context,
+    incoming: &mut Incoming,
+    id: &str,
+) -> Result<Reply, Problem> {
+    if other_site(context, incoming).is_some() {
+        return Err(Problem::new(
+            403,
+            "cross_site",
+            "Only the hosted page may call this route.",
+        ));
+    }
+    let cookies = Cookies::of(incoming, &context.config);
+    let command = Command::Authorize {
+        browser: cookies.browser(),
+        submission: Box::new(submission(incoming).await?),
+        locale: incoming.lang(),
+    };
+    let redirect = Redirect {
+        redirect_url: ask(context, id, command).await?,
+    };
+    Ok(Reply::json(200, &redirect)?.with("set-cookie", &cookies.remember(id)))
+}
+
+async fn ask<T: serde::de::DeserializeOwned>(
+    context: &Context,
+    id: &str,
+    command: Command,
+) -> Result<T, Problem> {
+    context.limit("PAYER_LIMITER", id, 60).await?;
+    context.ask::<Payment, T>(id, command).await
+}
+
+/// The origin of the page that made the request, if that is not our own.
+fn other_site(context: &Context, incoming: &Incoming) -> Option<String> {
+    match (
+        incoming.header("origin"),
+        incoming.header("sec-fetch-site").as_deref(),
+    ) {
+        (Some(origin), _) if origin != context.config.origin => Some(origin),
+        (_, Some("cross-site" | "same-site")) => Some("null".to_owned()),
+        _ => None,
+    }
+}
+
+async fn submission(incoming: &mut Incoming) -> Result<Submission, Problem> {
+    let mut input = Input::json(&incoming.body().await?)?;
+    let account = input.text(Field::DebtorAccount.as_str(), 255);
+    let details = input.take("details").and_then(|details| {
+        let draft = serde_json::from_value::<Draft>(details).ok();
+        draft.or_else(|| {
+            input.wrong_type(
+                "details",
+                "an object of strings, named as a payment's fields are",
+            )
+        })
+    });
+    input.finish(Some(Submission { details, account }))
+}
