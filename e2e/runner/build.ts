@@ -1,0 +1,51 @@
+// Builds the Worker into edge/build/, and the widget and the programs into dist/.
+import { execFileSync } from "node:child_process";
+import { createHash } from "node:crypto";
+import {
+  copyFileSync,
+  cpSync,
+  existsSync,
+  globSync,
+  readFileSync,
+  renameSync,
+  writeFileSync,
+} from "node:fs";
+import { join } from "node:path";
+
+const PROGRAMS: string[] = ["paybybank-sandbox"];
+const WORKER_SOURCES: string[] = [
+  "Cargo.{toml,lock}",
+  "{shared,citfin,edge}/{Cargo.toml,src/**/*.*}",
+];
+
+const profile: string = process.env.PBB_QUICK === "1" ? "--dev" : "--release";
+
+function step(what: string, command: string, args: string[]): void {
+  console.error(`==> Building ${what}`);
+  execFileSync(command, args, { stdio: ["ignore", 2, 2] });
+}
+
+/** worker-build would optimise the wasm again even when cargo has nothing to do. */
+function buildWorker(): void {
+  const hash = createHash("sha256").update(profile);
+  for (const path of globSync(WORKER_SOURCES).sort()) hash.update(path).update(readFileSync(path));
+  const stamp = hash.digest("hex");
+  const stampFile = "edge/build/stamp";
+  if (existsSync(stampFile) && readFileSync(stampFile, "utf8") === stamp) return;
+  step("the Worker", "worker-build", [profile, "edge"]);
+  writeFileSync(stampFile, stamp);
+}
+
+function buildPrograms(): void {
+  step("the programs", "cargo", ["build", ...PROGRAMS.flatMap((name) => ["--bin", name])]);
+  for (const name of PROGRAMS) {
+    // A program that is running cannot be written to, but it can be replaced.
+    copyFileSync(join(process.env.CARGO_TARGET_DIR ?? "target", "debug", name), `dist/${name}.new`);
+    renameSync(`dist/${name}.new`, `dist/${name}`);
+  }
+}
+
+cpSync("edge/assets", "dist", { recursive: true });
+buildWorker();
+step("the widget", process.execPath, ["widget/build.ts"]);
+buildPrograms();

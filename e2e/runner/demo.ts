@@ -1,0 +1,120 @@
+// `./dev demo`: the sandbox bank, the edge and the shop, in the foreground and on loopback.
+import { randomBytes } from "node:crypto";
+import { existsSync, mkdirSync, rmSync } from "node:fs";
+import { createServer } from "node:net";
+import { join } from "node:path";
+import { type MerchantKeys, provideMerchant } from "./merchant.ts";
+import { type Options, readOptions, USAGE } from "./options.ts";
+import { inRoot } from "./paths.ts";
+import { startSandbox } from "./sandbox.ts";
+import { readJson, writeJson } from "./state.ts";
+
+interface Keys {
+  format: 1;
+  admin_key: string;
+  encryption_key: string;
+  merchant?: MerchantKeys;
+}
+
+function stop(reason: string): never {
+  console.error(`demo: ${reason}`);
+  process.exit(1);
+}
+
+function ensureFree(port: number): Promise<void> {
+  return new Promise((resolve, reject) => {
+    const probe = createServer();
+    probe.on("error", () =>
+      reject(new Error(`port ${port} is in use. Choose others with --port.`)),
+    );
+    probe.listen(port, "127.0.0.1", () => probe.close(() => resolve()));
+  });
+}
+
+async function run(options: Options): Promise<void> {
+  const { port, state } = options;
+  for (const built of ["edge/build/index.js", "dist/widget/pay-by-bank.js"]) {
+    if (!existsSync(inRoot(built))) throw new Error(`${built} is not built. Run ./dev build.`);
+  }
+  for (let offset = 0; offset < (options.bank ? 2 : 4); offset++) await ensureFree(port + offset);
+  mkdirSync(state, { recursive: true });
+  const readyFile = join(state, "demo.json");
+  rmSync(readyFile, { force: true });
+
+  const keysFile = join(state, "keys.json");
+  const keys: Keys = readJson<Keys>(keysFile) ?? {
+    format: 1,
+    admin_key: randomBytes(24).toString("hex"),
+    encryption_key: randomBytes(32).toString("base64"),
+  };
+  writeJson(keysFile, keys);
+
+  // Cookies ignore ports, so the shop gets another host name to be another site.
+  const edgeUrl = `http://127.0.0.1:${port}`;
+  const shopUrl = `http://localhost:${port + 1}`;
+  const bank =
+    options.bank ??
+    (await startSandbox(join(state, "bank"), port + 2, port + 3, `${edgeUrl}/callback`, () =>
+      stop("the sandbox has ended."),
+    ));
+  const { startEdge } = await import("./edge.ts");
+  await startEdge(port, state, bank, {
+    PUBLIC_URL: edgeUrl,
+    BANK_URL: bank.url,
+    BANK_PAGES_URL: bank.pagesUrl ?? "",
+    BANK_CLIENT_ID: bank.clientId,
+    BANK_CLIENT_SECRET: bank.clientSecret,
+    TPP_NAME: "pay-by-bank demo",
+    ADMIN_KEY: keys.admin_key,
+    ENCRYPTION_KEYS: keys.encryption_key,
+    ALLOW_PRIVATE_WEBHOOKS: "true",
+    ...options.vars,
+  });
+  const merchant = await provideMerchant(edgeUrl, keys.admin_key, shopUrl, options, keys.merchant);
+  writeJson(keysFile, { ...keys, merchant });
+
+  const { startShop } = await import("../shop/server.ts");
+  await startShop({
+    url: shopUrl,
+    edgeUrl,
+    secretKey: merchant.secret_key,
+    webhookSecret: merchant.webhook_secret,
+    ordersFile: join(state, "orders.jsonl"),
+  });
+
+  writeJson(readyFile, {
+    edge_url: edgeUrl,
+    shop_url: shopUrl,
+    bank_url: bank.url,
+    bank_pages_url: bank.pagesUrl ?? bank.url,
+    client_id: bank.clientId,
+    cert: bank.cert,
+    key: bank.key,
+    ca: bank.ca,
+    merchant_id: merchant.id,
+    secret_key: merchant.secret_key,
+    webhook_secret: merchant.webhook_secret,
+    admin_key: keys.admin_key,
+  });
+  console.log(`
+  Shop   ${shopUrl}   <- open this one
+  Edge   ${edgeUrl}
+  Bank   ${bank.pagesUrl ?? bank.url}
+
+  The keys are in ${readyFile}, and the log is beside it. Ctrl-C stops everything.
+`);
+}
+
+try {
+  // `--plan` is how ./dev checks the options, and learns whether to build first.
+  const isPlan = process.argv[2] === "--plan";
+  const options = readOptions(process.argv.slice(isPlan ? 3 : 2));
+  if (isPlan) console.log(options.build && !options.help ? "build" : "run");
+  else if (options.help) console.log(USAGE);
+  else {
+    for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => process.exit(0));
+    await run(options);
+  }
+} catch (error) {
+  stop(error instanceof Error ? error.message : String(error));
+}

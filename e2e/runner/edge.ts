@@ -1,0 +1,91 @@
+// Runs the Worker on the real workerd, with the bindings of wrangler.toml.
+import { appendFileSync, readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { convertV4MiniflareOptions, Miniflare } from "miniflare";
+import {
+  unstable_getMiniflareWorkerOptions,
+  unstable_readConfig,
+  unstable_splitSqlQuery,
+} from "wrangler";
+import type { Bank } from "./options.ts";
+import { inRoot, ROOT } from "./paths.ts";
+
+type V4Options = Parameters<typeof convertV4MiniflareOptions>[0];
+
+interface Database {
+  binding: string;
+  migrations_dir: string;
+}
+
+export async function startEdge(
+  port: number,
+  state: string,
+  bank: Bank,
+  settings: Record<string, string>,
+): Promise<Miniflare> {
+  const config = unstable_readConfig({ config: inRoot("wrangler.toml") });
+  // Wrangler cannot run this binding locally, so the same name is bound to workerd's own client.
+  const bankBinding = config.mtls_certificates[0]?.binding;
+  if (!bankBinding) throw new Error("wrangler.toml has no mtls_certificates binding");
+  const { workerOptions } = unstable_getMiniflareWorkerOptions({
+    ...config,
+    mtls_certificates: [],
+  });
+  const { modulesRules: _rules, mtlsCertificates: _certificates, ...worker } = workerOptions;
+  const log = join(state, "edge.log");
+  const options = {
+    ...worker,
+    name: config.name,
+    rootPath: ROOT,
+    modulesRoot: inRoot("edge", "build"),
+    modules: [
+      { type: "ESModule", path: inRoot("edge", "build", "index.js") },
+      { type: "CompiledWasm", path: inRoot("edge", "build", "index_bg.wasm") },
+    ],
+    // Only the file's own settings: a .dev.vars beside it may hold the real ones.
+    bindings: { ...config.vars, ...settings },
+    serviceBindings: { [bankBinding]: { external: connection(bank) } },
+    host: "127.0.0.1",
+    port,
+    cf: false,
+    resourcePersistencePath: join(state, "edge"),
+    handleStructuredLogs: ({ level, message }: { level: string; message: string }): void => {
+      appendFileSync(log, `${message}\n`);
+      if (level === "error" && message.startsWith("{")) console.error(message);
+    },
+  };
+  const miniflare = new Miniflare(convertV4MiniflareOptions(options as V4Options));
+  await miniflare.ready;
+  for (const database of config.d1_databases as Database[]) await migrate(miniflare, database);
+  return miniflare;
+}
+
+function connection(bank: Bank): object {
+  const { protocol, hostname, port } = new URL(bank.url);
+  const isTls = protocol === "https:";
+  const address = `${hostname}:${port || (isTls ? 443 : 80)}`;
+  if (!isTls) return { address, http: {} };
+  const read = (path: string): string => readFileSync(path, "utf8");
+  const keypair = bank.cert &&
+    bank.key && { certificateChain: read(bank.cert), privateKey: read(bank.key) };
+  const trust = bank.ca ? { trustedCertificates: [read(bank.ca)] } : { trustBrowserCas: true };
+  const tlsOptions = keypair ? { keypair, ...trust } : trust;
+  return { address, https: { certificateHost: hostname, tlsOptions } };
+}
+
+/** Applies each migration once, and records it where `wrangler d1 migrations` does. */
+async function migrate(miniflare: Miniflare, { binding, migrations_dir }: Database): Promise<void> {
+  const database = await miniflare.getD1Database(binding);
+  await database.exec(
+    "CREATE TABLE IF NOT EXISTS d1_migrations (id INTEGER PRIMARY KEY, name TEXT UNIQUE)",
+  );
+  for (const name of readdirSync(inRoot(migrations_dir)).sort()) {
+    if (await database.prepare("SELECT 1 FROM d1_migrations WHERE name = ?").bind(name).first())
+      continue;
+    const queries = unstable_splitSqlQuery(readFileSync(inRoot(migrations_dir, name), "utf8"));
+    await database.batch([
+      ...queries.map((query) => database.prepare(query)),
+      database.prepare("INSERT INTO d1_migrations (name) VALUES (?)").bind(name),
+    ]);
+  }
+}

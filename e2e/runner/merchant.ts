@@ -1,0 +1,40 @@
+// The demo merchant, set up through the admin API as an operator would.
+import type { Options } from "./options.ts";
+
+export interface MerchantKeys {
+  id: string;
+  secret_key: string;
+  webhook_secret: string;
+}
+
+interface Problem {
+  detail: string;
+  errors?: { message: string }[];
+}
+
+/** Adds the merchant at the first start. Later starts keep its keys and follow the options. */
+export async function provideMerchant(
+  edgeUrl: string,
+  adminKey: string,
+  shopUrl: string,
+  options: Options,
+  known: MerchantKeys | undefined,
+): Promise<MerchantKeys> {
+  const response = await fetch(`${edgeUrl}/admin/merchants${known ? `/${known.id}` : ""}`, {
+    method: known ? "PATCH" : "POST",
+    headers: { authorization: `Bearer ${adminKey}` },
+    body: JSON.stringify({
+      name: "Demo Roastery",
+      accounts: [{ account: options.merchantAccount, bic: options.merchantBic }],
+      allowed_origins: [shopUrl],
+      webhook_url: options.webhookUrl ?? `http://127.0.0.1:${new URL(shopUrl).port}/webhooks`,
+    }),
+  });
+  if (!response.ok) {
+    const { detail, errors }: Problem = await response.json();
+    const causes = errors?.map((error) => error.message).join(" ") ?? detail;
+    throw new Error(`the edge refused the demo merchant. ${causes}`);
+  }
+  const { id, secret_key, webhook_secret }: MerchantKeys = await response.json();
+  return known ?? { id, secret_key, webhook_secret };
+}

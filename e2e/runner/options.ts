@@ -1,0 +1,121 @@
+import { resolve } from "node:path";
+import { parseArgs } from "node:util";
+import { inRoot } from "./paths.ts";
+
+export const USAGE = `Usage: ./dev demo [options]
+
+  --port N                 The edge's port (8787). The shop and the sandbox take the next three.
+  --state DIR              Where keys, payments and the ledger are kept (.demo)
+  --no-build               Run what was last built
+  --webhook-url URL        Send webhooks here instead of to the demo shop
+  --merchant-account ACC   The demo merchant's account (19-2000145399/0800)
+  --merchant-bic BIC       Its bank, if the account is not Czech
+  --var NAME=VALUE         Set one of the edge's settings. May be repeated.
+
+To use another bank than the sandbox:
+
+  --bank-url URL           Its API. Plain http is accepted on loopback only.
+  --client-id ID
+  --client-secret SECRET
+  --bank-pages-url URL     Its pages for payers, if they are elsewhere
+  --cert FILE --key FILE   The client certificate and its key, in PEM
+  --ca FILE                The authority of its certificate, if that is a private one`;
+
+/** A bank, and who we are to it. The three files are paths. */
+export interface Bank {
+  url: string;
+  pagesUrl: string | undefined;
+  clientId: string;
+  clientSecret: string;
+  cert: string | undefined;
+  key: string | undefined;
+  ca: string | undefined;
+}
+
+export interface Options {
+  port: number;
+  state: string;
+  build: boolean;
+  help: boolean;
+  webhookUrl: string | undefined;
+  merchantAccount: string;
+  merchantBic: string | undefined;
+  vars: Record<string, string>;
+  /** Absent for the sandbox. */
+  bank: Bank | undefined;
+}
+
+type Values = Record<string, string | undefined>;
+
+const BANK_OPTIONS = ["client-id", "client-secret", "bank-pages-url", "cert", "key", "ca"];
+const TEXT_OPTIONS = [
+  "port",
+  "state",
+  "webhook-url",
+  "merchant-account",
+  "merchant-bic",
+  "bank-url",
+  ...BANK_OPTIONS,
+];
+
+export function readOptions(args: string[]): Options {
+  // Not strict, because strict parsing refuses a secret that starts with a dash.
+  const { tokens } = parseArgs({
+    args,
+    strict: false,
+    tokens: true,
+    options: Object.fromEntries([...TEXT_OPTIONS, "var"].map((name) => [name, { type: "string" }])),
+  });
+  const values: Values = {};
+  const vars: Record<string, string> = {};
+  const flags = new Set<string>();
+  for (const token of tokens) {
+    if (token.kind !== "option") throw new Error(`unexpected argument '${args[token.index]}'`);
+    if (["no-build", "help", "h"].includes(token.name)) flags.add(token.name);
+    else if (![...TEXT_OPTIONS, "var"].includes(token.name))
+      throw new Error(`unknown option ${token.rawName}`);
+    else if (token.value === undefined) throw new Error(`${token.rawName} needs a value`);
+    else if (token.name === "var") Object.assign(vars, readVar(token.value));
+    else values[token.name] = token.value;
+  }
+  const port = Number(values.port ?? 8787);
+  if (!Number.isInteger(port) || port < 1 || port > 65532) {
+    throw new Error("--port must be a number from 1 to 65532");
+  }
+  return {
+    port,
+    state: resolve(values.state ?? inRoot(".demo")),
+    build: !flags.has("no-build"),
+    help: flags.has("help") || flags.has("h"),
+    webhookUrl: values["webhook-url"],
+    merchantAccount: values["merchant-account"] ?? "19-2000145399/0800",
+    merchantBic: values["merchant-bic"],
+    vars,
+    bank: readBank(values),
+  };
+}
+
+function readVar(text: string): Record<string, string> {
+  const [, name, value] = /^(\w+)=(.*)$/s.exec(text) ?? [];
+  if (name === undefined || value === undefined) throw new Error("--var must be NAME=VALUE");
+  return { [name]: value };
+}
+
+function readBank(values: Values): Bank | undefined {
+  const { "bank-url": url, "client-id": clientId, "client-secret": clientSecret } = values;
+  if (url === undefined) {
+    const stray = BANK_OPTIONS.find((name) => values[name] !== undefined);
+    if (stray) throw new Error(`--${stray} goes with --bank-url`);
+    return undefined;
+  }
+  const { protocol, hostname } = URL.parse(url) ?? { protocol: "", hostname: "" };
+  const isLoopback = /^(localhost|127(\.\d+){3}|\[::1\])$/.test(hostname);
+  if (protocol !== "https:" && !(protocol === "http:" && isLoopback)) {
+    throw new Error("--bank-url must be an https URL. Plain http is accepted on loopback only.");
+  }
+  if (!clientId || !clientSecret)
+    throw new Error("--bank-url needs --client-id and --client-secret");
+  const { cert, key, ca } = values;
+  if (!cert !== !key) throw new Error("--cert and --key go together");
+  return { url, pagesUrl: values["bank-pages-url"], clientId, clientSecret, cert, key, ca };
+}

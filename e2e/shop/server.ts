@@ -1,0 +1,141 @@
+// The demo shop's server, and the example to copy. It does the two things that a browser must not:
+// it creates the payment with the secret key, and it marks the order paid from a signed webhook.
+import { randomUUID } from "node:crypto";
+import { readFileSync } from "node:fs";
+import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
+import { join } from "node:path";
+import { text } from "node:stream/consumers";
+import { transformSync } from "esbuild";
+import { Webhook } from "standardwebhooks";
+import { Orders } from "./orders.ts";
+
+export interface Shop {
+  url: string;
+  edgeUrl: string;
+  secretKey: string;
+  webhookSecret: string;
+  ordersFile: string;
+}
+
+interface Payment {
+  id: string;
+  locale: string;
+  status: string;
+  version: number;
+}
+
+interface Reply {
+  status: number;
+  type?: string;
+  body?: string;
+}
+
+/** The basket's total. Prices come from the server, never from the browser. */
+const TOTALS = new Map<string, string>([
+  ["CZK", "1245.44"],
+  ["EUR", "49.80"],
+  ["USD", "56.60"],
+]);
+
+function json(status: number, value: unknown): Reply {
+  return { status, type: "application/json", body: JSON.stringify(value) };
+}
+
+/** Step 1: create a payment, and give its id to the page. */
+async function checkOut(shop: Shop, orders: Orders, form: URLSearchParams): Promise<Reply> {
+  const currency = form.get("currency") ?? "";
+  const isFreeForm = form.has("free-form");
+  if (!isFreeForm && !TOTALS.has(currency)) return json(400, { detail: "Choose CZK, EUR or USD." });
+  const number = orders.nextNumber();
+  const details = isFreeForm
+    ? { collect: ["amount", "creditor", "message"] }
+    : {
+        amount: TOTALS.get(currency),
+        currency,
+        message: `Objednávka ${number}`,
+        symbols: { variable: String(number) },
+      };
+  const response = await fetch(`${shop.edgeUrl}/v1/payments`, {
+    method: "POST",
+    headers: {
+      authorization: `Bearer ${shop.secretKey}`,
+      "content-type": "application/json",
+      // Send the same key again when you retry, and you get the same payment.
+      "idempotency-key": randomUUID(),
+    },
+    body: JSON.stringify({
+      ...details,
+      reference: `order-${number}`,
+      return_url: `${shop.url}/`,
+      locale: form.get("lang"),
+    }),
+  });
+  if (!response.ok) return json(502, await response.json());
+  const { id, locale, status, version }: Payment = await response.json();
+  const order = { number, paymentId: id, lang: locale, status, version, paid: false };
+  orders.save(order);
+  return json(201, order);
+}
+
+/** Step 2: believe only the webhook. The payer coming back to the shop proves nothing. */
+function takeWebhook(shop: Shop, orders: Orders, request: IncomingMessage, body: string): Reply {
+  let event: { data: Payment };
+  try {
+    const headers = request.headers as Record<string, string>;
+    event = new Webhook(shop.webhookSecret).verify(body, headers) as typeof event;
+  } catch {
+    return json(400, { detail: "The signature is not valid." });
+  }
+  const { id, status, version } = event.data;
+  const order = orders.find(id);
+  // Events may come twice or out of order, so only a later version counts.
+  if (order && version > order.version) {
+    orders.save({ ...order, status, version, paid: status === "executed" || status === "settled" });
+  }
+  return { status: 204 };
+}
+
+async function route(shop: Shop, orders: Orders, request: IncomingMessage): Promise<Reply> {
+  const { pathname, searchParams } = new URL(request.url ?? "/", shop.url);
+  const read = (path: string): string => readFileSync(join(import.meta.dirname, path), "utf8");
+  switch (`${request.method} ${pathname}`) {
+    case "GET /":
+      return {
+        status: 200,
+        type: "text/html",
+        body: read("../../index.html").replaceAll("https://EDGE", shop.edgeUrl),
+      };
+    case "GET /shop.css":
+      return { status: 200, type: "text/css", body: read("shop.css") };
+    case "GET /page.js":
+      return {
+        status: 200,
+        type: "text/javascript",
+        body: transformSync(read("page.ts"), { loader: "ts" }).code,
+      };
+    case "POST /orders":
+      return checkOut(shop, orders, new URLSearchParams(await text(request)));
+    case "GET /orders": {
+      const order = orders.find(searchParams.get("payment_id") ?? "");
+      return order ? json(200, order) : json(404, { detail: "There is no such order." });
+    }
+    case "POST /webhooks":
+      return takeWebhook(shop, orders, request, await text(request));
+    default:
+      return json(404, { detail: "There is no such page." });
+  }
+}
+
+export function startShop(shop: Shop): Promise<void> {
+  const orders = new Orders(shop.ordersFile);
+  const server = createServer(async (request: IncomingMessage, response: ServerResponse) => {
+    const { status, type, body } = await route(shop, orders, request).catch((error: unknown) => {
+      console.error(error);
+      return json(500, { detail: "The shop could not do that. Try again." });
+    });
+    response.writeHead(status, type ? { "content-type": `${type}; charset=utf-8` } : {}).end(body);
+  });
+  return new Promise((resolve, reject) => {
+    server.on("error", reject).listen(Number(new URL(shop.url).port), "127.0.0.1", resolve);
+  });
+}

@@ -1,0 +1,100 @@
+# shellcheck shell=bash
+# What ./dev needs, and how to get it. Each `need_` does nothing once its tool is there.
+
+tools=${root:?}/.tools
+wasm=wasm32-unknown-unknown
+export PATH="$tools/rust/bin:$tools/cargo/bin:$root/node_modules/.bin:$PATH"
+export WRANGLER_SEND_METRICS=false
+
+say() { printf '==> %s\n' "$*" >&2; }
+has() { command -v "$1" >/dev/null; }
+fail() {
+  printf 'dev: %s\n' "$*" >&2
+  exit 1
+}
+
+apt_install() {
+  local sudo=
+  [[ $(id -u) -eq 0 ]] || sudo=sudo
+  say "Installing Debian's $*"
+  $sudo apt-get update -qq
+  $sudo env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "$@" >/dev/null
+}
+
+# Any recent npm will do: the packages bring the Node.js 22 that Miniflare needs.
+need_node() {
+  local stamp=$root/node_modules/.installed-from
+  cmp -s "$root/package-lock.json" "$stamp" && return
+  has npm || fail "npm is missing. Install Node.js 20 or later."
+  say "Installing the npm packages"
+  (cd "$root" && PATH=${PATH//"$root/node_modules/.bin:"/} npm ci --no-audit --no-fund --loglevel=error >&2)
+  cp "$root/package-lock.json" "$stamp"
+  hash -r
+}
+
+has_wasm_target() { [[ -d $(rustc --print sysroot)/lib/rustlib/$wasm ]]; }
+
+need_rust() {
+  has cargo || fail "Rust is missing. Install 1.95 or later, from https://rustup.rs."
+  if [[ -d $tools/rust ]]; then
+    # Does nothing unless Debian's compiler has changed.
+    "$root/scripts/wasm-sysroot.sh" "$tools/rust"
+  fi
+  has_wasm_target && return
+  say "Adding Rust's $wasm target"
+  if has rustup && rustup target add "$wasm" 2>/dev/null; then return; fi
+  has apt-get || fail "could not add the target. Try: rustup target add $wasm"
+  say "rustup cannot supply it, so it is built from Debian's Rust sources (about a minute)"
+  local packages=(rustc-web cargo-web rust-web-src rust-web-clippy rustfmt-web)
+  dpkg -s "${packages[@]}" >/dev/null 2>&1 || apt_install "${packages[@]}"
+  "$root/scripts/wasm-sysroot.sh" "$tools/rust"
+  hash -r
+}
+
+# need_crate PROGRAM CRATE VERSION
+need_crate() {
+  [[ $("$1" --version 2>/dev/null) == *"$3" ]] && return
+  say "Installing $2 $3 (a minute or two)"
+  cargo install --quiet --debug --force --root "$tools/cargo" --bin "$1" --version "$3" "$2"
+  hash -r
+}
+
+locked_version() { sed -n "/^name = \"$1\"\$/{n;s/version = \"\(.*\)\"/\1/p;}" "$root/Cargo.lock"; }
+
+need_builders() {
+  need_node
+  need_rust
+  # Both must match the libraries that they post-process.
+  need_crate wasm-bindgen wasm-bindgen-cli "$(locked_version wasm-bindgen)"
+  need_crate worker-build worker-build "$(locked_version worker)"
+  # Without these, worker-build downloads its own.
+  WASM_BINDGEN_BIN=$(command -v wasm-bindgen)
+  export WASM_BINDGEN_BIN
+  export WASM_OPT_BIN=$root/node_modules/.bin/wasm-opt ESBUILD_BIN=$root/node_modules/.bin/esbuild
+}
+
+need_linters() {
+  need_node
+  need_rust
+  { cargo clippy --version && cargo fmt --version; } >/dev/null 2>&1 || rustup component add clippy rustfmt
+}
+
+# Sets CHROMIUM, unless it is set already.
+need_chromium() {
+  local candidate
+  for candidate in "${CHROMIUM:-}" chromium chromium-browser google-chrome \
+    "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome"; do
+    if CHROMIUM=$(command -v "$candidate"); then
+      export CHROMIUM
+      return
+    fi
+  done
+  if grep -qs '^ID=debian' /etc/os-release; then
+    apt_install chromium fonts-liberation
+    CHROMIUM=$(command -v chromium)
+  else
+    say "Installing Playwright's Chromium"
+    playwright install chromium
+  fi
+  export CHROMIUM
+}
