@@ -1,0 +1,116 @@
+// Runs `./dev demo` as a user would, for the tests, the soak and the benchmarks.
+import { type ChildProcess, execFileSync, spawn } from "node:child_process";
+import { once } from "node:events";
+import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { inRoot } from "../runner/paths.ts";
+import { readJson } from "../runner/state.ts";
+import { Api } from "./api.ts";
+import { freePorts } from "./loopback.ts";
+import { until } from "./wait.ts";
+
+export interface DemoInfo {
+  edge_url: string;
+  shop_url: string;
+  bank_url: string;
+  bank_pages_url: string;
+  client_id: string;
+  cert: string;
+  key: string;
+  ca: string;
+  merchant_id: string;
+  secret_key: string;
+  webhook_secret: string;
+  admin_key: string;
+}
+
+export interface Launch {
+  args?: string[];
+  port?: number;
+  state?: string;
+  /** The program and its first arguments, in place of `./dev demo --no-build`. */
+  command?: [string, ...string[]];
+}
+
+export class Demo {
+  readonly info: DemoInfo;
+  readonly port: number;
+  readonly state: string;
+  readonly admin: Api;
+  /** The demo merchant. */
+  readonly api: Api;
+  /** The sandbox's control API. */
+  readonly bank: Api;
+  readonly #process: ChildProcess;
+
+  private constructor(child: ChildProcess, port: number, state: string, info: DemoInfo) {
+    this.#process = child;
+    this.port = port;
+    this.state = state;
+    this.info = info;
+    this.admin = new Api(`${info.edge_url}/admin`, info.admin_key);
+    this.api = new Api(`${info.edge_url}/v1`, info.secret_key);
+    this.bank = new Api(`${info.bank_pages_url}/sandbox`);
+  }
+
+  static async start(launch: Launch = {}): Promise<Demo> {
+    const port = launch.port ?? (await freePorts());
+    const state = launch.state ?? mkdtempSync(join(tmpdir(), "pay-by-bank-"));
+    const ready = join(state, "demo.json");
+    rmSync(ready, { force: true });
+    const [program, ...first] = launch.command ?? [inRoot("dev"), "demo", "--no-build"];
+    const args = [...first, "--port", String(port), "--state", state, ...(launch.args ?? [])];
+    const child = spawn(program, args, { stdio: ["ignore", "ignore", "pipe"] });
+    process.once("exit", () => child.kill());
+    let complaints = "";
+    let isOver = false;
+    child.stderr.on("data", (chunk: Buffer) => {
+      complaints += chunk;
+    });
+    child.on("close", () => {
+      isOver = true;
+    });
+    const info = await until("the demo to start", () => {
+      if (!isOver) return readJson<DemoInfo>(ready);
+      if (!launch.state) rmSync(state, { recursive: true, force: true, maxRetries: 5 });
+      throw new Error(complaints);
+    });
+    return new Demo(child, port, state, info);
+  }
+
+  log(): string {
+    return readFileSync(join(this.state, "edge.log"), "utf8");
+  }
+
+  /** Kills this demo's workerd with SIGKILL, and waits until Miniflare has started another. */
+  async crash(): Promise<void> {
+    const pid = execFileSync("pgrep", ["-P", String(this.#process.pid), "workerd"], {
+      encoding: "utf8",
+    });
+    process.kill(Number(pid), "SIGKILL");
+    const isUp = (): Promise<boolean> =>
+      fetch(`${this.info.edge_url}/healthz`).then(
+        (response) => response.ok,
+        () => false,
+      );
+    await until("workerd to go", async () => !(await isUp()));
+    await until("workerd to come back", isUp);
+  }
+
+  async stop(): Promise<void> {
+    if (this.#process.exitCode !== null) return;
+    this.#process.kill();
+    await once(this.#process, "close");
+  }
+
+  async restart(args: string[] = []): Promise<Demo> {
+    await this.stop();
+    return Demo.start({ args, port: this.port, state: this.state });
+  }
+
+  async remove(): Promise<void> {
+    await this.stop();
+    rmSync(this.state, { recursive: true, force: true, maxRetries: 5 });
+  }
+}

@@ -1,0 +1,80 @@
+// A merchant of its own for a test or a run, with an endpoint that verifies its webhooks.
+import type { IncomingHttpHeaders, ServerResponse } from "node:http";
+import { text } from "node:stream/consumers";
+import { Webhook } from "standardwebhooks";
+import { Api, type Json } from "./api.ts";
+import type { Demo } from "./demo.ts";
+import { type Served, serve } from "./loopback.ts";
+import { until } from "./wait.ts";
+
+export interface Delivery {
+  path: string | undefined;
+  headers: IncomingHttpHeaders;
+  body: string;
+}
+
+export function verify(secret: string, { body, headers }: Delivery): Json {
+  return new Webhook(secret).verify(body, headers as Record<string, string>);
+}
+
+export class Merchant extends Api {
+  readonly id: string;
+  readonly webhookSecret: string;
+  readonly deliveries: Delivery[] = [];
+  /** How the endpoint answers. */
+  respond: (response: ServerResponse) => void = (response) => response.writeHead(204).end();
+  readonly endpoint: Served;
+
+  private constructor(url: string, created: Json, endpoint: Served) {
+    super(url, created.secret_key);
+    this.id = created.id;
+    this.webhookSecret = created.webhook_secret;
+    this.endpoint = endpoint;
+  }
+
+  static async add(demo: Demo, fields: object = {}): Promise<Merchant> {
+    const endpoint = await serve(async (request, response) => {
+      // A body is cut short when workerd is killed, and is then delivered again.
+      const body = await text(request).catch(() => undefined);
+      if (body === undefined) return;
+      merchant.deliveries.push({ path: request.url, headers: request.headers, body });
+      merchant.respond(response);
+    });
+    const created = await demo.admin.post("/merchants", {
+      name: "Test Shop",
+      accounts: [{ account: "19-2000145399/0800" }],
+      allowed_origins: [demo.info.shop_url],
+      webhook_url: `${endpoint.url}/hook`,
+      ...fields,
+    });
+    const merchant: Merchant = new Merchant(demo.api.url, created, endpoint);
+    return merchant;
+  }
+
+  create(fields: object = {}): Promise<Json> {
+    return this.post("/payments", { amount: "1245.44", currency: "CZK", locale: "en", ...fields });
+  }
+
+  show({ id }: { id: string }): Promise<Json> {
+    return this.get(`/payments/${id}`);
+  }
+
+  reaches(payment: { id: string }, status: string): Promise<Json> {
+    return until(`the payment to be ${status}`, async () => {
+      const now = await this.show(payment);
+      return now.status === status && now;
+    });
+  }
+
+  /** Every verified delivery about one thing, in the order of arrival. */
+  events({ id }: { id: string }): Json[] {
+    const events = this.deliveries.map((delivery) => verify(this.webhookSecret, delivery));
+    return events.filter((event) => event.data.id === id);
+  }
+
+  hears(about: { id: string }, type: string): Promise<Json> {
+    return until(`a ${type} webhook`, () =>
+      this.events(about).find((event) => event.type === type),
+    );
+  }
+}

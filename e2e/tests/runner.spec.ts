@@ -1,0 +1,159 @@
+// `./dev demo` itself, and mutual TLS between the edge and the bank.
+import { readFileSync } from "node:fs";
+import { request as plain } from "node:http";
+import { request as secure } from "node:https";
+import { join } from "node:path";
+import { Demo } from "../harness/demo.ts";
+import { freePorts, serve } from "../harness/loopback.ts";
+import { Merchant, verify } from "../harness/merchant.ts";
+import { until } from "../harness/wait.ts";
+import { startSandbox } from "../runner/sandbox.ts";
+import { expect, test } from "./fixtures.ts";
+import { begin, seePaid, sign } from "./steps.ts";
+
+test("the bank's API refuses a call with no certificate, or with one that lacks the role", async ({
+  demo,
+  bank,
+  merchant,
+  payer,
+}) => {
+  const payment = await merchant.create();
+  const known = (await bank.control.get("/secrets")).secrets;
+  await payer.logIn(payment.url);
+  const tokens = (await bank.control.get("/secrets")).secrets.filter(
+    (secret) => !known.includes(secret),
+  );
+  const url = `${demo.info.bank_url}/api/v1/payments/${(await merchant.show(payment)).bank_order_id}/status`;
+  const pem = (name) => readFileSync(join(demo.state, "bank", name));
+  const ask = (identity, token) =>
+    new Promise((resolve, reject) => {
+      const headers = {
+        authorization: `Bearer ${token}`,
+        "content-type": "application/json",
+        "tpp-name": "Test",
+      };
+      const keys = identity && { cert: pem(`${identity}.pem`), key: pem(`${identity}.key`) };
+      secure(url, { ca: pem("ca.pem"), headers, agent: false, ...keys }, (response) =>
+        resolve(response.resume().statusCode),
+      )
+        .on("error", reject)
+        .end();
+    });
+  // One of the new tokens is the access token, so the best answer shows what the certificate allows.
+  const best = async (identity) =>
+    Math.min(...(await Promise.all(tokens.map((token) => ask(identity, token)))));
+  expect([await best("client"), await best(undefined), await best("client-aisp-only")]).toEqual([
+    200, 401, 403,
+  ]);
+});
+
+test("the same state gives the same keys and payments after a restart", async ({ payer }) => {
+  let demo = await Demo.start({ args: ["--merchant-account", "4749726565/2010"] });
+  const before = demo.info;
+  const payment = await demo.api.post("/payments", { amount: "5", currency: "CZK" });
+  expect(payment.creditor.iban).toBe("CZ0920100000004749726565");
+  const signingPage = await payer.logIn(payment.url);
+  demo = await demo.restart();
+  expect(demo.info).toEqual(before);
+  await payer.sign(signingPage);
+  await expect
+    .poll(async () => (await demo.api.get("/payments")).data)
+    .toMatchObject([{ id: payment.id, status: "executed" }]);
+  await demo.remove();
+});
+
+test("--bank-url takes a plain http bank with pages and API on one origin", async ({
+  page,
+}, testInfo) => {
+  const port = await freePorts();
+  const bank = await startSandbox(
+    testInfo.outputPath("bank"),
+    0,
+    0,
+    `http://127.0.0.1:${port}/callback`,
+    () => {},
+  );
+  const [cert, key, ca] = [bank.cert, bank.key, bank.ca].map((path) => readFileSync(path));
+  const front = await serve((request, response) => {
+    const isApi = /^\/(api|oauth2\/token)/.test(request.url);
+    const { host: _host, origin: _origin, ...headers } = request.headers;
+    const forwarded = (isApi ? secure : plain)(
+      (isApi ? bank.url : bank.pagesUrl) + request.url,
+      { method: request.method, headers, cert, key, ca },
+      (reply) => reply.pipe(response.writeHead(reply.statusCode, reply.headers)),
+    );
+    request.pipe(forwarded);
+  });
+  const deliveries = [];
+  const hook = await serve(async (request, response) => {
+    deliveries.push({
+      headers: request.headers,
+      body: Buffer.concat(await request.toArray()).toString(),
+    });
+    response.end();
+  });
+  const args = [
+    "--bank-url",
+    front.url,
+    "--client-id",
+    bank.clientId,
+    "--client-secret",
+    bank.clientSecret,
+    "--webhook-url",
+    hook.url,
+  ];
+  const demo = await Demo.start({ port, args });
+  expect(demo.info.bank_url).toBe(front.url);
+  await begin(
+    page,
+    await demo.api.post("/payments", { amount: "5", currency: "CZK", locale: "en" }),
+  );
+  await sign(page);
+  await seePaid(page);
+  await until("the webhook", () =>
+    deliveries.some((each) => verify(demo.info.webhook_secret, each).type === "payment.executed"),
+  );
+  await demo.remove();
+  front.close();
+  hook.close();
+});
+
+test("a mistaken option is refused with its cause", async ({ demo }) => {
+  const credentials = ["--client-id", "a", "--client-secret", "-b"];
+  for (const [args, cause] of [
+    [["--bank-url", "http://bank.example", ...credentials], "loopback only"],
+    [["--bank-url", "http://127.0.0.1:1"], "needs --client-id"],
+    [["--prot", "1"], "unknown option --prot"],
+    [["--port", String(demo.port)], "is in use"],
+    [["--merchant-account", "19-2000145398/0800"], "mistyped digit"],
+    [["--var", "ADMIN_KEY=short"], "ADMIN_KEY must be at least 32 random characters"],
+  ]) {
+    await expect(Demo.start({ args })).rejects.toThrow(cause);
+  }
+});
+
+test("without the operator's leave, a loopback endpoint is refused and gets nothing", async () => {
+  let demo = await Demo.start();
+  const merchant = await Merchant.add(demo);
+  // The demo merchant's endpoint is only ever stored here: that merchant makes no payment.
+  demo = await demo.restart([
+    "--var",
+    "ALLOW_PRIVATE_WEBHOOKS=false",
+    "--webhook-url",
+    "https://shop.example/hook",
+  ]);
+  const refused = await demo.admin.send("PATCH", `/merchants/${merchant.id}`, {
+    webhook_url: merchant.endpoint.url,
+  });
+  expect(refused.body.errors).toMatchObject([
+    { field: "webhook_url", code: "endpoint_not_allowed" },
+  ]);
+  const { id } = await merchant.create();
+  await merchant.post(`/payments/${id}/cancel`);
+  await expect
+    .poll(async () => (await merchant.get(`/payments/${id}/events`)).data[0].attempts[0]?.error)
+    .toContain("loopback");
+  expect(merchant.deliveries).toEqual([]);
+  merchant.endpoint.close();
+  await demo.remove();
+});
