@@ -63,13 +63,16 @@ impl<W: World> Desk<W, Payment> {
             let is_complete = payment.open_fields().is_empty() || details.is_some();
             payment.outcome_unknown || (payment.is_payable(self.world.now()) && is_complete)
         };
+        if is_ready(&self.record()) {
+            self.world.merchant(&merchant_id).await?.ensure_enabled()?;
+        }
+        // Asked again, since the payment may have ended during that look-up.
         if !is_ready(&self.record()) {
             let lang = departure
                 .locale
                 .map(|locale| format!("?lang={}", locale.as_str()));
             return Ok(page_url(config, &id) + &lang.unwrap_or_default());
         }
-        self.world.merchant(&merchant_id).await?.ensure_enabled()?;
         let state = new_state(&id, &self.world);
         self.update(|payment, at| {
             payment.payer_locale = departure.locale.or(payment.payer_locale);
@@ -160,6 +163,10 @@ impl<W: World> Desk<W, Payment> {
         let visit = Visit::new(details, Some(self.seal_tokens(tokens)?), accounts);
         // Adding a visit may push out another, so it waits for the flow that may be using that one.
         let _turn = self.own_turn().await?;
+        // The payment may have been signed or ended since the payer set out.
+        if !self.record().awaits_payer() {
+            return Ok(None);
+        }
         let number = self.update(|payment, at| {
             if payment.status.is_unsigned() {
                 payment.last_error = None;

@@ -92,7 +92,11 @@ impl Payment {
             .as_ref()
             .filter(|_| !self.status.is_final())
             .map(|order| order.visit);
-        let awaits_payer = self.status.is_unsigned() || self.outcome_unknown;
-        self.visits.forget(needed, awaits_payer, now);
+        self.visits.forget(needed, self.awaits_payer(), now);
+    }
+
+    /// Whether a new consent is of any use: to pay with, or to see the order again.
+    pub(super) const fn awaits_payer(&self) -> bool {
+        self.status.is_unsigned() || self.outcome_unknown
     }
 }
