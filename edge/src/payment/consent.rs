@@ -167,6 +167,7 @@ impl<W: World> Desk<W, Payment> {
         if !self.record().awaits_payer() {
             return Ok(None);
         }
+        let is_as_reviewed = self.record().would_order(visit.details.as_ref());
         let number = self.update(|payment, at| {
             if payment.status.is_unsigned() {
                 payment.last_error = None;
@@ -174,7 +175,7 @@ impl<W: World> Desk<W, Payment> {
             payment.note(Happening::ConsentGiven, None, at);
             payment.add_visit(browser, visit, at.now)
         })?;
-        if let Some(account) = only {
+        if let Some(account) = only.filter(|_| is_as_reviewed) {
             if let Outcome::Sign(url) = self.offer(number, account).await? {
                 return Ok(Some(url));
             }
@@ -246,6 +247,14 @@ impl Payment {
     fn add_visit(&mut self, browser: &str, visit: Visit, now: i64) -> u32 {
         let needed = self.order.as_ref().map(|order| order.visit);
         self.visits.add(browser, visit, needed, now)
+    }
+
+    /// Whether an order would say what this payer typed. While they were at the bank, another tab
+    /// or anyone with the link may have made one with other details, which they have yet to see.
+    fn would_order(&self, typed: Option<&Draft>) -> bool {
+        typed
+            .zip(self.agreed.as_ref())
+            .is_none_or(|(typed, agreed)| typed == agreed)
     }
 
     /// The whole payment with the payer's part, or `None` where that part is closed or agreed.
