@@ -15,6 +15,7 @@
 
 mod accounts;
 mod client;
+mod enrolment;
 mod error;
 mod funds;
 mod oauth;
@@ -29,6 +30,7 @@ mod transport;
 
 pub use accounts::{Account, Balance};
 pub use client::Client;
+pub use enrolment::{Registered, Registration};
 pub use error::{Code, Error, Fault, Refusal};
 pub use funds::{Card, FundsCheck, FundsMerchant, FundsService};
 pub use oauth::{Scope, Tokens};
