@@ -65,7 +65,7 @@ impl<W: World, R: Record> Desk<W, R> {
             Some(Ok(message)) => Some(self.world.post(&message, TIMEOUT).await),
             Some(Err(reason)) => Some(Err(reason)),
         };
-        self.update(|record, at| record.outbox_mut().delivered(&parcel.id, result, at.now))
+        self.update(|record, at| record.outbox_mut().delivered(parcel, result, at.now))
     }
 
     /// For work whose failure nobody is waiting to hear of.

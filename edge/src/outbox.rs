@@ -73,6 +73,8 @@ struct Attempt {
 pub struct Parcel {
     pub id: String,
     pub body: String,
+    /// How many failures came before this try.
+    pub failures: usize,
 }
 
 impl Outbox {
@@ -145,23 +147,26 @@ impl Outbox {
             Parcel {
                 id: event.id.clone(),
                 body: event.body.clone().unwrap_or_default(),
+                failures: event.failures,
             }
         })
         .collect()
     }
 
     /// Records how a delivery went. `None` means that there was nowhere to send it.
-    pub fn delivered(&mut self, id: &str, result: Option<Result<u16, String>>, now: Millis) {
-        let Some(event) = self.events.iter_mut().find(|event| event.id == id) else {
+    pub fn delivered(&mut self, parcel: &Parcel, result: Option<Result<u16, String>>, now: Millis) {
+        let Some(event) = self.events.iter_mut().find(|event| event.id == parcel.id) else {
             return;
         };
         let Some(result) = result else {
             event.state = Delivery::Skipped;
             return;
         };
+        // A try that outlasts its lease is made twice, and must not use up two pauses.
+        let is_current = event.state == Delivery::Pending && event.failures == parcel.failures;
         if matches!(result, Ok(200..300)) {
             event.state = Delivery::Delivered;
-        } else if event.state == Delivery::Pending {
+        } else if is_current {
             match RETRIES.get(event.failures) {
                 Some(pause) => event.due_at = now + pause,
                 None => event.state = Delivery::Failed,
