@@ -76,7 +76,8 @@ impl<W: World> Desk<W, Payment> {
         let state = new_state(&id, &self.world);
         self.update(|payment, at| {
             payment.payer_locale = departure.locale.or(payment.payer_locale);
-            if details.is_some() {
+            // This runs without the turn, so it must not push out a consent that is in use.
+            if details.is_some() && payment.has_room_for_visit() {
                 payment.add_visit(
                     &departure.browser,
                     Visit::new(details.clone(), None, Vec::new()),
@@ -247,6 +248,11 @@ impl Payment {
     fn add_visit(&mut self, browser: &str, visit: Visit, now: i64) -> u32 {
         let needed = self.order.as_ref().map(|order| order.visit);
         self.visits.add(browser, visit, needed, now)
+    }
+
+    fn has_room_for_visit(&self) -> bool {
+        self.visits
+            .has_room(self.order.as_ref().map(|order| order.visit))
     }
 
     /// Whether an order would say what this payer typed. While they were at the bank, another tab

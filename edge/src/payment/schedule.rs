@@ -17,10 +17,12 @@ const CREATE_DEADLINE: Millis = 30 * SECOND;
 
 impl Payment {
     pub(super) fn next_duty_at(&self, config: &Config) -> Option<Millis> {
-        let visits = self
-            .visits
-            .lapse_at(self.order.as_ref().map(|order| order.visit));
-        earliest([self.bank_duty_at(), visits]).or_else(|| self.erasure_at(config))
+        earliest([self.bank_duty_at(), self.visits_lapse_at()]).or_else(|| self.erasure_at(config))
+    }
+
+    pub(super) fn visits_lapse_at(&self) -> Option<Millis> {
+        self.visits
+            .lapse_at(self.order.as_ref().map(|order| order.visit))
     }
 
     /// When to ask the bank, or to end the payment.

@@ -102,6 +102,12 @@ impl Visits {
         self.of(browser, now).find(|visit| visit.grant.is_some())
     }
 
+    /// Whether a visit can be added with no consent giving way.
+    pub fn has_room(&self, needed: Option<u32>) -> bool {
+        let gives_way = |visit: &Visit| Some(visit.number) != needed && visit.grant.is_none();
+        self.kept.len() < KEPT_VISITS || self.kept.iter().any(gives_way)
+    }
+
     /// Adds a visit, and gives its number. `needed` is the order's visit, which always stays.
     pub fn add(&mut self, browser: &str, visit: Visit, needed: Option<u32>, now: Millis) -> u32 {
         let is_spare = |visit: &Visit| Some(visit.number) != needed;

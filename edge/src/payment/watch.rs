@@ -8,6 +8,7 @@ use super::resource::PaymentResource;
 use crate::desk::Desk;
 use crate::grant::CallError;
 use crate::problem::Problem;
+use crate::time::Millis;
 use crate::world::World;
 
 /// What the bank said of the order.
@@ -23,19 +24,18 @@ impl<W: World> Desk<W, Payment> {
     /// The alarm. Every write sets the next one, and this always writes, so it re-arms itself.
     pub async fn wake(&self) -> Result<(), Problem> {
         self.dispatch();
-        let is_due = || {
-            self.record()
-                .bank_duty_at()
-                .is_some_and(|due| due <= self.world.now())
+        let is_due = |duty: fn(&Payment) -> Option<Millis>| {
+            duty(&self.record()).is_some_and(|due| due <= self.world.now())
         };
-        if is_due() {
+        if is_due(Payment::bank_duty_at) || is_due(Payment::visits_lapse_at) {
+            // Forgetting needs the turn too: a flow may be making an order with a lapsing consent.
             let _turn = self.own_turn().await?;
-            if is_due() {
+            if is_due(Payment::bank_duty_at) {
                 self.follow_up().await?;
             }
+            self.update(|payment, at| payment.forget_visits(at.now))?;
         }
         self.update(|payment, at| {
-            payment.forget_visits(at.now);
             if payment
                 .erasure_at(at.config)
                 .is_some_and(|due| due <= at.now)
