@@ -10,11 +10,13 @@ use rustls::pki_types::{CertificateDer, PrivateKeyDer, pem::PemObject};
 use rustls::{RootCertStore, ServerConfig, server::WebPkiClientVerifier};
 
 use crate::bank::Scope;
-use crate::tpp::{self, LICENCE};
+use crate::tpp::{self, LICENCE, OTHER_LICENCE};
 
-const CLIENTS: [(&str, &str, &[Scope]); 3] = [
+const CLIENTS: [(&str, &str, &[Scope]); 5] = [
     ("client", LICENCE, &Scope::ALL),
     ("client-aisp-only", LICENCE, &[Scope::Aisp]),
+    ("client-cisp-only", LICENCE, &[Scope::Cisp]),
+    ("client-other-licence", OTHER_LICENCE, &Scope::ALL),
     ("client-unknown-licence", "PSDCZ-CNB-87654321", &Scope::ALL),
 ];
 

@@ -48,7 +48,7 @@ impl Language {
     }
 
     pub fn money(self, money: Money) -> String {
-        let digits = money.amount.to_string();
+        let digits = money.amount.abs().to_string();
         let (whole, fraction) = digits.split_once('.').unwrap_or((&digits, ""));
         let mut text = String::new();
         for (index, digit) in whole.char_indices() {
@@ -60,7 +60,8 @@ impl Language {
         if !fraction.is_empty() {
             text += self.pick(".", ",");
         }
-        format!("{text}{fraction}\u{a0}{}", money.currency.code())
+        let sign = if money.is_negative() { "−" } else { "" };
+        format!("{sign}{text}{fraction}\u{a0}{}", money.currency.code())
     }
 }
 

@@ -14,4 +14,5 @@ mod pages;
 mod server;
 mod tpp;
 
+pub use bank::MerchantAccount;
 pub use server::{Options, Ready, Server};

@@ -13,8 +13,9 @@ use tower::ServiceExt;
 use url::Url;
 
 use crate::api::{self, HangUp};
+use crate::bank::{Bank, MerchantAccount};
 use crate::tpp::{LICENCE, Tpp};
-use crate::{app::App, bank::Bank, certificates, control, pages};
+use crate::{app::App, certificates, control, pages};
 
 /// A stand-in for Citfin's PSD2 API. It listens on loopback only, and moves no real money.
 #[derive(clap::Parser)]
@@ -32,6 +33,9 @@ pub struct Options {
     /// The redirect URI of the registered application, matched exactly
     #[arg(long, value_name = "URL", value_parser = redirect_uri)]
     pub redirect_uri: String,
+    /// The demo merchant's account, as an IBAN or a Czech account number
+    #[arg(long, value_name = "IBAN", default_value = "CZ6508000000192000145399")]
+    pub merchant_account: MerchantAccount,
 }
 
 /// Keeps the text as typed, because `Url` would normalise it.
@@ -68,7 +72,7 @@ impl Server {
         let dir = &options.state;
         let in_dir = || format!("cannot use the state in {}", dir.display());
         // The journal comes first: its lock also guards the making of certificates.
-        let mut bank = Bank::open(dir).with_context(in_dir)?;
+        let mut bank = Bank::open(dir, &options.merchant_account).with_context(in_dir)?;
         let tls = certificates::server_config(dir).with_context(in_dir)?;
         let api = listen(options.api_port).await?;
         let pages = listen(options.pages_port).await?;

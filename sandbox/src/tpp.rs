@@ -5,8 +5,10 @@ use yasna::{DERWriterSeq, models::ObjectIdentifier};
 
 use crate::bank::Scope;
 
-/// The one licence that the bank has on record (§2.3).
+/// The licence of the application that the command line describes.
 pub const LICENCE: &str = "PSDCZ-CNB-12345678";
+/// A second third party, from which the first one's applications are hidden.
+pub const OTHER_LICENCE: &str = "PSDCZ-CNB-11223344";
 
 pub const ORGANIZATION_IDENTIFIER: &[u64] = &[2, 5, 4, 97];
 pub const QC_STATEMENTS: &[u64] = &[1, 3, 6, 1, 5, 5, 7, 1, 3];
@@ -19,6 +21,11 @@ pub struct Tpp {
 }
 
 impl Tpp {
+    /// Whether the bank has admitted this third party (§2.3).
+    pub fn is_on_record(&self) -> bool {
+        [LICENCE, OTHER_LICENCE].contains(&self.licence.as_str())
+    }
+
     /// What a certificate does not state, or states unreadably, it does not grant.
     pub fn read(der: &[u8]) -> Self {
         let Ok((_, certificate)) = parse_x509_certificate(der) else {

@@ -1,12 +1,18 @@
-//! Who may make a call (§2.9.1.1, §2.9.2.1), and the headers it must carry (§2.9.2.3).
+//! Who may make a call (§2.9.1.1, §2.9.2.1, §2.9.3.1), and the headers it must carry (§2.9.2.3).
 
 use axum::http::StatusCode;
 
 use super::{Call, Refusal};
 use crate::bank::{Bank, Consent, Scope, TokenKind};
-use crate::tpp::LICENCE;
 
 pub fn authorize(bank: &Bank, call: &Call, service: Scope) -> Result<Consent, Refusal> {
+    let consent = permit(bank, call, service)?;
+    check_headers(call)?;
+    Ok(consent.clone())
+}
+
+/// Whether the certificate, the application and the consent all allow the service.
+pub fn permit<'a>(bank: &'a Bank, call: &Call, service: Scope) -> Result<&'a Consent, Refusal> {
     let unauthorised = |why| Refusal::new(StatusCode::UNAUTHORIZED, "UNAUTHORISED", why);
     let forbidden = |why| Refusal::new(StatusCode::FORBIDDEN, "FORBIDDEN", why);
 
@@ -14,7 +20,7 @@ pub fn authorize(bank: &Bank, call: &Call, service: Scope) -> Result<Consent, Re
         .tpp
         .as_ref()
         .ok_or_else(|| unauthorised("no client certificate"))?;
-    if tpp.licence != LICENCE {
+    if !tpp.is_on_record() {
         return Err(forbidden("the certificate's licence is not on record"));
     }
     if !tpp.roles.contains(&service) {
@@ -30,11 +36,11 @@ pub fn authorize(bank: &Bank, call: &Call, service: Scope) -> Result<Consent, Re
         return Err(forbidden("the access token is no longer valid"));
     }
     let application = bank.records().applications.get(&consent.client_id);
-    if !application.is_some_and(|a| a.licence == tpp.licence && a.scopes.contains(&service)) {
+    if !application.is_some_and(|a| a.licence == tpp.licence && a.may_use(service)) {
         return Err(forbidden("the application may not use this service"));
     }
     if !consent.scopes.contains(&service) {
-        // Only the tables of the payment calls know AG01.
+        // Only the tables of the payment calls and the funds checks know AG01.
         let code = if service == Scope::Aisp {
             "FORBIDDEN"
         } else {
@@ -44,8 +50,7 @@ pub fn authorize(bank: &Bank, call: &Call, service: Scope) -> Result<Consent, Re
         return Err(Refusal::new(StatusCode::FORBIDDEN, code, why));
     }
 
-    check_headers(call)?;
-    Ok(consent.clone())
+    Ok(consent)
 }
 
 /// The manual makes no exception for calls without a body.

@@ -9,12 +9,13 @@ use axum::{RequestExt, body::Bytes};
 use serde_json::Value;
 
 use super::Refusal;
-use crate::tpp::Tpp;
+use crate::{form::Form, tpp::Tpp};
 
 pub struct Call {
     /// `None` when no certificate was presented.
     pub tpp: Option<Tpp>,
     pub body: Bytes,
+    pub query: Form,
     headers: HeaderMap,
     path: HashMap<String, String>,
 }
@@ -61,6 +62,7 @@ impl<S: Sync> FromRequest<S> for Call {
             tpp: request.extensions_mut().remove::<Option<Tpp>>().flatten(),
             headers: request.headers().clone(),
             path,
+            query: Form::parse(request.uri().query().unwrap_or_default()),
             body: Bytes::from_request(request, &())
                 .await
                 .map_err(IntoResponse::into_response)?,

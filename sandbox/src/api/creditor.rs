@@ -6,7 +6,7 @@ use serde_json::Value;
 use super::countries;
 use super::fields::Fields;
 use super::fields::Need::{Mandatory, Optional};
-use crate::bank::{Account, BANK_CODE, CzechAccount, ServiceLevel};
+use crate::bank::{Account, Bank, CzechAccount, ForeignIban, ServiceLevel, parse_iban};
 
 const IBAN: &str = "creditorAccount.identification.iban";
 const OTHER: &str = "creditorAccount.identification.other.identification";
@@ -40,8 +40,9 @@ pub fn service_level(fields: &Fields) -> ServiceLevel {
     }
 }
 
-pub fn read<'a>(fields: &mut Fields<'a>, level: ServiceLevel) -> Option<Creditor<'a>> {
-    let iban_text = fields.string(IBAN, Optional);
+pub fn read<'a>(bank: &Bank, fields: &mut Fields<'a>, level: ServiceLevel) -> Option<Creditor<'a>> {
+    let needs_iban = level.is_foreign() && bank.settings.foreign_iban == ForeignIban::Mandatory;
+    let iban_text = fields.string(IBAN, if needs_iban { Mandatory } else { Optional });
     let iban = iban_text.and_then(|text| read_iban(fields, text));
     let other_need = match level {
         ServiceLevel::Domestic | ServiceLevel::Sepa if fields.peek(IBAN).is_some() => Optional,
@@ -50,8 +51,13 @@ pub fn read<'a>(fields: &mut Fields<'a>, level: ServiceLevel) -> Option<Creditor
     let other = fields.text(OTHER, other_need, 34);
 
     let in_house = match (&iban, other) {
-        (Some(iban), _) if iban.country_code() == "CZ" => read_czech(fields, IBAN, iban.bban()),
-        (None, Some(other)) if level == ServiceLevel::Domestic => read_czech(fields, OTHER, other),
+        (Some(iban), _) if iban.country_code() == "CZ" => {
+            read_czech(bank, fields, IBAN, iban.bban())
+        }
+        (Some(iban), _) => bank.account_with_iban(iban.electronic_str()),
+        (None, Some(other)) if level == ServiceLevel::Domestic => {
+            read_czech(bank, fields, OTHER, other)
+        }
         _ => None,
     };
 
@@ -78,11 +84,7 @@ pub fn read<'a>(fields: &mut Fields<'a>, level: ServiceLevel) -> Option<Creditor
 }
 
 fn read_iban(fields: &mut Fields, text: &str) -> Option<Iban> {
-    // The parser also takes the printed form, and check digits that ISO 13616 never gives out.
-    let iban = text
-        .parse::<Iban>()
-        .ok()
-        .filter(|iban| iban.electronic_str() == text && (2..=98).contains(&iban.check_digits()));
+    let iban = parse_iban(text);
     if iban.is_none() {
         fields.refuse("AC03", IBAN, "not a valid IBAN");
     }
@@ -90,15 +92,20 @@ fn read_iban(fields: &mut Fields, text: &str) -> Option<Iban> {
 }
 
 /// Returns the account if this bank keeps it. Of another bank it knows only the code.
-fn read_czech(fields: &mut Fields, path: &str, text: &str) -> Option<&'static Account> {
+fn read_czech(
+    bank: &Bank,
+    fields: &mut Fields,
+    path: &str,
+    text: &str,
+) -> Option<&'static Account> {
     let Some(number) = CzechAccount::parse(text) else {
         fields.refuse("AC03", path, "not a Czech account number");
         return None;
     };
-    let account = Account::with_number(&number);
-    if !number.has_known_bank() {
+    let account = bank.accounts().find(|account| account.has_number(text));
+    if account.is_none() && !number.has_known_bank() {
         fields.refuse("RC10", path, "no bank has this code");
-    } else if number.bank_code() == BANK_CODE && account.is_none() {
+    } else if account.is_none() && number.is_of_this_bank() {
         fields.refuse("AC03", path, "this bank keeps no such account");
     }
     account

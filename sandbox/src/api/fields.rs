@@ -5,7 +5,7 @@ use rust_decimal::Decimal;
 use serde_json::Value;
 
 use super::{Problem, Refusal};
-use crate::bank::{Account, Consent, Currency, CzechAccount, Money};
+use crate::bank::{Account, Bank, Consent, Currency, Money};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Need {
@@ -112,6 +112,16 @@ impl<'a> Fields<'a> {
         })
     }
 
+    /// Text in any characters, for what is never sent on to another bank.
+    pub fn free_text(&mut self, path: &str, need: Need, max: usize) -> Option<&'a str> {
+        self.matching(
+            path,
+            need,
+            &format!("must be 1 to {max} characters"),
+            |text| !text.trim().is_empty() && text.chars().count() <= max,
+        )
+    }
+
     pub fn identifier(&mut self, path: &str, need: Need, max: usize) -> Option<&'a str> {
         self.text(path, need, max)?;
         self.matching(
@@ -169,6 +179,7 @@ impl<'a> Fields<'a> {
     /// The payer's account, which the consent must cover (§2.5.1).
     pub fn debtor(
         &mut self,
+        bank: &Bank,
         consent: &Consent,
         wrong_currency_code: &str,
     ) -> Option<&'static Account> {
@@ -189,17 +200,19 @@ impl<'a> Fields<'a> {
         let currency = self.capitals(CURRENCY, Need::Optional, 3);
         iban.or(other)?;
 
-        let account = consent.accounts().find(|account| {
-            let number = CzechAccount::parse(account.number);
+        let account = bank.accounts_in(consent).find(|account| {
             iban.is_none_or(|iban| account.iban == Some(iban))
-                && other.is_none_or(|other| CzechAccount::parse(other) == number)
+                && other.is_none_or(|other| account.has_number(other))
         });
         match account {
             None => {
                 let path = if has_iban { IBAN } else { OTHER };
                 self.refuse("AC02", path, "not an account that the consent covers");
             }
-            Some(account) if currency.is_some_and(|code| code != account.currency.code()) => {
+            Some(account)
+                if currency
+                    .is_some_and(|code| account.currencies().all(|held| held.code() != code)) =>
+            {
                 self.refuse(
                     wrong_currency_code,
                     CURRENCY,

@@ -1,11 +1,13 @@
-//! The funds check of a payment initiator (§2.9.2.4).
+//! The funds check of a payment initiator (§2.9.2.4) and of a card issuer (§2.9.3.5).
 
 use serde_json::json;
 
+use super::access::{authorize, permit};
 use super::fields::Fields;
 use super::fields::Need::{Mandatory, Optional};
-use super::{Call, access::authorize, gateway::Outcome, instruction::largest_amount};
-use crate::bank::{Bank, Scope, ServiceLevel};
+use super::gateway::{Handler, Outcome};
+use super::{Call, Operation, instruction::largest_amount};
+use crate::bank::{Bank, FundsCheckPath, Scope, ServiceLevel, Spellings};
 
 /// §2.9.3.6.
 const AUTHENTICATION_METHODS: [&str; 16] = [
@@ -13,13 +15,32 @@ const AUTHENTICATION_METHODS: [&str; 16] = [
     "PSVE", "CSEC", "ADDS", "TOKP",
 ];
 
-pub fn check(bank: &mut Bank, call: &Call) -> Outcome {
-    let consent = authorize(bank, call, Scope::Pisp)?;
+/// Where the two services share a path, a call is the card issuer's only if it cannot be the
+/// initiator's.
+pub fn route(bank: &Bank, call: &Call, path: FundsCheckPath) -> Option<(Operation, Handler)> {
+    let may = |service| permit(bank, call, service).is_ok();
+    let for_initiator = bank.settings.pisp_funds_check == path;
+    let for_issuer = bank.settings.cisp_funds_check == path;
+    if for_issuer && (!for_initiator || (may(Scope::Cisp) && !may(Scope::Pisp))) {
+        Some((Operation::CispFundsCheck, |bank, call| {
+            check(bank, call, Scope::Cisp)
+        }))
+    } else if for_initiator {
+        Some((Operation::FundsCheck, |bank, call| {
+            check(bank, call, Scope::Pisp)
+        }))
+    } else {
+        None
+    }
+}
+
+fn check(bank: &Bank, call: &Call, service: Scope) -> Outcome {
+    let consent = authorize(bank, call, service)?;
     let body = call.json()?;
     let mut fields = Fields::new(&body, "field_invalid");
 
     let exchange_id = fields.identifier("exchangeIdentification", Mandatory, 18);
-    let account = fields.debtor(&consent, "AC09");
+    let account = fields.debtor(bank, &consent, "AC09");
     // This call's table has no AM11.
     let money = fields.money(
         "transactionDetails.totalAmount",
@@ -30,9 +51,15 @@ pub fn check(bank: &mut Bank, call: &Call) -> Outcome {
     check_card_fields(&mut fields);
 
     let (account, money) = fields.finish(account.zip(money))?;
+    // Only the initiator's table misspells these.
+    let spellings = if service == Scope::Pisp {
+        bank.settings.spellings
+    } else {
+        Spellings::Cobs
+    };
     Ok(Some(json!({
-        "responseIdentification": fastrand::u32(1..1_000_000_000),
-        "exchangeIdentification": exchange_id,
+        spellings.pick("responselidentification", "responseIdentification"): fastrand::u32(1..1_000_000_000),
+        spellings.pick("exchangeidentification", "exchangeIdentification"): exchange_id,
         "response": if bank.covers(account, money) { "APPR" } else { "DECL" },
     })))
 }
@@ -45,13 +72,16 @@ fn check_card_fields(fields: &mut Fields) {
         |method| AUTHENTICATION_METHODS.contains(&method),
     );
     if fields.peek("card").is_some() {
-        fields.string("card.maskedPAN", Mandatory);
+        // The manual gives no lengths for these two, so they are those of COBS.
+        fields.free_text("card.cardHolderName", Optional, 45);
+        fields.free_text("card.maskedPAN", Mandatory, 30);
     }
     if fields.peek("merchant").is_some() {
         fields.text("merchant.identification", Mandatory, 35);
-        fields.text("merchant.shortName", Mandatory, 35);
-        fields.text("merchant.commonName", Mandatory, 70);
-        fields.text("merchant.address", Optional, 140);
+        fields.string("merchant.type", Optional);
+        fields.free_text("merchant.shortName", Mandatory, 35);
+        fields.free_text("merchant.commonName", Mandatory, 70);
+        fields.free_text("merchant.address", Optional, 140);
         fields.capitals("merchant.countryCode", Optional, 2);
         fields.text("merchant.merchantCategoryCode", Mandatory, 4);
     }

@@ -9,10 +9,11 @@ use jiff::Timestamp;
 use serde_json::{Value, json};
 
 use super::{Call, Operation, Refusal};
+use crate::app::App;
+use crate::bank::{Bank, Spellings};
 use crate::control::{calls::LoggedCall, faults::Fault};
-use crate::{app::App, bank::Bank};
 
-/// The body of a 200, or `None` for a 204.
+/// The body of a success, or `None` for a 204.
 pub type Outcome = Result<Option<Value>, Refusal>;
 pub type Handler = fn(&mut Bank, &Call) -> Outcome;
 
@@ -43,7 +44,11 @@ async fn carry_out(app: &App, operation: Operation, handler: Handler, call: &Cal
 
     let mut order = call.path("order").map(str::to_owned);
     let mut perform = || {
-        let outcome = handler(&mut app.bank(), call);
+        let mut bank = app.bank();
+        let mut outcome = handler(&mut bank, call);
+        if bank.settings.spellings == Spellings::Cobs && !operation.is_oauth() {
+            outcome = outcome.map_err(Refusal::spelled_as_in_cobs);
+        }
         if let (Operation::Create, Ok(Some(body))) = (operation, &outcome) {
             let id = &body["paymentIdentification"]["transactionIdentification"];
             order = id.as_str().map(str::to_owned);
@@ -96,6 +101,10 @@ async fn carry_out(app: &App, operation: Operation, handler: Handler, call: &Cal
 
 fn respond(operation: Operation, outcome: Outcome) -> Response {
     let mut response = match outcome {
+        // The manual names no status, so this is that of RFC 7591 §3.2.1.
+        Ok(Some(body)) if operation == Operation::Register => {
+            (StatusCode::CREATED, Json(body)).into_response()
+        }
         Ok(Some(body)) => Json(body).into_response(),
         Ok(None) => StatusCode::NO_CONTENT.into_response(),
         Err(refusal) if operation.is_oauth() => refusal.into_oauth(),

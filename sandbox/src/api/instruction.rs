@@ -7,7 +7,11 @@ use serde_json::Value;
 use super::fields::Fields;
 use super::fields::Need::{Mandatory, Optional};
 use super::{Refusal, creditor};
-use crate::bank::{Bank, Consent, Instruction, ServiceLevel};
+use crate::bank::{
+    Bank, Consent, Currency, ForeignCurrency, Instruction, ServiceLevel, is_symbol, parse_date,
+};
+
+const CURRENCY: &str = "amount.instructedAmount.currency";
 
 pub fn read(bank: &Bank, consent: &Consent, body: &Value) -> Result<Instruction, Refusal> {
     // Misspelled as in this call's table of errors.
@@ -35,13 +39,15 @@ fn read_fields(bank: &Bank, consent: &Consent, fields: &mut Fields) -> Option<In
         Mandatory,
         35,
     );
-    if level == ServiceLevel::Sepa {
-        fields.identifier(
-            "paymentIdentification.endToEndIdentification",
-            Mandatory,
-            35,
-        );
-    }
+    let end_to_end_id = (level == ServiceLevel::Sepa)
+        .then(|| {
+            fields.identifier(
+                "paymentIdentification.endToEndIdentification",
+                Mandatory,
+                35,
+            )
+        })
+        .flatten();
     let priority = fields.matching(
         "paymentTypeInformation.instructionPriority",
         Optional,
@@ -50,20 +56,25 @@ fn read_fields(bank: &Bank, consent: &Consent, fields: &mut Fields) -> Option<In
     );
     let money = fields.money(
         "amount.instructedAmount.value",
-        "amount.instructedAmount.currency",
+        CURRENCY,
         largest_amount(level),
         "AM11",
     );
+    let needs_euros = level.is_foreign() && bank.settings.foreign_currency == ForeignCurrency::Eur;
+    if needs_euros && money.is_some_and(|money| money.currency != Currency::Eur) {
+        fields.refuse("AM11", CURRENCY, "a foreign payment must be in EUR");
+    }
     let date = read_date(bank, fields);
     let charge_bearer = read_charge_bearer(fields, level);
-    let debtor = fields.debtor(consent, "AC10");
-    let creditor = creditor::read(fields, level);
+    let debtor = fields.debtor(bank, consent, "AC10");
+    let creditor = creditor::read(bank, fields, level);
     let message = fields.text("remittanceInformation.unstructured", Optional, 140);
     let symbols = is_domestic.then(|| read_symbols(fields)).flatten();
 
     let creditor = creditor?;
     Some(Instruction {
         id: id?.to_owned(),
+        end_to_end_id: end_to_end_id.map(str::to_owned),
         service_level: level,
         money: money?,
         date: date?,
@@ -82,12 +93,7 @@ fn read_fields(bank: &Bank, consent: &Consent, fields: &mut Fields) -> Option<In
 fn read_date(bank: &Bank, fields: &mut Fields) -> Option<Date> {
     const PATH: &str = "requestedExecutionDate";
     let text = fields.string(PATH, Mandatory)?;
-    // The parser also takes a time of day, and dates without hyphens.
-    let why = match text
-        .parse::<Date>()
-        .ok()
-        .filter(|date| date.to_string() == text)
-    {
+    let why = match parse_date(text) {
         None => "must be a date as YYYY-MM-DD",
         Some(date) if date < bank.today() => "the date has passed in Prague",
         Some(date) if date == bank.today() && bank.settings.refuse_today => {
@@ -132,9 +138,7 @@ fn parse_symbols(reference: &Value) -> Option<Vec<String>> {
         let symbol = symbol.as_str()?;
         let (kind, digits) = symbol.split_once(':')?;
         unused.remove(unused.iter().position(|unused| *unused == kind)?);
-        let is_number =
-            (1..=10).contains(&digits.len()) && digits.bytes().all(|b| b.is_ascii_digit());
-        is_number.then(|| symbol.to_owned())
+        is_symbol(digits).then(|| symbol.to_owned())
     };
     reference.as_array()?.iter().map(parse).collect()
 }

@@ -4,26 +4,27 @@ use axum::http::StatusCode;
 use serde_json::{Value, json};
 
 use super::fields::{Fields, Need};
-use super::{Call, Refusal, access::authorize, gateway::Outcome, instruction};
-use crate::bank::{Bank, Order, Scope, TooLate};
+use super::{
+    Call, Refusal, access::authorize, gateway::Outcome, instruction, sparse::without_blanks,
+};
+use crate::bank::{Bank, Order, Scope, SignState, TooLate};
 
-/// With a hyphen, where COBS has an underscore.
-const REDIRECT: &str = "USERAGENT-REDIRECT";
 const MISSING: &str = "TRANSACTION_MISSING";
 
 pub fn create(bank: &mut Bank, call: &Call) -> Outcome {
     let consent = authorize(bank, call, Scope::Pisp)?;
     let body = call.json()?;
     let instruction = instruction::read(bank, &consent, &body)?;
-    Ok(Some(describe(bank.create_order(
-        &consent,
-        instruction,
-        body,
-    ))))
+    let state = bank.settings.sign_state_after_create;
+    Ok(Some(describe(
+        bank.create_order(&consent, instruction, body),
+        state,
+    )))
 }
 
 pub fn detail(bank: &mut Bank, call: &Call) -> Outcome {
-    Ok(Some(describe(own_order(bank, call, MISSING)?)))
+    let order = own_order(bank, call, MISSING)?;
+    Ok(Some(describe(order, bank.settings.sign_state_after_create)))
 }
 
 pub fn status(bank: &mut Bank, call: &Call) -> Outcome {
@@ -41,7 +42,7 @@ pub fn new_sign_id(bank: &mut Bank, call: &Call) -> Outcome {
     let id = own_order(bank, call, MISSING)?.id;
     let sign_id = bank.add_sign_id(id)?;
     Ok(Some(json!({
-        "scenarios": [REDIRECT],
+        "scenarios": [bank.settings.sign_type],
         "signInfo": { "state": "OPEN", "signId": sign_id },
     })))
 }
@@ -56,9 +57,10 @@ pub fn start_signing(bank: &mut Bank, call: &Call) -> Outcome {
 
     let body = call.json()?;
     let mut fields = Fields::new(&body, "field_invalid");
-    let rule = format!("must be {REDIRECT}");
+    let redirect = bank.settings.sign_type.as_str();
+    let rule = format!("must be {redirect}");
     let kind = fields.matching("authorizationType", Need::Mandatory, &rule, |kind| {
-        kind == REDIRECT
+        kind == redirect
     });
     fields.finish(kind)?;
 
@@ -72,11 +74,15 @@ pub fn start_signing(bank: &mut Bank, call: &Call) -> Outcome {
     if !request.offered {
         bank.offer_for_signing(id, sign_id);
     }
+    let spellings = bank.settings.spellings;
     Ok(Some(json!({
-        "authorizationType": REDIRECT,
+        "authorizationType": redirect,
         "href": { "url": format!("/sign/{id}/{sign_id}") },
         "method": "GET",
-        "signInfo": { "state": if is_open { "OPEN" } else { "DONE" }, "signId": sign_id },
+        "signInfo": {
+            spellings.pick("State", "state"): signing_state(is_open),
+            spellings.pick("SignId", "signId"): sign_id,
+        },
     })))
 }
 
@@ -91,14 +97,26 @@ fn own_order<'a>(bank: &'a Bank, call: &Call, missing_code: &str) -> Result<&'a 
 }
 
 /// The request, and what the bank adds to it.
-fn describe(order: &Order) -> Value {
+fn describe(order: &Order, state: SignState) -> Value {
     let mut body = order.request.clone();
     let sign_id = order.sign_requests.last().map(|request| &request.id);
     body["paymentIdentification"]["transactionIdentification"] = order.id.to_string().into();
     body["paymentTypeInformation"]["serviceLevel"] =
         json!({ "code": order.instruction.service_level });
-    body["signInfo"] = json!({ "signId": sign_id, "state": order.status });
+    let state = match state {
+        SignState::Actc => json!(order.status),
+        // COBS keeps the state of the signing apart from the status of the order.
+        SignState::Open => {
+            body["instructionStatus"] = json!(order.status);
+            signing_state(order.awaits_signature()).into()
+        }
+    };
+    body["signInfo"] = without_blanks(json!({ "signId": sign_id, "state": state }));
     body
+}
+
+fn signing_state(is_open: bool) -> &'static str {
+    if is_open { "OPEN" } else { "DONE" }
 }
 
 /// The manual names no code for this, so it gets the general one.

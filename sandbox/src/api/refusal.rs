@@ -44,6 +44,17 @@ impl Refusal {
         self
     }
 
+    /// COBS writes every code in capitals, and has no `filed_invalid`.
+    pub fn spelled_as_in_cobs(mut self) -> Self {
+        for problem in &mut self.problems {
+            problem.error = problem
+                .error
+                .replace("filed_", "field_")
+                .to_ascii_uppercase();
+        }
+        self
+    }
+
     pub fn into_cobs(self) -> Response {
         (self.status, Json(json!({ "errors": self.problems }))).into_response()
     }

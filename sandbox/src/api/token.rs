@@ -6,7 +6,7 @@ use serde_json::json;
 use super::gateway::{Handler, Outcome};
 use super::{Call, Operation, Refusal};
 use crate::bank::{Application, Bank, Consent, Token, TokenKind};
-use crate::{form::Form, tpp::LICENCE};
+use crate::form::Form;
 
 /// The default level of authentication in both tables.
 const ACR: u8 = 3;
@@ -28,7 +28,7 @@ fn exchange(bank: &mut Bank, call: &Call) -> Outcome {
     let redirect_uri = required(&form, "redirect_uri")?;
     let secret = form.one("client_secret").ok_or_else(invalid_client)?;
     let client_id = form.one("client_id").ok_or_else(invalid_client)?;
-    let application = authenticate(bank, client_id, Some(secret))?;
+    let application = authenticate(bank, call, client_id, Some(secret))?;
 
     let (code, consent) = live_grant(bank, TokenKind::Code, code)?;
     if consent.client_id != application.client_id || consent.redirect_uri != redirect_uri {
@@ -37,7 +37,7 @@ fn exchange(bank: &mut Bank, call: &Call) -> Outcome {
         ));
     }
     let (access_token, refresh_token) = bank.exchange_code(&code);
-    let scopes: Vec<_> = consent.scopes.iter().map(|scope| scope.name()).collect();
+    let scopes = bank.settings.scope_case.spell_all(&consent.scopes);
     Ok(Some(json!({
         "access_token": access_token,
         "refresh_token": refresh_token,
@@ -53,14 +53,16 @@ fn refresh(bank: &mut Bank, call: &Call) -> Outcome {
     let form = read_form(call)?;
     let (token, consent) = live_grant(bank, TokenKind::Refresh, required(&form, "refresh_token")?)?;
     let client_id = form.one("client_id").unwrap_or(&consent.client_id);
-    if authenticate(bank, client_id, form.one("client_secret"))?.client_id != consent.client_id {
+    if authenticate(bank, call, client_id, form.one("client_secret"))?.client_id
+        != consent.client_id
+    {
         return Err(invalid_grant("the token was issued to another client"));
     }
     Ok(Some(json!({
         "access_token": bank.renew_access(&token),
         "token_type": "Bearer",
         "expires_in": expires_in(bank),
-        "acr": ACR,
+        bank.settings.spellings.pick("Acr", "acr"): ACR,
     })))
 }
 
@@ -73,7 +75,7 @@ fn read_form(call: &Call) -> Result<Form, Refusal> {
             why,
         ));
     };
-    if tpp.licence != LICENCE {
+    if !tpp.is_on_record() {
         let why = "the certificate's licence is not on record";
         return Err(Refusal::new(
             StatusCode::FORBIDDEN,
@@ -111,11 +113,17 @@ fn required<'a>(form: &'a Form, name: &str) -> Result<&'a str, Refusal> {
 
 fn authenticate<'a>(
     bank: &'a Bank,
+    call: &Call,
     client_id: &str,
     secret: Option<&str>,
 ) -> Result<&'a Application, Refusal> {
     let application = bank.records().applications.get(client_id);
     application
+        .filter(|application| {
+            call.tpp
+                .as_ref()
+                .is_some_and(|tpp| tpp.licence == application.licence)
+        })
         .filter(|application| secret.is_none_or(|secret| secret == application.client_secret))
         .ok_or_else(invalid_client)
 }
@@ -132,7 +140,7 @@ fn expires_in(bank: &Bank) -> u64 {
 }
 
 fn invalid_client() -> Refusal {
-    let why = "client_id or client_secret is missing or wrong";
+    let why = "client_id or client_secret is missing, wrong or of another licence";
     Refusal::new(StatusCode::UNAUTHORIZED, "invalid_client", why)
 }
 

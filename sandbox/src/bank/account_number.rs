@@ -1,4 +1,8 @@
-//! Czech account numbers.
+//! Czech account numbers, and IBANs.
+
+use std::fmt;
+
+use iban::{Iban, IbanLike};
 
 pub const BANK_CODE: &str = "2060";
 pub const BIC: &str = "CITFCZPP";
@@ -29,6 +33,21 @@ impl CzechAccount {
             .then(|| Self(format!("{bank}{prefix:0>6}{number:0>10}")))
     }
 
+    pub fn from_iban(iban: &str) -> Option<Self> {
+        Self::parse(iban.strip_prefix("CZ")?.get(2..)?)
+    }
+
+    pub fn iban(&self) -> String {
+        // ISO 13616 moves `CZ00` to the end, where its letters read as 12 and 35.
+        let digits = self.0.bytes().chain(*b"123500");
+        let remainder = digits.fold(0, |sum, digit| (sum * 10 + u32::from(digit - b'0')) % 97);
+        format!("CZ{:02}{}", 98 - remainder, self.0)
+    }
+
+    pub fn is_of_this_bank(&self) -> bool {
+        self.bank_code() == BANK_CODE
+    }
+
     pub fn bank_code(&self) -> &str {
         &self.0[..4]
     }
@@ -36,4 +55,19 @@ impl CzechAccount {
     pub fn has_known_bank(&self) -> bool {
         BANK_CODES.split(' ').any(|code| code == self.bank_code())
     }
+}
+
+impl fmt::Display for CzechAccount {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let [prefix, number] =
+            [&self.0[4..10], &self.0[10..]].map(|part| part.trim_start_matches('0'));
+        let hyphen = if prefix.is_empty() { "" } else { "-" };
+        write!(f, "{prefix}{hyphen}{number:0>2}/{}", self.bank_code())
+    }
+}
+
+/// The parser alone also takes the printed form, and check digits that ISO 13616 never gives out.
+pub fn parse_iban(text: &str) -> Option<Iban> {
+    let iban = text.parse::<Iban>().ok()?;
+    (iban.electronic_str() == text && (2..=98).contains(&iban.check_digits())).then_some(iban)
 }

@@ -1,38 +1,10 @@
 //! What time does to a signed order, and the ledger entries that it ends in.
 
 use jiff::Timestamp;
-use rust_decimal::Decimal;
-use serde::{Deserialize, Serialize};
 
-use super::{Account, Bank, Change, Money, Order, PRAGUE, Payer, Status, after};
-
-#[derive(Serialize, Deserialize)]
-pub struct Entry {
-    pub order: Option<u64>,
-    pub account: String,
-    /// In the account's currency; negative for a debit.
-    pub money: Money,
-    pub booked_at: Timestamp,
-}
+use super::{Bank, Change, Details, Direction, Entry, Order, Origin, PRAGUE, Party, Status, after};
 
 impl Bank {
-    pub fn balance(&self, account: &Account) -> Money {
-        let entries = self
-            .records
-            .entries
-            .iter()
-            .filter(|entry| entry.account == account.id);
-        let moved: Decimal = entries.map(|entry| entry.money.amount).sum();
-        Money::new(
-            Decimal::from(account.opening_balance) + moved,
-            account.currency,
-        )
-    }
-
-    pub fn covers(&self, account: &Account, money: Money) -> bool {
-        money.convert(account.currency).amount <= self.balance(account).amount
-    }
-
     /// Takes the steps that are due, in the order in which they fell due, so that who gets the
     /// last of an account's money does not depend on when somebody looks.
     pub fn advance_to(&mut self, now: Timestamp) {
@@ -45,7 +17,7 @@ impl Bank {
                 Status::InProgress
             } else if let Some(entries) = self.entries_for(&order, due) {
                 // One transaction with the status, so the money moves exactly once.
-                changes.extend(entries.into_iter().map(Change::Entry));
+                changes = self.postings(entries);
                 Status::Executed
             } else {
                 Status::Rejected
@@ -67,25 +39,48 @@ impl Bank {
     /// `None` if the bank rejects the order.
     fn entries_for(&self, order: &Order, booked_at: Timestamp) -> Option<Vec<Entry>> {
         let instruction = &order.instruction;
-        let debtor = Account::find(&instruction.debtor_account)?;
-        if Payer::find(&order.payer)?.always_rejected || !self.covers(debtor, instruction.money) {
+        let debtor = self.account(&instruction.debtor_account)?;
+        if self.payer(&order.payer)?.always_rejected || !self.covers(debtor, instruction.money) {
             return None;
         }
-        let entry = |account: &Account, sign: Decimal| {
-            let amount = instruction.money.convert(account.currency).amount;
-            Entry {
-                order: Some(order.id),
-                account: account.id.to_owned(),
-                money: Money::new(sign * amount, account.currency),
-                booked_at,
-            }
-        };
-        let mut entries = vec![entry(debtor, Decimal::NEGATIVE_ONE)];
-        let creditor = instruction
+        let in_house = instruction
             .in_house_account
             .as_deref()
-            .and_then(Account::find);
-        entries.extend(creditor.map(|account| entry(account, Decimal::ONE)));
+            .and_then(|id| self.account(id));
+        let creditor = match in_house {
+            Some(account) => self.party(account),
+            None => Party::elsewhere(
+                instruction.creditor_name.as_deref(),
+                Some(&instruction.creditor_account),
+                instruction.creditor_bic.as_deref(),
+            ),
+        };
+        let details = Details {
+            debtor: self.party(debtor),
+            creditor,
+            message: instruction.message.clone(),
+            symbols: instruction.symbols.clone(),
+            end_to_end_id: instruction.end_to_end_id.clone(),
+            instruction_id: Some(instruction.id.clone()),
+            bank_reference: Some(order.id.to_string()),
+            ..Details::default()
+        };
+        let (origin, date) = (
+            Origin::Order(order.id),
+            PRAGUE.to_datetime(booked_at).date(),
+        );
+        let entry = |account, direction| {
+            Entry::new(
+                origin,
+                account,
+                direction,
+                instruction.money,
+                date,
+                details.clone(),
+            )
+        };
+        let mut entries = vec![entry(debtor, Direction::Debit)];
+        entries.extend(in_house.map(|account| entry(account, Direction::Credit)));
         Some(entries)
     }
 }

@@ -1,47 +1,9 @@
-//! Applications, the consents that payers give them, and the tokens that stand for a consent.
+//! The consents that payers give to applications, and the tokens that stand for a consent.
 
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
-use super::{Account, Bank, Change, Payer, after, random_id};
-
-const DEFAULT_APPLICATION: &str = "pay-by-bank";
-
-#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Scope {
-    Aisp,
-    Pisp,
-    Cisp,
-}
-
-impl Scope {
-    pub const ALL: [Self; 3] = [Self::Aisp, Self::Pisp, Self::Cisp];
-
-    pub fn parse(name: &str) -> Option<Self> {
-        Self::ALL.into_iter().find(|scope| scope.name() == name)
-    }
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Aisp => "aisp",
-            Self::Pisp => "pisp",
-            Self::Cisp => "cisp",
-        }
-    }
-}
-
-#[derive(Clone, Serialize, Deserialize)]
-pub struct Application {
-    pub client_id: String,
-    pub client_secret: String,
-    pub licence: String,
-    pub name: String,
-    pub redirect_uris: Vec<String>,
-    pub scopes: Vec<Scope>,
-    /// The one that the command line describes.
-    pub is_default: bool,
-}
+use super::{Account, Bank, Change, Payer, Scope, after, random_id};
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Consent {
@@ -53,12 +15,6 @@ pub struct Consent {
     pub scopes: Vec<Scope>,
     pub accounts: Vec<String>,
     pub withdrawn: bool,
-}
-
-impl Consent {
-    pub fn accounts(&self) -> impl Iterator<Item = &'static Account> {
-        self.accounts.iter().filter_map(|id| Account::find(id))
-    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -87,25 +43,6 @@ impl Token {
 }
 
 impl Bank {
-    /// Keeps the id and the secret of an earlier start, and replaces the redirect URI.
-    pub fn register_default_application(&mut self, licence: &str, uri: &str) -> Application {
-        let known = self.records.applications.values().find(|a| a.is_default);
-        let mut application = known.cloned().unwrap_or_else(|| Application {
-            client_id: random_id(),
-            client_secret: random_id(),
-            licence: licence.to_owned(),
-            name: DEFAULT_APPLICATION.to_owned(),
-            redirect_uris: Vec::new(),
-            scopes: Scope::ALL.to_vec(),
-            is_default: true,
-        });
-        if application.redirect_uris != [uri] {
-            application.redirect_uris = vec![uri.to_owned()];
-            self.commit(vec![Change::Application(application.clone())]);
-        }
-        application
-    }
-
     /// Returns the authorization code.
     pub fn give_consent(
         &mut self,

@@ -1,49 +1,72 @@
 //! The bank itself: its customers, its books and its rules. It knows nothing of HTTP.
 
 mod account_number;
+mod application;
 mod clearing;
 mod consent;
+mod entry;
+mod history;
 mod journal;
+mod ledger;
+mod merchant;
 mod money;
 mod order;
 mod payers;
+mod readings;
 mod records;
 mod settings;
+mod symbols;
+mod transfer;
 
 use std::{path::Path, sync::LazyLock};
 
 use jiff::{SignedDuration, Timestamp, civil::Date, tz::TimeZone};
 
-pub use account_number::{BANK_CODE, BIC, CzechAccount};
-pub use consent::{Application, Consent, Scope, Token, TokenKind};
+pub use account_number::{BANK_CODE, BIC, CzechAccount, parse_iban};
+pub use application::{Application, Registration, Scope};
+pub use consent::{Consent, Token, TokenKind};
+pub use entry::{Details, Direction, Entry, EntryStatus, Origin, Party, Product};
 use journal::Journal;
+pub use merchant::{MERCHANT_ACCOUNT_ID, MerchantAccount};
 pub use money::{Currency, Money};
 pub use order::{Instruction, Order, ServiceLevel, Status, TooLate};
-pub use payers::{Account, PAYERS, Payer};
+pub use payers::{Account, Payer};
+pub use readings::{
+    AccountsVersion, ForeignCurrency, ForeignIban, FundsCheckPath, SignPath, SignState, Spellings,
+    SymbolsAs, TransactionsMethod,
+};
 use records::{Change, Records};
 pub use settings::Settings;
+pub use symbols::{find_symbol, is_symbol};
+pub use transfer::{EntryError, Transfer};
 
 /// Spelled as a rule, so that the machine needs no time zone database.
-static PRAGUE: LazyLock<TimeZone> =
+pub static PRAGUE: LazyLock<TimeZone> =
     LazyLock::new(|| TimeZone::posix("CET-1CEST,M3.5.0,M10.5.0/3").expect("a valid POSIX rule"));
 
 pub struct Bank {
     journal: Journal,
     records: Records,
+    merchant: &'static Payer,
     now: Timestamp,
     pub settings: Settings,
 }
 
 impl Bank {
-    pub fn open(dir: &Path) -> anyhow::Result<Self> {
+    pub fn open(dir: &Path, merchant: &MerchantAccount) -> anyhow::Result<Self> {
         let mut records = Records::default();
         let journal = Journal::open(dir, |change| records.apply(change))?;
-        Ok(Self {
+        let mut bank = Self {
             journal,
             records,
-            now: Timestamp::UNIX_EPOCH,
+            merchant: merchant.client(),
+            now: Timestamp::now(),
             settings: Settings::default(),
-        })
+        };
+        if bank.records.ledger.entries().is_empty() {
+            bank.write_history();
+        }
+        Ok(bank)
     }
 
     pub fn records(&self) -> &Records {
@@ -67,6 +90,13 @@ impl Bank {
             self.records.apply(change);
         }
     }
+}
+
+/// YYYY-MM-DD alone. The parser also takes a time of day, and dates without hyphens.
+pub fn parse_date(text: &str) -> Option<Date> {
+    text.parse()
+        .ok()
+        .filter(|date: &Date| date.to_string() == text)
 }
 
 fn after(start: Timestamp, milliseconds: u64) -> Timestamp {

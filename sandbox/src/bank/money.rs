@@ -1,9 +1,11 @@
 //! The currencies that the bank trades, at fixed rates.
 
+use std::ops::Neg;
+
 use rust_decimal::{Decimal, RoundingStrategy};
 use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "UPPERCASE")]
 pub enum Currency {
     Czk,
@@ -16,6 +18,16 @@ pub enum Currency {
 }
 
 impl Currency {
+    pub const ALL: [Self; 7] = [
+        Self::Czk,
+        Self::Eur,
+        Self::Usd,
+        Self::Gbp,
+        Self::Chf,
+        Self::Pln,
+        Self::Jpy,
+    ];
+
     pub fn parse(code: &str) -> Option<Self> {
         serde_json::from_value(code.into()).ok()
     }
@@ -34,6 +46,15 @@ impl Currency {
 
     pub fn decimals(self) -> u32 {
         if self == Self::Jpy { 0 } else { 2 }
+    }
+
+    /// The price of the dearer of the two in the cheaper, as in the examples of COBS. The other way
+    /// round, the 2 decimals of §2.9.1.5.2 would say nothing.
+    pub fn rate(self, other: Self) -> Decimal {
+        let (one, other) = (self.in_crowns(), other.in_crowns());
+        let mut rate = one.max(other) / one.min(other);
+        rate.rescale(2);
+        rate
     }
 
     fn in_crowns(self) -> Decimal {
@@ -66,9 +87,24 @@ impl Money {
         Self { amount, currency }
     }
 
+    pub fn is_negative(self) -> bool {
+        self.amount < Decimal::ZERO
+    }
+
     /// Never less than the smallest coin, so that no payment is free.
     pub fn convert(self, to: Currency) -> Self {
         let exact = self.amount * self.currency.in_crowns() / to.in_crowns();
         Self::new(exact.max(Decimal::new(1, to.decimals())), to)
+    }
+}
+
+impl Neg for Money {
+    type Output = Self;
+
+    fn neg(self) -> Self {
+        Self {
+            amount: -self.amount,
+            ..self
+        }
     }
 }

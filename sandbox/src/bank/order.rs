@@ -43,10 +43,17 @@ pub enum ServiceLevel {
     ForeignOutsideEea,
 }
 
+impl ServiceLevel {
+    pub fn is_foreign(self) -> bool {
+        matches!(self, Self::ForeignInEea | Self::ForeignOutsideEea)
+    }
+}
+
 /// What the bank understood of a request. A field that its kind does not have is empty.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Instruction {
     pub id: String,
+    pub end_to_end_id: Option<String>,
     pub service_level: ServiceLevel,
     pub money: Money,
     pub date: Date,
@@ -117,6 +124,10 @@ impl Bank {
             .keys()
             .next_back()
             .map_or(FIRST_ID, |last| last + 1);
+        let first_request = self
+            .settings
+            .sign_id_after_create
+            .then(|| self.new_sign_request());
         let order = Order {
             id,
             client_id: consent.client_id.clone(),
@@ -126,7 +137,7 @@ impl Bank {
             status: Status::AwaitingSignature,
             status_since: self.now,
             deleted: false,
-            sign_requests: vec![self.new_sign_request()],
+            sign_requests: first_request.into_iter().collect(),
         };
         self.commit(vec![Change::Order(order.into())]);
         &self.records.orders[&id]

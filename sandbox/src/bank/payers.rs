@@ -1,10 +1,12 @@
 //! The test payers and their accounts.
 
-use super::{Currency, CzechAccount};
+use super::{Bank, Consent, Currency, CzechAccount, Money, Party};
 use crate::language::Text;
 
 pub struct Payer {
     pub id: &'static str,
+    /// What the other side of a payment sees.
+    pub name: &'static str,
     pub label: Text,
     pub description: Text,
     pub always_rejected: bool,
@@ -17,13 +19,16 @@ pub struct Account {
     pub iban: Option<&'static str>,
     pub number: &'static str,
     pub currency: Currency,
-    /// In whole units. Stored ledgers build on it.
+    /// Keeps a balance in every currency, where another account converts.
+    pub multi_currency: bool,
+    /// In whole units of each currency that it holds. Stored ledgers build on it.
     pub opening_balance: i64,
 }
 
 pub static PAYERS: [Payer; 5] = [
     Payer {
         id: "single",
+        name: "Test payer single",
         label: Text("One account", "Jeden účet"),
         description: Text(
             "A CZK account with plenty of money.",
@@ -35,11 +40,13 @@ pub static PAYERS: [Payer; 5] = [
             iban: Some("CZ7820600000001000000013"),
             number: "1000000013/2060",
             currency: Currency::Czk,
+            multi_currency: false,
             opening_balance: 1_000_000_000,
         }],
     },
     Payer {
         id: "multi",
+        name: "Test payer multi",
         label: Text("Several accounts", "Více účtů"),
         description: Text("Accounts in CZK, EUR and USD.", "Účty v CZK, EUR a USD."),
         always_rejected: false,
@@ -49,6 +56,7 @@ pub static PAYERS: [Payer; 5] = [
                 iban: Some("CZ9220600000002000000018"),
                 number: "2000000018/2060",
                 currency: Currency::Czk,
+                multi_currency: false,
                 opening_balance: 1_000_000_000,
             },
             Account {
@@ -56,6 +64,7 @@ pub static PAYERS: [Payer; 5] = [
                 iban: Some("CZ7020600000002000000026"),
                 number: "2000000026/2060",
                 currency: Currency::Eur,
+                multi_currency: false,
                 opening_balance: 50_000_000,
             },
             Account {
@@ -63,12 +72,14 @@ pub static PAYERS: [Payer; 5] = [
                 iban: Some("CZ4820600000002000000034"),
                 number: "2000000034/2060",
                 currency: Currency::Usd,
+                multi_currency: false,
                 opening_balance: 50_000_000,
             },
         ],
     },
     Payer {
         id: "noiban",
+        name: "Test payer noiban",
         label: Text("Account without an IBAN", "Účet bez IBAN"),
         description: Text(
             "A client of Citfin Finanční trhy.",
@@ -80,11 +91,13 @@ pub static PAYERS: [Payer; 5] = [
             iban: None,
             number: "1234567890/2060",
             currency: Currency::Czk,
+            multi_currency: false,
             opening_balance: 1_000_000_000,
         }],
     },
     Payer {
         id: "poor",
+        name: "Test payer poor",
         label: Text("Low balance", "Nízký zůstatek"),
         description: Text(
             "Starts with 100 CZK. A larger payment is rejected.",
@@ -96,11 +109,13 @@ pub static PAYERS: [Payer; 5] = [
             iban: Some("CZ2920600000004000000017"),
             number: "4000000017/2060",
             currency: Currency::Czk,
+            multi_currency: false,
             opening_balance: 100,
         }],
     },
     Payer {
         id: "rejected",
+        name: "Test payer rejected",
         label: Text("Always rejected", "Vždy zamítnuto"),
         description: Text(
             "Has the money, but the bank rejects every payment.",
@@ -112,27 +127,69 @@ pub static PAYERS: [Payer; 5] = [
             iban: Some("CZ4920600000005000000011"),
             number: "5000000011/2060",
             currency: Currency::Czk,
+            multi_currency: false,
             opening_balance: 1_000_000_000,
         }],
     },
 ];
 
-impl Payer {
-    pub fn find(id: &str) -> Option<&'static Self> {
-        PAYERS.iter().find(|payer| payer.id == id)
+impl Account {
+    /// The reported currency first.
+    pub fn currencies(&self) -> impl Iterator<Item = Currency> {
+        let others = Currency::ALL
+            .into_iter()
+            .filter(|other| self.multi_currency && *other != self.currency);
+        std::iter::once(self.currency).chain(others)
+    }
+
+    /// What `money` comes to on this account.
+    pub fn books(&self, money: Money) -> Money {
+        if self.multi_currency {
+            money
+        } else {
+            money.convert(self.currency)
+        }
+    }
+
+    /// A Czech number can be written in several ways.
+    pub fn has_number(&self, text: &str) -> bool {
+        let czech = CzechAccount::parse(text);
+        text == self.number || (czech.is_some() && czech == CzechAccount::parse(self.number))
     }
 }
 
-impl Account {
-    fn all() -> impl Iterator<Item = &'static Self> {
-        PAYERS.iter().flat_map(|payer| payer.accounts)
+impl Bank {
+    /// The test payers, and then the merchant.
+    pub fn payers(&self) -> impl Iterator<Item = &'static Payer> + use<> {
+        PAYERS.iter().chain([self.merchant])
     }
 
-    pub fn find(id: &str) -> Option<&'static Self> {
-        Self::all().find(|account| account.id == id)
+    pub fn payer(&self, id: &str) -> Option<&'static Payer> {
+        self.payers().find(|payer| payer.id == id)
     }
 
-    pub fn with_number(number: &CzechAccount) -> Option<&'static Self> {
-        Self::all().find(|account| CzechAccount::parse(account.number).as_ref() == Some(number))
+    pub fn accounts(&self) -> impl Iterator<Item = &'static Account> + use<> {
+        self.payers().flat_map(|payer| payer.accounts)
+    }
+
+    pub fn account(&self, id: &str) -> Option<&'static Account> {
+        self.accounts().find(|account| account.id == id)
+    }
+
+    pub fn account_with_iban(&self, iban: &str) -> Option<&'static Account> {
+        self.accounts().find(|account| account.iban == Some(iban))
+    }
+
+    pub fn accounts_in(&self, consent: &Consent) -> impl Iterator<Item = &'static Account> {
+        consent.accounts.iter().filter_map(|id| self.account(id))
+    }
+
+    /// The account and its holder, as a statement names them.
+    pub(super) fn party(&self, account: &Account) -> Party {
+        let holds = |payer: &&Payer| payer.accounts.iter().any(|own| own.id == account.id);
+        let holder = self.payers().find(holds);
+        holder
+            .map(|payer| Party::client(payer.name, account))
+            .unwrap_or_default()
     }
 }

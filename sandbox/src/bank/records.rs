@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
-use super::clearing::Entry;
-use super::{Application, Consent, Order, Token, TokenKind};
+use super::ledger::Ledger;
+use super::{Application, Consent, Entry, Order, Token, TokenKind};
 
 /// A new record, or the new version of one. This is the journal's format: a field added later
 /// needs a default, and any other change a new format number.
@@ -13,10 +13,11 @@ use super::{Application, Consent, Order, Token, TokenKind};
 #[serde(rename_all = "snake_case")]
 pub enum Change {
     Application(Application),
+    ApplicationDeleted(String),
     Consent(Consent),
     Token(Token),
     Order(Box<Order>),
-    Entry(Entry),
+    Entry(Box<Entry>),
 }
 
 #[derive(Default)]
@@ -26,7 +27,7 @@ pub struct Records {
     pub tokens: BTreeMap<String, Token>,
     /// Ids rise, so this is oldest first.
     pub orders: BTreeMap<u64, Order>,
-    pub entries: Vec<Entry>,
+    pub ledger: Ledger,
     /// Every client secret, access token and refresh token ever issued.
     pub secrets: BTreeSet<String>,
     /// The orders that time alone will move.
@@ -40,6 +41,9 @@ impl Records {
                 self.secrets.insert(application.client_secret.clone());
                 self.applications
                     .insert(application.client_id.clone(), application);
+            }
+            Change::ApplicationDeleted(client_id) => {
+                self.applications.remove(&client_id);
             }
             Change::Consent(consent) => {
                 self.consents.insert(consent.id.clone(), consent);
@@ -59,7 +63,7 @@ impl Records {
                 }
                 self.orders.insert(order.id, *order);
             }
-            Change::Entry(entry) => self.entries.push(entry),
+            Change::Entry(entry) => self.ledger.put(*entry),
         }
     }
 }

@@ -2,8 +2,14 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::readings::{
+    AccountsVersion, ForeignCurrency, ForeignIban, FundsCheckPath, PageSizeName, ResponseType,
+    ScopeCase, SignPath, SignState, SignType, Spellings, SymbolsAs, TransactionsMethod,
+};
+
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[expect(clippy::struct_excessive_bools, reason = "each is a switch of its own")]
 pub struct Settings {
     pub code_ttl_ms: u64,
     pub access_token_ttl_ms: u64,
@@ -16,6 +22,24 @@ pub struct Settings {
     pub refuse_today: bool,
     /// Returns from signing with no parameter at all.
     pub bare_return: bool,
+    pub accounts_version: AccountsVersion,
+    pub transactions_method: TransactionsMethod,
+    pub page_size_name: PageSizeName,
+    pub pisp_funds_check: FundsCheckPath,
+    pub cisp_funds_check: FundsCheckPath,
+    pub sign_path: SignPath,
+    pub response_type: ResponseType,
+    pub scope_case: ScopeCase,
+    pub sign_type: SignType,
+    pub sign_state_after_create: SignState,
+    pub spellings: Spellings,
+    pub symbols_as: SymbolsAs,
+    pub foreign_currency: ForeignCurrency,
+    pub foreign_iban: ForeignIban,
+    /// §2.9.2.5 makes the signId of a new order optional.
+    pub sign_id_after_create: bool,
+    /// §2.9.1.5.1 makes `entryReference` optional.
+    pub entry_references: bool,
 }
 
 impl Default for Settings {
@@ -31,6 +55,22 @@ impl Default for Settings {
             latency_ms: 0,
             refuse_today: false,
             bare_return: false,
+            accounts_version: AccountsVersion::V1,
+            transactions_method: TransactionsMethod::Get,
+            page_size_name: PageSizeName::PageSize,
+            pisp_funds_check: FundsCheckPath::Payments,
+            cisp_funds_check: FundsCheckPath::Accounts,
+            sign_path: SignPath::V1,
+            response_type: ResponseType::Code,
+            scope_case: ScopeCase::Lower,
+            sign_type: SignType::Hyphen,
+            sign_state_after_create: SignState::Actc,
+            spellings: Spellings::Manual,
+            symbols_as: SymbolsAs::Array,
+            foreign_currency: ForeignCurrency::Any,
+            foreign_iban: ForeignIban::Optional,
+            sign_id_after_create: true,
+            entry_references: true,
         }
     }
 }

@@ -3,10 +3,11 @@
 pub mod calls;
 pub mod faults;
 mod ledger;
+mod transfers;
 
 use std::{fmt::Display, sync::Arc};
 
-use axum::extract::{Path, Request, State};
+use axum::extract::{DefaultBodyLimit, Path, Request, State};
 use axum::http::{StatusCode, header};
 use axum::middleware::{Next, from_fn};
 use axum::response::{IntoResponse, Response};
@@ -15,7 +16,7 @@ use axum::{Json, Router, body::Bytes};
 use serde_json::{Map, Value, json};
 
 use crate::app::App;
-use crate::bank::{Bank, Payer, Settings, TooLate};
+use crate::bank::{Bank, Settings, TooLate};
 
 type Shared = State<Arc<App>>;
 type Answer = Result<Json<Value>, Failure>;
@@ -38,10 +39,16 @@ pub fn router() -> Router<Arc<App>> {
         .route("/orders/{id}/sign", post(sign_order))
         .route("/orders/{id}/cancel", post(cancel_order))
         .route("/payers/{payer}/withdraw-consent", post(withdraw_consent))
+        .route(
+            "/transfers",
+            post(transfers::send).layer(DefaultBodyLimit::max(transfers::MAX_BODY_BYTES)),
+        )
+        .route("/transfers/{id}/book", post(transfers::book))
+        .route("/transfers/{id}/reverse", post(transfers::reverse))
         .layer(from_fn(refuse_other_sites))
 }
 
-struct Failure(StatusCode, String);
+pub struct Failure(StatusCode, String);
 
 impl Failure {
     fn bad_request(error: impl Display) -> Self {
@@ -57,7 +64,7 @@ impl IntoResponse for Failure {
 
 /// Any page open in the developer's browser can reach loopback. It shows in `Origin` or, if it has
 /// pointed its own name at 127.0.0.1, in `Host`.
-async fn refuse_other_sites(request: Request, next: Next) -> Result<Response, Failure> {
+pub async fn refuse_other_sites(request: Request, next: Next) -> Result<Response, Failure> {
     let headers = request.headers();
     let host = headers
         .get(header::HOST)
@@ -154,8 +161,10 @@ fn act_as_payer(
 }
 
 async fn withdraw_consent(State(app): Shared, Path(id): Path<String>) -> Answer {
-    let payer =
-        Payer::find(&id).ok_or_else(|| Failure(StatusCode::NOT_FOUND, "no such payer".into()))?;
-    app.bank().withdraw_consents(payer);
+    let mut bank = app.bank();
+    let payer = bank
+        .payer(&id)
+        .ok_or_else(|| Failure(StatusCode::NOT_FOUND, "no such payer".into()))?;
+    bank.withdraw_consents(payer);
     Ok(Json(json!({ "payer": payer.id })))
 }

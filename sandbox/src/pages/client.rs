@@ -32,7 +32,7 @@ impl Client {
         })?;
         let (redirect_uri, url) = form
             .one("redirect_uri")
-            .filter(|uri| application.redirect_uris.iter().any(|own| own == uri))
+            .filter(|uri| application.returns_to(uri))
             .and_then(|uri| Some((uri.to_owned(), Url::parse(uri).ok()?)))
             .ok_or_else(|| {
                 let why = Text(

@@ -8,7 +8,7 @@ use maud::html;
 
 use super::client::Client;
 use super::layout::{NO_DECISION, View, bad_request, decision_buttons, page};
-use crate::bank::{Bank, PAYERS, Payer, Scope};
+use crate::bank::{Bank, Payer, Scope};
 use crate::language::{Language, Text};
 use crate::{app::App, form::Form};
 
@@ -24,7 +24,7 @@ impl<'a> Authorization<'a> {
     fn read(bank: &Bank, query: &'a str, language: Language) -> Result<Self, View> {
         let form = Form::parse(query);
         let client = Client::identify(bank, &form, language)?;
-        let refuse = |error, description| {
+        let refuse = |error, description: &str| {
             let parameters = [("error", error), ("error_description", description)];
             Err(View::Redirect(client.return_url(&parameters)))
         };
@@ -35,17 +35,28 @@ impl<'a> Authorization<'a> {
                 "response_type and scope must each appear once",
             );
         };
-        if response_type != "code" {
-            return refuse("unsupported_response_type", "response_type must be code");
+        let expected = bank.settings.response_type.as_str();
+        if response_type != expected {
+            return refuse(
+                "unsupported_response_type",
+                &format!("response_type must be {expected}"),
+            );
         }
         if !client.has_strong_state() {
             return refuse("invalid_request", "state must have at least 128 bits");
         }
-        let allowed = |name| Scope::parse(name).filter(|s| client.application.scopes.contains(s));
+        let case = bank.settings.scope_case;
+        let allowed = |name| {
+            case.parse(name)
+                .filter(|scope| client.application.may_use(*scope))
+        };
         let Some(asked) = names.split(' ').map(allowed).collect::<Option<Vec<_>>>() else {
+            let names = case
+                .spell_all(&client.application.registration.scopes)
+                .join(" ");
             return refuse(
                 "invalid_scope",
-                "scope takes aisp, pisp and cisp, separated by spaces",
+                &format!("the application's scopes are: {names}"),
             );
         };
         let scopes = Scope::ALL
@@ -65,12 +76,15 @@ impl<'a> Authorization<'a> {
         language: Language,
     ) -> Result<(Self, &'static Payer), View> {
         let authorization = Self::read(bank, form.one("request").unwrap_or_default(), language)?;
-        let payer = form.one("payer").and_then(Payer::find).ok_or_else(|| {
-            bad_request(
-                language,
-                Text("There is no such payer.", "Takový plátce neexistuje."),
-            )
-        })?;
+        let payer = form
+            .one("payer")
+            .and_then(|id| bank.payer(id))
+            .ok_or_else(|| {
+                bad_request(
+                    language,
+                    Text("There is no such payer.", "Takový plátce neexistuje."),
+                )
+            })?;
         Ok((authorization, payer))
     }
 }
@@ -81,7 +95,8 @@ pub async fn show_login(
     RawQuery(query): RawQuery,
 ) -> Result<View, View> {
     let query = query.unwrap_or_default();
-    let authorization = Authorization::read(&app.bank(), &query, language)?;
+    let bank = app.bank();
+    let authorization = Authorization::read(&bank, &query, language)?;
     let content = html! {
         p { (language.pick(
             "Choose a test payer. No password is needed.",
@@ -89,7 +104,7 @@ pub async fn show_login(
         )) }
         form.payers method="post" action="/oauth2/login" {
             input type="hidden" name="request" value=(authorization.query);
-            @for payer in &PAYERS {
+            @for payer in bank.payers() {
                 button name="payer" value=(payer.id) {
                     strong { (language.say(payer.label)) } " "
                     small { (language.say(payer.description)) }
@@ -170,10 +185,15 @@ fn consent_page(
         let checked = incomplete.is_none_or(|form| is_ticked(form, name, value));
         html! { input type="checkbox" name=(name) value=(value) checked[checked]; }
     };
+    let registration = &authorization.client.application.registration;
+    let name = match (language, &registration.english_name) {
+        (Language::English, Some(name)) => name,
+        _ => &registration.name,
+    };
     let content = html! {
         p {
             (language.pick("The application ", "Aplikace "))
-            strong { (authorization.client.application.name) }
+            strong { (name) }
             (language.pick(" asks for access to your accounts.", " žádá o přístup k vašim účtům."))
         }
         @if incomplete.is_some() {
@@ -196,7 +216,7 @@ fn consent_page(
                 @for account in payer.accounts {
                     label {
                         (checkbox("account", account.id))
-                        span { (account.number) " " small { (language.money(bank.balance(account))) } }
+                        span { (account.number) " " small { (language.money(bank.balance(account, account.currency).booked)) } }
                     }
                 }
             }

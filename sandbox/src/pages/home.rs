@@ -6,8 +6,9 @@ use axum::{extract::State, http::StatusCode};
 use maud::html;
 
 use super::layout::{View, page};
+use super::transfer;
+use crate::app::App;
 use crate::language::{Language, Text};
-use crate::{app::App, bank::PAYERS};
 
 pub async fn show(State(app): State<Arc<App>>, language: Language) -> View {
     let bank = app.bank();
@@ -16,7 +17,8 @@ pub async fn show(State(app): State<Arc<App>>, language: Language) -> View {
             "Start a payment in the shop, then log in here as one of these.",
             "Začněte platbu v obchodě a pak se zde přihlaste jako jeden z nich.",
         )) }
-        @for payer in &PAYERS {
+        p { a href="/transfer" { (language.say(transfer::TITLE)) } }
+        @for payer in bank.payers() {
             section.card {
                 h2 { (language.say(payer.label)) " " code { (payer.id) } }
                 small { (language.say(payer.description)) }
@@ -24,7 +26,11 @@ pub async fn show(State(app): State<Arc<App>>, language: Language) -> View {
                     @for account in payer.accounts {
                         div {
                             dt { (account.number) }
-                            dd { (language.money(bank.balance(account))) }
+                            dd {
+                                @for balance in bank.balances(account) {
+                                    span { (language.money(balance.booked)) }
+                                }
+                            }
                         }
                     }
                 }

@@ -62,6 +62,11 @@ pub fn bad_request(language: Language, reason: Text) -> View {
     )
 }
 
+/// A row of a description list, if it has a value.
+pub fn detail(term: &str, value: Option<&str>) -> Markup {
+    html! { @if let Some(value) = value { div { dt { (term) } dd { (value) } } } }
+}
+
 pub fn decision_buttons(language: Language, approve: Text) -> Markup {
     html! {
         div.actions {

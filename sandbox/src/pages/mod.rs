@@ -4,15 +4,18 @@ mod client;
 mod consent;
 mod home;
 mod layout;
+mod payment_code;
 mod signing;
+mod transfer;
 
 use std::sync::Arc;
 
 use axum::http::{HeaderValue, header};
+use axum::middleware::{from_fn, map_response};
 use axum::routing::{get, post};
-use axum::{Router, middleware::map_response, response::Response};
+use axum::{Router, response::Response};
 
-use crate::app::App;
+use crate::{app::App, control::refuse_other_sites};
 
 pub fn router() -> Router<Arc<App>> {
     let style = (
@@ -29,6 +32,13 @@ pub fn router() -> Router<Arc<App>> {
             "/sign/{order}/{sign_id}",
             get(signing::show).post(signing::decide),
         )
+        .route(
+            "/transfer",
+            post(transfer::send)
+                .layer(from_fn(refuse_other_sites))
+                .get(transfer::show),
+        )
+        .route("/transfer/{id}", get(transfer::confirm))
         .layer(map_response(protect))
 }
 
@@ -40,7 +50,8 @@ async fn protect(mut response: Response) -> Response {
         (header::CONTENT_SECURITY_POLICY, policy),
         (header::X_FRAME_OPTIONS, "DENY"),
         (header::X_CONTENT_TYPE_OPTIONS, "nosniff"),
-        (header::REFERRER_POLICY, "no-referrer"),
+        // Under `no-referrer`, the transfer form would post with `Origin: null` and be refused.
+        (header::REFERRER_POLICY, "same-origin"),
         (header::CACHE_CONTROL, "no-store"),
     ] {
         response

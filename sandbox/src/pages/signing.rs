@@ -7,8 +7,8 @@ use axum::{body::Bytes, http::StatusCode};
 use maud::{Markup, html};
 
 use super::client::Client;
-use super::layout::{NO_DECISION, View, bad_request, decision_buttons, page};
-use crate::bank::{Account, Bank, Order, Payer, ServiceLevel, Status, TooLate};
+use super::layout::{NO_DECISION, View, bad_request, decision_buttons, detail, page};
+use crate::bank::{Bank, Order, ServiceLevel, Status, TooLate, find_symbol};
 use crate::language::{Language, Text};
 use crate::{app::App, form::Form};
 
@@ -33,7 +33,7 @@ pub async fn show(
         .map_err(|obstacle| dead_end(&bank, &client, obstacle, language))?;
     let content = html! {
         p.amount { (language.money(order.instruction.money)) }
-        (details(order, language))
+        (details(&bank, order, language))
         form method="post" action={ "/sign/" (order_id) "/" (sign_id) } {
             input type="hidden" name="client_id" value=(client.application.client_id);
             input type="hidden" name="redirect_uri" value=(client.redirect_uri);
@@ -160,22 +160,18 @@ fn dead_end(bank: &Bank, client: &Client, obstacle: Obstacle, language: Language
     page(language, status, title, &content)
 }
 
-fn details(order: &Order, language: Language) -> Markup {
+fn details(bank: &Bank, order: &Order, language: Language) -> Markup {
     let instruction = &order.instruction;
-    let row = |english, czech, value: Option<&str>| {
-        html! { @if let Some(value) = value { div { dt { (language.pick(english, czech)) } dd { (value) } } } }
-    };
-    let symbol = |prefix| {
-        instruction
-            .symbols
-            .iter()
-            .find_map(|symbol| symbol.strip_prefix(prefix))
-    };
-    let payer = Payer::find(&order.payer).map(|payer| language.say(payer.label));
-    let debtor = Account::find(&instruction.debtor_account);
+    let row = |english, czech, value| detail(language.pick(english, czech), value);
+    let symbol = |kind| find_symbol(&instruction.symbols, kind);
+    let payer = bank
+        .payer(&order.payer)
+        .map(|payer| language.say(payer.label));
+    let debtor = bank.account(&instruction.debtor_account);
     let converted = debtor
-        .filter(|account| account.currency != instruction.money.currency)
-        .map(|account| language.money(instruction.money.convert(account.currency)));
+        .map(|account| account.books(instruction.money))
+        .filter(|booked| booked.currency != instruction.money.currency)
+        .map(|booked| language.money(booked));
     let date = instruction
         .date
         .strftime(language.pick("%-d %B %Y", "%-d. %-m. %Y"))
@@ -194,9 +190,9 @@ fn details(order: &Order, language: Language) -> Markup {
             (row("Recipient", "Příjemce", instruction.creditor_name.as_deref()))
             (row("To account", "Na účet", Some(&instruction.creditor_account)))
             (row("BIC", "BIC", instruction.creditor_bic.as_deref()))
-            (row("Variable symbol", "Variabilní symbol", symbol("VS:")))
-            (row("Constant symbol", "Konstantní symbol", symbol("KS:")))
-            (row("Specific symbol", "Specifický symbol", symbol("SS:")))
+            (row("Variable symbol", "Variabilní symbol", symbol("VS")))
+            (row("Constant symbol", "Konstantní symbol", symbol("KS")))
+            (row("Specific symbol", "Specifický symbol", symbol("SS")))
             (row("Message", "Zpráva", instruction.message.as_deref()))
             (row("Payer", "Plátce", payer))
             (row("From account", "Z účtu", debtor.map(|account| account.number)))

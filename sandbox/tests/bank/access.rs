@@ -1,7 +1,7 @@
 use serde_json::json;
 
+use crate::bodies::{DEBTOR, domestic, edit};
 use crate::harness::Sandbox;
-use crate::session::{DEBTOR, domestic, edit};
 
 #[test]
 fn call_without_a_certificate_is_401() {

@@ -1,9 +1,9 @@
 use serde_json::json;
 
-use crate::harness::{Sandbox, eventually};
-use crate::session::{
+use crate::bodies::{
     DATE, DEBTOR, IBAN, POOR, VALUE, domestic, edit, funds_check, number, prague_date,
 };
+use crate::harness::{Sandbox, column, eventually};
 
 #[test]
 fn money_moves_only_when_time_has_brought_the_order_to_acsc() {
@@ -58,7 +58,7 @@ fn last_money_goes_to_the_order_signed_first() {
         [session.status(&older), session.status(&newer)],
         ["RJCT", "ACSC"]
     );
-    assert!(bank.get("/", &[]).body.contains("<dd>0.00\u{a0}CZK"));
+    assert!(bank.get("/", &[]).body.contains("<span>0.00\u{a0}CZK"));
 }
 
 #[test]
@@ -83,12 +83,11 @@ fn payment_within_the_bank_credits_the_other_account() {
         .session("single")
         .create(&edit(domestic(), [(IBAN, json!(POOR))]));
     bank.as_payer("sign", &order.id).ok();
-    let entry = |account, amount| json!({ "order": order.id, "account": account, "amount": amount, "currency": "CZK" });
+    let entries = &bank.show("ledger")["entries"];
+    assert_eq!(column(entries, "order"), json!([order.id, order.id]));
     assert_eq!(
-        bank.show("ledger")["entries"],
-        json!([
-            entry("single-czk", "-1245.44"),
-            entry("poor-czk", "1245.44")
-        ])
+        column(entries, "account"),
+        json!(["single-czk", "poor-czk"])
     );
+    assert_eq!(column(entries, "amount"), json!(["-1245.44", "1245.44"]));
 }

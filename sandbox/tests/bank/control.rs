@@ -1,7 +1,7 @@
 use serde_json::{Value, json};
 
+use crate::bodies::domestic;
 use crate::harness::{Sandbox, text};
-use crate::session::domestic;
 
 #[test]
 fn other_sites_are_refused() {
@@ -20,10 +20,21 @@ fn settings_change_in_part_refuse_nonsense_and_reset() {
         "code_ttl_ms": 600_000, "access_token_ttl_ms": 3_600_000,
         "refresh_token_ttl_ms": 7_776_000_000_u64, "sign_id_ttl_ms": 300_000,
         "step_ms": 400, "latency_ms": 0, "refuse_today": false, "bare_return": false,
+        "accounts_version": "v1", "transactions_method": "GET", "page_size_name": "pageSize",
+        "pisp_funds_check": "payments", "cisp_funds_check": "accounts", "sign_path": "v1",
+        "response_type": "code", "scope_case": "lower", "sign_type": "USERAGENT-REDIRECT",
+        "sign_state_after_create": "ACTC", "sign_id_after_create": true, "spellings": "manual",
+        "symbols_as": "array", "foreign_currency": "any", "foreign_iban": "optional",
+        "entry_references": true,
     });
     bank.set(&json!({ "step_ms": 5 }));
-    bank.set(&json!({ "latency_ms": 1 }));
-    for patch in [json!({ "step": 1 }), json!({ "step_ms": -1 }), json!([])] {
+    bank.set(&json!({ "latency_ms": 1, "spellings": "cobs" }));
+    for patch in [
+        json!({ "step": 1 }),
+        json!({ "step_ms": -1 }),
+        json!({ "scope_case": "mixed" }),
+        json!([]),
+    ] {
         assert_eq!(bank.control("PATCH", "settings", &patch).status, 400);
     }
     assert_eq!(bank.show("settings")["step_ms"], 5);

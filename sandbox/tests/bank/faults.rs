@@ -2,8 +2,9 @@ use std::{thread, time::Duration};
 
 use serde_json::{Value, json};
 
+use crate::bodies::domestic;
 use crate::harness::{Sandbox, eventually};
-use crate::session::{Session, domestic};
+use crate::session::Session;
 
 fn bank_with(fault: &Value) -> (Sandbox, Session) {
     let bank = Sandbox::start();

@@ -29,7 +29,11 @@ impl Sandbox {
     }
 
     pub fn start_in(dir: TempDir) -> Self {
-        let (process, ready) = launch(dir.path(), REDIRECT_URI);
+        Self::start_with(dir, &[])
+    }
+
+    pub fn start_with(dir: TempDir, flags: &[&str]) -> Self {
+        let (process, ready) = launch(command(dir.path(), REDIRECT_URI).args(flags));
         Self {
             process,
             dir,
@@ -45,7 +49,7 @@ impl Sandbox {
 
     pub fn restart(&mut self, redirect_uri: &str) {
         self.kill();
-        (self.process, self.ready) = launch(self.dir.path(), redirect_uri);
+        (self.process, self.ready) = launch(&mut command(self.dir.path(), redirect_uri));
     }
 
     pub fn ready(&self, name: &str) -> &str {
@@ -139,6 +143,12 @@ impl Sandbox {
         self.control("PATCH", "settings", settings).ok();
     }
 
+    /// Returns the first id.
+    #[track_caller]
+    pub fn transfer(&self, body: &Value) -> String {
+        text(&self.control("POST", "transfers", body).ok()["ids"][0])
+    }
+
     /// What the payer does in their own internet banking.
     pub fn as_payer(&self, action: &str, order: &str) -> Reply {
         self.control("POST", &format!("orders/{order}/{action}"), &Value::Null)
@@ -165,11 +175,8 @@ pub fn command(dir: &Path, redirect_uri: &str) -> Command {
     command
 }
 
-fn launch(dir: &Path, redirect_uri: &str) -> (Child, Value) {
-    let mut process = command(dir, redirect_uri)
-        .stdout(Stdio::piped())
-        .spawn()
-        .unwrap();
+fn launch(command: &mut Command) -> (Child, Value) {
+    let mut process = command.stdout(Stdio::piped()).spawn().unwrap();
     let mut line = String::new();
     BufReader::new(process.stdout.take().unwrap())
         .read_line(&mut line)
@@ -249,6 +256,22 @@ pub fn send(
         headers: head.headers,
         body: body.read_to_string()?,
     })
+}
+
+/// What lies at this dotted path, for each item of an array.
+pub fn column(items: &Value, path: &str) -> Value {
+    items
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|item| at(item, path))
+        .collect()
+}
+
+pub fn at(value: &Value, path: &str) -> Value {
+    path.split('.')
+        .fold(value, |parent, key| &parent[key])
+        .clone()
 }
 
 pub fn encode(pairs: &Pairs) -> String {

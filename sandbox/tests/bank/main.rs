@@ -1,13 +1,21 @@
 //! Runs the real binary and talks to it over mutual TLS. One test crate links once.
 
 mod access;
+mod bodies;
+mod card_issuer;
 mod clearing;
 mod control;
+mod enrolment;
 mod faults;
 mod harness;
+mod merchant;
 mod oauth;
 mod orders;
+mod readings;
 mod restart;
 mod session;
 mod signing;
+mod statement;
 mod strictness;
+mod transfer_page;
+mod transfers;

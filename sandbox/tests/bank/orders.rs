@@ -1,10 +1,11 @@
 use serde_json::{Value, json};
 
-use crate::harness::{REDIRECT_URI, Sandbox};
-use crate::session::{
-    APPROVE, BIC, CURRENCY, IBAN, OTHER, POOR, VALUE, domestic, edit, funds_check, number,
-    outside_eea, sepa, within_eea,
+use crate::bodies::{
+    BIC, CURRENCY, IBAN, OTHER, POOR, VALUE, domestic, edit, funds_check, number, outside_eea,
+    sepa, within_eea,
 };
+use crate::harness::{REDIRECT_URI, Sandbox};
+use crate::session::APPROVE;
 
 #[test]
 fn each_kind_is_recognised_signed_and_debited() {
@@ -26,7 +27,7 @@ fn each_kind_is_recognised_signed_and_debited() {
         (
             edit(
                 domestic(),
-                [(IBAN, Value::Null), (OTHER, json!("19-2000145399/0800"))],
+                [(IBAN, Value::Null), (OTHER, json!("1019382023/0800"))],
             ),
             "DMCT",
             "-1245.44",
@@ -54,9 +55,10 @@ fn each_kind_is_recognised_signed_and_debited() {
         let page = bank.get(&session.signing_path(&order), &bank.client());
         bank.submit(&page, APPROVE, &[]);
         assert_eq!(session.status(&order), "ACSC");
+        let entry = &bank.show("ledger")["entries"][index];
         assert_eq!(
-            bank.show("ledger")["entries"][index],
-            json!({ "order": order.id, "account": "single-czk", "amount": debit, "currency": "CZK" })
+            ["order", "account", "amount", "currency"].map(|name| &entry[name]),
+            [&order.id, "single-czk", debit, "CZK"]
         );
     }
 }
@@ -134,7 +136,7 @@ fn signed_order_can_be_neither_deleted_nor_signed_again() {
         "400 NARR"
     );
     assert_eq!(
-        session.start_signing(&order).ok()["signInfo"]["state"],
+        session.start_signing(&order).ok()["signInfo"]["State"],
         "DONE"
     );
     assert_eq!(bank.as_payer("sign", &order.id).status, 409);

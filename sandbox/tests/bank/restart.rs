@@ -3,8 +3,8 @@ use std::{fs, path::Path, process::Command};
 use serde_json::json;
 use tempfile::TempDir;
 
-use crate::harness::{REDIRECT_URI, Sandbox, command, eventually, text};
-use crate::session::domestic;
+use crate::bodies::domestic;
+use crate::harness::{REDIRECT_URI, Sandbox, column, command, eventually, text};
 
 fn state_with(journal: &str) -> TempDir {
     let dir = TempDir::new().unwrap();
@@ -80,13 +80,25 @@ fn calls_that_change_nothing_write_nothing() {
     assert_eq!(fs::read(bank.file("journal.jsonl")).unwrap(), before);
 }
 
-/// The fixture has one executed order, and one that was signed just before the bank stopped.
+/// The fixture has the opening history, an executed order, one that was signed just before the bank
+/// stopped, a hold that was booked and reversed, and a deleted application.
 #[test]
 fn state_of_format_1_opens() {
     let bank = Sandbox::start_in(state_with(include_str!("../fixtures/format-1.jsonl")));
     let ledger = bank.show("ledger");
     assert_eq!(ledger["orders"][1]["status"], "ACSC");
     assert_eq!(ledger["accounts"][2]["balance"], "49999900.36");
+    assert_eq!(
+        column(&ledger["entries"], "amount"),
+        json!([
+            "-49.82", "1245.44", "480.50", "-480.50", "-49.82", "1245.44"
+        ])
+    );
+    assert_eq!(
+        bank.control("POST", "transfers/11/reverse", &json!(null))
+            .status,
+        409
+    );
     let tokens = bank.refresh("b5f12c0ca939883e92443d55277bbdd6", &[]).ok();
     assert_eq!(
         text(&bank.resume(tokens).accounts().ok()["accounts"][1]["id"]),

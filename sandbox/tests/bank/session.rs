@@ -1,24 +1,13 @@
-//! A third party's side of the flow: consent, tokens and payment bodies.
+//! A third party's side of the flow: consent, tokens and calls.
 
-use jiff::{Timestamp, ToSpan, tz::TimeZone};
 use serde_json::{Value, json};
 use ureq::Agent;
 
+use crate::bodies::prague_date;
 use crate::harness::{FORM, Pairs, REDIRECT_URI, Reply, STATE, Sandbox, encode, send, text, with};
 
 pub const APPROVE: (&str, &str) = ("decision", "approve");
 pub const DECLINE: (&str, &str) = ("decision", "decline");
-
-pub const VALUE: &str = "amount.instructedAmount.value";
-pub const CURRENCY: &str = "amount.instructedAmount.currency";
-pub const DEBTOR: &str = "debtorAccount.identification.iban";
-pub const IBAN: &str = "creditorAccount.identification.iban";
-pub const OTHER: &str = "creditorAccount.identification.other.identification";
-pub const BIC: &str = "creditorAgent.financialInstitutionIdentification.bic";
-pub const DATE: &str = "requestedExecutionDate";
-
-pub const SINGLE: &str = "CZ7820600000001000000013";
-pub const POOR: &str = "CZ2920600000004000000017";
 
 impl Sandbox {
     pub fn client(&self) -> [(&str, &str); 3] {
@@ -77,6 +66,24 @@ impl Sandbox {
         self.resume(self.exchange(&self.code(payer, unticked), &[]).ok())
     }
 
+    pub fn session_for(&self, payer: &str, scope: &str) -> Session {
+        let consent = self.submit(&self.login_page(&[("scope", scope)]), ("payer", payer), &[]);
+        let code = self
+            .submit(&consent, APPROVE, &[])
+            .returned("code")
+            .unwrap();
+        self.resume(self.exchange(&code, &[]).ok())
+    }
+
+    /// Makes an order and brings it to its end at once.
+    pub fn pay(&self, payer: &str, body: &Value) -> String {
+        self.set(&json!({ "step_ms": 0 }));
+        let session = self.session(payer);
+        let order = session.create(body);
+        self.as_payer("sign", &order.id).ok();
+        session.status(&order)
+    }
+
     pub fn resume(&self, tokens: Value) -> Session {
         Session {
             agent: self.agent(Some(&self.file("client"))),
@@ -102,6 +109,7 @@ impl Session {
         self.tokens["refresh_token"].as_str().unwrap()
     }
 
+    /// A path that does not start with a slash is under `/api/v1`.
     pub fn try_call(
         &self,
         method: &str,
@@ -115,10 +123,15 @@ impl Session {
             ("Authorization", &bearer),
             ("TPP-Name", "Tests"),
         ];
+        let base = if path.starts_with('/') {
+            ""
+        } else {
+            "/api/v1/"
+        };
         send(
             &self.agent,
             method,
-            &format!("{}/api/v1/{path}", self.url),
+            &format!("{}{base}{path}", self.url),
             &with(&headers, changes),
             body,
         )
@@ -134,6 +147,43 @@ impl Session {
 
     pub fn accounts(&self) -> Reply {
         self.call("GET", "accounts")
+    }
+
+    pub fn transactions(&self, account: &str, query: &str) -> Reply {
+        self.call("GET", &format!("accounts/{account}/transactions?{query}"))
+    }
+
+    /// The newest 50 of the last month.
+    pub fn statement(&self, account: &str) -> Value {
+        let query = format!("fromDate={}", text(&prague_date(-30)));
+        self.transactions(account, &query).ok()["Transactions"].take()
+    }
+
+    /// The details of the newest transaction.
+    pub fn newest(&self, account: &str) -> Value {
+        self.statement(account)[0]["entryDetails"]["transactionDetails"].take()
+    }
+
+    /// Each like `CLAV 100.00 CZK CRDT`.
+    pub fn balances(&self, account: &str) -> Vec<String> {
+        let reply = self
+            .call("GET", &format!("accounts/{account}/balance"))
+            .ok();
+        let describe = |balance: &Value| {
+            format!(
+                "{} {} {} {}",
+                text(&balance["type"]["codeOrProprietary"]["code"]),
+                balance["amount"]["value"],
+                text(&balance["amount"]["currency"]),
+                text(&balance["creditDebitIndicator"]),
+            )
+        };
+        reply["balances"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(describe)
+            .collect()
     }
 
     pub fn create(&self, body: &Value) -> Order {
@@ -174,88 +224,4 @@ impl Session {
     pub fn signing_path(&self, order: &Order) -> String {
         text(&self.start_signing(order).ok()["href"]["url"])
     }
-}
-
-pub fn prague_date(days_from_now: i64) -> Value {
-    let prague = TimeZone::posix("CET-1CEST,M3.5.0,M10.5.0/3").unwrap();
-    (prague.to_datetime(Timestamp::now()).date() + days_from_now.days())
-        .to_string()
-        .into()
-}
-
-/// A JSON number with exactly these digits.
-pub fn number(digits: &str) -> Value {
-    serde_json::from_str(digits).unwrap()
-}
-
-/// `body` with the fields at these dotted paths replaced.
-pub fn edit<const N: usize>(mut body: Value, changes: [(&str, Value); N]) -> Value {
-    for (path, value) in changes {
-        *path
-            .split('.')
-            .fold(&mut body, |parent, key| &mut parent[key]) = value;
-    }
-    body
-}
-
-pub fn domestic() -> Value {
-    edit(
-        json!({}),
-        [
-            (
-                "paymentIdentification.instructionIdentification",
-                json!("Order1042"),
-            ),
-            (VALUE, number("1245.44")),
-            (CURRENCY, json!("CZK")),
-            (DATE, prague_date(0)),
-            (DEBTOR, json!(SINGLE)),
-            (IBAN, json!("CZ6508000000192000145399")),
-        ],
-    )
-}
-
-pub fn sepa() -> Value {
-    edit(
-        domestic(),
-        [
-            (
-                "paymentIdentification.endToEndIdentification",
-                json!("NOTPROVIDED"),
-            ),
-            (CURRENCY, json!("EUR")),
-            (IBAN, json!("DE89370400440532013000")),
-            (BIC, json!("COBADEFFXXX")),
-            ("creditor.name", json!("Beispiel GmbH")),
-        ],
-    )
-}
-
-pub fn within_eea() -> Value {
-    edit(
-        sepa(),
-        [
-            (CURRENCY, json!("USD")),
-            (OTHER, json!("370400440532013000")),
-        ],
-    )
-}
-
-pub fn outside_eea() -> Value {
-    edit(
-        within_eea(),
-        [
-            (IBAN, Value::Null),
-            (OTHER, json!("123456789")),
-            (BIC, json!("CHASUS33")),
-        ],
-    )
-}
-
-pub fn funds_check(iban: &str, amount: &str) -> Value {
-    json!({
-        "exchangeIdentification": "Check1",
-        "debtorAccount": { "identification": { "iban": iban } },
-        "transactionDetails": { "totalAmount": number(amount), "currency": "CZK" },
-    })
 }

@@ -1,7 +1,8 @@
 use serde_json::json;
 
+use crate::bodies::domestic;
 use crate::harness::{REDIRECT_URI, STATE, Sandbox, encode, eventually, with};
-use crate::session::{APPROVE, DECLINE, Order, domestic};
+use crate::session::{APPROVE, DECLINE, Order};
 
 #[test]
 fn approval_returns_with_the_state_and_signs_once() {

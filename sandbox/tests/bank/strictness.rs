@@ -1,15 +1,13 @@
 use serde_json::{Value, json};
 
-use crate::harness::Sandbox;
-use crate::session::{
-    BIC, CURRENCY, DATE, DEBTOR, IBAN, OTHER, POOR, SINGLE, VALUE, domestic, edit, funds_check,
-    number, outside_eea, prague_date, sepa, within_eea,
+use crate::bodies::{
+    BIC, CURRENCY, DATE, DEBTOR, IBAN, MESSAGE, OTHER, POOR, SINGLE, SYMBOLS, VALUE, domestic,
+    edit, funds_check, number, outside_eea, prague_date, sepa, within_eea,
 };
+use crate::harness::Sandbox;
 
 const ID: &str = "paymentIdentification.instructionIdentification";
 const PRIORITY: &str = "paymentTypeInformation.instructionPriority";
-const MESSAGE: &str = "remittanceInformation.unstructured";
-const SYMBOLS: &str = "remittanceInformation.structured.creditorReferenceInformation.reference";
 
 /// Each case is a valid body, a field, the value that spoils it, and the one error that follows.
 #[track_caller]
