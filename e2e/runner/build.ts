@@ -12,7 +12,7 @@ import {
 } from "node:fs";
 import { join } from "node:path";
 
-const PROGRAMS: string[] = ["paybybank-sandbox"];
+const PROGRAMS: string[] = ["paybybank", "paybybank-sandbox"];
 const WORKER_SOURCES: string[] = [
   "Cargo.{toml,lock}",
   "{shared,citfin,edge}/{Cargo.toml,src/**/*.*}",

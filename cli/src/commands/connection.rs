@@ -1,0 +1,159 @@
+//! `paybybank connection`
+
+use citfin::Scope;
+
+use super::funds_check::FundsCheck;
+use crate::body::Body;
+use crate::edge::{AsMerchant, Edge, Idempotency};
+use crate::failure::Outcome;
+use crate::listing::Search;
+use crate::output::{Format, View};
+use crate::{terminal, typed};
+
+const EXAMPLES: &str = "\
+Examples:
+  paybybank connection create --scope aisp --reference own-accounts
+  paybybank connection reconcile con_…
+  paybybank connection check-funds con_… --account ACCOUNT --amount 500 --currency CZK";
+
+const CONNECTION: View = View {
+    columns: &[
+        ("ID", "id"),
+        ("STATUS", "status"),
+        ("SCOPES", "scopes"),
+        ("REFERENCE", "reference"),
+        ("EXPIRES", "expires_at"),
+    ],
+    fields: &[
+        "id",
+        "url",
+        "status",
+        "scopes",
+        "reference",
+        "created_at",
+        "expires_at",
+    ],
+};
+const RECONCILED: View = View {
+    columns: &[
+        ("ACCOUNT", "iban"),
+        ("FINISHED", "finished"),
+        ("ENTRIES", "entries"),
+        ("NEW CREDITS", "new_credits"),
+        ("SETTLED", "settled"),
+        ("UNMATCHED", "unmatched"),
+    ],
+    fields: &[
+        "iban",
+        "finished",
+        "entries",
+        "new_credits",
+        "settled",
+        "unmatched",
+    ],
+};
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Group {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    edge: AsMerchant,
+}
+
+#[derive(clap::Subcommand)]
+enum Command {
+    /// Create a connection, and print the URL where the account's holder consents
+    Create(New),
+    /// List connections
+    List(Search),
+    /// Show a connection
+    Show(Id),
+    /// End a connection for good
+    Revoke(Id),
+    /// Read the merchant's own statement now, and settle the payments that have arrived
+    Reconcile(Id),
+    /// Ask whether an account holds an amount. The exit code is 0 for either answer
+    CheckFunds(Box<FundsCheck>),
+}
+
+#[derive(clap::Args)]
+struct Id {
+    /// The connection, con_…
+    id: String,
+}
+
+#[derive(clap::Args)]
+struct New {
+    /// aisp to read accounts, cisp or pisp to check funds, with commas
+    #[arg(long = "scope", value_name = "SCOPE", default_value = "aisp")]
+    #[arg(value_delimiter = ',', value_parser = typed::scope)]
+    scopes: Vec<Scope>,
+    /// Your own name for it
+    #[arg(long, value_name = "TEXT")]
+    reference: Option<String>,
+    /// Where the holder goes afterwards
+    #[arg(long, value_name = "URL")]
+    return_url: Option<String>,
+    /// The holder's language: cs, sk or en
+    #[arg(long)]
+    locale: Option<String>,
+    #[command(flatten)]
+    idempotency: Idempotency,
+}
+
+impl Group {
+    pub fn run(self, format: Format) -> Outcome {
+        let edge = &self.edge.open()?;
+        let connection = match self.command {
+            Command::Create(new) => {
+                let body = Body::new()
+                    .with_list(
+                        "scopes",
+                        new.scopes.into_iter().map(Scope::as_str).collect(),
+                    )
+                    .with("reference", new.reference)
+                    .with("return_url", new.return_url)
+                    .with("locale", new.locale);
+                edge.create(&["v1", "connections"], &body, new.idempotency)
+            }
+            Command::List(search) => {
+                return search.print(edge, &["v1", "connections"], &CONNECTION, format);
+            }
+            Command::Show(Id { id }) => edge.get(&["v1", "connections", &id]),
+            Command::Revoke(Id { id }) => {
+                edge.post(&["v1", "connections", &id, "revoke"], &Body::new())
+            }
+            Command::Reconcile(Id { id }) => return reconcile(edge, &id, format),
+            Command::CheckFunds(check) => return check.run(edge, format),
+        }?;
+        format.record(&CONNECTION, &connection)?;
+        if connection["status"] == "pending" {
+            terminal::advise(&[
+                "It becomes active once the account's holder opens the url and consents.",
+            ]);
+        }
+        Ok(())
+    }
+}
+
+fn reconcile(edge: &Edge, id: &str, format: Format) -> Outcome {
+    let report = edge.post(&["v1", "connections", id, "reconcile"], &Body::new())?;
+    let accounts = report["accounts"].as_array().map_or(&[][..], Vec::as_slice);
+    if format == Format::Json {
+        format.record(&RECONCILED, &report)?;
+    } else {
+        format.list(&RECONCILED, accounts)?;
+    }
+    if report["finished"] == false {
+        terminal::advise(&["The edge goes on reading in the background."]);
+    }
+    if accounts
+        .iter()
+        .any(|account| account["unmatched"].as_u64() > Some(0))
+    {
+        terminal::advise(&["To see what is left: paybybank credit list --status unmatched"]);
+    }
+    Ok(())
+}

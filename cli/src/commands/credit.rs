@@ -1,0 +1,97 @@
+//! `paybybank credit`
+
+use crate::body::Body;
+use crate::edge::AsMerchant;
+use crate::failure::Outcome;
+use crate::listing::Extent;
+use crate::output::{Format, View};
+
+const EXAMPLES: &str = "\
+Examples:
+  paybybank credit list --status unmatched
+  paybybank credit assign CREDIT --payment pay_…";
+
+const CREDIT: View = View {
+    columns: &[
+        ("ID", "id"),
+        ("STATUS", "status"),
+        ("BOOKED", "booking_date"),
+        ("AMOUNT", "amount"),
+        ("CURRENCY", "currency"),
+        ("FROM", "debtor.name"),
+        ("SYMBOL", "variable_symbol"),
+        ("REASON", "reason"),
+    ],
+    fields: &[
+        "id",
+        "status",
+        "reason",
+        "amount",
+        "currency",
+        "account",
+        "booking_date",
+        "debtor.name",
+        "debtor.account",
+        "variable_symbol",
+        "message",
+        "candidates",
+        "payment",
+    ],
+};
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Group {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    edge: AsMerchant,
+}
+
+#[derive(clap::Subcommand)]
+enum Command {
+    /// List the credits that reconciliation has seen
+    List {
+        /// Only those that are unmatched, matched or reversed
+        #[arg(long)]
+        status: Option<String>,
+        #[command(flatten)]
+        extent: Extent,
+    },
+    /// Show a credit, and the payments that it may be meant for
+    Show {
+        /// The credit
+        id: String,
+    },
+    /// Settle a payment with a credit that was not matched
+    Assign {
+        /// The credit
+        id: String,
+        /// The payment, pay_…
+        #[arg(long, value_name = "ID")]
+        payment: String,
+    },
+}
+
+impl Group {
+    pub fn run(self, format: Format) -> Outcome {
+        let edge = &self.edge.open()?;
+        let credit = match self.command {
+            Command::List { status, extent } => {
+                return extent.print(
+                    edge,
+                    &["v1", "credits"],
+                    &[("status", status)],
+                    &CREDIT,
+                    format,
+                );
+            }
+            Command::Show { id } => edge.get(&["v1", "credits", &id]),
+            Command::Assign { id, payment } => edge.post(
+                &["v1", "credits", &id, "assign"],
+                &Body::new().with("payment", Some(payment)),
+            ),
+        }?;
+        format.record(&CREDIT, &credit)
+    }
+}

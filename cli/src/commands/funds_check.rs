@@ -1,0 +1,90 @@
+//! `paybybank connection check-funds`
+
+use shared::Currency;
+
+use crate::body::Body;
+use crate::edge::Edge;
+use crate::failure::Outcome;
+use crate::output::{Format, View};
+use crate::typed;
+
+const ANSWER: View = View {
+    columns: &[],
+    fields: &["sufficient"],
+};
+
+#[derive(clap::Args)]
+pub struct FundsCheck {
+    /// The connection, con_…
+    id: String,
+    /// The account's id or IBAN
+    #[arg(long)]
+    account: String,
+    /// Such as 1245.44 or '1 245,44'
+    #[arg(long, allow_negative_numbers = true)]
+    amount: String,
+    /// Such as CZK or EUR
+    #[arg(long, value_name = "CODE", value_parser = typed::currency)]
+    currency: Currency,
+    #[command(flatten)]
+    purchase: Purchase,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "For a card issuer")]
+struct Purchase {
+    /// The name on the card
+    #[arg(long, value_name = "NAME")]
+    card_holder_name: Option<String>,
+    /// The card's number, with its middle hidden
+    #[arg(long, value_name = "PAN")]
+    card_masked_pan: Option<String>,
+    /// The merchant that takes the card
+    #[arg(long, value_name = "ID")]
+    merchant_id: Option<String>,
+    /// Its type
+    #[arg(long, value_name = "TYPE")]
+    merchant_type: Option<String>,
+    /// Its short name
+    #[arg(long, value_name = "NAME")]
+    merchant_short_name: Option<String>,
+    /// Its name as on the receipt
+    #[arg(long, value_name = "NAME")]
+    merchant_common_name: Option<String>,
+    /// Its address
+    #[arg(long, value_name = "TEXT")]
+    merchant_address: Option<String>,
+    /// Its country, in two letters
+    #[arg(long, value_name = "CODE")]
+    merchant_country: Option<String>,
+    /// Its category, after ISO 18245
+    #[arg(long, value_name = "MCC")]
+    merchant_category_code: Option<String>,
+    /// How the card's holder was authenticated, such as NPIN
+    #[arg(long, value_name = "CODE")]
+    authentication_method: Option<String>,
+}
+
+impl FundsCheck {
+    pub fn run(self, edge: &Edge, format: Format) -> Outcome {
+        let purchase = self.purchase;
+        let body = Body::new()
+            .with("account", Some(self.account))
+            .with("amount", Some(typed::amount(&self.amount, self.currency)?))
+            .with("currency", Some(self.currency.as_str()))
+            .with("card.holder_name", purchase.card_holder_name)
+            .with("card.masked_pan", purchase.card_masked_pan)
+            .with("merchant.id", purchase.merchant_id)
+            .with("merchant.type", purchase.merchant_type)
+            .with("merchant.short_name", purchase.merchant_short_name)
+            .with("merchant.common_name", purchase.merchant_common_name)
+            .with("merchant.address", purchase.merchant_address)
+            .with("merchant.country", purchase.merchant_country)
+            .with("merchant.category_code", purchase.merchant_category_code)
+            .with("authentication_method", purchase.authentication_method);
+        format.record(
+            &ANSWER,
+            &edge.post(&["v1", "connections", &self.id, "funds-checks"], &body)?,
+        )
+    }
+}

@@ -1,0 +1,92 @@
+//! `paybybank link`
+
+use super::terms::Terms;
+use crate::body::Body;
+use crate::edge::{AsMerchant, Idempotency};
+use crate::failure::Outcome;
+use crate::listing::Search;
+use crate::output::{Format, View};
+
+const EXAMPLES: &str = "\
+Examples:
+  paybybank link create --amount 500 --currency CZK --reference membership
+  paybybank link create --collect amount,message --currency CZK --reference donations
+  paybybank link list --status active";
+
+const LINK: View = View {
+    columns: &[
+        ("ID", "id"),
+        ("STATUS", "status"),
+        ("AMOUNT", "amount"),
+        ("CURRENCY", "currency"),
+        ("REFERENCE", "reference"),
+        ("URL", "url"),
+    ],
+    fields: &[
+        "id",
+        "url",
+        "status",
+        "amount",
+        "currency",
+        "reference",
+        "created_at",
+        "payment",
+    ],
+};
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Group {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    edge: AsMerchant,
+}
+
+#[derive(clap::Subcommand)]
+enum Command {
+    /// Create a link that makes a payment with these details for each payer
+    #[command(after_help = EXAMPLES)]
+    Create {
+        #[command(flatten)]
+        idempotency: Idempotency,
+        #[command(flatten)]
+        terms: Box<Terms>,
+    },
+    /// List links
+    List(Search),
+    /// Show a link
+    Show(Id),
+    /// Stop a link from making payments
+    Disable(Id),
+    /// Let a link make payments again
+    Enable(Id),
+}
+
+#[derive(clap::Args)]
+struct Id {
+    /// The link
+    id: String,
+}
+
+impl Group {
+    pub fn run(self, format: Format) -> Outcome {
+        let edge = &self.edge.open()?;
+        let switch = |Id { id }, active| {
+            edge.patch(
+                &["v1", "links", &id],
+                &Body::new().with("active", Some(active)),
+            )
+        };
+        let link = match self.command {
+            Command::Create { idempotency, terms } => {
+                edge.create(&["v1", "links"], &terms.body()?, idempotency)
+            }
+            Command::List(search) => return search.print(edge, &["v1", "links"], &LINK, format),
+            Command::Show(Id { id }) => edge.get(&["v1", "links", &id]),
+            Command::Disable(id) => switch(id, false),
+            Command::Enable(id) => switch(id, true),
+        }?;
+        format.record(&LINK, &link)
+    }
+}

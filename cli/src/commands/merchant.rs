@@ -1,0 +1,218 @@
+//! `paybybank merchant`: the shops that an operator serves.
+
+use serde_json::{Value, json};
+
+use crate::body::Body;
+use crate::edge::{AsOperator, Edge};
+use crate::failure::{Failure, Outcome};
+use crate::output::{Format, View};
+use crate::{listing, terminal, typed};
+
+const EXAMPLES: &str = "\
+Examples:
+  export PAYBYBANK_URL=https://pay.example.com PAYBYBANK_ADMIN_KEY=…
+  paybybank merchant add --name 'Example Shop' --account 19-2000145399/0800 \\
+    --account EUR=DE89370400440532013000@COBADEFFXXX \\
+    --allowed-origin https://shop.example --webhook-url https://shop.example/webhooks
+  paybybank merchant rotate-key mer_… --overlap 1h";
+
+const MERCHANT: View = View {
+    columns: &[
+        ("ID", "id"),
+        ("NAME", "name"),
+        ("DISABLED", "disabled"),
+        ("ACCOUNTS", "accounts"),
+        ("WEBHOOK", "webhook_url"),
+    ],
+    fields: &[
+        "id",
+        "name",
+        "accounts",
+        "allowed_origins",
+        "webhook_url",
+        "disabled",
+        "created_at",
+        "secret_key",
+        "webhook_secret",
+    ],
+};
+const RESEALING: View = View {
+    columns: &[
+        ("ID", "id"),
+        ("NAME", "name"),
+        ("RESEALED", "resealed"),
+        ("ERROR", "error"),
+    ],
+    fields: &["id", "name", "resealed", "error"],
+};
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Group {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    edge: AsOperator,
+}
+
+#[derive(clap::Subcommand)]
+enum Command {
+    /// Add a merchant, and print its secret key and webhook secret
+    #[command(after_help = EXAMPLES)]
+    #[command(mut_arg("name", |name| name.required(true)))]
+    #[command(mut_arg("accounts", |accounts| accounts.required(true)))]
+    Add(Details),
+    /// List every merchant
+    List,
+    /// Show a merchant
+    Show(Id),
+    /// Change the named fields and keep the rest. A list is replaced whole, and '' clears a field
+    Change {
+        #[command(flatten)]
+        merchant: Id,
+        #[command(flatten)]
+        details: Details,
+    },
+    /// Refuse a merchant's calls until it is enabled again
+    Disable(Id),
+    /// Let a disabled merchant work again
+    Enable(Id),
+    /// Make a new secret key
+    RotateKey(Rotation),
+    /// Make a new webhook secret
+    RotateWebhookSecret(Rotation),
+    /// Move every merchant's secrets to the edge's newest encryption key
+    Reseal,
+}
+
+#[derive(clap::Args)]
+struct Id {
+    /// The merchant, mer_…
+    id: String,
+}
+
+#[derive(clap::Args)]
+struct Details {
+    /// The name that payers see
+    #[arg(long)]
+    name: Option<String>,
+    /// Where it is paid. Repeat it for each currency; one with no currency takes all the others
+    #[arg(long = "account", value_name = "[CURRENCY=]ACCOUNT[@BIC]")]
+    accounts: Vec<String>,
+    /// A site that may show the payment form, such as https://shop.example. May be repeated
+    #[arg(long = "allowed-origin", value_name = "ORIGIN")]
+    allowed_origins: Option<Vec<String>>,
+    /// Where its webhooks go
+    #[arg(long, value_name = "URL")]
+    webhook_url: Option<String>,
+}
+
+#[derive(clap::Args)]
+struct Rotation {
+    #[command(flatten)]
+    merchant: Id,
+    /// How long the old one still works, up to 30d. Give 0 if it has leaked
+    #[arg(long, value_name = "TIME", default_value = "24h", value_parser = typed::seconds)]
+    overlap: u64,
+}
+
+impl Group {
+    pub fn run(self, format: Format) -> Outcome {
+        let edge = &self.edge.open()?;
+        let change = |Id { id }, body: Body| edge.patch(&["admin", "merchants", &id], &body);
+        let rotate = |rotation: Rotation, action| {
+            let body = Body::new().with("overlap", Some(rotation.overlap));
+            edge.post(
+                &["admin", "merchants", &rotation.merchant.id, action],
+                &body,
+            )
+        };
+        let merchant = match self.command {
+            Command::Add(details) => edge.post(&["admin", "merchants"], &details.body()),
+            Command::List => {
+                return format.list(&MERCHANT, &listing::whole(edge, &["admin", "merchants"])?);
+            }
+            Command::Show(Id { id }) => edge.get(&["admin", "merchants", &id]),
+            Command::Change { merchant, details } => match details.body() {
+                body if body.is_empty() => Err(Failure::usage(
+                    "Name a field to change, such as --name or --account.",
+                )),
+                body => change(merchant, body),
+            },
+            Command::Disable(id) => change(id, Body::new().with("disabled", Some(true))),
+            Command::Enable(id) => change(id, Body::new().with("disabled", Some(false))),
+            Command::RotateKey(rotation) => rotate(rotation, "rotate-key"),
+            Command::RotateWebhookSecret(rotation) => rotate(rotation, "rotate-webhook-secret"),
+            Command::Reseal => return reseal(edge, format),
+        }?;
+        format.record(&MERCHANT, &merchant)?;
+        if merchant["secret_key"].is_string() || merchant["webhook_secret"].is_string() {
+            terminal::advise(&[
+                "A secret is shown this once. Pass it to the merchant by a safe way.",
+            ]);
+        }
+        Ok(())
+    }
+}
+
+impl Details {
+    fn body(self) -> Body {
+        let is_given = |text: &String| !text.is_empty();
+        let origins = self
+            .allowed_origins
+            .map(|origins| origins.into_iter().filter(is_given).collect::<Value>());
+        Body::new()
+            .with("name", self.name)
+            .with_list(
+                "accounts",
+                self.accounts.iter().map(|text| account(text)).collect(),
+            )
+            .with("allowed_origins", origins)
+            .with(
+                "webhook_url",
+                self.webhook_url
+                    .map(|url| json!(Some(url).filter(is_given))),
+            )
+    }
+}
+
+fn account(text: &str) -> Value {
+    let (currency, rest) = text
+        .split_once('=')
+        .map_or((None, text), |(currency, rest)| (Some(currency), rest));
+    let (account, bic) = rest
+        .split_once('@')
+        .map_or((rest, None), |(account, bic)| (account, Some(bic)));
+    json!({ "currency": currency, "account": account, "bic": bic })
+}
+
+/// The edge seals a merchant's secrets anew at every change, even an empty one.
+fn reseal(edge: &Edge, format: Format) -> Outcome {
+    let merchants = listing::whole(edge, &["admin", "merchants"])?;
+    let (mut rows, mut failures) = (Vec::new(), 0);
+    for merchant in &merchants {
+        terminal::progress(&format!(
+            "Resealing {} of {}…",
+            rows.len() + 1,
+            merchants.len()
+        ));
+        let id = merchant["id"].as_str().unwrap_or_default();
+        let error = match edge.patch(&["admin", "merchants", id], &Body::new()) {
+            // One merchant's fault must not hold up the rest, but a silent edge would fail for all.
+            Err(failure) if failure.code.is_none() => return Err(failure),
+            result => result.err().map(|failure| failure.message),
+        };
+        failures += usize::from(error.is_some());
+        rows.push(json!({ "id": id, "name": merchant["name"], "resealed": error.is_none(), "error": error }));
+    }
+    terminal::progress("");
+    let printed = format.list(&RESEALING, &rows);
+    if failures > 0 {
+        return Err(Failure::failed(format!(
+            "{failures} of {} merchants were not resealed.",
+            rows.len()
+        ))
+        .note("Keep the old encryption key, and run this again."));
+    }
+    printed
+}

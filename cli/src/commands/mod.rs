@@ -1,0 +1,13 @@
+//! A file for each group of commands, with its options, its calls and its columns.
+
+pub mod accounts;
+pub mod app;
+pub mod connection;
+pub mod credit;
+mod funds_check;
+pub mod link;
+pub mod merchant;
+pub mod payment;
+pub mod refund;
+mod terms;
+pub mod transactions;

@@ -1,0 +1,167 @@
+//! `paybybank refund`
+
+use serde_json::Value;
+
+use super::payment;
+use crate::body::Body;
+use crate::edge::{AsMerchant, Edge, Idempotency};
+use crate::failure::{Failure, Outcome};
+use crate::listing::Search;
+use crate::output::{Format, View};
+use crate::{terminal, typed};
+
+const EXAMPLES: &str = "\
+Examples:
+  paybybank refund create pay_…
+  paybybank refund create pay_… --amount 250,50 --message 'Returned goods'
+  paybybank refund list --payment pay_…";
+
+const REFUND: View = View {
+    columns: &[
+        ("ID", "id"),
+        ("STATUS", "status"),
+        ("AMOUNT", "amount"),
+        ("CURRENCY", "currency"),
+        ("PAYMENT", "refund_of"),
+        ("CREATED", "created_at"),
+    ],
+    fields: &[
+        "id",
+        "url",
+        "status",
+        "refund_of",
+        "amount",
+        "currency",
+        "kind",
+        "reference",
+        "message",
+        "creditor.account",
+        "creditor.iban",
+        "creditor.name",
+        "creditor.bic",
+        "execution_date",
+        "created_at",
+        "updated_at",
+        "expires_at",
+        "bank_order_id",
+        "last_error.code",
+        "outcome_unknown",
+    ],
+};
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Group {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    edge: AsMerchant,
+}
+
+#[derive(clap::Subcommand)]
+enum Command {
+    /// Prepare a refund, and print the URL where the merchant signs it
+    #[command(after_help = EXAMPLES)]
+    Create(New),
+    /// List refunds
+    List {
+        /// Only the refunds of this payment
+        #[arg(long, value_name = "ID")]
+        payment: Option<String>,
+        #[command(flatten)]
+        search: Search,
+    },
+    /// Show a refund
+    Show(Id),
+    /// Cancel a refund that is not signed yet
+    Cancel(Id),
+}
+
+#[derive(clap::Args)]
+struct Id {
+    /// The refund, ref_…
+    id: String,
+}
+
+#[derive(clap::Args)]
+struct New {
+    /// The payment, pay_…
+    payment: String,
+    /// In the payment's currency [default: all that is not refunded yet]
+    #[arg(long, allow_negative_numbers = true)]
+    amount: Option<String>,
+    /// Your own name for it
+    #[arg(long, value_name = "TEXT")]
+    reference: Option<String>,
+    /// The message for the payer
+    #[arg(long, value_name = "TEXT")]
+    message: Option<String>,
+    /// The payer's name, which a SEPA or foreign refund needs
+    #[arg(long, value_name = "NAME")]
+    creditor_name: Option<String>,
+    /// The payer's bank, where it is not known
+    #[arg(long, value_name = "BIC")]
+    creditor_bic: Option<String>,
+    /// Where the signer goes afterwards
+    #[arg(long, value_name = "URL")]
+    return_url: Option<String>,
+    /// How long it waits to be signed, from 10s to 30d
+    #[arg(long, value_name = "TIME", value_parser = typed::seconds)]
+    expires_in: Option<u64>,
+    #[command(flatten)]
+    idempotency: Idempotency,
+}
+
+impl Group {
+    pub fn run(self, format: Format) -> Outcome {
+        let edge = &self.edge.open()?;
+        match self.command {
+            Command::Create(new) => {
+                let refund = new.create(edge)?;
+                format.record(&REFUND, &refund)?;
+                if refund["status"] == "open" {
+                    terminal::advise(&[
+                        "No money moves until you open the url and sign at your bank.",
+                    ]);
+                }
+                Ok(())
+            }
+            Command::List {
+                payment: Some(id),
+                search,
+            } => search.print(edge, &["v1", "payments", &id, "refunds"], &REFUND, format),
+            Command::List {
+                payment: None,
+                search,
+            } => search.print(edge, &["v1", "refunds"], &REFUND, format),
+            Command::Show(Id { id }) => format.record(&REFUND, &edge.get(&["v1", "refunds", &id])?),
+            Command::Cancel(Id { id }) => payment::cancel(edge, "refunds", &id, &REFUND, format),
+        }
+    }
+}
+
+impl New {
+    fn create(self, edge: &Edge) -> Outcome<Value> {
+        let amount = self.amount.map(|text| {
+            let payment = edge.get(&["v1", "payments", &self.payment])?;
+            let currency = typed::currency(payment["currency"].as_str().unwrap_or_default());
+            typed::amount(
+                &text,
+                currency.map_err(|_| Failure::failed("The payment is not paid."))?,
+            )
+        });
+        let body = Body::new()
+            .with("amount", amount.transpose()?)
+            .with("reference", self.reference)
+            .with("message", self.message)
+            .with("creditor.name", self.creditor_name)
+            .with("creditor.bic", self.creditor_bic)
+            .with("return_url", self.return_url)
+            .with("expires_in", self.expires_in);
+        edge.create(
+            &["v1", "payments", &self.payment, "refunds"],
+            &body,
+            self.idempotency,
+        )
+    }
+}

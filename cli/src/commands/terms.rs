@@ -1,0 +1,167 @@
+//! The options that a payment and a link have in common.
+
+use serde_json::{Map, Value};
+use shared::Currency;
+
+use crate::body::Body;
+use crate::failure::Outcome;
+use crate::typed;
+
+#[derive(clap::Args)]
+pub struct Terms {
+    /// Such as 1245.44 or '1 245,44'
+    #[arg(
+        long,
+        requires = "currency",
+        required_unless_present = "collect",
+        allow_negative_numbers = true
+    )]
+    amount: Option<String>,
+    /// Such as CZK or EUR
+    #[arg(long, value_name = "CODE", value_parser = typed::currency)]
+    currency: Option<Currency>,
+    /// Your own name for it, such as an order's number
+    #[arg(long, value_name = "TEXT")]
+    reference: Option<String>,
+    /// The message for the recipient
+    #[arg(long, value_name = "TEXT")]
+    message: Option<String>,
+    /// What the payer fills in: amount, creditor, message or symbols, with commas
+    #[arg(long, value_name = "GROUP", value_delimiter = ',')]
+    collect: Vec<String>,
+    /// Where the payer goes afterwards
+    #[arg(long, value_name = "URL")]
+    return_url: Option<String>,
+    /// How long the payer has, from 10s to 30d [default: 30m]
+    #[arg(long, value_name = "TIME", value_parser = typed::seconds)]
+    expires_in: Option<u64>,
+    /// The payer's language: cs, sk or en
+    #[arg(long)]
+    locale: Option<String>,
+    /// Offer a QR code for an ordinary bank transfer too, or with =false do not
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    transfer: Option<bool>,
+    /// How long such a transfer is waited for
+    #[arg(long, value_name = "TIME", value_parser = typed::seconds)]
+    transfer_expires_in: Option<u64>,
+    /// Your own data, kept with it. May be repeated
+    #[arg(long, value_name = "KEY=VALUE", value_parser = pair)]
+    metadata: Vec<(String, String)>,
+    /// The same as a JSON object, for values that are not text
+    #[arg(long, value_name = "JSON", value_parser = object)]
+    metadata_json: Option<Map<String, Value>>,
+    #[command(flatten)]
+    order: Order,
+    #[command(flatten)]
+    creditor: Creditor,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Bank order")]
+struct Order {
+    /// Up to 10 digits
+    #[arg(long, value_name = "DIGITS")]
+    variable_symbol: Option<String>,
+    /// Up to 10 digits
+    #[arg(long, value_name = "DIGITS")]
+    constant_symbol: Option<String>,
+    /// Up to 10 digits
+    #[arg(long, value_name = "DIGITS")]
+    specific_symbol: Option<String>,
+    /// The reference that travels with a SEPA payment
+    #[arg(long, value_name = "TEXT")]
+    end_to_end_id: Option<String>,
+    /// domestic, sepa or foreign [default: from the currency and the account]
+    #[arg(long)]
+    kind: Option<String>,
+    /// normal, or express for a domestic payment
+    #[arg(long)]
+    priority: Option<String>,
+    /// Who bears a foreign payment's charges: SHAR, DEBT or CRED
+    #[arg(long, value_name = "CODE")]
+    charge_bearer: Option<String>,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Recipient, if it is not the merchant")]
+struct Creditor {
+    /// An IBAN, or the Czech form
+    #[arg(long = "creditor-account")]
+    account: Option<String>,
+    /// Needed for SEPA and foreign payments
+    #[arg(long = "creditor-name")]
+    name: Option<String>,
+    /// The recipient's bank
+    #[arg(long = "creditor-bic")]
+    bic: Option<String>,
+    /// Part of the address
+    #[arg(long = "creditor-street")]
+    street: Option<String>,
+    /// Part of the address
+    #[arg(long = "creditor-building-number", value_name = "NUMBER")]
+    building_number: Option<String>,
+    /// Needed in any address
+    #[arg(long = "creditor-town")]
+    town: Option<String>,
+    /// Part of the address
+    #[arg(long = "creditor-post-code", value_name = "CODE")]
+    post_code: Option<String>,
+    /// Two letters. Needed in any address
+    #[arg(long = "creditor-country", value_name = "CODE")]
+    country: Option<String>,
+}
+
+fn pair(text: &str) -> Result<(String, String), &'static str> {
+    let (key, value) = text.split_once('=').ok_or("Use KEY=VALUE.")?;
+    Ok((key.to_owned(), value.to_owned()))
+}
+
+fn object(text: &str) -> serde_json::Result<Map<String, Value>> {
+    serde_json::from_str(text)
+}
+
+impl Terms {
+    pub fn body(self) -> Outcome<Body> {
+        let amount = self
+            .amount
+            .zip(self.currency)
+            .map(|(text, currency)| typed::amount(&text, currency));
+        let mut metadata = self.metadata_json.unwrap_or_default();
+        metadata.extend(
+            self.metadata
+                .into_iter()
+                .map(|(key, value)| (key, value.into())),
+        );
+        let (order, creditor) = (self.order, self.creditor);
+        Ok(Body::new()
+            .with("amount", amount.transpose()?)
+            .with("currency", self.currency.map(Currency::as_str))
+            .with("reference", self.reference)
+            .with("message", self.message)
+            .with_list("collect", self.collect)
+            .with("return_url", self.return_url)
+            .with("expires_in", self.expires_in)
+            .with("locale", self.locale)
+            .with("transfer", self.transfer)
+            .with("transfer_expires_in", self.transfer_expires_in)
+            .with(
+                "metadata",
+                Some(metadata).filter(|metadata| !metadata.is_empty()),
+            )
+            .with("symbols.variable", order.variable_symbol)
+            .with("symbols.constant", order.constant_symbol)
+            .with("symbols.specific", order.specific_symbol)
+            .with("end_to_end_id", order.end_to_end_id)
+            .with("kind", order.kind)
+            .with("priority", order.priority)
+            .with("charge_bearer", order.charge_bearer)
+            .with("creditor.account", creditor.account)
+            .with("creditor.name", creditor.name)
+            .with("creditor.bic", creditor.bic)
+            .with("creditor.address.street", creditor.street)
+            .with("creditor.address.building_number", creditor.building_number)
+            .with("creditor.address.town", creditor.town)
+            .with("creditor.address.post_code", creditor.post_code)
+            .with("creditor.address.country", creditor.country))
+    }
+}

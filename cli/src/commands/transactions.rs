@@ -1,0 +1,241 @@
+//! `paybybank transactions`
+
+use std::collections::HashMap;
+use std::hash::{DefaultHasher, Hash, Hasher};
+
+use serde_json::Value;
+use shared::{Date, date};
+
+use super::accounts::{Access, add_signed_amount};
+use crate::failure::{Failure, Outcome};
+use crate::listing::Page;
+use crate::output::{Format, Sheet, View};
+use crate::{terminal, typed};
+
+const EXAMPLES: &str = "\
+Example:
+  paybybank transactions --connection con_… --account CZ6508000000192000145399 \\
+    --from 2027-01-01 --to 2027-03-31 --format csv > statement.csv";
+
+const MOST_RESTARTS: u32 = 3;
+
+const TRANSACTION: View = View {
+    columns: &[
+        ("BOOKED", "booking_date"),
+        ("STATUS", "status"),
+        ("AMOUNT", "signed_amount"),
+        ("CURRENCY", "currency"),
+        ("OTHER PARTY", "other_party"),
+        ("SYMBOLS", "creditor_references"),
+        ("MESSAGE", "message"),
+    ],
+    fields: &[
+        "entry_reference",
+        "booking_date",
+        "value_date",
+        "status",
+        "signed_amount",
+        "amount",
+        "currency",
+        "direction",
+        "reversal",
+        "message",
+        "creditor_references",
+        "description",
+        "debtor.name",
+        "debtor.iban",
+        "debtor.number",
+        "debtor.bic",
+        "debtor.bank_code",
+        "creditor.name",
+        "creditor.iban",
+        "creditor.number",
+        "creditor.bic",
+        "creditor.bank_code",
+        "trading_party.id",
+        "trading_party.merchant_code",
+        "trading_party.name",
+        "instructed.amount",
+        "instructed.currency",
+        "counter_value.amount",
+        "counter_value.currency",
+        "exchange.source_currency",
+        "exchange.target_currency",
+        "exchange.rate",
+        "references.account_servicer",
+        "references.clearing_system",
+        "references.cheque_number",
+        "references.end_to_end_id",
+        "references.payment_information_id",
+        "references.mandate_id",
+        "references.message_id",
+        "bank_transaction_code",
+        "bank_transaction_code_issuer",
+        "accepted_at",
+    ],
+};
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Transactions {
+    #[command(flatten)]
+    access: Access,
+    /// The account's id, IBAN or Czech number [default: the connection's only account]
+    #[arg(long)]
+    account: Option<String>,
+    /// The first day, at most two years back
+    #[arg(long, value_name = "DATE", value_parser = typed::day)]
+    from: Option<Date>,
+    /// The last day, which is included [default: today]
+    #[arg(long, value_name = "DATE", value_parser = typed::day)]
+    to: Option<Date>,
+}
+
+impl Transactions {
+    pub fn run(self, format: Format) -> Outcome {
+        let connection = self.access.open()?;
+        let ids = connection.account_ids(self.account.as_deref())?;
+        let [account] = ids.as_slice() else {
+            return Err(Failure::usage(format!(
+                "Choose one account with --account: {}.",
+                ids.join(", ")
+            )));
+        };
+        let path = [
+            "v1",
+            "connections",
+            connection.id,
+            "accounts",
+            account,
+            "transactions",
+        ];
+        let mut sheet = Sheet::on_stdout(format, &TRANSACTION);
+        let mut printed = Printed::default();
+        let (mut cursor, mut restarts) = (None, 0);
+        loop {
+            terminal::progress(&format!("Read {} transactions…", sheet.count()));
+            let query = [
+                ("from", self.from.map(date::iso)),
+                ("to", self.to.map(date::iso)),
+                ("cursor", cursor.clone()),
+            ];
+            let reply = match connection.edge.query(&path, &query) {
+                Err(failure)
+                    if failure.has_code("statement_changed") && restarts < MOST_RESTARTS =>
+                {
+                    terminal::say(
+                        "The statement changed while it was read. Reading it again for what is new.",
+                    );
+                    printed.start_again();
+                    (cursor, restarts) = (None, restarts + 1);
+                    continue;
+                }
+                Err(failure) if sheet.count() > 0 => {
+                    return Err(failure.note("What was printed is incomplete."));
+                }
+                reply => reply?,
+            };
+            let mut page = Page::read(reply, cursor.as_deref())?;
+            page.rows.retain(|entry| printed.is_new(entry));
+            for entry in &mut page.rows {
+                add_derived(entry, format);
+            }
+            terminal::progress("");
+            sheet.add(&page.rows)?;
+            cursor = page.next;
+            if cursor.is_none() {
+                break;
+            }
+        }
+        if printed.has_stale() {
+            return Err(Failure::failed(
+                "Some entries that were printed have since changed or gone.",
+            )
+            .note("Discard the output, and run this again."));
+        }
+        sheet.finish(None)
+    }
+}
+
+fn add_derived(entry: &mut Value, format: Format) {
+    add_signed_amount(entry);
+    if format == Format::Table {
+        let party = &entry[if entry["direction"] == "debit" {
+            "creditor"
+        } else {
+            "debtor"
+        }];
+        let names = [
+            &party["name"],
+            &entry["trading_party"]["name"],
+            &party["iban"],
+            &party["number"],
+        ];
+        let name = names.into_iter().find(|name| name.is_string()).cloned();
+        entry["other_party"] = name.into();
+    }
+}
+
+/// Lets a statement be read again without printing an entry twice. It counts them, because an
+/// entry need not have an id, and two real ones can be alike in every field.
+#[derive(Default)]
+struct Printed(HashMap<u64, Tally>);
+
+#[derive(Default)]
+struct Tally {
+    printed: u32,
+    in_this_reading: u32,
+}
+
+impl Printed {
+    fn is_new(&mut self, entry: &Value) -> bool {
+        let mut hasher = DefaultHasher::new();
+        entry.hash(&mut hasher);
+        let tally = self.0.entry(hasher.finish()).or_default();
+        tally.in_this_reading += 1;
+        let is_new = tally.in_this_reading > tally.printed;
+        tally.printed += u32::from(is_new);
+        is_new
+    }
+
+    fn start_again(&mut self) {
+        for tally in self.0.values_mut() {
+            tally.in_this_reading = 0;
+        }
+    }
+
+    fn has_stale(&self) -> bool {
+        self.0
+            .values()
+            .any(|tally| tally.printed > tally.in_this_reading)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn read(printed: &mut Printed, entries: &str) -> String {
+        printed.start_again();
+        entries
+            .chars()
+            .filter(|entry| printed.is_new(&entry.to_string().into()))
+            .collect()
+    }
+
+    #[test]
+    fn a_second_reading_prints_only_what_is_new_and_keeps_twins() {
+        let mut printed = Printed::default();
+        assert_eq!(read(&mut printed, "aab"), "aab");
+        assert_eq!(read(&mut printed, "xaaabc"), "xac");
+        assert!(!printed.has_stale());
+    }
+
+    #[test]
+    fn an_entry_that_has_gone_since_it_was_printed_is_noticed() {
+        let mut printed = Printed::default();
+        read(&mut printed, "aab");
+        read(&mut printed, "abc");
+        assert!(printed.has_stale());
+    }
+}

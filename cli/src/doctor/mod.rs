@@ -1,0 +1,52 @@
+//! `paybybank doctor`: every check of a deployment that its options allow.
+
+mod bank;
+mod certificate;
+mod edge;
+mod report;
+
+use self::report::Report;
+use crate::bank::{BankOptions, ClientId};
+use crate::edge::AsOperator;
+use crate::failure::Outcome;
+use crate::output::Format;
+
+const AFTER_HELP: &str = "\
+Each check is ok, a warning, failed, or skipped for want of an option. Nothing is changed.
+The exit code is 1 if any check failed.
+
+Example:
+  export PAYBYBANK_URL=https://pay.example.com PAYBYBANK_ADMIN_KEY=…
+  paybybank doctor --bank-url https://bank.example --cert qwac.pem --key qwac.key";
+
+#[derive(clap::Args)]
+#[command(after_help = AFTER_HELP)]
+#[command(mut_arg("client_id", |id| id.help("The application [default: the one that the edge uses]")))]
+pub struct Doctor {
+    #[command(flatten)]
+    client_id: ClientId,
+    #[command(flatten)]
+    bank: BankOptions,
+    #[command(flatten)]
+    edge: AsOperator,
+}
+
+impl Doctor {
+    pub fn run(self, format: Format) -> Outcome {
+        let mut report = Report::default();
+        let identity = self.bank.identity();
+        let certificate = identity
+            .as_ref()
+            .ok()
+            .and_then(Option::as_ref)
+            .map(|identity| &identity.certificate);
+        certificate::check(&mut report, &identity, jiff::Timestamp::now());
+
+        // The bank's checks need to know what the edge uses, but read better before the edge's.
+        let mut of_edge = Report::default();
+        let deployed = edge::check(&mut of_edge, &self, certificate);
+        bank::check(&mut report, &self, &identity, deployed.as_ref());
+        report.append(of_edge);
+        report.print(format)
+    }
+}

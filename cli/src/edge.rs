@@ -1,0 +1,283 @@
+//! Calling the edge with a merchant's or the operator's key.
+
+use std::time::Duration;
+
+use serde_json::Value;
+use ureq::tls::RootCerts;
+use url::Url;
+
+use crate::body::Body;
+use crate::failure::{Exit, Failure, Outcome};
+use crate::http::{self, Http};
+use crate::terminal;
+use crate::typed::{given, required};
+
+/// The edge may itself wait for several calls to the bank.
+const TIMEOUT: Duration = Duration::from_mins(1);
+const MOST_WAITS: u32 = 10;
+const LONGEST_WAIT_SECONDS: u64 = 300;
+
+#[derive(clap::Args)]
+pub struct Address {
+    /// The edge, such as https://pay.example.com
+    #[arg(long, env = "PAYBYBANK_URL", hide_env_values = true, global = true)]
+    #[arg(help_heading = "Edge")]
+    url: Option<String>,
+}
+
+impl Address {
+    pub fn is_given(&self) -> bool {
+        given(self.url.as_ref()).is_some()
+    }
+
+    pub fn url(&self) -> Outcome<Url> {
+        http::base_url(
+            "--url",
+            required(self.url.as_ref(), "--url", "PAYBYBANK_URL")?,
+        )
+    }
+
+    /// For the routes that need no key.
+    pub fn open(&self) -> Outcome<Edge> {
+        let url = self.url()?;
+        let http = Http::new(&url, RootCerts::WebPki, None);
+        Ok(Edge {
+            http,
+            url,
+            key: None,
+        })
+    }
+
+    fn open_with(&self, key: Option<&String>, option: &str, variable: &str) -> Outcome<Edge> {
+        let edge = self.open()?;
+        let key = required(key, option, variable)?;
+        if key.contains(char::is_control) {
+            return Err(Failure::usage(format!(
+                "{option} must be one line of text."
+            )));
+        }
+        Ok(Edge {
+            key: Some(key.to_owned()),
+            ..edge
+        })
+    }
+}
+
+#[derive(clap::Args)]
+pub struct AsMerchant {
+    #[command(flatten)]
+    address: Address,
+    /// The merchant's secret key. Prefer the variable: other users can see a command line
+    #[arg(
+        long,
+        env = "PAYBYBANK_SECRET_KEY",
+        hide_env_values = true,
+        global = true
+    )]
+    #[arg(value_name = "KEY", help_heading = "Edge")]
+    secret_key: Option<String>,
+}
+
+impl AsMerchant {
+    pub fn open(&self) -> Outcome<Edge> {
+        self.address.open_with(
+            self.secret_key.as_ref(),
+            "--secret-key",
+            "PAYBYBANK_SECRET_KEY",
+        )
+    }
+}
+
+#[derive(clap::Args)]
+pub struct AsOperator {
+    #[command(flatten)]
+    pub address: Address,
+    /// The edge's admin key. Prefer the variable: other users can see a command line
+    #[arg(
+        long,
+        env = "PAYBYBANK_ADMIN_KEY",
+        hide_env_values = true,
+        global = true
+    )]
+    #[arg(value_name = "KEY", allow_hyphen_values = true, help_heading = "Edge")]
+    admin_key: Option<String>,
+}
+
+impl AsOperator {
+    pub fn has_key(&self) -> bool {
+        given(self.admin_key.as_ref()).is_some()
+    }
+
+    pub fn open(&self) -> Outcome<Edge> {
+        self.address.open_with(
+            self.admin_key.as_ref(),
+            "--admin-key",
+            "PAYBYBANK_ADMIN_KEY",
+        )
+    }
+}
+
+#[derive(clap::Args)]
+pub struct Idempotency {
+    /// Makes the command safe to repeat: the same key and options give the same result
+    #[arg(long, value_name = "KEY", value_parser = idempotency_key)]
+    idempotency_key: Option<String>,
+}
+
+fn idempotency_key(text: &str) -> Result<String, &'static str> {
+    let is_printable = text.bytes().all(|byte| matches!(byte, b' '..=b'~'));
+    let fits = is_printable && !text.trim().is_empty() && text.len() <= 255;
+    fits.then(|| text.to_owned())
+        .ok_or("Use 1 to 255 ASCII characters.")
+}
+
+fn random_key() -> Outcome<String> {
+    let mut bytes = [0; 16];
+    getrandom::fill(&mut bytes).map_err(|error| {
+        Failure::failed(format!("The system gives no random numbers: {error}."))
+    })?;
+    Ok(format!("{:032x}", u128::from_ne_bytes(bytes)))
+}
+
+pub struct Edge {
+    http: Http,
+    url: Url,
+    key: Option<String>,
+}
+
+impl Edge {
+    pub fn get(&self, path: &[&str]) -> Outcome<Value> {
+        self.query(path, &[])
+    }
+
+    /// Leaves out the parameters that have no value.
+    pub fn query(&self, path: &[&str], query: &[(&str, Option<String>)]) -> Outcome<Value> {
+        let mut url = self.below(path)?;
+        for (name, value) in query {
+            if let Some(value) = value {
+                url.query_pairs_mut().append_pair(name, value);
+            }
+        }
+        self.call("GET", &url, None, None)
+    }
+
+    pub fn post(&self, path: &[&str], body: &Body) -> Outcome<Value> {
+        self.call("POST", &self.below(path)?, Some(body), None)
+    }
+
+    pub fn patch(&self, path: &[&str], body: &Body) -> Outcome<Value> {
+        self.call("PATCH", &self.below(path)?, Some(body), None)
+    }
+
+    /// Always sends a key, so that a lost reply need not lead to a second payment or refund.
+    pub fn create(&self, path: &[&str], body: &Body, idempotency: Idempotency) -> Outcome<Value> {
+        let key = idempotency.idempotency_key.map_or_else(random_key, Ok)?;
+        let created = self.call("POST", &self.below(path)?, Some(body), Some(&key));
+        created.map_err(|failure| {
+            if failure.exit == Exit::Unreachable
+                || failure.code.is_none()
+                || failure.has_code("internal_error")
+            {
+                failure.note(format!(
+                    "To try again without making a second one, use --idempotency-key {key}"
+                ))
+            } else {
+                failure
+            }
+        })
+    }
+
+    fn below(&self, path: &[&str]) -> Outcome<Url> {
+        let mut url = self.url.clone();
+        if let Ok(mut segments) = url.path_segments_mut() {
+            segments.pop_if_empty();
+            for id in path {
+                segments.push(http::segment(id)?);
+            }
+        }
+        Ok(url)
+    }
+
+    fn call(
+        &self,
+        method: &str,
+        url: &Url,
+        body: Option<&Body>,
+        idempotency_key: Option<&str>,
+    ) -> Outcome<Value> {
+        let mut headers = vec![("Accept", "application/json".to_owned())];
+        headers.extend(
+            self.key
+                .as_ref()
+                .map(|key| ("Authorization", format!("Bearer {key}"))),
+        );
+        headers.extend(body.map(|_| ("Content-Type", "application/json".to_owned())));
+        headers.extend(idempotency_key.map(|key| ("Idempotency-Key", key.to_owned())));
+        let body = body.map(Body::text);
+        let mut waits = 0;
+        loop {
+            let response = self
+                .http
+                .exchange(method, url, &headers, body.as_deref(), TIMEOUT)
+                .map_err(|reason| {
+                    Failure::unreachable(format!(
+                        "The edge at {} did not answer: {reason}.",
+                        self.url
+                    ))
+                })?;
+            let asked = response
+                .retry_after
+                .as_ref()
+                .and_then(|text| text.parse::<u64>().ok());
+            let is_busy = response.status == 429
+                || (response.status == 503 && method == "GET" && asked.is_some());
+            let wait = asked.unwrap_or(1 << waits.min(5)).max(1);
+            if !is_busy {
+                return read(&response);
+            }
+            if waits == MOST_WAITS || wait > LONGEST_WAIT_SECONDS {
+                return read(&response)
+                    .map_err(|failure| failure.note(format!("Try again in {wait} s.")));
+            }
+            terminal::progress(&format!("The edge is busy. Waiting {wait} s…"));
+            std::thread::sleep(Duration::from_secs(wait));
+            terminal::progress("");
+            waits += 1;
+        }
+    }
+}
+
+fn read(response: &citfin::Response) -> Outcome<Value> {
+    let status = response.status;
+    let body: Value = serde_json::from_str(&response.body).unwrap_or_default();
+    match (status, body["detail"].as_str()) {
+        (200..300, _) if body.is_object() => Ok(body),
+        (300..400, _) => Err(Failure::failed(format!(
+            "The edge answered with a redirect (HTTP {status}), which is never followed."
+        ))
+        .note("Give the edge's own address as --url.")),
+        (400.., Some(detail)) => Err(problem(status, detail, &body)),
+        _ => Err(Failure::failed(format!(
+            "The reply (HTTP {status}) is not one of the edge's."
+        ))
+        .note("Check --url, and any gateway in front of the edge.")),
+    }
+}
+
+fn problem(status: u16, detail: &str, document: &Value) -> Failure {
+    let text = |value: &Value| value.as_str().unwrap_or("unknown").to_owned();
+    let mut failure = Failure::failed(detail);
+    for error in document["errors"].as_array().into_iter().flatten() {
+        failure = failure.note(format!(
+            "{}: {}",
+            text(&error["field"]),
+            text(&error["message"])
+        ));
+    }
+    let (code, request) = (text(&document["code"]), text(&document["request_id"]));
+    failure = failure.note(format!("({code}, HTTP {status}, request {request})"));
+    Failure {
+        code: Some(code),
+        ..failure
+    }
+}

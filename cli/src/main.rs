@@ -1,0 +1,133 @@
+//! `paybybank`, the command for an operator and its merchants.
+
+#![allow(
+    clippy::doc_markdown,
+    rustdoc::bare_urls,
+    reason = "doc comments are printed as --help"
+)]
+
+mod bank;
+mod body;
+mod certificate;
+mod commands;
+mod doctor;
+mod edge;
+mod failure;
+mod http;
+mod identity;
+mod listing;
+mod output;
+mod terminal;
+mod typed;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::commands::{
+    accounts, app, connection, credit, link, merchant, payment, refund, transactions,
+};
+use crate::failure::Outcome;
+use crate::output::Format;
+
+const AFTER_HELP: &str = "\
+Examples:
+  export PAYBYBANK_URL=https://pay.example.com PAYBYBANK_SECRET_KEY=sk_…
+  paybybank payment create --amount '1 245,44' --currency CZK --reference order-1042
+  paybybank payment list --status executed --all --format csv > payments.csv
+  paybybank doctor --bank-url https://bank.example --cert qwac.p12
+
+Results go to standard output, and everything else to standard error.
+
+Exit codes:
+  0  Done
+  1  Refused or failed
+  2  The command line or a setting is wrong, and nothing was changed
+  3  The edge or the bank gave no answer";
+
+/// Take payments straight from bank accounts, through a pay-by-bank edge.
+#[derive(Parser)]
+#[command(name = "paybybank", version, after_help = AFTER_HELP)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// How to print results
+    #[arg(
+        long,
+        global = true,
+        value_enum,
+        default_value_t,
+        help_heading = "Output"
+    )]
+    format: Format,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Create, look up and cancel payments
+    Payment(payment::Group),
+    /// Send the money of a payment back
+    Refund(refund::Group),
+    /// Manage links that can be paid many times
+    Link(link::Group),
+    /// Manage consents to read a bank account
+    Connection(connection::Group),
+    /// List the accounts of a connection
+    Accounts(accounts::Accounts),
+    /// Show the balances of a connection's accounts
+    Balances(accounts::Balances),
+    /// Print an account's history, newest first
+    Transactions(transactions::Transactions),
+    /// Review money that arrived, and assign it to payments
+    Credit(credit::Group),
+    /// Operator: manage merchants and their keys
+    Merchant(merchant::Group),
+    /// Operator: manage the application that is registered at the bank
+    App(app::Group),
+    /// Operator: check the certificate, the bank and the edge
+    Doctor(doctor::Doctor),
+}
+
+fn main() -> ExitCode {
+    let Cli { command, format } = Cli::parse();
+    run(command, format).map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS)
+}
+
+fn run(command: Command, format: Format) -> Outcome {
+    match command {
+        Command::Payment(command) => command.run(format),
+        Command::Refund(command) => command.run(format),
+        Command::Link(command) => command.run(format),
+        Command::Connection(command) => command.run(format),
+        Command::Accounts(command) => command.run(format),
+        Command::Balances(command) => command.run(format),
+        Command::Transactions(command) => command.run(format),
+        Command::Credit(command) => command.run(format),
+        Command::Merchant(command) => command.run(format),
+        Command::App(command) => command.run(format),
+        Command::Doctor(command) => command.run(format),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::CommandFactory;
+
+    use super::Cli;
+
+    fn check(command: &clap::Command) {
+        for argument in command.get_arguments() {
+            let name = format!("{} {}", command.get_name(), argument.get_id());
+            assert!(argument.get_help().is_some(), "{name} has no help");
+            let shows_value = argument.get_env().is_some() && !argument.is_hide_env_values_set();
+            assert!(!shows_value, "{name} shows its variable's value");
+        }
+        command.get_subcommands().for_each(check);
+    }
+
+    #[test]
+    fn every_option_has_help_that_hides_the_environment() {
+        Cli::command().debug_assert();
+        check(&Cli::command());
+    }
+}

@@ -1,0 +1,190 @@
+//! Results, on standard output.
+
+mod csv;
+mod table;
+
+use std::io::{self, BufWriter, StdoutLock, Write};
+
+use serde_json::Value;
+
+use self::table::Table;
+use crate::failure::Outcome;
+use crate::terminal;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub enum Format {
+    #[default]
+    Table,
+    Json,
+    Csv,
+}
+
+/// How one kind of record is laid out. A field is named by its path, such as `creditor.iban`.
+pub struct View {
+    /// The heading and the field of each column in a table.
+    pub columns: &'static [(&'static str, &'static str)],
+    /// The columns in CSV. Scripts depend on their order, so a new one goes last.
+    pub fields: &'static [&'static str],
+}
+
+impl Format {
+    pub fn record(self, view: &View, record: &Value) -> Outcome {
+        let text = match self {
+            Self::Table => table::details(view.fields, record),
+            Self::Json => format!("{record:#}\n"),
+            Self::Csv => csv::header(view.fields) + &csv::row(view.fields, record),
+        };
+        print(&text)
+    }
+
+    pub fn list(self, view: &'static View, rows: &[Value]) -> Outcome {
+        let mut sheet = Sheet::on_stdout(self, view);
+        sheet.add(rows)?;
+        sheet.finish(None)
+    }
+}
+
+pub fn print(text: &str) -> Outcome {
+    let mut out = io::stdout().lock();
+    out.write_all(text.as_bytes())?;
+    Ok(out.flush()?)
+}
+
+/// A list that is printed as its pages arrive. Its JSON is valid only once it is finished, so a
+/// list that broke off cannot pass for a whole one.
+pub struct Sheet<W> {
+    out: W,
+    format: Format,
+    view: &'static View,
+    table: Table,
+    count: usize,
+}
+
+impl Sheet<BufWriter<StdoutLock<'static>>> {
+    pub fn on_stdout(format: Format, view: &'static View) -> Self {
+        Self::new(BufWriter::new(io::stdout().lock()), format, view)
+    }
+}
+
+impl<W: Write> Sheet<W> {
+    fn new(out: W, format: Format, view: &'static View) -> Self {
+        Self {
+            out,
+            format,
+            view,
+            table: Table::new(view.columns),
+            count: 0,
+        }
+    }
+
+    pub const fn count(&self) -> usize {
+        self.count
+    }
+
+    pub fn add(&mut self, rows: &[Value]) -> Outcome {
+        self.table.fit(rows);
+        for row in rows {
+            let lead = match (self.count, self.format) {
+                (0, _) => self.header(),
+                (_, Format::Json) => ",".to_owned(),
+                _ => String::new(),
+            };
+            let line = match self.format {
+                Format::Table => self.table.row(row),
+                Format::Json => format!("\n{row:#}").replace('\n', "\n    "),
+                Format::Csv => csv::row(self.view.fields, row),
+            };
+            write!(self.out, "{lead}{line}")?;
+            self.count += 1;
+        }
+        Ok(self.out.flush()?)
+    }
+
+    pub fn finish(mut self, next: Option<&str>) -> Outcome {
+        match (self.count, self.format) {
+            (0, Format::Table) => terminal::say("There are none."),
+            (0, _) => write!(self.out, "{}", self.header())?,
+            _ => {}
+        }
+        if self.format == Format::Json {
+            let indent = if self.count == 0 { "" } else { "\n  " };
+            write!(
+                self.out,
+                "{indent}],\n  \"next\": {}\n}}\n",
+                Value::from(next)
+            )?;
+        }
+        Ok(self.out.flush()?)
+    }
+
+    fn header(&self) -> String {
+        match self.format {
+            Format::Table => self.table.header(),
+            Format::Json => "{\n  \"data\": [".to_owned(),
+            Format::Csv => csv::header(self.view.fields),
+        }
+    }
+}
+
+fn field<'a>(record: &'a Value, path: &str) -> &'a Value {
+    path.split('.').fold(record, |parent, name| &parent[name])
+}
+
+fn is_money(path: &str) -> bool {
+    path.ends_with("amount")
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+
+    const VIEW: View = View {
+        columns: &[("ID", "id")],
+        fields: &["id", "a.b"],
+    };
+
+    fn printed(format: Format, pages: &[&[Value]], next: Option<&str>) -> String {
+        let mut out = Vec::new();
+        let mut sheet = Sheet::new(&mut out, format, &VIEW);
+        for page in pages {
+            sheet.add(page).unwrap();
+        }
+        sheet.finish(next).unwrap();
+        String::from_utf8(out).unwrap()
+    }
+
+    #[test]
+    fn pages_join_into_one_json_document() {
+        let rows = [
+            json!({ "id": "a\nb" }),
+            json!({ "id": 2 }),
+            json!({ "id": [] }),
+        ];
+        let whole = json!({ "data": rows, "next": "c" });
+        assert_eq!(
+            printed(Format::Json, &[&[], &rows[..2], &[], &rows[2..]], Some("c")),
+            format!("{whole:#}\n")
+        );
+    }
+
+    #[test]
+    fn an_empty_list_is_still_json_or_csv() {
+        assert_eq!(
+            printed(Format::Json, &[&[]], None),
+            "{\n  \"data\": [],\n  \"next\": null\n}\n"
+        );
+        assert_eq!(printed(Format::Csv, &[&[]], None), "id,a.b\r\n");
+    }
+
+    #[test]
+    fn the_header_is_printed_once() {
+        let row = [json!({ "id": "x", "a": { "b": true } })];
+        assert_eq!(
+            printed(Format::Csv, &[&row, &row], None),
+            "id,a.b\r\nx,true\r\nx,true\r\n"
+        );
+        assert_eq!(printed(Format::Table, &[&row, &row], None), "ID\nx\nx\n");
+    }
+}
