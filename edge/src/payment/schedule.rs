@@ -17,7 +17,11 @@ const CREATE_DEADLINE: Millis = 30 * SECOND;
 
 impl Payment {
     pub(super) fn next_duty_at(&self, config: &Config) -> Option<Millis> {
-        earliest([self.bank_duty_at(), self.visits_lapse_at()]).or_else(|| self.erasure_at(config))
+        earliest([
+            self.bank_duty_at(),
+            self.visits_lapse_at(),
+            self.erasure_at(config),
+        ])
     }
 
     pub(super) fn visits_lapse_at(&self) -> Option<Millis> {
@@ -42,13 +46,16 @@ impl Payment {
         }
     }
 
-    /// The retention period runs from the last change, and waits for undelivered events.
+    /// The retention period runs from the last change. It waits for undelivered events, and for as
+    /// long as a new order could need the details.
     pub(super) fn erasure_at(&self, config: &Config) -> Option<Millis> {
         let is_at_rest = self.bank_duty_at().is_none() && self.outbox.events_due_at().is_none();
         let holds_data = self
             .erased_at
             .is_none_or(|erased_at| erased_at < self.updated_at);
-        (is_at_rest && holds_data).then_some(self.updated_at + config.retention)
+        let is_wanted = self.status.is_unsigned() && !self.cancel_requested;
+        let needed_until = if is_wanted { self.expires_at } else { 0 };
+        (is_at_rest && holds_data).then_some(needed_until.max(self.updated_at + config.retention))
     }
 
     pub(super) fn watch_closely(&mut self, at: Moment<'_>) {
