@@ -170,7 +170,7 @@ impl<W: World> Desk<W, Payment> {
         let (url, state) = signing?.ok_or(Failure::BankUnavailable)?;
         self.update(|payment, at| {
             payment.visits.depart(&state, Errand::Signing, at.now);
-            payment.signing_started(at);
+            payment.signing_started(visit, at);
         })?;
         Ok(url)
     }

@@ -81,7 +81,11 @@ impl Payment {
         }
     }
 
-    pub(super) fn signing_started(&mut self, at: Moment<'_>) {
+    /// The visit's consent has just reached the order, and an older one may have ended unnoticed.
+    pub(super) fn signing_started(&mut self, visit: u32, at: Moment<'_>) {
+        if let Some(order) = &mut self.order {
+            order.visit = visit;
+        }
         self.last_error = None;
         self.note(Happening::SigningStarted, None, at);
         self.watch_closely(at);
