@@ -111,10 +111,13 @@ impl Settings<'_> {
     fn profile(&mut self) -> Profile {
         let read = self
             .value("BANK_PROFILE")
-            .map(|text| serde_json::from_str(&text));
+            .map(|text| serde_json::from_str::<Profile>(&text));
         if let Some(Err(error)) = &read {
-            self.faults
-                .push(format!("BANK_PROFILE is not a valid profile: {error}."));
+            // serde's own message quotes the value, and anyone can read these.
+            let (line, column) = (error.line(), error.column());
+            self.faults.push(format!(
+                "BANK_PROFILE is not a valid profile at line {line}, column {column}."
+            ));
         }
         read.and_then(Result::ok).unwrap_or_default()
     }
