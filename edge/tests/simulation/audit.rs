@@ -1,0 +1,262 @@
+//! The rules that must hold after every step, judged by the bank's truth and the public resource.
+
+use edge::desk::{Record, decode};
+use edge::payment::{Browser, Payment, PaymentResource};
+use edge::time::Millis;
+use shared::Status;
+
+use crate::play::Play;
+use crate::sale::Contents;
+use crate::stage::bank::number_in;
+use crate::stage::bank::order::{Order, State};
+use crate::stage::settings::SECRET;
+
+#[derive(Default)]
+pub struct Audit {
+    pub payment: Option<Payment>,
+    /// The last version that was stored.
+    pub resource: Option<PaymentResource>,
+    /// Each status after `open`, in the order in which they were stored.
+    pub changes: Vec<Status>,
+    /// Every order that the resource has named.
+    pub known: Vec<usize>,
+    pub expires_at: Millis,
+    /// When the last consent was stored.
+    pub consented_at: Millis,
+    pub shop_cancelled: bool,
+    is_created: bool,
+    checked_orders: usize,
+}
+
+pub fn assert_no_secret(text: &str, place: &str) {
+    assert!(!text.contains(SECRET), "a secret is in {place}: {text}");
+}
+
+/// Written out here, so that a slip in `Status::can_become` cannot excuse itself.
+const fn is_forward(from: Status, to: Status) -> bool {
+    use Status::{Authorized, Authorizing, Cancelled, Executed, Expired, Failed, Open};
+    matches!(
+        (from, to),
+        (Open, Authorizing | Cancelled | Expired)
+            | (
+                Authorizing,
+                Authorized | Executed | Failed | Cancelled | Expired
+            )
+            | (Authorized, Executed | Failed | Cancelled)
+    )
+}
+
+impl Audit {
+    pub fn created(&mut self, is_replayed: bool, play: &Play) {
+        if is_replayed {
+            play.stage.count("a create is repeated");
+        } else {
+            assert!(!self.is_created, "one idempotency key makes two payments");
+            self.is_created = true;
+        }
+    }
+
+    pub fn is_payable(&self, play: &Play) -> bool {
+        let view = |payment: &Payment| payment.view(&Browser::default(), play.stage.now());
+        self.payment
+            .as_ref()
+            .is_some_and(|payment| view(payment).payable)
+    }
+
+    /// The bank acts in steps of its own, so it stands now as it did at each of this step's writes.
+    pub fn after_step(&mut self, play: &Play) {
+        for stored in play.payment.storage.writes.take() {
+            self.stored(&stored, play);
+        }
+        let bank = play.stage.bank.borrow();
+        for order in &bank.orders[self.checked_orders..] {
+            Self::ordered(order, &bank.orders, play);
+        }
+        self.checked_orders = bank.orders.len();
+    }
+
+    fn ordered(order: &Order, orders: &[Order], play: &Play) {
+        let contents = Contents::ordered(&order.request);
+        assert!(
+            play.sale.allows(&contents),
+            "an order differs from what the shop fixed: {contents:?}"
+        );
+        if let Some(day) = &play.sale.fixed_date {
+            assert_eq!(
+                order.request["requestedExecutionDate"], *day,
+                "an order moves the shop's date"
+            );
+        }
+        let id = |order: &Order| {
+            order.request["paymentIdentification"]["instructionIdentification"].clone()
+        };
+        let namesakes = orders.iter().filter(|other| id(other) == id(order)).count();
+        assert_eq!(namesakes, 1, "one create call is made twice");
+    }
+
+    fn stored(&mut self, stored: &str, play: &Play) {
+        assert_no_secret(stored, "the stored record");
+        let payment: Payment = decode(Payment::FORMAT, stored).unwrap();
+        let resource = payment.resource(&play.stage.config());
+        assert!(
+            !(resource.status.is_final() && stored.contains(r#""grant":""#)),
+            "a grant is kept after a final status"
+        );
+        let last = self.resource.take();
+        match &last {
+            None => {
+                self.expires_at = resource
+                    .expires_at
+                    .parse::<jiff::Timestamp>()
+                    .unwrap()
+                    .as_millisecond();
+            }
+            Some(last) if last.version == resource.version => {
+                assert!(
+                    visible(last) == visible(&resource),
+                    "the resource changes within a version"
+                );
+            }
+            Some(last) => self.changed(last, &resource, play),
+        }
+        (self.payment, self.resource) = (Some(payment), Some(resource));
+    }
+
+    fn changed(&mut self, last: &PaymentResource, next: &PaymentResource, play: &Play) {
+        let (stage, now) = (&play.stage, play.stage.now());
+        stage.trace(|| {
+            let entry = next.timeline.last().unwrap();
+            format!(
+                "version {}: {:?} {:?} {:?}",
+                next.version, next.status, entry.kind, entry.detail
+            )
+        });
+        assert!(next.version > last.version, "the version goes backwards");
+        let bank = stage.bank.borrow();
+        let number = next.bank_order_id.as_deref().and_then(number_in);
+        let order = number.map(|number| &bank.orders[number]);
+        if let Some(number) = number.filter(|number| !self.known.contains(number)) {
+            self.named(number, next, play);
+        }
+        match next.timeline.last().unwrap().kind.as_str() {
+            "consent_given" => self.consented_at = now,
+            "signing_started" => assert!(
+                next.status == Status::Authorizing
+                    && !next.cancel_requested
+                    && now < self.expires_at,
+                "an order is offered after the payment was closed"
+            ),
+            _ => {}
+        }
+        if last.outcome_unknown && !next.outcome_unknown {
+            stage.count("an outcome becomes known again");
+        }
+        if next.status != last.status {
+            self.moved(last, next, order, play);
+        }
+    }
+
+    fn moved(
+        &mut self,
+        last: &PaymentResource,
+        next: &PaymentResource,
+        order: Option<&Order>,
+        play: &Play,
+    ) {
+        let (stage, bank, now) = (&play.stage, play.stage.bank.borrow(), play.stage.now());
+        assert!(
+            is_forward(last.status, next.status),
+            "the status goes from {:?} to {:?}",
+            last.status,
+            next.status
+        );
+        self.changes.push(next.status);
+        let was_said = |codes: &[&str]| {
+            order.is_some_and(|order| order.reported.iter().any(|code| codes.contains(code)))
+        };
+        let is_any_live = self
+            .known
+            .iter()
+            .any(|number| bank.orders[*number].is_live(now));
+        match next.status {
+            Status::Authorized => assert!(
+                was_said(&["PDNG", "ACSP"]),
+                "authorized without the bank's word"
+            ),
+            Status::Executed => assert!(was_said(&["ACSC"]), "executed without the bank's word"),
+            Status::Failed => assert!(was_said(&["RJCT"]), "failed without the bank's word"),
+            Status::Expired => {
+                assert!(
+                    !is_any_live,
+                    "expired with an order left to sign, or signed"
+                );
+                assert!(now >= self.expires_at, "expired before its time");
+            }
+            Status::Cancelled => {
+                assert!(
+                    !is_any_live,
+                    "cancelled with an order left to sign, or signed"
+                );
+                let by_payer = order.is_some_and(|order| order.state == State::Cancelled);
+                assert!(
+                    self.shop_cancelled || by_payer,
+                    "cancelled although nobody asked"
+                );
+            }
+            _ => {}
+        }
+        if last.status.is_unsigned() && matches!(next.status, Status::Authorized | Status::Executed)
+        {
+            if last.cancel_requested {
+                stage.count("signed although the shop had cancelled");
+            } else if now >= self.expires_at {
+                stage.count("found signed after its time ran out");
+            }
+        }
+    }
+
+    /// A known order can be signed in internet banking, so it counts as on offer from now on.
+    fn named(&mut self, number: usize, resource: &PaymentResource, play: &Play) {
+        let (bank, now) = (play.stage.bank.borrow(), play.stage.now());
+        let contents = Contents::ordered(&bank.orders[number].request);
+        for earlier in self.known.iter().map(|earlier| &bank.orders[*earlier]) {
+            assert!(!earlier.is_live(now), "two orders are on offer");
+            assert_eq!(
+                Contents::ordered(&earlier.request),
+                contents,
+                "the order's contents change"
+            );
+        }
+        assert!(
+            contents.has_sum(resource.amount.as_deref(), resource.currency.as_deref()),
+            "the shop is told another sum than the bank"
+        );
+        if !self.known.is_empty() {
+            play.stage.count("an order is replaced");
+        }
+        self.known.push(number);
+    }
+}
+
+/// The parts of a resource that rules change. Comparing the whole at each write would cost more
+/// than the rest of the run.
+fn visible(resource: &PaymentResource) -> impl PartialEq {
+    (
+        (
+            resource.status,
+            &resource.amount,
+            &resource.message,
+            &resource.execution_date,
+        ),
+        (
+            &resource.bank_order_id,
+            resource.last_error.as_ref().map(|error| error.code),
+        ),
+        (
+            resource.orphan_orders,
+            resource.cancel_requested,
+            resource.outcome_unknown,
+        ),
+        (&resource.updated_at, resource.timeline.len()),
+    )
+}

@@ -1,0 +1,154 @@
+//! Drives the real payment flows through random interleavings of payers, faults and crashes, and
+//! checks them against a model bank's own truth.
+//!
+//! `PBB_SIMULATION_RUNS` sets how many seeds run. `PBB_SIMULATION_SEED` repeats one, with a trace.
+
+mod audit;
+mod browser;
+mod payer;
+mod play;
+mod reckoning;
+mod sale;
+mod shop;
+#[path = "../stage/mod.rs"]
+#[expect(dead_code, reason = "the focused tests use the rest")]
+mod stage;
+
+use std::collections::BTreeMap;
+use std::panic::catch_unwind;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::thread;
+
+const RUNS: u64 = 10_000;
+
+/// What the runs must come across. A check proves nothing about a path that no run takes.
+const REACH: &[&str] = &[
+    "ends executed",
+    "ends failed",
+    "ends expired",
+    "ends expired with its order deleted",
+    "ends cancelled by the shop",
+    "ends cancelled by the payer",
+    "ends with its outcome unknown",
+    "an outcome becomes known again",
+    "signed although the shop had cancelled",
+    "found signed after its time ran out",
+    "an orphan is left at the bank",
+    "an order is replaced",
+    "an order is offered again",
+    "an order's date is moved",
+    "an order for a later day is executed",
+    "an unknown status is noted",
+    "a stale status follows a newer one",
+    "signed in internet banking",
+    "signed on an old page",
+    "a consent is withdrawn",
+    "a callback is replayed",
+    "a callback is bare",
+    "a callback lands in another browser",
+    "a double submit",
+    "an account is typed",
+    "an account is picked",
+    "a payer is warned of low funds",
+    "a fixed field is refused",
+    "a create is repeated",
+    "an event is replayed",
+    "an event is given up",
+    "a create lands late",
+    "a delete lands late",
+    "a crash in mid-create",
+    "a crash in mid-delete",
+    "a crash in a webhook",
+    "a crash in a D1 call",
+    "a crash after a write",
+    "a crash that loses a write",
+    "a save fails",
+    "an alarm crashes",
+    "a last payer pays once the faults stop",
+];
+
+type Counts = BTreeMap<&'static str, u64>;
+
+#[test]
+fn no_payment_is_lost_or_made_twice() {
+    if let Some(seed) = setting("PBB_SIMULATION_SEED") {
+        play::run(seed, true);
+        return;
+    }
+    let runs = setting("PBB_SIMULATION_RUNS").unwrap_or(RUNS);
+    let counts = run_all(runs).unwrap_or_else(|seed| {
+        panic!("seed {seed} fails. Repeat it with PBB_SIMULATION_SEED={seed}");
+    });
+    println!("{runs} runs passed");
+    for (what, count) in &counts {
+        println!("{count:>10}  {what}");
+    }
+    let missed: Vec<_> = REACH
+        .iter()
+        .filter(|what| !counts.contains_key(*what))
+        .collect();
+    assert!(
+        runs < RUNS || missed.is_empty(),
+        "no run reached {missed:?}"
+    );
+}
+
+#[test]
+fn a_seed_gives_the_same_run_again() {
+    for seed in 0..20 {
+        assert!(
+            play::run(seed, false) == play::run(seed, false),
+            "seed {seed}"
+        );
+    }
+}
+
+fn setting(name: &str) -> Option<u64> {
+    let text = std::env::var(name).ok()?;
+    Some(
+        text.parse()
+            .unwrap_or_else(|_| panic!("{name} must be a number")),
+    )
+}
+
+/// Seeds are taken in order and each one that is taken is finished, so the error is the lowest.
+fn run_all(runs: u64) -> Result<Counts, u64> {
+    let (next, has_failed) = (AtomicU64::new(0), AtomicBool::new(false));
+    let work = || {
+        let mut total = Counts::new();
+        while !has_failed.load(Relaxed) {
+            let seed = next.fetch_add(1, Relaxed);
+            if seed >= runs {
+                break;
+            }
+            let Ok(ending) = catch_unwind(|| play::run(seed, false)) else {
+                has_failed.store(true, Relaxed);
+                return Err(seed);
+            };
+            add(&mut total, ending.counts);
+        }
+        Ok(total)
+    };
+    let cores = thread::available_parallelism().map_or(1, usize::from);
+    let results: Vec<_> = thread::scope(|scope| {
+        let threads: Vec<_> = (0..cores).map(|_| scope.spawn(work)).collect();
+        threads
+            .into_iter()
+            .map(|each| each.join().unwrap())
+            .collect()
+    });
+    if let Some(seed) = results.iter().filter_map(|each| each.as_ref().err()).min() {
+        return Err(*seed);
+    }
+    let mut total = Counts::new();
+    for counts in results.into_iter().flatten() {
+        add(&mut total, counts);
+    }
+    Ok(total)
+}
+
+fn add(total: &mut Counts, counts: Counts) {
+    for (what, count) in counts {
+        *total.entry(what).or_default() += count;
+    }
+}

@@ -1,0 +1,102 @@
+//! A small model of the bank, which knows the truth that the edge can only ask for.
+
+mod api;
+pub mod clients;
+pub mod order;
+
+use std::collections::BTreeMap;
+
+use citfin::Response;
+use edge::time::{DAY, HOUR, Millis, SECOND};
+
+pub use self::api::{Quirk, refusal};
+use self::clients::Login;
+use self::order::Order;
+
+/// The ways in which banks differ where the manual is silent.
+#[derive(Clone, Copy, Debug)]
+#[expect(clippy::struct_excessive_bools, reason = "independent habits")]
+pub struct Habits {
+    /// A deleted order is ACCR, and not missing.
+    pub shows_deleted: bool,
+    pub create_gives_sign_id: bool,
+    pub new_consent_ends_old: bool,
+    /// Every holder of an account sees its orders, and not only the one who made them.
+    pub shares_orders: bool,
+    /// DT01 for today's date, as after the cut-off.
+    pub refuses_today: bool,
+    pub token_lifetime: Millis,
+    /// How long a signed order is in PDNG, and then in ACSP.
+    pub step: Millis,
+}
+
+impl Default for Habits {
+    fn default() -> Self {
+        Self {
+            shows_deleted: false,
+            create_gives_sign_id: true,
+            new_consent_ends_old: false,
+            shares_orders: false,
+            refuses_today: false,
+            token_lifetime: HOUR,
+            step: 3 * SECOND,
+        }
+    }
+}
+
+#[derive(Default)]
+pub struct Bank {
+    pub habits: Habits,
+    /// Each is named by its place here, as are orders.
+    pub consents: Vec<Consent>,
+    pub orders: Vec<Order>,
+    /// Every call that arrived, with its time.
+    pub calls: Vec<(Millis, &'static str)>,
+    /// Replies that stand in for the bank's own, by operation.
+    pub overrides: BTreeMap<&'static str, Response>,
+    /// Each access token's consent and end.
+    tokens: Vec<(usize, Millis)>,
+}
+
+pub struct Consent {
+    pub login: Login,
+    /// The `scope` that was granted.
+    pub scope: &'static str,
+    pub given_at: Millis,
+    pub is_redeemed: bool,
+    is_withdrawn: bool,
+}
+
+impl Consent {
+    pub const fn holds(&self, now: Millis) -> bool {
+        !self.is_withdrawn && now < self.given_at + 90 * DAY
+    }
+}
+
+impl Bank {
+    /// A client logs in and consents. The code is `code-` and the number that this gives.
+    pub fn consent(&mut self, login: Login, scope: &'static str, now: Millis) -> usize {
+        if self.habits.new_consent_ends_old {
+            self.withdraw_consents(login);
+        }
+        self.consents.push(Consent {
+            login,
+            scope,
+            given_at: now,
+            is_redeemed: false,
+            is_withdrawn: false,
+        });
+        self.consents.len() - 1
+    }
+
+    pub fn withdraw_consents(&mut self, login: Login) {
+        for consent in &mut self.consents {
+            consent.is_withdrawn |= consent.login == login;
+        }
+    }
+}
+
+/// The number at the end of a name such as `order-3`.
+pub fn number_in(name: &str) -> Option<usize> {
+    name.rsplit_once('-')?.1.parse().ok()
+}
