@@ -1,0 +1,245 @@
+//! Records as released versions stored them. A fixture is never edited: a new format adds its own.
+
+use std::collections::BTreeMap;
+
+use edge::desk::{Moment, Record, decode, encode};
+use edge::merchant::Merchant;
+use edge::payment::{Command, Payment};
+use edge::time::{DAY, HOUR, MINUTE};
+use serde_json::{Value, json};
+
+use crate::case::Case;
+use crate::stage::bank::clients::Login;
+use crate::stage::settings::BANK;
+use crate::webhooks::verifies;
+
+const MERCHANT: &str = include_str!("../fixtures/merchant-v1.json");
+const OPEN: &str = include_str!("../fixtures/payment-v1-open.json");
+const CREATING: &str = include_str!("../fixtures/payment-v1-creating.json");
+const AUTHORIZING: &str = include_str!("../fixtures/payment-v1-authorizing.json");
+const CANCELLING: &str = include_str!("../fixtures/payment-v1-cancelling.json");
+const UNKNOWN: &str = include_str!("../fixtures/payment-v1-unknown.json");
+const ERASED: &str = include_str!("../fixtures/payment-v1-erased.json");
+const PAYMENTS: [&str; 6] = [OPEN, CREATING, AUTHORIZING, CANCELLING, UNKNOWN, ERASED];
+
+/// The merchant's secrets: the new one, and the one that it replaced with a day's overlap.
+const KEYS: [&str; 2] = [
+    "sk_hyhpdxk8xyna5qw866tk3vrxg1_stv1h6y5d1pzt4yxmakdjwr6mb",
+    "sk_hyhpdxk8xyna5qw866tk3vrxg1_nx21v26h9a8c48cj02tpwnvegf",
+];
+const WEBHOOK_SECRETS: [&str; 2] = [
+    "whsec_YuryfrbJBpeP5tosHaNenAL3DAwIA40psXOniAJaRUk=",
+    "whsec_VpFaYldIWwFhtfeMKyU+3c1IZMaVY/caBNCcX1DJSmc=",
+];
+
+/// Each value that is no object or array, by its JSON pointer.
+fn leaves(stored: &str) -> BTreeMap<String, Value> {
+    let mut found = BTreeMap::new();
+    let mut rest = vec![(String::new(), serde_json::from_str(stored).unwrap())];
+    while let Some((path, value)) = rest.pop() {
+        match value {
+            Value::Object(fields) => rest.extend(
+                fields
+                    .into_iter()
+                    .map(|(key, value)| (format!("{path}/{key}"), value)),
+            ),
+            Value::Array(items) if !items.is_empty() => {
+                rest.extend(
+                    items
+                        .into_iter()
+                        .enumerate()
+                        .map(|(place, item)| (format!("{path}/{place}"), item)),
+                );
+            }
+            leaf => drop(found.insert(path, leaf)),
+        }
+    }
+    found
+}
+
+/// A later release may add fields and raise the format, but must keep all that is there.
+fn assert_kept(fixture: &str, encoded: &str) {
+    let kept = leaves(encoded);
+    for (path, value) in leaves(fixture)
+        .iter()
+        .filter(|(path, _)| *path != "/format")
+    {
+        assert_eq!(kept.get(path), Some(value), "{path}");
+    }
+}
+
+/// The fixture in an object that has just restarted, at a bank that holds its consent and order.
+fn resumed(fixture: &str) -> Case {
+    let earlier = Case::new(&json!({}));
+    earlier.log_in("boris", Login::Boris, None);
+    if fixture.contains(r#""order": {"#) {
+        earlier.authorize("boris", "account-0").unwrap();
+    }
+    let case = Case::empty();
+    case.stage.bank.swap(&earlier.stage.bank);
+    case.stage
+        .merchant
+        .replace(decode(Merchant::FORMAT, MERCHANT).unwrap());
+    case.wait(10 * MINUTE);
+    case.payment.storage.write(fixture);
+    case.payment.storage.set_alarm(Some(0), &case.stage);
+    case
+}
+
+#[test]
+fn every_fixture_opens_and_is_stored_again_without_loss() {
+    for fixture in PAYMENTS {
+        let payment: Payment = decode(Payment::FORMAT, fixture).unwrap();
+        assert_kept(fixture, &encode(Payment::FORMAT, &payment).unwrap());
+    }
+    let merchant: Merchant = decode(Merchant::FORMAT, MERCHANT).unwrap();
+    assert_kept(MERCHANT, &encode(Merchant::FORMAT, &merchant).unwrap());
+}
+
+#[test]
+fn every_field_of_a_payment_is_in_use_in_some_fixture() {
+    let mut fields = BTreeMap::<String, bool>::new();
+    for fixture in PAYMENTS {
+        let payment: Payment = decode(Payment::FORMAT, fixture).unwrap();
+        for (path, value) in leaves(&encode(Payment::FORMAT, &payment).unwrap()) {
+            let is_used =
+                ![json!(null), json!(false), json!(0), json!(""), json!([])].contains(&value);
+            let mut field = String::new();
+            for name in path
+                .split('/')
+                .skip(1)
+                .filter(|name| name.parse::<usize>().is_err())
+            {
+                field = format!("{field}/{name}");
+                *fields.entry(field.clone()).or_default() |= is_used;
+            }
+        }
+    }
+    fields.retain(|_, is_used| !*is_used);
+    assert!(
+        fields.is_empty(),
+        "add a fixture that uses {:?}",
+        fields.keys()
+    );
+}
+
+#[test]
+fn a_stored_open_payment_is_paid_with_its_stored_consent_and_details() {
+    let case = resumed(OPEN);
+    assert!(
+        case.authorize("boris", "account-0")
+            .unwrap()
+            .starts_with(BANK)
+    );
+    case.sign();
+    case.wait(MINUTE);
+    let payment = case.show();
+    assert_eq!(
+        [&payment["status"], &payment["amount"]],
+        ["executed", "12.30"]
+    );
+}
+
+#[test]
+fn a_create_call_that_was_stored_as_out_becomes_an_orphan() {
+    let case = resumed(CREATING);
+    assert_eq!(leaves(CREATING)["/record/orphan_orders"], 1);
+    case.wait(MINUTE);
+    assert_eq!(case.show()["orphan_orders"], 2);
+}
+
+#[test]
+fn a_stored_order_is_followed_with_its_sealed_tokens_and_its_pending_event_is_sent() {
+    let case = resumed(AUTHORIZING);
+    case.wait(2 * HOUR);
+    case.sign();
+    case.wait(HOUR);
+    assert_eq!(case.show()["status"], "executed");
+    assert!(!case.calls("refresh").is_empty());
+    let posts = case.stage.posts.borrow();
+    assert!(posts[0].message.body.contains("payment.authorizing"));
+    assert!(
+        WEBHOOK_SECRETS
+            .iter()
+            .all(|secret| verifies(&posts[0].message, secret))
+    );
+    assert_eq!(
+        case.stage.rows.borrow().values().next().unwrap().status,
+        "executed"
+    );
+}
+
+#[test]
+fn a_stored_cancellation_is_carried_out() {
+    let case = resumed(CANCELLING);
+    case.wait(MINUTE);
+    assert_eq!(case.show()["status"], "cancelled");
+    assert!(!case.stage.bank.borrow().orders[0].is_live(case.stage.now()));
+}
+
+#[test]
+fn a_stored_unknown_outcome_is_settled_by_a_new_consent() {
+    let case = resumed(UNKNOWN);
+    case.sign();
+    case.wait(DAY);
+    assert_eq!(case.show()["outcome_unknown"], true);
+    case.log_in("boris", Login::Boris, None);
+    assert_eq!(case.show()["status"], "executed");
+}
+
+#[test]
+fn a_stored_erased_payment_stays_at_rest() {
+    let case = resumed(ERASED);
+    case.wait(400 * DAY);
+    assert_eq!(case.show()["status"], "executed");
+    assert_kept(ERASED, &case.stored());
+    assert_eq!(case.payment.storage.wake_at.get(), None);
+}
+
+#[test]
+fn a_stored_merchant_keeps_its_keys_its_secrets_and_its_idempotent_ids() {
+    let case = resumed(OPEN);
+    let (merchant, config, now) = (
+        case.stage.merchant.borrow(),
+        case.stage.config(),
+        case.stage.now(),
+    );
+    assert_eq!(KEYS.map(|key| merchant.has_key(key, now)), [true, true]);
+    assert_eq!(
+        KEYS.map(|key| merchant.has_key(key, now + DAY)),
+        [true, false]
+    );
+    assert_eq!(
+        merchant.webhook_secrets(Moment {
+            now,
+            config: &config
+        }),
+        WEBHOOK_SECRETS
+    );
+    assert_eq!(
+        merchant.new_id("pay_", Some("order-1042"), &case.stage.dice),
+        "pay_z6f93wkqrfaaknk11b1a66gkqt"
+    );
+}
+
+#[test]
+fn a_record_of_a_later_format_is_refused_and_left_untouched() {
+    let raised = |fixture: &str, format: u32| {
+        fixture.replace(r#""format": 1"#, &format!(r#""format": {}"#, format + 1))
+    };
+    assert!(decode::<Merchant>(Merchant::FORMAT, &raised(MERCHANT, Merchant::FORMAT)).is_err());
+
+    let later = raised(AUTHORIZING, Payment::FORMAT);
+    let case = resumed(&later);
+    let cancel = Command::Cancel {
+        merchant_id: case.merchant_id(),
+    };
+    let problem = case.ask::<Value>(cancel).unwrap_err();
+    assert!(problem.cause.unwrap().contains("needs a later release"));
+    case.wait(HOUR);
+    assert_eq!(case.stored(), later);
+    assert!(
+        case.payment.storage.wake_at.get().is_some(),
+        "the later release needs the alarm"
+    );
+}

@@ -1,0 +1,15 @@
+//! Single promises of the edge, each checked on the simulation's stage with no faults but its own.
+
+mod case;
+mod config;
+mod consents;
+mod endpoints;
+mod erasure;
+mod formats;
+mod keyring;
+mod polling;
+mod refusals;
+#[path = "../stage/mod.rs"]
+#[expect(dead_code, reason = "the simulation uses the rest")]
+mod stage;
+mod webhooks;

@@ -1,0 +1,148 @@
+use citfin::Response;
+use serde_json::{Value, json};
+use shared::{Failure, Field};
+
+use crate::case::Case;
+use crate::stage::bank::clients::Login;
+use crate::stage::bank::refusal;
+
+/// A payment whose create call got this reply.
+fn refused(status: u16, errors: &Value) -> Case {
+    let case = Case::new(&json!({}));
+    let body = json!({ "errors": errors }).to_string();
+    case.bank_answers(
+        "create",
+        Some(Response {
+            status,
+            retry_after: None,
+            body,
+        }),
+    );
+    case.log_in("anna", Login::Anna, None);
+    case
+}
+
+fn told(case: &Case) -> (Failure, Option<Field>) {
+    let view = case.view("anna");
+    assert!(view.payable);
+    (view.failure.unwrap(), view.failed_field)
+}
+
+#[test]
+fn each_code_of_the_bank_becomes_its_failure_at_its_field() {
+    for (code, failure, field) in [
+        (
+            "AC02",
+            Failure::DebtorAccountRefused,
+            Some(Field::DebtorAccount),
+        ),
+        (
+            "AC03",
+            Failure::CreditorAccountRefused,
+            Some(Field::Account),
+        ),
+        (
+            "AC09",
+            Failure::DebtorCurrencyRefused,
+            Some(Field::DebtorAccount),
+        ),
+        (
+            "AC10",
+            Failure::DebtorCurrencyRefused,
+            Some(Field::DebtorAccount),
+        ),
+        ("AM11", Failure::CurrencyRefused, Some(Field::Currency)),
+        ("AM12", Failure::AmountRefused, Some(Field::Amount)),
+        ("BE19", Failure::ChargesRefused, Some(Field::ChargeBearer)),
+        ("DT01", Failure::DateRefused, Some(Field::ExecutionDate)),
+        ("RC07", Failure::BicRefused, Some(Field::Bic)),
+        ("RC10", Failure::CreditorBankRefused, Some(Field::Account)),
+        ("FF01", Failure::OrderRefused, None),
+        ("NARR", Failure::OrderRefused, None),
+        ("FIELD_MISSING", Failure::OrderRefused, None),
+        ("ZZ99", Failure::OrderRefused, None),
+    ] {
+        let case = refused(400, &json!([{ "error": code }]));
+        assert_eq!(told(&case), (failure, field), "{code}");
+        let payment = case.show();
+        let expected = [json!("open"), json!(code), json!(0)];
+        assert_eq!(
+            [
+                &payment["status"],
+                &payment["last_error"]["bank_code"],
+                &payment["orphan_orders"]
+            ],
+            expected.each_ref()
+        );
+    }
+}
+
+#[test]
+fn a_general_code_is_put_at_the_field_that_its_scope_names() {
+    for (scope, field) in [
+        ("debtorAccount.identification.iban", Field::DebtorAccount),
+        ("creditorAccount.identification.iban", Field::Account),
+        (
+            "creditorAgent.financialInstitutionIdentification.bic",
+            Field::Bic,
+        ),
+        ("creditor.name", Field::Name),
+        ("creditor.postalAddress.streetName", Field::Street),
+        (
+            "creditor.postalAddress.buildingNumber",
+            Field::BuildingNumber,
+        ),
+        ("creditor.postalAddress.townName", Field::Town),
+        ("creditor.postalAddress.postCode", Field::PostCode),
+        ("creditor.postalAddress.country", Field::Country),
+        ("amount.instructedAmount.currency", Field::Currency),
+        ("amount.instructedAmount.value", Field::Amount),
+        ("remittanceInformation.unstructured", Field::Message),
+        (
+            "paymentIdentification.endToEndIdentification",
+            Field::EndToEndId,
+        ),
+        (
+            "paymentTypeInformation.instructionPriority",
+            Field::Priority,
+        ),
+        ("requestedExecutionDate", Field::ExecutionDate),
+        ("chargeBearer", Field::ChargeBearer),
+    ] {
+        let case = refused(400, &json!([{ "error": "filed_invalid", "scope": scope }]));
+        assert_eq!(told(&case), (Failure::FieldRefused, Some(field)), "{scope}");
+    }
+}
+
+#[test]
+fn of_several_faults_the_one_that_names_a_field_is_shown() {
+    let case = refused(400, &json!([{ "error": "NARR" }, { "error": "am12" }]));
+    assert_eq!(told(&case), (Failure::AmountRefused, Some(Field::Amount)));
+}
+
+#[test]
+fn only_a_reply_that_leaves_the_order_in_doubt_counts_an_orphan() {
+    for (status, code, failure, orphans) in [
+        (403, "AG01", Failure::ConsentRequired, 0),
+        (401, "UNAUTHORISED", Failure::ConsentRequired, 0),
+        (429, "NARR", Failure::BankUnavailable, 0),
+        (408, "NARR", Failure::OrderUnconfirmed, 1),
+        (500, "server_error", Failure::OrderUnconfirmed, 1),
+        (503, "server_error", Failure::OrderUnconfirmed, 1),
+        (200, "NARR", Failure::OrderUnconfirmed, 1),
+    ] {
+        let case = refused(status, &json!([{ "error": code }]));
+        assert_eq!(told(&case), (failure, None), "{status}");
+        assert_eq!(case.show()["orphan_orders"], orphans, "{status}");
+    }
+}
+
+#[test]
+fn a_refused_date_moves_once_unless_the_shop_fixed_it() {
+    for (date, tries) in [(None, 2), (Some("2027-01-11"), 1)] {
+        let case = Case::new(&json!({ "execution_date": date }));
+        case.bank_answers("create", Some(refusal(400, "DT01")));
+        case.log_in("anna", Login::Anna, None);
+        assert_eq!(case.calls("create").len(), tries);
+    }
+}
