@@ -67,7 +67,10 @@ fn a_start_never_pushes_out_a_consent() {
 #[test]
 fn an_order_is_followed_through_the_consent_that_it_was_last_offered_through() {
     let case = Case::offered(&json!({}));
-    case.stage.bank.borrow_mut().withdraw_consents(Login::Anna);
+    case.stage
+        .bank
+        .borrow_mut()
+        .withdraw_consents(Login::Anna, case.stage.now());
     // The outage hides that the first consent has ended.
     case.bank_answers("status", Some(refusal(503, "server_error")));
     assert!(case.log_in("anna", Login::Anna, None).starts_with(BANK));

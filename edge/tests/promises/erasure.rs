@@ -96,7 +96,10 @@ fn erasure_waits_for_an_event_that_is_still_being_retried() {
 #[test]
 fn erasure_waits_while_the_payment_can_still_be_paid() {
     let case = typed_by_anna("1");
-    case.stage.bank.borrow_mut().withdraw_consents(Login::Anna);
+    case.stage
+        .bank
+        .borrow_mut()
+        .withdraw_consents(Login::Anna, case.stage.now());
     case.wait(5 * DAY);
     // A trip that lapses rings the alarm, long after the retention period.
     case.start("anna", None);

@@ -22,7 +22,10 @@ impl Tab<'_> {
                 86..93 => self.use_internet_banking(),
                 93..98 => {
                     stage.count("a consent is withdrawn");
-                    stage.bank.borrow_mut().withdraw_consents(self.login);
+                    stage
+                        .bank
+                        .borrow_mut()
+                        .withdraw_consents(self.login, stage.now());
                 }
                 _ => self.crowd_in().await,
             }

@@ -70,7 +70,7 @@ pub fn run(seed: u64, is_traced: bool) -> Ending {
 fn set_the_scene(stage: &Stage) {
     let dice = &stage.dice;
     let weather = Weather {
-        bank: dice.pick(&[0, 5, 15, 30, 60]),
+        bank: dice.pick(&[0, 5, 10, 25, 50]),
         endpoint: dice.pick(&[0, 0, 30, 100]),
         database: dice.pick(&[0, 0, 5, 30]),
         storage: dice.pick(&[0, 0, 1, 5]),

@@ -39,11 +39,13 @@ fn outcome(play: &Play, resource: &PaymentResource) {
     let number = resource.bank_order_id.as_deref().and_then(number_in);
     let order = number.map(|number| &bank.orders[number]);
     let truth = order.map(|order| order.status(now));
+    // Every consent runs out in the end, so what counts is whether it held when we stopped asking.
+    let last_call = bank.calls.last().map_or(now, |(at, _)| *at);
     let is_out_of_reach = |order: &Order| {
         order
             .reached_by
             .iter()
-            .any(|consent| !bank.consents[*consent].holds(now))
+            .any(|consent| !bank.consents[*consent].holds(last_call))
     };
     stage.count(match (resource.status, truth, resource.outcome_unknown) {
         (Status::Executed, Some("ACSC"), false) => "ends executed",

@@ -25,6 +25,7 @@ use fastrand::Rng;
 
 use self::bank::Bank;
 use self::executor::Executor;
+use self::network::Fault;
 use self::weather::Weather;
 
 /// Monday 11 January 2027, 10:00 in Prague.
@@ -45,6 +46,7 @@ pub struct Stage {
     /// How often each noteworthy thing has happened.
     pub counts: RefCell<BTreeMap<&'static str, u64>>,
     pub is_traced: Cell<bool>,
+    last_fault: Cell<Option<Fault>>,
 }
 
 pub struct Post {
@@ -76,6 +78,7 @@ impl Stage {
             warnings: RefCell::default(),
             counts: RefCell::default(),
             is_traced: Cell::new(false),
+            last_fault: Cell::new(None),
             dice,
         })
     }

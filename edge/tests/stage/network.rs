@@ -10,8 +10,8 @@ use futures_util::future::{Either, select};
 use super::Stage;
 use super::bank::{Quirk, refusal};
 
-#[derive(Clone, Debug)]
-enum Fault {
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Fault {
     /// A time-out. The bank never gets the call, or its reply is lost.
     Silence {
         acts: bool,
@@ -40,10 +40,7 @@ impl Stage {
         request: &Request,
     ) -> Result<Response, Unreachable> {
         let deadline = self.now() + span(request.timeout);
-        let fault = self
-            .dice
-            .percent(self.weather.get().bank)
-            .then(|| self.fault());
+        let fault = self.next_fault();
         let (sender, reply) = oneshot::channel();
         let (stage, request) = (self.clone(), request.clone());
         self.executor.spawn(async move {
@@ -59,6 +56,18 @@ impl Stage {
             Either::Right(_) => {}
         }
         Err(Unreachable("No answer.".into()))
+    }
+
+    /// Some faults last, as an outage does, since flows confirm one answer with the next.
+    fn next_fault(&self) -> Option<Fault> {
+        let (dice, chance) = (&self.dice, self.weather.get().bank);
+        let lasting = self
+            .last_fault
+            .take()
+            .filter(|_| chance > 0 && dice.percent(40));
+        let fault = lasting.or_else(|| dice.percent(chance).then(|| self.fault()));
+        self.last_fault.set(fault);
+        fault
     }
 
     fn fault(&self) -> Fault {

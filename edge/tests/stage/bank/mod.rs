@@ -64,12 +64,12 @@ pub struct Consent {
     pub scope: &'static str,
     pub given_at: Millis,
     pub is_redeemed: bool,
-    is_withdrawn: bool,
+    ends_at: Millis,
 }
 
 impl Consent {
     pub const fn holds(&self, now: Millis) -> bool {
-        !self.is_withdrawn && now < self.given_at + 90 * DAY
+        now < self.ends_at
     }
 }
 
@@ -77,21 +77,21 @@ impl Bank {
     /// A client logs in and consents. The code is `code-` and the number that this gives.
     pub fn consent(&mut self, login: Login, scope: &'static str, now: Millis) -> usize {
         if self.habits.new_consent_ends_old {
-            self.withdraw_consents(login);
+            self.withdraw_consents(login, now);
         }
         self.consents.push(Consent {
             login,
             scope,
             given_at: now,
             is_redeemed: false,
-            is_withdrawn: false,
+            ends_at: now + 90 * DAY,
         });
         self.consents.len() - 1
     }
 
-    pub fn withdraw_consents(&mut self, login: Login) {
-        for consent in &mut self.consents {
-            consent.is_withdrawn |= consent.login == login;
+    pub fn withdraw_consents(&mut self, login: Login, now: Millis) {
+        for consent in self.consents.iter_mut().filter(|each| each.login == login) {
+            consent.ends_at = consent.ends_at.min(now);
         }
     }
 }
