@@ -222,8 +222,9 @@ impl Error {
         matches!(self.status(), Some(401 | 403))
     }
 
-    /// Whether the bank itself, and not a gateway, says that it has no such order.
+    /// Whether the bank itself, and not a gateway, says that it has no such order. A bank
+    /// that is failing may only have failed to find it.
     pub fn is_order_missing(&self) -> bool {
-        self.has(&Code::TransactionMissing) || self.has(&Code::IdNotFound)
+        !self.is_transient() && (self.has(&Code::TransactionMissing) || self.has(&Code::IdNotFound))
     }
 }

@@ -146,3 +146,13 @@ fn a_refused_date_moves_once_unless_the_shop_fixed_it() {
         assert_eq!(case.calls("create").len(), tries);
     }
 }
+
+#[test]
+fn an_order_that_is_missing_during_an_outage_is_not_taken_for_deleted() {
+    let case = Case::offered(&json!({}));
+    for operation in ["status", "delete"] {
+        case.bank_answers(operation, Some(refusal(503, "TRANSACTION_MISSING")));
+    }
+    case.cancel();
+    assert_eq!(case.show()["status"], "authorizing");
+}
