@@ -133,7 +133,11 @@ impl Request {
 pub(crate) fn below(base: &Url, path: &[&str]) -> Url {
     let mut url = base.clone();
     if let Ok(mut segments) = url.path_segments_mut() {
-        segments.pop_if_empty().extend(path);
+        // No escape keeps `..` a name, and URLs drop tabs, so such an id stands in as one that
+        // nothing has.
+        let is_name = |id: &str| id.chars().any(|c| c != '.' && !c.is_ascii_control());
+        let names = path.iter().map(|id| if is_name(id) { id } else { "-" });
+        segments.pop_if_empty().extend(names);
     }
     url
 }
