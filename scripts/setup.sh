@@ -79,6 +79,12 @@ need_linters() {
   { cargo clippy --version && cargo fmt --version; } >/dev/null 2>&1 || rustup component add clippy rustfmt
 }
 
+need_fuzzer() {
+  need_rust
+  has c++ || fail "libFuzzer needs a C++ compiler. Install g++ or clang."
+  need_crate cargo-fuzz cargo-fuzz 0.13.2
+}
+
 # Sets CHROMIUM, unless it is set already.
 need_chromium() {
   local candidate
