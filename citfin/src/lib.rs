@@ -39,5 +39,5 @@ pub use reply::{Direction, Money};
 pub use secret::Secret;
 pub use settings::{Application, Profile, Settings};
 pub use signing::Signing;
-pub use transactions::{Period, Transaction, TransactionPage};
+pub use transactions::{Party, Period, Transaction, TransactionPage};
 pub use transport::{Method, Request, Response, Transport, Unreachable};

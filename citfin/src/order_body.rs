@@ -88,7 +88,12 @@ impl<'a> OwnFields<'a> {
         match transfer {
             Transfer::Domestic(domestic) => Self {
                 priority: domestic.priority,
-                iban: Some(domestic.account.as_str()),
+                iban: domestic.account.iban().map(shared::Iban::as_str),
+                other: domestic
+                    .account
+                    .iban()
+                    .is_none()
+                    .then_some(domestic.account.as_str()),
                 account_currency: domestic.account_currency.map(shared::Currency::as_str),
                 message: domestic.message.as_ref(),
                 symbols: domestic.symbols.tagged(":"),

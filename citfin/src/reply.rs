@@ -1,7 +1,7 @@
 //! Liberal reading of the bank's JSON.
 
 use rust_decimal::Decimal;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use serde_json::{Number, Value};
 use shared::{Amount, Date, date};
 
@@ -122,21 +122,14 @@ pub(crate) fn pruned(value: Value) -> Value {
 }
 
 /// A sum that the bank reports, with at least the decimal places of its currency.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Money {
-    #[serde(serialize_with = "as_text")]
+    #[serde(with = "rust_decimal::serde::str")]
     pub amount: Decimal,
     pub currency: String,
 }
 
-pub(crate) fn as_text<S: serde::Serializer>(
-    value: &impl std::fmt::Display,
-    to: S,
-) -> Result<S::Ok, S::Error> {
-    to.collect_str(value)
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Direction {
     Credit,

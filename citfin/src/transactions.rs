@@ -1,6 +1,6 @@
 //! An account's history (§2.9.1.5).
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use shared::{Date, date};
 
 use crate::reply::Node;
@@ -24,7 +24,7 @@ pub struct TransactionPage {
     pub next_page: Option<u32>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Transaction {
     /// The bank's own id, which it may leave out.
     pub entry_reference: Option<String>,
@@ -52,14 +52,14 @@ pub struct Transaction {
     pub creditor_references: Vec<String>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Exchange {
     pub source_currency: Option<String>,
     pub target_currency: Option<String>,
     pub rate: String,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct References {
     pub account_servicer: Option<String>,
     pub clearing_system: Option<String>,
@@ -70,7 +70,7 @@ pub struct References {
     pub message_id: Option<String>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Party {
     pub name: Option<String>,
     pub iban: Option<String>,
@@ -81,7 +81,7 @@ pub struct Party {
 }
 
 /// The merchant of a card payment.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct TradingParty {
     pub id: Option<String>,
     pub merchant_code: Option<String>,

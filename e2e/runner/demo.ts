@@ -54,7 +54,7 @@ async function run(options: Options): Promise<void> {
   const shopUrl = `http://localhost:${port + 1}`;
   const bank =
     options.bank ??
-    (await startSandbox(join(state, "bank"), port + 2, port + 3, `${edgeUrl}/callback`, () =>
+    (await startSandbox(join(state, "bank"), port + 2, port + 3, `${edgeUrl}/callback`, options.merchantAccount, () =>
       stop("the sandbox has ended."),
     ));
   const { startEdge } = await import("./edge.ts");

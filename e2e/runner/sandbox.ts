@@ -17,13 +17,14 @@ export function startSandbox(
   apiPort: number,
   pagesPort: number,
   redirectUri: string,
-  onExit: () => void,
+ merchantAccount: string,
+ onExit: () => void,
 ): Promise<Bank> {
   const args = Object.entries({
     state,
     "api-port": apiPort,
     "pages-port": pagesPort,
-    "redirect-uri": redirectUri,
+    "redirect-uri": redirectUri, "merchant-account": merchantAccount,
   });
   const child = spawn(
     inRoot("dist", "paybybank-sandbox"),

@@ -1,7 +1,9 @@
 -- `record` is JSON with its own format version. It holds digests of keys, never keys.
 CREATE TABLE merchants (
   id TEXT PRIMARY KEY,
-  record TEXT NOT NULL
+  record TEXT NOT NULL,
+  -- How many numbers have been handed out for variable symbols.
+  serials INTEGER NOT NULL DEFAULT 0
 );
 
 -- Copies of what the Durable Objects hold, fed from their outboxes, so that it can be listed.
@@ -13,9 +15,13 @@ CREATE TABLE listings (
   created_at INTEGER NOT NULL,
   status TEXT NOT NULL,
   reference TEXT,
-  resource TEXT NOT NULL
+  resource TEXT NOT NULL,
+  -- How a credit finds a payment, and what the matcher needs to know of it, as JSON.
+  match_key TEXT,
+  candidate TEXT
 );
 CREATE INDEX listings_by_date ON listings (merchant_id, collection, created_at, id);
 CREATE INDEX listings_by_status ON listings (merchant_id, collection, status, created_at, id);
 CREATE INDEX listings_by_reference ON listings (merchant_id, collection, reference, created_at, id)
   WHERE reference IS NOT NULL;
+CREATE INDEX listings_by_match_key ON listings (merchant_id, match_key);

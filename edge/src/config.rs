@@ -20,6 +20,8 @@ pub struct Config {
     pub admin_key_digest: String,
     pub keyring: Keyring,
     pub retention: Millis,
+    /// The pause between unattended reads of a merchant's statement.
+    pub statement_interval: Millis,
     pub allow_private_webhooks: bool,
 }
 
@@ -81,6 +83,9 @@ impl Settings<'_> {
         let retention_days = self.optional("RETENTION_DAYS", "from 1 to 3650", |text| {
             text.parse().ok().filter(|days| (1..=3650).contains(days))
         });
+        let reads = self.optional("STATEMENT_READS_PER_DAY", "from 1 to 1440", |text| {
+            text.parse().ok().filter(|reads| (1..=1440).contains(reads))
+        });
         let private = self.optional("ALLOW_PRIVATE_WEBHOOKS", "true or false", |text| {
             text.parse().ok()
         });
@@ -104,6 +109,8 @@ impl Settings<'_> {
             admin_key_digest: admin_key_digest?,
             keyring: keyring?,
             retention: retention_days.unwrap_or(180) * DAY,
+            // PSD2's technical standard allows four, unless the bank agrees to more.
+            statement_interval: DAY / reads.unwrap_or(4),
             allow_private_webhooks: private.unwrap_or(false),
         })
     }

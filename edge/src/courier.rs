@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use crate::desk::{Desk, Record};
+use crate::merchant::Merchant;
 use crate::outbox::Parcel;
 use crate::problem::Problem;
 use crate::webhook;
@@ -57,15 +58,18 @@ impl<W: World, R: Record> Desk<W, R> {
     }
 
     async fn deliver(&self, parcel: &Parcel) -> Result<(), Problem> {
-        let merchant_id = self.record().merchant_id().to_owned();
         // If this fails, the lease runs out and the event is tried again, with no attempt counted.
-        let merchant = self.world.merchant(&merchant_id).await?;
-        let result = match webhook::message(&merchant, parcel, self.moment()) {
-            None => None,
-            Some(Ok(message)) => Some(self.world.post(&message, TIMEOUT).await),
-            Some(Err(reason)) => Some(Err(reason)),
-        };
+        let merchant = self.merchant().await?;
+        let result = self.post(&merchant, parcel).await;
         self.update(|record, at| record.outbox_mut().delivered(parcel, result, at.now))
+    }
+
+    /// Makes one try. `None` if the merchant has no endpoint.
+    pub async fn post(&self, merchant: &Merchant, parcel: &Parcel) -> Option<Result<u16, String>> {
+        Some(match webhook::message(merchant, parcel, self.moment())? {
+            Ok(message) => self.world.post(&message, TIMEOUT).await,
+            Err(reason) => Err(reason),
+        })
     }
 
     /// For work whose failure nobody is waiting to hear of.

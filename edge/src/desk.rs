@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::config::Config;
 use crate::listing::Row;
+use crate::merchant::Merchant;
 use crate::outbox::Outbox;
 use crate::problem::Problem;
 use crate::time::{Millis, earliest};
@@ -107,6 +108,11 @@ impl<W: World, R: Record> Desk<W, R> {
             now: self.world.now(),
             config: self.world.config(),
         }
+    }
+
+    pub async fn merchant(&self) -> Result<Merchant, Problem> {
+        let id = self.record().merchant_id().to_owned();
+        self.world.merchant(&id).await
     }
 
     /// Applies a rule and stores the result with its alarm. If storing fails, nothing has changed.

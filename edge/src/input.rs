@@ -8,6 +8,7 @@ use shared::{Cause, Locale};
 use url::Url;
 
 use crate::problem::Problem;
+use crate::token;
 
 const MAX_URL_LENGTH: usize = 2048;
 const MAX_FAULTS: usize = 100;
@@ -61,6 +62,11 @@ impl Input {
     /// The same text for the same fields, whatever their order and spacing.
     pub fn canonical(&self) -> String {
         serde_json::to_string(&self.fields).unwrap_or_default()
+    }
+
+    /// What tells a repeated request from another one under the same idempotency key.
+    pub fn fingerprint(&self) -> String {
+        token::digest(&self.canonical())
     }
 
     /// Whether a top-level field is there at all, even as `null`.
@@ -175,6 +181,24 @@ impl Input {
             }
         }
         Some(parsed)
+    }
+
+    /// A list of an enum's names.
+    pub fn names<T>(
+        &mut self,
+        path: &str,
+        from_name: fn(&str) -> Option<T>,
+        names: &'static [&'static str],
+    ) -> Option<Vec<T>> {
+        self.strings(path, 10, |name| {
+            from_name(name).ok_or_else(|| Cause::NotOneOf(names).message(Locale::En))
+        })
+    }
+
+    pub fn locale(&mut self) -> Option<Locale> {
+        self.parsed("locale", |tag| {
+            Locale::from_tag(tag).ok_or(Cause::NotOneOf(Locale::NAMES))
+        })
     }
 
     /// A list of objects, each read by `read`.

@@ -6,7 +6,12 @@ use serde::{Deserialize, Serialize};
 use shared::{Cause, date};
 use url::Url;
 
+use crate::book::Candidate;
+use crate::config::Config;
+use crate::connection::ConnectionStatus;
+use crate::entity::Published;
 use crate::input::Input;
+use crate::link::LinkStatus;
 use crate::problem::Problem;
 use crate::time::Millis;
 
@@ -14,18 +19,26 @@ use crate::time::Millis;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Collection {
     Payments,
+    Refunds,
+    Connections,
+    Links,
 }
 
 impl Collection {
     pub const fn as_str(self) -> &'static str {
         match self {
             Self::Payments => "payments",
+            Self::Refunds => "refunds",
+            Self::Connections => "connections",
+            Self::Links => "links",
         }
     }
 
     const fn statuses(self) -> &'static [&'static str] {
         match self {
-            Self::Payments => shared::Status::NAMES,
+            Self::Payments | Self::Refunds => shared::Status::NAMES,
+            Self::Connections => ConnectionStatus::NAMES,
+            Self::Links => LinkStatus::NAMES,
         }
     }
 }
@@ -41,6 +54,31 @@ pub struct Row {
     pub status: &'static str,
     pub reference: Option<String>,
     pub resource: String,
+    /// How a credit finds this payment.
+    pub candidate: Option<Candidate>,
+}
+
+impl Row {
+    pub fn of(
+        entity: &impl Published,
+        collection: Collection,
+        created_at: Millis,
+        status: &'static str,
+        reference: Option<&str>,
+        config: &Config,
+    ) -> Result<Self, Problem> {
+        Ok(Self {
+            collection,
+            id: entity.id().to_owned(),
+            merchant_id: entity.merchant_id().to_owned(),
+            version: entity.outbox().version(),
+            created_at,
+            status,
+            reference: reference.map(str::to_owned),
+            resource: entity.show(config)?.get().to_owned(),
+            candidate: None,
+        })
+    }
 }
 
 /// One page of a list.
@@ -81,6 +119,11 @@ pub fn read_cursor<T: serde::de::DeserializeOwned>(input: &mut Input) -> Option<
     position
 }
 
+pub fn read_limit(input: &mut Input) -> usize {
+    let limit = input.integer("limit", 1..=100);
+    limit.and_then(|limit| limit.try_into().ok()).unwrap_or(25)
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Query {
     pub collection: Collection,
@@ -109,10 +152,7 @@ impl Query {
             from: input.parsed("from", period).map(|(start, _)| start),
             before: input.parsed("to", period).map(|(_, end)| end),
             after: read_cursor(&mut input),
-            limit: input
-                .integer("limit", 1..=100)
-                .and_then(|n| n.try_into().ok())
-                .unwrap_or(25),
+            limit: read_limit(&mut input),
         };
         input.finish(Some(query))
     }

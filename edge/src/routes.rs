@@ -1,5 +1,7 @@
 //! Every route of the edge, grouped by who may call it.
 
+use crate::listing::Collection;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Route {
     Health,
@@ -15,24 +17,53 @@ pub enum PageRoute {
     Payment,
     Start,
     Callback,
+    Connect,
+    Link,
+    PayLink,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum WidgetRoute {
     View,
     Details,
+    Transfer,
+    QrSvg,
+    QrPng,
     Preflight,
     Authorize,
 }
 
+/// What the id in a path names.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Subject {
+    Payment,
+    Refund,
+    Connection,
+    Link,
+    Credit,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum MerchantRoute {
+    List(Collection),
+    Show(Subject),
+    Events(Subject),
+    Replay(Subject),
+    Cancel(Subject),
     CreatePayment,
-    ListPayments,
-    ShowPayment,
-    CancelPayment,
-    PaymentEvents,
-    ReplayPaymentEvent,
+    CreateRefund,
+    RefundsOfPayment,
+    CreateConnection,
+    Revoke,
+    Accounts,
+    Balances,
+    Transactions,
+    FundsCheck,
+    Reconcile,
+    CreateLink,
+    ChangeLink,
+    ListCredits,
+    AssignCredit,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,12 +74,13 @@ pub enum AdminRoute {
     ChangeMerchant,
     RotateKey,
     RotateWebhookSecret,
+    Diagnosis,
 }
 
 #[rustfmt::skip]
 pub const ROUTES: &[(&str, &str, Route)] = {
     use Route::{Admin, Health, Merchant, Page, Widget};
-    use {AdminRoute as A, MerchantRoute as M};
+    use {AdminRoute as A, Collection as C, MerchantRoute as M, Subject as S};
     &[
         ("GET", "/healthz", Health),
         ("HEAD", "/healthz", Health),
@@ -60,12 +92,48 @@ pub const ROUTES: &[(&str, &str, Route)] = {
         ("POST", "/pay/{id}/details", Widget(WidgetRoute::Details)),
         ("OPTIONS", "/pay/{id}/details", Widget(WidgetRoute::Preflight)),
         ("POST", "/pay/{id}/authorize", Widget(WidgetRoute::Authorize)),
+        ("POST", "/pay/{id}/transfer", Widget(WidgetRoute::Transfer)),
+        ("OPTIONS", "/pay/{id}/transfer", Widget(WidgetRoute::Preflight)),
+        ("GET", "/pay/{id}/qr.svg", Widget(WidgetRoute::QrSvg)),
+        ("GET", "/pay/{id}/qr.png", Widget(WidgetRoute::QrPng)),
+        ("GET", "/connect/{id}", Page(PageRoute::Connect)),
+        ("GET", "/link/{id}", Page(PageRoute::Link)),
+        ("HEAD", "/link/{id}", Page(PageRoute::Link)),
+        ("POST", "/link/{id}", Page(PageRoute::PayLink)),
         ("POST", "/v1/payments", Merchant(M::CreatePayment)),
-        ("GET", "/v1/payments", Merchant(M::ListPayments)),
-        ("GET", "/v1/payments/{id}", Merchant(M::ShowPayment)),
-        ("POST", "/v1/payments/{id}/cancel", Merchant(M::CancelPayment)),
-        ("GET", "/v1/payments/{id}/events", Merchant(M::PaymentEvents)),
-        ("POST", "/v1/payments/{id}/events/{event}/replay", Merchant(M::ReplayPaymentEvent)),
+        ("GET", "/v1/payments", Merchant(M::List(C::Payments))),
+        ("GET", "/v1/payments/{id}", Merchant(M::Show(S::Payment))),
+        ("POST", "/v1/payments/{id}/cancel", Merchant(M::Cancel(S::Payment))),
+        ("GET", "/v1/payments/{id}/events", Merchant(M::Events(S::Payment))),
+        ("POST", "/v1/payments/{id}/events/{event}/replay", Merchant(M::Replay(S::Payment))),
+        ("POST", "/v1/payments/{id}/refunds", Merchant(M::CreateRefund)),
+        ("GET", "/v1/payments/{id}/refunds", Merchant(M::RefundsOfPayment)),
+        ("GET", "/v1/refunds", Merchant(M::List(C::Refunds))),
+        ("GET", "/v1/refunds/{id}", Merchant(M::Show(S::Refund))),
+        ("POST", "/v1/refunds/{id}/cancel", Merchant(M::Cancel(S::Refund))),
+        ("GET", "/v1/refunds/{id}/events", Merchant(M::Events(S::Refund))),
+        ("POST", "/v1/refunds/{id}/events/{event}/replay", Merchant(M::Replay(S::Refund))),
+        ("POST", "/v1/connections", Merchant(M::CreateConnection)),
+        ("GET", "/v1/connections", Merchant(M::List(C::Connections))),
+        ("GET", "/v1/connections/{id}", Merchant(M::Show(S::Connection))),
+        ("POST", "/v1/connections/{id}/revoke", Merchant(M::Revoke)),
+        ("GET", "/v1/connections/{id}/accounts", Merchant(M::Accounts)),
+        ("GET", "/v1/connections/{id}/accounts/{account}/balances", Merchant(M::Balances)),
+        ("GET", "/v1/connections/{id}/accounts/{account}/transactions", Merchant(M::Transactions)),
+        ("POST", "/v1/connections/{id}/funds-checks", Merchant(M::FundsCheck)),
+        ("POST", "/v1/connections/{id}/reconcile", Merchant(M::Reconcile)),
+        ("GET", "/v1/connections/{id}/events", Merchant(M::Events(S::Connection))),
+        ("POST", "/v1/connections/{id}/events/{event}/replay", Merchant(M::Replay(S::Connection))),
+        ("GET", "/v1/credits", Merchant(M::ListCredits)),
+        ("GET", "/v1/credits/{id}", Merchant(M::Show(S::Credit))),
+        ("POST", "/v1/credits/{id}/assign", Merchant(M::AssignCredit)),
+        ("GET", "/v1/credits/{id}/events", Merchant(M::Events(S::Credit))),
+        ("POST", "/v1/credits/{id}/events/{event}/replay", Merchant(M::Replay(S::Credit))),
+        ("POST", "/v1/links", Merchant(M::CreateLink)),
+        ("GET", "/v1/links", Merchant(M::List(C::Links))),
+        ("GET", "/v1/links/{id}", Merchant(M::Show(S::Link))),
+        ("PATCH", "/v1/links/{id}", Merchant(M::ChangeLink)),
+        ("GET", "/admin/diagnosis", Admin(A::Diagnosis)),
         ("POST", "/admin/merchants", Admin(A::AddMerchant)),
         ("GET", "/admin/merchants", Admin(A::ListMerchants)),
         ("GET", "/admin/merchants/{id}", Admin(A::ShowMerchant)),

@@ -6,7 +6,7 @@ use crate::{Bic, Cause, CzechAccount, Iban, typed};
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Account {
     Iban(Iban),
-    /// A number at a bank outside SEPA, which only that bank can check.
+    /// A number that only its own bank can check.
     Other(String),
 }
 
@@ -19,11 +19,13 @@ impl Account {
         }
         match CzechAccount::parse(input) {
             Ok(account) => Ok(Self::Iban(Iban::from(&account))),
-            Err(_) if bic.is_some_and(|bic| !bic.country().in_sepa()) => {
-                other_number(input).map(Self::Other)
-            }
+            Err(_) if bic.is_some_and(|bic| !bic.country().in_sepa()) => Self::other(input),
             Err(cause) => Err(cause),
         }
+    }
+
+    pub(crate) fn other(input: &str) -> Result<Self, Cause> {
+        other_number(input).map(Self::Other)
     }
 
     pub fn as_str(&self) -> &str {

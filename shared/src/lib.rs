@@ -55,4 +55,4 @@ pub use review::{Review, Source};
 pub use sign::{SignId, SignInfo, SignState};
 pub use status::Status;
 pub use symbol::{Symbol, Symbols};
-pub use text::BankText;
+pub use text::{BankText, transliterate};

@@ -75,7 +75,7 @@ pub struct Creditor {
 pub struct Domestic {
     pub amount: Amount,
     pub priority: Priority,
-    pub account: Iban,
+    pub account: Account,
     /// Optional, and an account number does not tell it, so a reviewed draft leaves it out.
     pub account_currency: Option<Currency>,
     pub symbols: Symbols,

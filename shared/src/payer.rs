@@ -37,6 +37,35 @@ pub struct View {
     pub may_collect: bool,
     /// Present only on the hosted page, in the browser that gave the bank's consent.
     pub consent: Option<Consent>,
+    /// Whether "Pay from another bank" is on offer, through `POST /pay/{id}/transfer`.
+    pub may_transfer: bool,
+    /// Whether a payer has chosen it, so that money may be on its way whatever the status says.
+    pub transfer_chosen: bool,
+    /// Present once it is chosen, for as long as it is on offer.
+    pub instructions: Option<Instructions>,
+    /// The bank took the money back after it had arrived.
+    pub reversed: bool,
+    /// The merchant is the one who pays here, back to a customer.
+    pub refund: bool,
+}
+
+/// What a payer needs, beside the payment's details, to send the money themselves.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Instructions {
+    /// The day in Prague on which the shop stops waiting, as an ISO date.
+    pub until: String,
+    /// The text by which a SEPA or foreign transfer is recognised, for its message. A domestic one
+    /// has symbols for that.
+    pub reference: Option<String>,
+    /// The same code is at `/pay/{id}/qr.png`, for saving and sharing.
+    pub qr: Option<Qr>,
+}
+
+/// A QR code as an SVG path of dark modules, on a square of `size` with its quiet zone.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Qr {
+    pub size: u32,
+    pub path: String,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -58,7 +87,7 @@ pub struct PayerAccount {
     pub currency: Option<String>,
 }
 
-/// The body of `POST /pay/{id}/details` and of `POST /pay/{id}/authorize`.
+/// The body of `POST /pay/{id}/details`, `/authorize` and `/transfer`.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Submission {
@@ -68,7 +97,7 @@ pub struct Submission {
     pub account: Option<String>,
 }
 
-/// The reply to both: where the top-level page goes next.
+/// The reply to the first two: where the top-level page goes next. `/transfer` gives a [`View`].
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Redirect {
     pub redirect_url: String,

@@ -14,6 +14,9 @@ const NAME_LENGTH: usize = 70;
 pub enum Source {
     Program,
     Person,
+    /// The details are stored ones, or the bank's own. An account number is then taken as it is:
+    /// a refund may go to one that has no IBAN and fails the Czech checksum.
+    Record,
 }
 
 /// All that can be said of a draft, at once.
@@ -55,8 +58,8 @@ impl Reader<'_> {
             self.require(field, Cause::Required);
         }
         let currency = self.read(Field::Currency, Currency::parse, |c| c.as_str().into());
-        let (account, bic) = self.account();
-        let kind = self.kind(currency, account.as_ref());
+        let (account, bic) = self.account(source);
+        let kind = self.kind(source, currency, account.as_ref());
         let amount = self.amount(source, currency, kind);
         let creditor = self.creditor(kind, bic.clone());
         let priority = self.priority(kind);
@@ -70,7 +73,7 @@ impl Reader<'_> {
             Kind::Domestic => Transfer::Domestic(Domestic {
                 amount: amount?,
                 priority,
-                account: account?.iban()?.clone(),
+                account: account?,
                 account_currency: None,
                 symbols,
                 message,
@@ -94,9 +97,12 @@ impl Reader<'_> {
         })
     }
 
-    fn account(&mut self) -> (Option<Account>, Option<Bic>) {
+    fn account(&mut self, source: Source) -> (Option<Account>, Option<Bic>) {
         let bic = self.read(Field::Bic, Bic::parse, |bic| bic.as_str().into());
-        let parse = |text: &str| Account::parse(text, bic.as_ref());
+        let parse = |text: &str| match Account::parse(text, bic.as_ref()) {
+            Err(_) if source == Source::Record => Account::other(text),
+            account => account,
+        };
         let account = self.read(Field::Account, parse, |account| account.as_str().into());
         let Some(bank) = account
             .as_ref()
@@ -116,7 +122,12 @@ impl Reader<'_> {
         (account, bic)
     }
 
-    fn kind(&mut self, currency: Option<Currency>, account: Option<&Account>) -> Option<Kind> {
+    fn kind(
+        &mut self,
+        source: Source,
+        currency: Option<Currency>,
+        account: Option<&Account>,
+    ) -> Option<Kind> {
         let kind = match self.draft.given(Field::Kind) {
             Some(_) => self.choice(Field::Kind, Kind::from_name, Kind::NAMES)?,
             None => Kind::derive(currency?, account?),
@@ -129,7 +140,9 @@ impl Reader<'_> {
         }
         if let Some(account) = account {
             let country = account.iban().map(Iban::country);
-            if kind == Kind::Domestic && country != Some(Country::CZ) {
+            let is_czech =
+                country.map_or(source == Source::Record, |country| country == Country::CZ);
+            if kind == Kind::Domestic && !is_czech {
                 self.refuse(Field::Account, Cause::AccountNotCzech);
             } else if kind == Kind::Sepa && !country.is_some_and(Country::in_sepa) {
                 self.refuse(Field::Account, Cause::AccountNotSepa);
@@ -148,7 +161,7 @@ impl Reader<'_> {
         let assumed = currency.unwrap_or(Currency::CZK);
         let parse = |text: &str| {
             let amount = match source {
-                Source::Program => Amount::parse(text, assumed),
+                Source::Program | Source::Record => Amount::parse(text, assumed),
                 Source::Person => Amount::parse_typed(text, assumed),
             };
             amount?.within_limit(kind.unwrap_or(Kind::Foreign))

@@ -20,16 +20,7 @@ pub struct BankText(String);
 impl BankText {
     /// Transliterates, and then checks the length. A letter is never dropped, and nothing is cut.
     pub fn parse(input: &str, max_length: usize) -> Result<Self, Cause> {
-        let mut written = String::new();
-        for c in typed::tidy(input).chars() {
-            let plain = typed::plain(c);
-            if plain.is_ascii_alphanumeric() || "/-?:().,'+ ".contains(plain) {
-                written.push(plain);
-            } else {
-                written.push_str(stand_in(plain).ok_or(Cause::Character(c))?);
-            }
-        }
-        let written = typed::tidy(&written);
+        let written = transliterate(input, "")?;
         if written.is_empty() {
             return Err(Cause::Required);
         }
@@ -51,6 +42,20 @@ impl BankText {
     pub fn as_str(&self) -> &str {
         &self.0
     }
+}
+
+/// Writes text in the bank's characters and those of `also`.
+pub fn transliterate(input: &str, also: &str) -> Result<String, Cause> {
+    let mut written = String::new();
+    for c in typed::tidy(input).chars() {
+        let plain = typed::plain(c);
+        if plain.is_ascii_alphanumeric() || "/-?:().,'+ ".contains(plain) || also.contains(plain) {
+            written.push(plain);
+        } else {
+            written.push_str(stand_in(plain).ok_or(Cause::Character(c))?);
+        }
+    }
+    Ok(typed::tidy(&written))
 }
 
 fn stand_in(c: char) -> Option<&'static str> {

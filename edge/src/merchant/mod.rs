@@ -83,6 +83,10 @@ impl Merchant {
         with(Some(currency.as_str())).or_else(|| with(None))
     }
 
+    pub fn holds(&self, account: &str) -> bool {
+        self.accounts.iter().any(|own| own.account == account)
+    }
+
     /// The id of what a request makes. The same idempotency key leads to the same Durable Object,
     /// which is then the only one to decide whether the request is new.
     pub fn new_id(

@@ -4,18 +4,19 @@ use citfin::{Code, FundsCheck, FundsService, OrderId, Signing};
 use futures_util::future::join;
 use shared::payer::Submission;
 use shared::{
-    Cause, Date, Debtor, Draft, Failure, Field, FieldError, Locale, Order, Review, SignId, Source,
-    Transfer, date,
+    Cause, Date, Debtor, Draft, Failure, Field, FieldError, Locale, Order, SignId, Transfer, date,
 };
 
 use super::page_url;
 use super::record::{LastError, Payment};
 use super::rules::Placed;
-use super::visits::{Browser, Choice, Errand, Visit, new_state};
+use super::transfer::reviewed;
+use super::visits::{Choice, Errand, Visit};
 use super::watch::Sighting;
 use crate::desk::Desk;
 use crate::grant::CallError;
 use crate::problem::Problem;
+use crate::trip::{Browser, new_state};
 use crate::world::World;
 
 /// A signId can lapse between being made and being used, but hardly again and again.
@@ -72,8 +73,7 @@ impl<W: World> Desk<W, Payment> {
         submission: &Submission,
         locale: Option<Locale>,
     ) -> Result<String, Problem> {
-        let merchant_id = self.record().merchant_id.clone();
-        self.world.merchant(&merchant_id).await?.ensure_enabled()?;
+        self.merchant().await?.ensure_enabled()?;
         let _turn = self.own_turn().await?;
         let (visit, account) =
             self.update(|payment, at| payment.submit(browser, submission, locale, at.now))??;
@@ -169,7 +169,7 @@ impl<W: World> Desk<W, Payment> {
         self.ensure_payable()?;
         let (url, state) = signing?.ok_or(Failure::BankUnavailable)?;
         self.update(|payment, at| {
-            payment.visits.depart(&state, Errand::Signing, at.now);
+            payment.visits.trips.depart(&state, Errand::Signing, at.now);
             payment.signing_started(at);
         })?;
         Ok(url)
@@ -191,14 +191,10 @@ impl<W: World> Desk<W, Payment> {
         let fixed = Some(&payment.terms.details).filter(|_| payment.terms.open.is_empty());
         let details = payment.agreed.as_ref().or(typed).or(fixed);
         let details = details.ok_or(Stop::With(Outcome::NothingToSign))?.clone();
-        // The date is weighed when the order is made, since it may have passed by then.
-        let mut undated = details.clone();
-        undated.set(Field::ExecutionDate, "");
-        let review = Review::of(&undated, Source::Program, date::in_prague(self.world.now()));
         Ok(Wish {
             visit,
+            transfer: reviewed(&details, self.world.now()).ok_or(Failure::OrderRefused)?,
             details,
-            transfer: review.transfer.ok_or(Failure::OrderRefused)?,
             debtor,
         })
     }
@@ -401,11 +397,7 @@ impl Visit {
             .filter(|asked| !asked.trim().is_empty())
             .or(self.chosen.as_deref());
         match (self.accounts.as_slice(), asked) {
-            ([], Some(typed)) => Debtor::parse(typed).map(|debtor| Choice {
-                id: debtor.number.clone(),
-                name: None,
-                debtor,
-            }),
+            ([], Some(typed)) => Debtor::parse(typed).map(Choice::from),
             ([only], None) => Ok(only.clone()),
             (listed, Some(id)) => listed
                 .iter()

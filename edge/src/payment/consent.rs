@@ -1,17 +1,18 @@
 //! The payer's trip to the bank's login, and every return from the bank.
 
-use citfin::{OrderStatus, Scope, Secret, Tokens};
+use citfin::{OrderStatus, Scope, Tokens};
 use serde::{Deserialize, Serialize};
-use shared::{Draft, Failure, Locale, date};
+use shared::{Debtor, Draft, Failure, Locale, date};
 
 use super::authorize::Outcome;
 use super::page_url;
 use super::record::{Happening, Payment};
-use super::visits::{Browser, Choice, Errand, Visit, new_state};
+use super::visits::{Choice, Errand, Visit};
 use super::watch::Sighting;
 use crate::desk::Desk;
 use crate::keyring::Sealed;
 use crate::problem::Problem;
+use crate::trip::{Arrival, new_state};
 use crate::world::World;
 
 /// A browser at `start`.
@@ -22,15 +23,6 @@ pub struct Departure {
     /// What [`Desk::seal_details`] gave.
     pub details: Option<Sealed>,
     pub locale: Option<Locale>,
-}
-
-/// A browser at `callback`. Anyone can send one, so it is a hint to go and ask.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct Arrival {
-    pub browser: Browser,
-    pub state: Option<String>,
-    pub code: Option<Secret>,
-    pub error: Option<String>,
 }
 
 impl<W: World> Desk<W, Payment> {
@@ -56,7 +48,7 @@ impl<W: World> Desk<W, Payment> {
     /// nothing left to pay.
     pub async fn start(&self, departure: Departure) -> Result<String, Problem> {
         let config = self.world.config();
-        let (id, merchant_id) = (self.record().id.clone(), self.record().merchant_id.clone());
+        let id = self.record().id.clone();
         let open = |sealed| config.keyring.open::<Draft>(&details_owner(&id), sealed);
         let details = departure.details.as_ref().and_then(open);
         let is_ready = |payment: &Payment| {
@@ -64,7 +56,7 @@ impl<W: World> Desk<W, Payment> {
             payment.outcome_unknown || (payment.is_payable(self.world.now()) && is_complete)
         };
         if is_ready(&self.record()) {
-            self.world.merchant(&merchant_id).await?.ensure_enabled()?;
+            self.merchant().await?.ensure_enabled()?;
         }
         // Asked again, since the payment may have ended during that look-up.
         if !is_ready(&self.record()) {
@@ -87,6 +79,7 @@ impl<W: World> Desk<W, Payment> {
             let (browser, details) = (departure.browser, details.map(Box::new));
             payment
                 .visits
+                .trips
                 .depart(&state, Errand::Consent { browser, details }, at.now);
         })?;
         Ok(config
@@ -99,7 +92,7 @@ impl<W: World> Desk<W, Payment> {
     pub async fn callback(&self, arrival: Arrival) -> Result<String, Problem> {
         let page = page_url(self.world.config(), &self.record().id);
         let errand = match &arrival.state {
-            Some(state) => self.update(|payment, at| payment.visits.arrive(state, at.now))?,
+            Some(state) => self.update(|payment, at| payment.visits.trips.arrive(state, at.now))?,
             None => None,
         };
         match errand {
@@ -190,48 +183,18 @@ impl<W: World> Desk<W, Payment> {
 
     /// Exchanges the code, and lists the accounts if it may. With none listed, the payer types one.
     async fn redeem(&self, arrival: Arrival) -> Result<(Tokens, Vec<Choice>), Failure> {
-        let code = match (arrival.error.as_deref(), arrival.code) {
-            (None, Some(code)) => code,
-            (Some(error), _) if error.eq_ignore_ascii_case("access_denied") => {
-                return Err(Failure::ConsentDeclined);
-            }
-            _ => return Err(Failure::ConsentFailed),
-        };
-        let bank = self.world.bank();
-        let exchanged = bank
-            .exchange_code(&self.world.config().application, &code)
-            .await;
-        let tokens = exchanged.map_err(|error| {
-            if error.is_transient() {
-                Failure::BankUnavailable
-            } else {
-                Failure::ConsentFailed
-            }
-        })?;
+        let tokens = arrival.redeem(&self.world).await?;
         if !tokens.allow(Scope::Pisp) {
             return Err(Failure::ConsentRequired);
         }
-        if !tokens.allow(Scope::Aisp) || !self.scopes().contains(&Scope::Aisp) {
-            return Ok((tokens, Vec::new()));
-        }
-        let choice = |account: citfin::Account| {
-            Some(Choice {
-                debtor: account.debtor()?,
-                id: account.id,
-                name: account.name.or(account.product),
-            })
+        let may_list = tokens.allow(Scope::Aisp) && self.scopes().contains(&Scope::Aisp);
+        let listed = if may_list {
+            self.world.bank().accounts(&tokens.access).await.ok()
+        } else {
+            None
         };
-        match bank.accounts(&tokens.access).await {
-            Ok(accounts) if accounts.is_empty() => Err(Failure::NoAccounts),
-            listed => Ok((
-                tokens,
-                listed
-                    .unwrap_or_default()
-                    .into_iter()
-                    .filter_map(choice)
-                    .collect(),
-            )),
-        }
+        let choices = choices(listed, self.record().terms.debtor.as_deref())?;
+        Ok((tokens, choices))
     }
 
     /// AISP only serves to list the accounts, and only if the operator is licensed for it.
@@ -288,6 +251,31 @@ impl Payment {
                 "An order exists, so its details cannot change.",
             )),
         }
+    }
+}
+
+/// The accounts on offer, out of those that the bank listed if it did. A refund has `only` one.
+fn choices(
+    listed: Option<Vec<citfin::Account>>,
+    only: Option<&str>,
+) -> Result<Vec<Choice>, Failure> {
+    let Some(listed) = listed else {
+        let known = only.and_then(|number| Debtor::parse(number).ok());
+        return Ok(known.map(Choice::from).into_iter().collect());
+    };
+    let choice = |account: citfin::Account| {
+        Some(Choice {
+            debtor: account.debtor()?,
+            id: account.id,
+            name: account.name.or(account.product),
+        })
+    };
+    let mut choices: Vec<Choice> = listed.into_iter().filter_map(choice).collect();
+    choices.retain(|choice| only.is_none_or(|number| choice.debtor.number == number));
+    match only {
+        _ if !choices.is_empty() => Ok(choices),
+        Some(_) => Err(Failure::WrongAccount),
+        None => Err(Failure::NoAccounts),
     }
 }
 

@@ -5,7 +5,9 @@ use citfin::OrderId;
 use serde::{Deserialize, Serialize};
 use shared::{Debtor, Draft, Failure, Field, Locale, Status, named};
 
+use super::refund::Refunds;
 use super::request::NewPayment;
+use super::settlement::Settlement;
 use super::terms::Terms;
 use super::visits::Visits;
 use crate::config::Config;
@@ -43,6 +45,10 @@ pub struct Payment {
     pub(super) last_error: Option<LastError>,
     pub(super) payer_locale: Option<Locale>,
     pub(super) erased_at: Option<Millis>,
+    pub(super) transfer_chosen: bool,
+    /// The credit that settled it.
+    pub(super) settlement: Option<Settlement>,
+    pub(super) refunds: Refunds,
     pub(super) visits: Visits,
     pub(super) timeline: Vec<Entry>,
     pub(super) outbox: Outbox,
@@ -61,6 +67,8 @@ pub(super) struct Order {
     pub visit: u32,
     /// Whether we ever asked to delete it, and so whether its end may be our doing.
     pub delete_sent: bool,
+    /// The bank's last word on it, as our status.
+    pub stage: Status,
     /// When something last happened. Checks thin out from here.
     pub active_at: Millis,
     pub check_at: Millis,
@@ -99,6 +107,10 @@ named! {
         UnknownBankStatus = "unknown_bank_status",
         OutcomeUnknown = "outcome_unknown",
         OutcomeKnown = "outcome_known",
+        TransferChosen = "transfer_chosen",
+        Reversed = "reversed",
+        RefundRequested = "refund_requested",
+        RefundChanged = "refund_changed",
         PayerDataErased = "payer_data_erased",
     }
 }
@@ -138,12 +150,23 @@ impl Payment {
             last_error: None,
             payer_locale: None,
             erased_at: None,
+            transfer_chosen: false,
+            settlement: None,
+            refunds: Refunds::default(),
             visits: Visits::default(),
             timeline: Vec::new(),
             outbox: Outbox::default(),
         };
         payment.note(Happening::Created, None, at);
         payment
+    }
+
+    pub(super) const fn collection(&self) -> Collection {
+        if self.terms.refund_of.is_some() {
+            Collection::Refunds
+        } else {
+            Collection::Payments
+        }
     }
 }
 
@@ -167,15 +190,18 @@ impl Record for Payment {
     }
 
     fn row(&self, config: &Config) -> Result<Row, Problem> {
+        let reference = self.terms.reference.as_deref();
+        let row = Row::of(
+            self,
+            self.collection(),
+            self.created_at,
+            self.status.as_str(),
+            reference,
+            config,
+        )?;
         Ok(Row {
-            collection: Collection::Payments,
-            id: self.id.clone(),
-            merchant_id: self.merchant_id.clone(),
-            version: self.outbox.version(),
-            created_at: self.created_at,
-            status: self.status.as_str(),
-            reference: self.terms.reference.clone(),
-            resource: serde_json::to_string(&self.resource(config)).map_err(Problem::internal)?,
+            candidate: self.candidate(),
+            ..row
         })
     }
 

@@ -8,8 +8,7 @@ use super::terms::{Collect, Terms, open_fields};
 use crate::input::Input;
 use crate::merchant::Merchant;
 use crate::problem::{Problem, field_problem};
-use crate::time::{DAY, Millis, SECOND};
-use crate::token;
+use crate::time::{DAY, MINUTE, Millis, SECOND};
 
 const METADATA_KEYS: usize = 50;
 const METADATA_BYTES: usize = 8192;
@@ -22,24 +21,15 @@ pub struct NewPayment {
     pub lifetime: Millis,
 }
 
-/// What tells a repeated request from another one under the same idempotency key.
-pub fn fingerprint(input: &Input) -> String {
-    token::digest(&input.canonical())
-}
-
 impl NewPayment {
     pub fn read(mut input: Input, merchant: &Merchant, today: Date) -> Result<Self, Problem> {
-        let one_of = |names| Cause::NotOneOf(names);
-        let collect = input.strings("collect", 10, |name| {
-            Collect::from_name(name).ok_or_else(|| one_of(Collect::NAMES).message(Locale::En))
-        });
-        let collect = collect.unwrap_or_default();
+        let collect = input
+            .names("collect", Collect::from_name, Collect::NAMES)
+            .unwrap_or_default();
         let given = given_details(&mut input);
         let open = open_fields(&collect, &given);
         let details = checked_details(&mut input, given, &open, merchant, today);
-        let locale = input.parsed("locale", |tag| {
-            Locale::from_tag(tag).ok_or(one_of(Locale::NAMES))
-        });
+        let transfer_lifetime = lifetime(&mut input, "transfer_expires_in").unwrap_or(3 * DAY);
         let payment = Self {
             merchant_name: merchant.name.clone(),
             terms: Terms {
@@ -48,16 +38,56 @@ impl NewPayment {
                 collect,
                 reference: input.text("reference", 255),
                 return_url: input.url("return_url").map(String::from),
-                locale: locale.unwrap_or_default(),
+                locale: input.locale().unwrap_or_default(),
                 metadata: metadata(&mut input).unwrap_or_default(),
+                transfer_lifetime: input
+                    .flag("transfer")
+                    .unwrap_or(true)
+                    .then_some(transfer_lifetime),
+                ..Terms::default()
             },
-            lifetime: input
-                .integer("expires_in", 10..=30 * DAY / SECOND)
-                .unwrap_or(1800)
-                * SECOND,
+            lifetime: lifetime(&mut input, "expires_in").unwrap_or(30 * MINUTE),
         };
         input.finish(Some(payment))
     }
+
+    /// Whether its money could not be recognised on a statement, and a variable symbol would fit.
+    pub fn lacks_symbol(&self, merchant: &Merchant, today: Date) -> bool {
+        let Terms { details, open, .. } = &self.terms;
+        let is_taken = |field| details.given(field).is_some() || open.contains(&field);
+        if is_taken(Field::VariableSymbol) || is_taken(Field::EndToEndId) {
+            return false;
+        }
+        // A foreign order carries the symbol in its message, which is only worth it on our own statement.
+        let is_own = merchant.holds(details.get(Field::Account));
+        if details.get(Field::Kind) == Kind::Foreign.as_str() && !is_own {
+            return false;
+        }
+        let mut trial = details.clone();
+        trial.set(Field::VariableSymbol, &variable_symbol(0));
+        let errors = Review::of(&trial, Source::Program, today).errors;
+        errors.iter().all(|error| error.field != Field::Message)
+    }
+
+    /// `serial` must be one that this merchant has not had before.
+    pub fn give_symbol(&mut self, serial: u32) {
+        self.terms
+            .details
+            .set(Field::VariableSymbol, &variable_symbol(serial));
+    }
+}
+
+/// A 9 and nine digits. The multiplier has no factor in common with 10^9, so no two serials below
+/// that share a symbol; it spreads them, so that a mistyped digit does not give a neighbour's.
+fn variable_symbol(serial: u32) -> String {
+    format!(
+        "9{:09}",
+        (u64::from(serial) + 1) * 618_033_989 % 1_000_000_000
+    )
+}
+
+pub(super) fn lifetime(input: &mut Input, path: &str) -> Option<Millis> {
+    Some(input.integer(path, 10..=30 * DAY / SECOND)? * SECOND)
 }
 
 fn given_details(input: &mut Input) -> Draft {
@@ -133,7 +163,7 @@ fn pay_the_merchant(input: &mut Input, draft: &mut Draft, merchant: &Merchant) {
     }
 }
 
-fn metadata(input: &mut Input) -> Option<Map<String, Value>> {
+pub(super) fn metadata(input: &mut Input) -> Option<Map<String, Value>> {
     let value = input.take("metadata")?;
     let (bytes, levels) = (value.to_string().len(), depth(&value));
     let Value::Object(metadata) = value else {

@@ -16,6 +16,10 @@ use crate::time::rfc3339;
 
 /// A detail that the payer fills in is null until there is an order.
 #[derive(Debug, Serialize)]
+#[expect(
+    clippy::struct_excessive_bools,
+    reason = "independent facts on the wire"
+)]
 pub struct PaymentResource {
     pub id: String,
     /// The hosted page.
@@ -52,9 +56,37 @@ pub struct PaymentResource {
     pub cancel_requested: bool,
     /// The bank no longer shows us the order, so it may be paid whatever the status says.
     pub outcome_unknown: bool,
+    /// Whether the payer may pay by transfer from another bank.
+    pub transfer: bool,
+    /// Whether a payer has chosen to.
+    pub transfer_chosen: bool,
+    /// Null unless the payment can be paid by scanning now.
+    pub qr: Option<QrResource>,
+    /// The credit that settled it.
+    pub credit: Option<String>,
+    /// The money came after the payment had failed, been cancelled or expired.
+    pub late: bool,
+    /// The bank took the money back after it had arrived.
+    pub reversed: bool,
+    /// The sum of the executed refunds.
+    pub refunded_amount: Option<String>,
+    /// What is left after all refunds that are done or under way. Null until the payment is paid.
+    pub refundable_amount: Option<String>,
+    /// On a refund, the payment that it pays back.
+    pub refund_of: Option<String>,
+    /// The link that it was made from.
+    pub link: Option<String>,
     /// Doubts that did not stop the payment from being made.
     pub warnings: Vec<FieldProblem>,
     pub timeline: Vec<EntryResource>,
+}
+
+#[derive(Debug, Serialize)]
+pub struct QrResource {
+    /// QR Platba for a domestic payment, and the EPC code for SEPA.
+    pub payload: String,
+    pub svg_url: String,
+    pub png_url: String,
 }
 
 #[derive(Debug, Serialize)]
@@ -102,7 +134,7 @@ pub struct EntryResource {
 
 impl Payment {
     pub fn resource(&self, config: &Config) -> PaymentResource {
-        let details = self.details();
+        let (details, url) = (self.details(), page_url(config, &self.id));
         let text = |field| details.given(field).map(str::to_owned);
         let (creditor, warnings) = creditor(&details);
         let entries = self.timeline.iter().map(|entry| EntryResource {
@@ -112,7 +144,7 @@ impl Payment {
         });
         PaymentResource {
             id: self.id.clone(),
-            url: page_url(config, &self.id),
+            url: url.clone(),
             status: self.status,
             version: self.outbox.version(),
             kind: Kind::from_name(details.get(Field::Kind)),
@@ -147,6 +179,26 @@ impl Payment {
             orphan_orders: self.orphan_orders,
             cancel_requested: self.cancel_requested,
             outcome_unknown: self.outcome_unknown,
+            transfer: self.terms.transfer_lifetime.is_some(),
+            transfer_chosen: self.transfer_chosen,
+            qr: self.qr_payload(self.updated_at).map(|payload| QrResource {
+                payload,
+                svg_url: format!("{url}/qr.svg"),
+                png_url: format!("{url}/qr.png"),
+            }),
+            credit: self
+                .settlement
+                .as_ref()
+                .map(|settlement| settlement.credit.id.clone()),
+            late: self
+                .settlement
+                .as_ref()
+                .is_some_and(|settlement| settlement.late),
+            reversed: self.is_reversed(),
+            refunded_amount: self.refunded().map(|sum| sum.to_string()),
+            refundable_amount: self.refundable().map(|sum| sum.to_string()),
+            refund_of: self.terms.refund_of.clone(),
+            link: self.terms.link.clone(),
             warnings,
             timeline: entries.collect(),
         }

@@ -4,6 +4,7 @@ use citfin::{OrderId, OrderStatus};
 use shared::{Date, Debtor, Draft, Failure, Field, Status, date};
 
 use super::record::{Entry, Happening, LastError, Order, Payment};
+use crate::book::Party;
 use crate::desk::Moment;
 use crate::time::Millis;
 
@@ -34,11 +35,25 @@ impl Payment {
         self.status.is_unsigned() && self.closing(now).is_none()
     }
 
+    /// The order that the bank may yet act on. Once the money has come another way, that is only
+    /// one that could still be signed.
+    pub(super) fn live_order(&self) -> Option<&Order> {
+        self.order.as_ref().filter(|order| match self.status {
+            Status::Settled => order.stage.is_unsigned(),
+            status => !status.is_final(),
+        })
+    }
+
+    pub(super) fn has_unsigned_order(&self) -> bool {
+        self.live_order()
+            .is_some_and(|order| order.stage.is_unsigned())
+    }
+
     /// Stored before the create call, so that a crash cannot hide it. Gives the instruction id.
     pub(super) fn begin_creating(&mut self, at: Moment<'_>) -> String {
         self.creating_since = Some(at.now);
         self.creations = self.creations.saturating_add(1);
-        let token = self.id.trim_start_matches(super::ID_PREFIX);
+        let token = self.id.rsplit('_').next().unwrap_or_default();
         // The id opens the payment's page, so the bank and the creditor get only a part of it.
         let part: String = token.chars().take(12).collect();
         format!("PBB{}N{}", part.to_ascii_uppercase(), self.creations)
@@ -60,6 +75,7 @@ impl Payment {
             date_moved: placed.date_moved,
             visit: placed.visit,
             delete_sent: false,
+            stage: Status::Authorizing,
             active_at: at.now,
             check_at: at.now,
         });
@@ -94,11 +110,17 @@ impl Payment {
         }
     }
 
-    /// The only rule that can call a payment paid.
+    /// The only rule that can call a payment executed.
     pub(super) fn bank_reported(&mut self, reported: &OrderStatus, at: Moment<'_>) {
-        let Some(order) = &self.order else { return };
-        if *reported == OrderStatus::Cancelled && order.delete_sent && self.status.is_unsigned() {
+        let Some(order) = &mut self.order else { return };
+        if *reported == OrderStatus::Cancelled && order.delete_sent && order.stage.is_unsigned() {
             return self.order_deleted(at);
+        }
+        if let Some(next) = reported
+            .meaning()
+            .filter(|next| order.stage.can_become(*next))
+        {
+            order.stage = next;
         }
         match (reported.meaning(), reported) {
             (Some(next), _) if self.status.can_become(next) => self.advance(next, at),
@@ -167,7 +189,7 @@ impl Payment {
     }
 
     /// The one place where the status changes, and so where its event is made.
-    fn advance(&mut self, next: Status, at: Moment<'_>) {
+    pub(super) fn advance(&mut self, next: Status, at: Moment<'_>) {
         if !self.status.can_become(next) {
             return;
         }
@@ -185,6 +207,9 @@ impl Payment {
         }
         self.cancel_requested &= next.is_unsigned();
         self.watch_closely(at);
+        if self.terms.refund_of.is_some() {
+            self.refunds.tell_soon(at.now);
+        }
         self.forget_visits(at.now);
         self.note(Happening::StatusChanged, Some(next.as_str()), at);
         self.announce(next.as_str(), at);
@@ -199,6 +224,17 @@ impl Payment {
             let kept = [Field::Kind, Field::Amount, Field::Currency];
             for field in self.terms.open.iter().filter(|field| !kept.contains(field)) {
                 agreed.set(*field, "");
+            }
+        }
+        if let Some(settlement) = &mut self.settlement {
+            settlement.credit.debtor = Party::default();
+        }
+        if self.terms.refund_of.is_some() {
+            // A refund's creditor is the payer.
+            for details in self.agreed.iter_mut().chain([&mut self.terms.details]) {
+                for field in [Field::Account, Field::Name, Field::Bic] {
+                    details.set(field, "");
+                }
             }
         }
         self.outbox.erase_bodies();
@@ -224,9 +260,15 @@ impl Payment {
         self.outbox.touch();
     }
 
-    fn announce(&mut self, what: &str, at: Moment<'_>) {
+    pub(super) fn announce(&mut self, what: &str, at: Moment<'_>) {
         let resource = self.resource(at.config);
+        // A shop that marks an order paid on `payment.executed` must not do so on its refund.
+        let subject = if self.terms.refund_of.is_some() {
+            "refund"
+        } else {
+            "payment"
+        };
         self.outbox
-            .announce(&self.id, &format!("payment.{what}"), &resource, at.now);
+            .announce(&self.id, &format!("{subject}.{what}"), &resource, at.now);
     }
 }

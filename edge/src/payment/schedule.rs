@@ -17,7 +17,12 @@ const CREATE_DEADLINE: Millis = 30 * SECOND;
 
 impl Payment {
     pub(super) fn next_duty_at(&self, config: &Config) -> Option<Millis> {
-        earliest([self.bank_duty_at(), self.visits_lapse_at()]).or_else(|| self.erasure_at(config))
+        earliest([
+            self.bank_duty_at(),
+            self.visits_lapse_at(),
+            self.refunds.due_at(),
+        ])
+        .or_else(|| self.erasure_at(config))
     }
 
     pub(super) fn visits_lapse_at(&self) -> Option<Millis> {
@@ -27,16 +32,13 @@ impl Payment {
 
     /// When to ask the bank, or to end the payment.
     pub(super) fn bank_duty_at(&self) -> Option<Millis> {
-        if self.status.is_final() {
-            return None;
-        }
-        match (&self.order, self.creating_since) {
+        let has_given_up = self.outcome_unknown || self.status.is_final();
+        match (self.live_order(), self.creating_since) {
             (_, Some(since)) => Some(since + CREATE_DEADLINE),
             // With no consent there is nothing to ask with, until the payer gives another.
-            (Some(order), None) if self.grant(order.visit).is_none() && self.outcome_unknown => {
-                None
-            }
+            (Some(order), None) if self.grant(order.visit).is_none() && has_given_up => None,
             (Some(order), None) => Some(order.check_at),
+            (None, None) if self.status.is_final() => None,
             (None, None) if self.cancel_requested => Some(self.updated_at),
             (None, None) => Some(self.expires_at),
         }
@@ -89,11 +91,7 @@ impl Payment {
 
     /// Erases the tokens and account lists that the payment no longer needs.
     pub(super) fn forget_visits(&mut self, now: Millis) {
-        let needed = self
-            .order
-            .as_ref()
-            .filter(|_| !self.status.is_final())
-            .map(|order| order.visit);
+        let needed = self.live_order().map(|order| order.visit);
         self.visits.forget(needed, self.awaits_payer(), now);
     }
 

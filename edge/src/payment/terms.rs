@@ -4,6 +4,8 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 use shared::{Cause, Date, Draft, Field, FieldError, Locale, Review, Source, named};
 
+use crate::time::Millis;
+
 named! {
     /// A group of details that the payer fills in.
     pub enum Collect {
@@ -14,7 +16,7 @@ named! {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Terms {
     /// In an open field, the shop's value is a suggestion.
     pub details: Draft,
@@ -24,6 +26,14 @@ pub struct Terms {
     pub return_url: Option<String>,
     pub locale: Locale,
     pub metadata: Map<String, Value>,
+    /// How long a payer who chooses a transfer has. Absent if transfers are off.
+    pub transfer_lifetime: Option<Millis>,
+    /// The link that it was made from.
+    pub link: Option<String>,
+    /// The payment that it pays back.
+    pub refund_of: Option<String>,
+    /// The only account that may pay it.
+    pub debtor: Option<String>,
 }
 
 /// The fields that `collect` opens. With the creditor goes all that depends on who is paid, unless

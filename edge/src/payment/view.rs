@@ -2,11 +2,11 @@
 
 use shared::payer::{Consent, PayerAccount, View};
 use shared::{Account, Draft, Field, date};
-use url::Url;
 
 use super::record::Payment;
-use super::visits::{Browser, Visit};
+use super::visits::Visit;
 use crate::time::Millis;
+use crate::trip::{Browser, back_to};
 
 impl Payment {
     /// The fields that a payer can still fill in.
@@ -47,23 +47,21 @@ impl Payment {
             payable,
             outcome_unknown: self.outcome_unknown,
             date_moved: self.order.as_ref().is_some_and(|order| order.date_moved),
-            return_url: self.return_url(),
+            return_url: back_to(self.terms.return_url.as_deref(), "payment_id", &self.id),
             failure: self.last_error.as_ref().map(|error| error.failure),
             failed_field: self.last_error.as_ref().and_then(|error| error.field),
             may_collect: true,
+            may_transfer: self.offers_transfer(now),
+            transfer_chosen: self.transfer_chosen,
+            instructions: self.instructions(now),
+            reversed: self.is_reversed(),
+            refund: self.terms.refund_of.is_some(),
             consent: self
                 .visits
                 .consenting(browser, now)
                 .filter(|_| payable)
                 .map(Visit::consent),
         }
-    }
-
-    /// The shop learns which payment the payer is back from, and nothing of its outcome.
-    fn return_url(&self) -> Option<String> {
-        let mut url = Url::parse(self.terms.return_url.as_ref()?).ok()?;
-        url.query_pairs_mut().append_pair("payment_id", &self.id);
-        Some(url.into())
     }
 }
 

@@ -3,27 +3,21 @@
 use serde::{Deserialize, Serialize};
 use shared::{Debtor, Draft};
 
-use super::ID_PREFIX;
 use crate::keyring::Sealed;
 use crate::time::{DAY, HOUR, Millis, earliest};
-use crate::token::{self, Chance};
+use crate::trip::{Browser, Trips};
 
-/// How long a browser keeps its consent, and how long a trip to the bank may take.
+/// How long a browser keeps its consent.
 const LIFETIME: Millis = HOUR;
 /// A refresh token lives 90 days, so by now an order's consent is of no use.
 const ORDER_LIFETIME: Millis = 91 * DAY;
 const KEPT_VISITS: usize = 8;
-const KEPT_TRIPS: usize = 32;
-
-/// The digests of a browser's cookies. Two tabs that start at once may each have set one.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Browser(pub Vec<String>);
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) struct Visits {
     count: u32,
     kept: Vec<Visit>,
-    trips: Vec<Trip>,
+    pub trips: Trips<Errand>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -50,12 +44,15 @@ pub(super) struct Choice {
     pub debtor: Debtor,
 }
 
-/// A redirect to the bank that has not come back yet.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-struct Trip {
-    state_digest: String,
-    began_at: Millis,
-    errand: Errand,
+impl From<Debtor> for Choice {
+    /// An account that the bank did not list goes by its number.
+    fn from(debtor: Debtor) -> Self {
+        Self {
+            id: debtor.number.clone(),
+            name: None,
+            debtor,
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -66,16 +63,6 @@ pub(super) enum Errand {
         details: Option<Box<Draft>>,
     },
     Signing,
-}
-
-/// OAuth's `state`: the payment's id, to find it by, and 130 random bits.
-pub(super) fn new_state(payment_id: &str, chance: &impl Chance) -> String {
-    format!("{payment_id}_{}", chance.token())
-}
-
-pub fn payment_in_state(state: &str) -> Option<&str> {
-    let (id, _) = state.rsplit_once('_')?;
-    token::is_id(id, ID_PREFIX).then_some(id)
 }
 
 impl Visits {
@@ -132,28 +119,6 @@ impl Visits {
         self.count
     }
 
-    pub fn depart(&mut self, state: &str, errand: Errand, now: Millis) {
-        if self.trips.len() >= KEPT_TRIPS {
-            self.trips.remove(0);
-        }
-        self.trips.push(Trip {
-            state_digest: token::digest(state),
-            began_at: now,
-            errand,
-        });
-    }
-
-    /// Uses a state up.
-    pub fn arrive(&mut self, state: &str, now: Millis) -> Option<Errand> {
-        let digest = token::digest(state);
-        let place = self
-            .trips
-            .iter()
-            .position(|trip| trip.state_digest == digest)?;
-        let trip = self.trips.remove(place);
-        (now < trip.began_at + LIFETIME).then_some(trip.errand)
-    }
-
     /// When there is next something to forget.
     pub fn lapse_at(&self, needed: Option<u32>) -> Option<Millis> {
         let visits = self.kept.iter().map(|visit| {
@@ -167,13 +132,13 @@ impl Visits {
                     },
             )
         });
-        earliest(visits.chain(self.trips.iter().map(|trip| Some(trip.began_at + LIFETIME))))
+        earliest(visits.chain([self.trips.lapse_at()]))
     }
 
     /// Keeps what a payer may still come back to, and the tokens of the order's visit.
     pub fn forget(&mut self, needed: Option<u32>, awaits_payer: bool, now: Millis) {
         let is_live = |began_at| awaits_payer && now < began_at + LIFETIME;
-        self.trips.retain(|trip| is_live(trip.began_at));
+        self.trips.forget(awaits_payer, now);
         self.kept.retain_mut(|visit| {
             if is_live(visit.began_at) {
                 return true;

@@ -4,7 +4,7 @@ use citfin::{OrderId, OrderStatus};
 use shared::Status;
 
 use super::record::Payment;
-use super::resource::PaymentResource;
+
 use crate::desk::Desk;
 use crate::grant::CallError;
 use crate::problem::Problem;
@@ -35,6 +35,7 @@ impl<W: World> Desk<W, Payment> {
             }
             self.update(|payment, at| payment.forget_visits(at.now))?;
         }
+        self.exchange_refund_news().await?;
         self.update(|payment, at| {
             if payment
                 .erasure_at(at.config)
@@ -57,27 +58,30 @@ impl<W: World> Desk<W, Payment> {
     }
 
     /// If the bank cannot be reached the status stays, and the alarm keeps trying.
-    pub async fn cancel(&self) -> Result<PaymentResource, Problem> {
+    pub(super) async fn cancel(&self) -> Result<Status, Problem> {
         // Stored before waiting for the turn, so that a flow in progress offers nothing more.
         self.update(Payment::request_cancel)?;
         if self.record().status.is_unsigned() {
             let _turn = self.own_turn().await?;
             self.follow_up().await?;
         }
-        let payment = self.record().resource(self.world.config());
-        if payment.status == Status::Cancelled || payment.status.is_unsigned() {
-            return Ok(payment);
+        // A cancelled refund frees its amount for the merchant's next request.
+        self.exchange_refund_news().await?;
+        let status = self.record().status;
+        if status == Status::Cancelled || status.is_unsigned() {
+            return Ok(status);
         }
         let detail = format!(
             "The payment is {}, so it cannot be cancelled.",
-            payment.status.as_str()
+            status.as_str()
         );
         Err(Problem::new(409, "not_cancellable", detail))
     }
 
-    async fn follow_up(&self) -> Result<(), Problem> {
+    /// Asks for the status, and deletes an order that must no longer be signed. Needs the turn.
+    pub(super) async fn follow_up(&self) -> Result<(), Problem> {
         let sighting = self.check().await?;
-        if sighting != Sighting::Nothing && self.record().closing(self.world.now()).is_some() {
+        if sighting != Sighting::Nothing && !self.record().is_payable(self.world.now()) {
             self.withdraw().await?;
         }
         if self.record().closing(self.world.now()).is_some() {
@@ -89,10 +93,7 @@ impl<W: World> Desk<W, Payment> {
     /// The order that the bank may yet act on, and the visit whose consent reaches it.
     pub(super) fn live_order(&self) -> Option<(OrderId, u32)> {
         let payment = self.record();
-        let order = payment
-            .order
-            .as_ref()
-            .filter(|_| !payment.status.is_final())?;
+        let order = payment.live_order()?;
         Some((order.id.clone(), order.visit))
     }
 
@@ -113,7 +114,7 @@ impl<W: World> Desk<W, Payment> {
                     payment.bank_reported(&status, at);
                     Sighting::Status(status)
                 }
-                Err(error) if error.is_order_missing() && payment.status.is_unsigned() => {
+                Err(error) if error.is_order_missing() && payment.has_unsigned_order() => {
                     Sighting::Missing
                 }
                 Err(error) => {
@@ -155,7 +156,7 @@ impl<W: World> Desk<W, Payment> {
     pub(super) async fn withdraw(&self) -> Result<(), Problem> {
         let Some((id, visit)) = self
             .live_order()
-            .filter(|_| self.record().status.is_unsigned())
+            .filter(|_| self.record().has_unsigned_order())
         else {
             return Ok(());
         };

@@ -97,12 +97,15 @@ impl Chance for Dice {
 #[derive(Clone)]
 pub struct Log {
     pub request_id: Rc<str>,
+    /// The id of the Durable Object that is at work.
+    pub object: Option<Rc<str>>,
 }
 
 impl Log {
     pub fn new() -> Self {
         Self {
             request_id: format!("req_{}", Dice.token()).into(),
+            object: None,
         }
     }
 
@@ -117,7 +120,13 @@ impl Log {
     fn line(&self, level: &str, event: &str, fields: Value) -> Value {
         let mut line = json!({ "level": level, "event": event, "request_id": *self.request_id });
         if let (Value::Object(line), Value::Object(fields)) = (&mut line, fields) {
-            line.extend(fields.into_iter().filter(|(_, value)| !value.is_null()));
+            let object = ("object".to_owned(), json!(self.object.as_deref()));
+            line.extend(
+                fields
+                    .into_iter()
+                    .chain([object])
+                    .filter(|(_, value)| !value.is_null()),
+            );
         }
         line
     }

@@ -3,8 +3,8 @@
 use super::context::Dice;
 use super::http::Incoming;
 use crate::config::Config;
-use crate::payment::Browser;
 use crate::token::{self, Chance};
+use crate::trip::Browser;
 
 /// Followed by a part of the value, so that two tabs that start at once do not overwrite each other.
 const BROWSER: &str = "pbb_browser_";

@@ -6,6 +6,7 @@ use serde_json::value::RawValue;
 use wasm_bindgen::JsValue;
 
 use super::context::{Context, Dice, bound};
+use crate::book::Candidate;
 use crate::desk::{decode, encode};
 use crate::listing::{Page, Position, Query, Row, encode_cursor};
 use crate::merchant::Merchant;
@@ -13,7 +14,7 @@ use crate::problem::Problem;
 use crate::time::Millis;
 
 #[derive(Deserialize)]
-struct StoredMerchant {
+struct Stored {
     record: String,
 }
 
@@ -29,7 +30,7 @@ impl Context {
 
     async fn stored_merchant(&self, id: &str) -> Result<Option<String>, Problem> {
         let sql = "SELECT record FROM merchants WHERE id = ?";
-        let rows: Vec<StoredMerchant> = self.select(sql, &[id.into()]).await?;
+        let rows: Vec<Stored> = self.select(sql, &[id.into()]).await?;
         Ok(rows.into_iter().next().map(|row| row.record))
     }
 
@@ -40,8 +41,15 @@ impl Context {
             .transpose()
     }
 
+    /// The merchant of a stored record. Merchants are never deleted.
+    pub async fn merchant(&self, id: &str) -> Result<Merchant, Problem> {
+        self.find_merchant(id)
+            .await?
+            .ok_or_else(|| Problem::internal(format!("the merchant {id} is missing from D1")))
+    }
+
     pub async fn merchants(&self) -> Result<Vec<Merchant>, Problem> {
-        let rows: Vec<StoredMerchant> = self
+        let rows: Vec<Stored> = self
             .select("SELECT record FROM merchants ORDER BY rowid", &[])
             .await?;
         rows.iter()
@@ -55,7 +63,7 @@ impl Context {
             encode(Merchant::FORMAT, merchant)?.into(),
         ];
         let sql = "INSERT INTO merchants (id, record) VALUES (?, ?)";
-        self.select::<StoredMerchant>(sql, &values).await.map(drop)
+        self.select::<Stored>(sql, &values).await.map(drop)
     }
 
     /// Writes only over the record that was read, so that two changes at once lose neither.
@@ -79,11 +87,7 @@ impl Context {
             ];
             let sql =
                 "UPDATE merchants SET record = ? WHERE id = ? AND record = ? RETURNING record";
-            if !self
-                .select::<StoredMerchant>(sql, &values)
-                .await?
-                .is_empty()
-            {
+            if !self.select::<Stored>(sql, &values).await?.is_empty() {
                 return Ok(outcome);
             }
         }
@@ -95,11 +99,14 @@ impl Context {
     }
 
     pub async fn write_row(&self, row: &Row) -> Result<(), Problem> {
-        let sql = "INSERT INTO listings (id, collection, merchant_id, version, created_at, status, reference, resource)
-            VALUES (?, ?, ?, ?, ?, ?, ?, ?)
+        let sql = "INSERT INTO listings (id, collection, merchant_id, version, created_at, status, reference, resource,
+                match_key, candidate)
+            VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
             ON CONFLICT (id) DO UPDATE
-            SET version = excluded.version, status = excluded.status, resource = excluded.resource
+            SET version = excluded.version, status = excluded.status, resource = excluded.resource,
+                match_key = excluded.match_key, candidate = excluded.candidate
             WHERE excluded.version > version";
+        let candidate = row.candidate.as_ref();
         let values = [
             row.id.as_str().into(),
             row.collection.as_str().into(),
@@ -111,8 +118,31 @@ impl Context {
                 .as_deref()
                 .map_or(JsValue::NULL, JsValue::from),
             row.resource.as_str().into(),
+            candidate.map_or(JsValue::NULL, |candidate| candidate.key.as_str().into()),
+            candidate
+                .and_then(|candidate| serde_json::to_string(candidate).ok())
+                .map_or(JsValue::NULL, JsValue::from),
         ];
         self.select::<Listed>(sql, &values).await.map(drop)
+    }
+
+    pub async fn candidates(
+        &self,
+        merchant_id: &str,
+        keys: &[String],
+    ) -> Result<Vec<Candidate>, Problem> {
+        // A symbol that is used every month has many settled payments, and a few of those say enough.
+        let sql = "SELECT candidate AS record FROM (
+                SELECT candidate, status, row_number() OVER (
+                    PARTITION BY match_key, status = 'settled' ORDER BY created_at DESC) AS place
+                FROM listings INDEXED BY listings_by_match_key
+                WHERE merchant_id = ? AND match_key IN (SELECT value FROM json_each(?)))
+            WHERE status != 'settled' OR place <= 10";
+        let keys = serde_json::to_string(keys).map_err(Problem::internal)?;
+        let rows: Vec<Stored> = self.select(sql, &[merchant_id.into(), keys.into()]).await?;
+        rows.iter()
+            .map(|row| serde_json::from_str(&row.record).map_err(Problem::internal))
+            .collect()
     }
 
     pub async fn page(

@@ -102,7 +102,7 @@ fn within_limit(length: usize) -> Result<(), Problem> {
 pub struct Reply {
     pub status: u16,
     headers: Vec<(&'static str, String)>,
-    body: Option<String>,
+    body: Option<Vec<u8>>,
 }
 
 impl Reply {
@@ -114,8 +114,8 @@ impl Reply {
         }
     }
 
-    pub fn text(status: u16, content_type: &str, body: String) -> Self {
-        let body = Some(body);
+    pub fn content(status: u16, content_type: &str, body: impl Into<Vec<u8>>) -> Self {
+        let body = Some(body.into());
         Self {
             body,
             ..Self::empty(status)
@@ -125,11 +125,11 @@ impl Reply {
 
     pub fn json(status: u16, value: &impl Serialize) -> Result<Self, Problem> {
         let body = serde_json::to_string(value).map_err(Problem::internal)?;
-        Ok(Self::text(status, "application/json", body))
+        Ok(Self::content(status, "application/json", body))
     }
 
     pub fn page(status: u16, html: String) -> Self {
-        Self::text(status, "text/html; charset=utf-8", html)
+        Self::content(status, "text/html; charset=utf-8", html)
             .with("content-security-policy", &page::content_security_policy())
             .with("x-frame-options", "DENY")
     }
@@ -140,7 +140,7 @@ impl Reply {
 
     pub fn problem(problem: &Problem, request_id: &str) -> Self {
         let body = serde_json::to_string(&problem.document(request_id)).unwrap_or_default();
-        let reply = Self::text(problem.status, "application/problem+json", body);
+        let reply = Self::content(problem.status, "application/problem+json", body);
         if problem.status == 401 {
             reply.with("www-authenticate", "Bearer")
         } else {
@@ -163,9 +163,7 @@ impl Reply {
         for (name, value) in &self.headers {
             headers.append(name, value)?;
         }
-        let body = self.body.map_or(ResponseBody::Empty, |body| {
-            ResponseBody::Body(body.into_bytes())
-        });
+        let body = self.body.map_or(ResponseBody::Empty, ResponseBody::Body);
         Ok(Response::builder()
             .with_status(self.status)
             .with_headers(headers)

@@ -1,15 +1,22 @@
 //! Cloudflare's side: HTTP, Durable Objects, D1 and bindings. It holds no rules of its own.
 
 mod admin_api;
+mod bank;
+mod cloud;
+mod connection_routes;
 mod context;
 mod cookies;
 mod database;
 mod fetch;
+mod health;
 mod http;
+mod link_routes;
 mod merchant_api;
 mod objects;
 mod payer_routes;
 mod router;
+mod serials;
+mod storage;
 
 use worker::{Env, event};
 

@@ -1,80 +1,80 @@
-//! The Durable Objects, which only store and perform, and the Worker's way to reach them.
+//! The Durable Objects, which only store and perform, and the way to reach them.
 
 use std::rc::Rc;
-use std::time::Duration;
 
-use citfin::{Transport, Unreachable};
 use serde::de::DeserializeOwned;
 use serde_json::json;
-use wasm_bindgen::prelude::*;
-use worker::{
-    Delay, DurableObject, Env, Method, Request, RequestInit, Response, State, durable_object,
-};
+use worker::{DurableObject, Env, Method, Request, RequestInit, Response, State, durable_object};
 
-use super::context::{Context, Dice, Log, bound, now};
-use super::database::number;
-use super::fetch::Outgoing;
-use crate::config::Config;
+use super::cloud::Cloud;
+use super::context::{Context, Log, bound, now};
+use super::storage::Storage;
+use crate::book::Book;
+use crate::connection::Connection;
 use crate::entity::{Answer, Entity, Seat};
-use crate::listing::Row;
-use crate::merchant::Merchant;
+use crate::link::Link;
 use crate::payment::Payment;
 use crate::problem::Problem;
-use crate::time::{MINUTE, Millis};
-use crate::token::{self, Chance};
-use crate::webhook::Message;
-use crate::world::World;
+use crate::time::MINUTE;
+use crate::token;
 
-const RECORD_KEY: &str = "record";
+/// The class names are in wrangler.toml, and what is stored belongs to them: they never change.
+macro_rules! objects {
+    ($($class:ident: $entity:ty,)+) => {
+        pub const BINDINGS: &[&str] = &[$(<$entity>::BINDING,)+];
+        $(
+            #[durable_object]
+            pub struct $class(Host<$entity>);
 
-/// An entity with a namespace of Durable Objects.
-pub trait Bound: Entity {
-    const BINDING: &str;
-    const ID_PREFIX: &str;
+            impl DurableObject for $class {
+                fn new(state: State, env: Env) -> Self {
+                    Self(Host { state: Rc::new(state), env, seat: Seat::default() })
+                }
+
+                async fn fetch(&self, request: Request) -> worker::Result<Response> {
+                    self.0.fetch(request).await
+                }
+
+                async fn alarm(&self) -> worker::Result<Response> {
+                    self.0.alarm().await
+                }
+            }
+        )+
+    };
 }
 
-impl Bound for Payment {
-    const BINDING: &str = "PAYMENTS";
-    const ID_PREFIX: &str = crate::payment::ID_PREFIX;
-}
-
-#[durable_object]
-pub struct PaymentObject(Host<Payment>);
-
-impl DurableObject for PaymentObject {
-    fn new(state: State, env: Env) -> Self {
-        Self(Host::new(state, env))
-    }
-
-    async fn fetch(&self, request: Request) -> worker::Result<Response> {
-        self.0.fetch(request).await
-    }
-
-    async fn alarm(&self) -> worker::Result<Response> {
-        self.0.alarm().await
-    }
+objects! {
+    PaymentObject: Payment,
+    ConnectionObject: Connection,
+    LinkObject: Link,
+    BookObject: Book,
 }
 
 impl Context {
     /// Sends a command to the Durable Object of `id`.
-    pub async fn ask<E: Bound, T: DeserializeOwned>(
+    pub async fn ask<E: Entity, T: DeserializeOwned>(
         &self,
         id: &str,
         command: E::Command,
     ) -> Result<T, Problem> {
-        if !token::is_id(id, E::ID_PREFIX) {
+        if !E::ID_PREFIXES.iter().any(|prefix| token::is_id(id, prefix)) {
             return Err(Problem::not_found(E::NAME));
         }
-        let stub = bound(E::BINDING, self.env.durable_object(E::BINDING))?.get_by_name(id)?;
         let body =
             serde_json::to_string(&(&*self.log.request_id, command)).map_err(Problem::internal)?;
+        let answer =
+            serde_json::from_str::<Result<T, Problem>>(&self.relay(E::BINDING, id, body).await?);
+        answer.map_err(|_| Problem::internal("an object's answer has another shape"))?
+    }
+
+    async fn relay(&self, binding: &str, id: &str, body: String) -> Result<String, Problem> {
+        let stub = bound(binding, self.env.durable_object(binding))?.get_by_name(id)?;
         let mut init = RequestInit::new();
         init.with_method(Method::Post).with_body(Some(body.into()));
         let mut response = stub
             .fetch_with_request(Request::new_with_init("https://object/", &init)?)
             .await?;
-        let answer = serde_json::from_str::<Result<T, Problem>>(&response.text().await?);
-        answer.map_err(|_| Problem::internal("an object's answer has another shape"))?
+        Ok(response.text().await?)
     }
 }
 
@@ -85,190 +85,47 @@ struct Host<E> {
 }
 
 impl<E: Entity> Host<E> {
-    fn new(state: State, env: Env) -> Self {
-        Self {
-            state: Rc::new(state),
-            env,
-            seat: Seat::default(),
-        }
-    }
-
     async fn fetch(&self, mut request: Request) -> worker::Result<Response> {
-        let answer: Answer =
-            match serde_json::from_str::<(String, E::Command)>(&request.text().await?) {
-                Ok((request_id, command)) => match self.world(Log {
-                    request_id: request_id.into(),
-                }) {
-                    Ok(world) => self.seat.obey(world, command).await,
-                    Err(problem) => Err(problem),
-                },
-                Err(_) => Err(Problem::internal("a command has another shape")),
-            };
+        let body = request.text().await?;
+        let obeyed = async {
+            let parsed = serde_json::from_str::<(String, E::Command)>(&body);
+            let (request_id, command) =
+                parsed.map_err(|_| Problem::internal("a command has another shape"))?;
+            self.seat
+                .obey(self.world(self.log(request_id.into()))?, command)
+                .await
+        };
+        let answer: Answer = obeyed.await;
         Response::ok(serde_json::to_string(&answer)?)
     }
 
     /// Cloudflare retries a failed alarm only 6 times, so a failure sets the next one itself.
     async fn alarm(&self) -> worker::Result<Response> {
-        let log = Log::new();
+        let log = self.log(Log::new().request_id);
         let woken = async { self.seat.wake(self.world(log.clone())?).await };
         if let Err(problem) = woken.await {
-            let cause = problem.cause.unwrap_or(problem.detail);
             log.error(
                 "alarm",
-                json!({ "object": self.state.id().name(), "cause": cause }),
+                json!({ "cause": problem.cause.unwrap_or(problem.detail) }),
             );
-            storage(&self.state).set_alarm(number(now() + MINUTE))?;
+            let rearmed = Storage::of(&self.state).wake_at(Some(now() + MINUTE));
+            rearmed.map_err(|problem| problem.cause.unwrap_or(problem.detail))?;
         }
         Response::empty()
+    }
+
+    fn log(&self, request_id: Rc<str>) -> Log {
+        Log {
+            request_id,
+            object: self.state.id().name().map(Rc::from),
+        }
     }
 
     fn world(&self, log: Log) -> Result<Cloud, Problem> {
         Ok(Cloud {
             context: Context::new(self.env.clone(), log)?,
             state: self.state.clone(),
+            storage: Storage::of(&self.state),
         })
-    }
-}
-
-// The synchronous storage API. Writes with no `await` between them are one transaction, and the
-// runtime holds back all output until they are durable.
-#[wasm_bindgen]
-extern "C" {
-    type Storage;
-    #[wasm_bindgen(method, getter)]
-    fn kv(this: &Storage) -> Pairs;
-    #[wasm_bindgen(method, catch, js_name = setAlarm)]
-    fn set_alarm(this: &Storage, at: JsValue) -> Result<(), JsValue>;
-    #[wasm_bindgen(method, catch, js_name = deleteAlarm)]
-    fn delete_alarm(this: &Storage) -> Result<(), JsValue>;
-
-    type Pairs;
-    #[wasm_bindgen(method, catch)]
-    fn get(this: &Pairs, key: &str) -> Result<Option<String>, JsValue>;
-    #[wasm_bindgen(method, catch)]
-    fn put(this: &Pairs, key: &str, value: &str) -> Result<(), JsValue>;
-}
-
-fn storage(state: &State) -> Storage {
-    JsValue::clone(state.storage().as_raw()).unchecked_into()
-}
-
-/// The world as a Durable Object sees it.
-#[derive(Clone)]
-struct Cloud {
-    context: Context,
-    state: Rc<State>,
-}
-
-impl Chance for Cloud {
-    fn bytes(&self) -> [u8; 32] {
-        Dice.bytes()
-    }
-}
-
-impl Transport for Cloud {
-    async fn send(&self, request: &citfin::Request) -> Result<citfin::Response, Unreachable> {
-        let binding = bound("BANK", self.context.env.service("BANK"));
-        let binding = binding.map_err(|problem| Unreachable(problem.detail))?;
-        let outgoing = Outgoing {
-            method: request.method.as_str(),
-            url: request.url.as_str(),
-            headers: &request.headers,
-            body: request.body.as_deref(),
-            timeout: request.timeout,
-        };
-        let started = now();
-        let read = async |mut response: Response| {
-            Ok(citfin::Response {
-                status: response.status_code(),
-                retry_after: response.headers().get("retry-after")?,
-                body: response.text().await?,
-            })
-        };
-        let result = outgoing.send(Some(&binding), read).await;
-        let fields = json!({
-            "object": self.state.id().name(),
-            "operation": request.operation,
-            "status": result.as_ref().ok().map(|response| response.status),
-            "cause": result.as_ref().err(),
-            "ms": now() - started,
-        });
-        self.context.log.info("bank_call", fields);
-        result.map_err(Unreachable)
-    }
-
-    async fn pause(&self, duration: Duration) {
-        Delay::from(duration).await;
-    }
-
-    fn now(&self) -> Millis {
-        now()
-    }
-
-    fn random(&self) -> u32 {
-        let [a, b, c, d, ..] = Dice.bytes();
-        u32::from_le_bytes([a, b, c, d])
-    }
-}
-
-impl World for Cloud {
-    fn config(&self) -> &Config {
-        &self.context.config
-    }
-
-    fn load(&self) -> Result<Option<String>, Problem> {
-        Ok(storage(&self.state)
-            .kv()
-            .get(RECORD_KEY)
-            .map_err(worker::Error::from)?)
-    }
-
-    fn save(&self, record: &str, wake_at: Option<Millis>) -> Result<(), Problem> {
-        let storage = storage(&self.state);
-        let saved = storage
-            .kv()
-            .put(RECORD_KEY, record)
-            .and_then(|()| match wake_at {
-                Some(at) => storage.set_alarm(number(at.max(now()))),
-                None => storage.delete_alarm(),
-            });
-        Ok(saved.map_err(worker::Error::from)?)
-    }
-
-    fn spawn(&self, task: impl Future<Output = ()> + 'static) {
-        self.state.wait_until(task);
-    }
-
-    async fn merchant(&self, id: &str) -> Result<Merchant, Problem> {
-        let merchant = self.context.find_merchant(id).await?;
-        merchant.ok_or_else(|| Problem::internal(format!("the merchant {id} is missing from D1")))
-    }
-
-    async fn post(&self, message: &Message, timeout: Duration) -> Result<u16, String> {
-        let outgoing = Outgoing {
-            method: "POST",
-            url: message.url.as_str(),
-            headers: &message.headers,
-            body: Some(&message.body),
-            timeout,
-        };
-        let result = outgoing
-            .send(None, async |response| Ok(response.status_code()))
-            .await;
-        let (status, cause) = (result.as_ref().ok(), result.as_ref().err());
-        let fields = json!({ "object": self.state.id().name(), "status": status, "cause": cause });
-        self.context.log.info("webhook", fields);
-        result
-    }
-
-    async fn list(&self, row: &Row) -> Result<(), Problem> {
-        self.context.write_row(row).await
-    }
-
-    fn warn(&self, what: &str, cause: &str) {
-        self.context.log.error(
-            what,
-            json!({ "object": self.state.id().name(), "cause": cause }),
-        );
     }
 }

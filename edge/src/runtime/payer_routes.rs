@@ -4,14 +4,18 @@ use citfin::Secret;
 use shared::payer::{Redirect, Submission, View};
 use shared::{Draft, Field};
 
+use super::connection_routes;
 use super::context::Context;
 use super::cookies::Cookies;
 use super::http::{Incoming, Reply};
+use crate::connection;
 use crate::input::Input;
 use crate::keyring::Sealed;
 use crate::page;
-use crate::payment::{Arrival, Browser, Command, Departure, Payment, payment_in_state};
+use crate::payment::{Command, Departure, Payment};
 use crate::problem::Problem;
+use crate::qr::Code;
+use crate::trip::{Arrival, Browser, id_in_state};
 
 pub async fn hosted_page(
     context: &Context,
@@ -91,16 +95,69 @@ pub async fn callback(context: &Context, incoming: &Incoming) -> Result<Reply, P
     let id = arrival
         .state
         .as_deref()
-        .and_then(payment_in_state)
+        .and_then(id_in_state)
         .or(cookies.last())
         .map(str::to_owned);
     let neutral = || Reply::page(200, page::neutral(incoming.readers_locale()));
     let Some(id) = id else { return Ok(neutral()) };
-    match ask::<String>(context, &id, Command::Callback(arrival)).await {
-        Ok(url) => Ok(Reply::redirect(&url).with("set-cookie", &cookies.remember(&id))),
-        Err(problem) if problem.status == 404 => Ok(neutral()),
-        Err(problem) => Err(problem),
-    }
+    let reply = if id.starts_with(connection::ID_PREFIX) {
+        connection_routes::callback(context, incoming, &id, arrival).await
+    } else {
+        let url = ask::<String>(context, &id, Command::Callback(arrival)).await;
+        url.map(|url| Reply::redirect(&url).with("set-cookie", &cookies.remember(&id)))
+    };
+    reply.or_else(|problem| {
+        if problem.status == 404 {
+            Ok(neutral())
+        } else {
+            Err(problem)
+        }
+    })
+}
+
+pub async fn transfer(
+    context: &Context,
+    incoming: &mut Incoming,
+    id: &str,
+) -> Result<Reply, Problem> {
+    let command = Command::Transfer {
+        typed: Box::new(submission(incoming).await?.details.unwrap_or_default()),
+        locale: incoming.lang(),
+        origin: other_site(context, incoming),
+    };
+    Reply::json(200, &ask::<View>(context, id, command).await?)
+}
+
+pub async fn qr_svg(context: &Context, id: &str) -> Result<Reply, Problem> {
+    Ok(Reply::content(
+        200,
+        "image/svg+xml",
+        qr_code(context, id).await?.svg(),
+    ))
+}
+
+pub async fn qr_png(context: &Context, incoming: &Incoming, id: &str) -> Result<Reply, Problem> {
+    let png = qr_code(context, id)
+        .await?
+        .png()
+        .map_err(Problem::internal)?;
+    // A page on another site cannot ask for a download with the link's own attribute.
+    let disposition = if incoming.parameter("download").is_some() {
+        "attachment"
+    } else {
+        "inline"
+    };
+    Ok(Reply::content(200, "image/png", png).with(
+        "content-disposition",
+        &format!("{disposition}; filename=\"qr.png\""),
+    ))
+}
+
+async fn qr_code(context: &Context, id: &str) -> Result<Code, Problem> {
+    let payload: Option<String> = ask(context, id, Command::QrPayload).await?;
+    payload
+        .and_then(|payload| Code::of(&payload))
+        .ok_or_else(|| Problem::not_found("code to pay this by"))
 }
 
 pub async fn authorize(
@@ -108,13 +165,7 @@ pub async fn authorize(
     incoming: &mut Incoming,
     id: &str,
 ) -> Result<Reply, Problem> {
-    if other_site(context, incoming).is_some() {
-        return Err(Problem::new(
-            403,
-            "cross_site",
-            "Only the hosted page may call this route.",
-        ));
-    }
+    refuse_other_sites(context, incoming)?;
     let cookies = Cookies::of(incoming, &context.config);
     let command = Command::Authorize {
         browser: cookies.browser(),
@@ -134,6 +185,17 @@ async fn ask<T: serde::de::DeserializeOwned>(
 ) -> Result<T, Problem> {
     context.limit("PAYER_LIMITER", id, 60).await?;
     context.ask::<Payment, T>(id, command).await
+}
+
+pub fn refuse_other_sites(context: &Context, incoming: &Incoming) -> Result<(), Problem> {
+    match other_site(context, incoming) {
+        Some(_) => Err(Problem::new(
+            403,
+            "cross_site",
+            "Only our own pages may call this route.",
+        )),
+        None => Ok(()),
+    }
 }
 
 /// The origin of the page that made the request, if that is not our own.

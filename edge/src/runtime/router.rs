@@ -3,14 +3,13 @@
 use serde_json::json;
 use worker::{Env, Request, Response};
 
-use super::context::{Context, Log, bound, now};
+use super::context::{Context, Log, now};
 use super::http::{Incoming, Reply};
-use super::{admin_api, merchant_api, payer_routes};
-use crate::listing::Collection;
+use super::{admin_api, connection_routes, health, link_routes, merchant_api, payer_routes};
 use crate::page;
-use crate::payment::Command;
+
 use crate::problem::Problem;
-use crate::routes::{self, AdminRoute, Match, MerchantRoute, PageRoute, Route, WidgetRoute};
+use crate::routes::{self, AdminRoute, Match, PageRoute, Route, WidgetRoute};
 
 pub async fn serve(request: Request, env: Env) -> worker::Result<Response> {
     let (started, log) = (now(), Log::new());
@@ -78,55 +77,26 @@ async fn answer(
     let context = &Context::new(env, log)?;
     let id = found.parameter(0);
     match found.route {
-        Route::Health => health(context).await,
+        Route::Health => health::health(context).await,
+        Route::Page(PageRoute::Connect) => connection_routes::start(context, incoming, id).await,
+        Route::Page(PageRoute::Link) => link_routes::show(context, incoming, id).await,
+        Route::Page(PageRoute::PayLink) => link_routes::pay(context, incoming, id).await,
         Route::Page(PageRoute::Payment) => payer_routes::hosted_page(context, incoming, id).await,
         Route::Page(PageRoute::Start) => payer_routes::start(context, incoming, id).await,
         Route::Page(PageRoute::Callback) => payer_routes::callback(context, incoming).await,
         Route::Widget(WidgetRoute::View) => payer_routes::view(context, incoming, id).await,
         Route::Widget(WidgetRoute::Details) => payer_routes::details(context, incoming, id).await,
+        Route::Widget(WidgetRoute::Transfer) => payer_routes::transfer(context, incoming, id).await,
+        Route::Widget(WidgetRoute::QrSvg) => payer_routes::qr_svg(context, id).await,
+        Route::Widget(WidgetRoute::QrPng) => payer_routes::qr_png(context, incoming, id).await,
         Route::Widget(WidgetRoute::Preflight) => Ok(Reply::empty(204)
             .with("access-control-allow-headers", "content-type")
             .with("access-control-max-age", "86400")),
         Route::Widget(WidgetRoute::Authorize) => {
             payer_routes::authorize(context, incoming, id).await
         }
-        Route::Merchant(route) => merchant(route, found, context, incoming).await,
+        Route::Merchant(route) => merchant_api::serve(route, found, context, incoming).await,
         Route::Admin(route) => admin(route, id, context, incoming).await,
-    }
-}
-
-async fn merchant(
-    route: MerchantRoute,
-    found: &Match,
-    context: &Context,
-    incoming: &mut Incoming,
-) -> Result<Reply, Problem> {
-    use merchant_api::{cancel_payment, create_payment, list, relay};
-    let merchant = merchant_api::authenticate(context, incoming).await?;
-    let (id, merchant_id) = (found.parameter(0), merchant.id.clone());
-    match route {
-        MerchantRoute::CreatePayment => create_payment(context, incoming, &merchant).await,
-        MerchantRoute::ListPayments => {
-            list(context, incoming, &merchant, Collection::Payments).await
-        }
-        MerchantRoute::ShowPayment => relay(context, id, Command::Show { merchant_id }, 200).await,
-        MerchantRoute::CancelPayment => cancel_payment(context, id, merchant_id).await,
-        MerchantRoute::PaymentEvents => {
-            relay(context, id, Command::Events { merchant_id }, 200).await
-        }
-        MerchantRoute::ReplayPaymentEvent => {
-            let event_id = found.parameter(1).to_owned();
-            relay(
-                context,
-                id,
-                Command::Replay {
-                    merchant_id,
-                    event_id,
-                },
-                202,
-            )
-            .await
-        }
     }
 }
 
@@ -139,6 +109,7 @@ async fn admin(
     admin_api::authenticate(context, incoming).await?;
     let body = &incoming.body().await?;
     match route {
+        AdminRoute::Diagnosis => health::diagnosis(context).await,
         AdminRoute::AddMerchant => admin_api::add_merchant(context, body).await,
         AdminRoute::ListMerchants => admin_api::list_merchants(context).await,
         AdminRoute::ShowMerchant => admin_api::show_merchant(context, id).await,
@@ -148,27 +119,4 @@ async fn admin(
             admin_api::rotate_webhook_secret(context, id, body).await
         }
     }
-}
-
-/// The settings were checked on the way here. This adds the bindings and D1's tables.
-async fn health(context: &Context) -> Result<Reply, Problem> {
-    let env = &context.env;
-    bound("BANK", env.service("BANK"))?;
-    bound("PAYMENTS", env.durable_object("PAYMENTS"))?;
-    bound("DB", env.d1("DB"))?;
-    for limiter in ["KEY_LIMITER", "PAYER_LIMITER"] {
-        bound(limiter, env.rate_limiter(limiter))?;
-    }
-    let tables = context
-        .select::<serde::de::IgnoredAny>("SELECT 1 FROM merchants, listings LIMIT 0", &[])
-        .await;
-    tables.map_err(|problem| Problem {
-        cause: problem.cause,
-        ..Problem::new(
-            503,
-            "database_unavailable",
-            "D1 does not answer, or its migrations are not applied.",
-        )
-    })?;
-    Reply::json(200, &json!({ "status": "ok" }))
 }

@@ -1,0 +1,56 @@
+//! The way to the bank: the mutual TLS binding.
+
+use std::time::Duration;
+
+use citfin::{Transport, Unreachable};
+use serde_json::json;
+use worker::{Delay, Response};
+
+use super::context::{Context, Dice, bound, now};
+use super::fetch::Outgoing;
+use crate::time::Millis;
+use crate::token::Chance;
+
+impl Transport for Context {
+    async fn send(&self, request: &citfin::Request) -> Result<citfin::Response, Unreachable> {
+        let binding = bound("BANK", self.env.service("BANK"))
+            .map_err(|problem| Unreachable(problem.detail))?;
+        let outgoing = Outgoing {
+            method: request.method.as_str(),
+            url: request.url.as_str(),
+            headers: &request.headers,
+            body: request.body.as_deref(),
+            timeout: request.timeout,
+        };
+        let started = now();
+        let read = async |mut response: Response| {
+            Ok(citfin::Response {
+                status: response.status_code(),
+                retry_after: response.headers().get("retry-after")?,
+                body: response.text().await?,
+            })
+        };
+        let result = outgoing.send(Some(&binding), read).await;
+        let fields = json!({
+            "operation": request.operation,
+            "status": result.as_ref().ok().map(|response| response.status),
+            "cause": result.as_ref().err(),
+            "ms": now() - started,
+        });
+        self.log.info("bank_call", fields);
+        result.map_err(Unreachable)
+    }
+
+    async fn pause(&self, duration: Duration) {
+        Delay::from(duration).await;
+    }
+
+    fn now(&self) -> Millis {
+        now()
+    }
+
+    fn random(&self) -> u32 {
+        let [a, b, c, d, ..] = Dice.bytes();
+        u32::from_le_bytes([a, b, c, d])
+    }
+}
