@@ -22,7 +22,7 @@ const OPT_FLAGS: string[] = [
 ];
 const STYLESHEETS: Record<string, string[]> = {
   "pbb:base.css": ["base.css"],
-  "pbb:screens.css": ["screens.css", "controls.css"],
+  "pbb:screens.css": ["screens.css", "controls.css", "transfer.css"],
 };
 
 const quick: boolean = process.env.PBB_QUICK === "1";

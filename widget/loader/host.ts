@@ -8,10 +8,21 @@ export interface Host {
   hosted: boolean;
   /** Empty for the payment's own language. */
   lang: string;
-  notice: string;
+  /** The hosted page's own query string. */
+  query: string;
   status(status: string): void;
   error(code: string): void;
   betweenClicks(then: () => void): void;
+}
+
+/** What the second script adds to the host. */
+export interface Device {
+  mayShare: boolean;
+  /** Safari shares only what is at hand when the button is pressed. */
+  fetchCode(url: string): void;
+  /** Saves the picture if it cannot be shared after all. */
+  share(url: string): void;
+  copy(text: string): Promise<boolean>;
 }
 
 export interface Widget {

@@ -2,7 +2,9 @@
 
 declare module "pbb:bindings" {
   export default function init(options: { module_or_path: Promise<Response> }): Promise<unknown>;
-  export const mount: import("./host.ts").Engine["mount"];
+  export function mount(
+    host: import("./host.ts").Host & import("./host.ts").Device,
+  ): import("./host.ts").Widget;
 }
 
 declare module "pbb:*.css" {

@@ -133,7 +133,7 @@ class PayByBank extends HTMLElement {
     });
     listen(this.#root, "mousedown", (event) => {
       if ((event as MouseEvent).detail > 1) return;
-      beganOnAction = !!(event.target as Element).closest("a,button:not(.more)");
+      beganOnAction = !!(event.target as Element).closest("a,button:not(.more,.copy)");
     });
     listen(window, "click", (event) => isEcho(event) && swallow(event));
     let followed = 0;
@@ -193,7 +193,7 @@ class PayByBank extends HTMLElement {
         payment: encodeURIComponent(payment),
         hosted,
         lang: language(this),
-        notice: (hosted && new URLSearchParams(location.search).get("notice")) || "",
+        query: hosted ? location.search : "",
         betweenClicks,
         status: (status) =>
           takeOver().then(() => {

@@ -19,6 +19,7 @@ pub enum Missed {
 
 pub enum Answer {
     Redirect(String),
+    Transfer(Box<View>),
     Invalid(Vec<FieldProblem>),
     Refused,
     Unreachable,
@@ -49,6 +50,9 @@ pub async fn submit(post: &Post) -> Answer {
         return Answer::Unreachable;
     };
     let answer = match reply.status {
+        200..300 if post.is_transfer => serde_json::from_str(&reply.body)
+            .ok()
+            .map(|view| Answer::Transfer(Box::new(view))),
         200..300 => serde_json::from_str(&reply.body)
             .ok()
             .map(|redirect: Redirect| Answer::Redirect(redirect.redirect_url)),

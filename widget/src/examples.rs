@@ -1,6 +1,6 @@
 //! Payments for the tests to start from.
 
-use shared::payer::{Consent, PayerAccount, View};
+use shared::payer::{Consent, Instructions, PayerAccount, View};
 use shared::{Draft, Field, Locale, Status};
 
 use crate::{checkout::Checkout, page::Page};
@@ -14,6 +14,7 @@ pub fn page() -> Page {
         edge: "https://edge.test".into(),
         payment: "pay_1".into(),
         hosted: true,
+        may_share: false,
     }
 }
 
@@ -41,6 +42,24 @@ pub fn fixed() -> View {
         failed_field: None,
         may_collect: true,
         consent: None,
+        may_transfer: true,
+        transfer_chosen: false,
+        instructions: None,
+        reversed: false,
+        refund: false,
+    }
+}
+
+/// A payer has chosen to pay from another bank.
+pub fn transferring() -> View {
+    View {
+        transfer_chosen: true,
+        instructions: Some(Instructions {
+            until: "2027-01-18".into(),
+            reference: None,
+            qr: None,
+        }),
+        ..fixed()
     }
 }
 
@@ -51,6 +70,7 @@ pub fn blank() -> View {
     View {
         details: Draft::default(),
         open,
+        may_transfer: false,
         ..fixed()
     }
 }
@@ -71,7 +91,7 @@ pub fn consent(currencies: &[&str]) -> Consent {
 }
 
 pub fn checkout(view: View) -> Checkout {
-    let mut checkout = Checkout::new(page(), None, None);
+    let mut checkout = Checkout::new(page(), None, "");
     checkout.receive(view);
     checkout
 }

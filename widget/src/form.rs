@@ -3,7 +3,7 @@
 use shared::payer::View;
 use shared::{Account, Cause, Debtor, Draft, Failure, Field, FieldError, Kind, Locale, date};
 
-use crate::layout::Layout;
+use crate::{layout::Layout, summary};
 
 /// An objection from the edge or the bank, which stands until its field is edited.
 #[derive(Clone)]
@@ -45,9 +45,8 @@ impl Form {
             );
         }
         if locale != Locale::En {
-            if let Some((whole, cents)) = view.details.get(Field::Amount).split_once('.') {
-                typed.set(Field::Amount, &[whole, ",", cents].concat());
-            }
+            let amount = summary::plain_amount(view.details.get(Field::Amount), locale);
+            typed.set(Field::Amount, &amount);
             if let Ok(day) = date::parse(typed.get(Field::ExecutionDate)) {
                 typed.set(Field::ExecutionDate, &date::local(day, locale));
             }

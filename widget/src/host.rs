@@ -19,7 +19,16 @@ extern "C" {
     #[wasm_bindgen(method, getter)]
     pub fn lang(this: &Host) -> String;
     #[wasm_bindgen(method, getter)]
-    pub fn notice(this: &Host) -> String;
+    pub fn query(this: &Host) -> String;
+    #[wasm_bindgen(method, getter, js_name = mayShare)]
+    pub fn may_share(this: &Host) -> bool;
+
+    #[wasm_bindgen(method, js_name = fetchCode)]
+    pub fn fetch_code(this: &Host, url: &str);
+    #[wasm_bindgen(method)]
+    pub fn share(this: &Host, url: &str);
+    #[wasm_bindgen(method)]
+    pub async fn copy(this: &Host, text: &str) -> JsValue;
 
     #[wasm_bindgen(method)]
     pub fn status(this: &Host, status: &str);

@@ -104,7 +104,12 @@ pub fn review(view: &View, draft: &Draft) -> Review {
     let fixed = date::parse(draft.get(Field::ExecutionDate)).ok();
     let fixed = fixed.filter(|_| !view.open.contains(&Field::ExecutionDate));
     let today = fixed.or_else(|| date::parse(&view.today).ok());
-    Review::of(draft, Source::Person, today.unwrap_or_default())
+    let source = if view.open.is_empty() {
+        Source::Record
+    } else {
+        Source::Person
+    };
+    Review::of(draft, source, today.unwrap_or_default())
 }
 
 fn belongs(field: Field, kind: Kind) -> bool {

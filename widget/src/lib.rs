@@ -25,6 +25,7 @@ mod polling;
 mod screen;
 mod session;
 mod summary;
+mod transfer;
 mod views;
 
 use leptos::mount::{UnmountHandle, mount_to};

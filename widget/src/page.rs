@@ -9,11 +9,23 @@ pub struct Page {
     pub payment: String,
     /// Whether this is the edge's own page rather than a shop's.
     pub hosted: bool,
+    /// Whether the browser can hand a picture to another app.
+    pub may_share: bool,
+}
+
+/// A parameter of the hosted page. Ours are plain words, so nothing is decoded.
+pub fn parameter<'a>(query: &'a str, name: &str) -> Option<&'a str> {
+    let mut pairs = query.split(['?', '&']);
+    pairs.find_map(|pair| pair.strip_prefix(name)?.strip_prefix('='))
 }
 
 impl Page {
     pub fn view(&self) -> String {
         [&self.edge, "/pay/", &self.payment, "/view"].concat()
+    }
+
+    pub fn qr(&self) -> String {
+        [&self.edge, "/pay/", &self.payment, "/qr.png"].concat()
     }
 
     /// `route` is empty for the hosted page, and else starts with a slash.

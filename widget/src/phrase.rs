@@ -2,75 +2,22 @@
 
 use shared::{ChargeBearer, Kind, Locale};
 
-#[derive(Clone, Copy)]
-pub enum Phrase {
-    Title,
-    Pay,
-    PayAnyway,
-    Continue,
-    Edit,
-    Retry,
-    Back,
-    Onward,
-    SwitchLogin,
-    FindOut,
-    OpenPage,
-    Elsewhere,
-    Assurance,
-    AssuranceLoggedIn,
-    Working,
-    FormHeading,
-    ReviewHeading,
-    More,
-    Optional,
-    Recipient,
-    Address,
-    Reference,
-    Today,
-    PayFrom,
-    Domestic,
-    Sepa,
-    Foreign,
-    DomesticHint,
-    SepaHint,
-    ForeignHint,
-    Express,
-    ExpressHint,
-    ChargesShared,
-    ChargesDebtor,
-    ChargesCreditor,
-    CzechAccountHint,
-    IbanHint,
-    ForeignAccountHint,
-    DebtorHint,
-    CurrencyHint,
-    CountryHint,
-    DateHint,
-    LowFunds,
-    DateMoved,
-    Offline,
-    TryLater,
-    Awaited,
-    AwaitedText,
-    Processing,
-    ProcessingText,
-    Scheduled,
-    ScheduledText,
-    Paid,
-    PaidText,
-    Failed,
-    Cancelled,
-    CancelledText,
-    Expired,
-    ExpiredText,
-    Unseen,
-    UnseenText,
-    Closing,
-    ClosingText,
-    NotFound,
-    NotFoundText,
-    NotLoaded,
-    NotLoadedText,
+/// Declares each phrase with its Czech, Slovak and English text.
+macro_rules! phrases {
+    ($($name:ident: $cs:literal, $sk:literal, $en:literal;)+) => {
+        #[derive(Clone, Copy)]
+        pub enum Phrase {
+            $($name,)+
+        }
+
+        impl Phrase {
+            pub const fn text(self, locale: Locale) -> &'static str {
+                match self {
+                    $(Self::$name => locale.pick($cs, $sk, $en),)+
+                }
+            }
+        }
+    };
 }
 
 impl Phrase {
@@ -90,6 +37,23 @@ impl Phrase {
         }
     }
 
+    /// What is said in its place when the merchant is paying a customer back.
+    pub const fn of_refund(self) -> Self {
+        match self {
+            Self::Title => Self::RefundTitle,
+            Self::Pay => Self::Refund,
+            Self::PayAnyway => Self::RefundAnyway,
+            Self::Processing => Self::RefundApproved,
+            Self::Paid => Self::Refunded,
+            Self::PaidText | Self::ReceivedText => Self::RefundedText,
+            Self::Failed => Self::RefundFailed,
+            Self::Cancelled => Self::RefundCancelled,
+            Self::Expired => Self::RefundExpired,
+            Self::CancelledText | Self::ExpiredText => Self::NotRefundedText,
+            _ => self,
+        }
+    }
+
     /// The text with `argument` in place of its `@`.
     pub fn with(self, argument: &str, locale: Locale) -> String {
         let text = self.text(locale);
@@ -98,77 +62,110 @@ impl Phrase {
             None => text.to_owned(),
         }
     }
+}
 
-    #[rustfmt::skip]
-    pub const fn text(self, l: Locale) -> &'static str {
-        match self {
-            Self::Title => l.pick("Platba z účtu", "Platba z účtu", "Pay by bank"),
-            Self::Pay => l.pick("Zaplatit @", "Zaplatiť @", "Pay @"),
-            Self::PayAnyway => l.pick("Přesto zaplatit @", "Napriek tomu zaplatiť @", "Pay @ anyway"),
-            Self::Continue => l.pick("Pokračovat", "Pokračovať", "Continue"),
-            Self::Edit => l.pick("Upravit", "Upraviť", "Edit"),
-            Self::Retry => l.pick("Zkusit znovu", "Skúsiť znova", "Try again"),
-            Self::Back => l.pick("Zpět do obchodu @", "Späť do obchodu @", "Back to @"),
-            Self::Onward => l.pick("Pokračovat do banky", "Pokračovať do banky", "Continue to the bank"),
-            Self::SwitchLogin => l.pick("Přihlásit se jako někdo jiný", "Prihlásiť sa ako niekto iný", "Log in as someone else"),
-            Self::FindOut => l.pick("Přihlásit se a zjistit výsledek", "Prihlásiť sa a zistiť výsledok", "Log in to find out"),
-            Self::OpenPage => l.pick("Otevřít platební stránku", "Otvoriť platobnú stránku", "Open the payment page"),
-            Self::Elsewhere => l.pick("Zbývající údaje vyplníte na zabezpečené platební stránce.", "Zvyšné údaje vyplníte na zabezpečenej platobnej stránke.", "You will fill in the remaining details on the secure payment page."),
-            Self::Assurance => l.pick("Platbu potvrdíte v bankovnictví Citfin. Potřebujete tam mít účet.", "Platbu potvrdíte v bankovníctve Citfin. Potrebujete tam mať účet.", "You approve the payment at Citfin. You need an account there."),
-            Self::AssuranceLoggedIn => l.pick("V dalším kroku platbu potvrdíte v bankovnictví Citfin.", "V ďalšom kroku platbu potvrdíte v bankovníctve Citfin.", "Next, you approve the payment at Citfin."),
-            Self::Working => l.pick("Spojujeme vás s bankou…", "Spájame vás s bankou…", "Connecting you to the bank…"),
-            Self::FormHeading => l.pick("Údaje platby", "Údaje platby", "Payment details"),
-            Self::ReviewHeading => l.pick("Zkontrolujte platbu", "Skontrolujte platbu", "Check your payment"),
-            Self::More => l.pick("Další možnosti", "Ďalšie možnosti", "More options"),
-            Self::Optional => l.pick("nepovinné", "nepovinné", "optional"),
-            Self::Recipient => l.pick("Příjemce", "Príjemca", "Recipient"),
-            Self::Address => l.pick("Adresa příjemce", "Adresa príjemcu", "Recipient’s address"),
-            Self::Reference => l.pick("Objednávka", "Objednávka", "Order"),
-            Self::Today => l.pick("Dnes", "Dnes", "Today"),
-            Self::PayFrom => l.pick("Zaplatit z účtu", "Zaplatiť z účtu", "Pay from"),
-            Self::Domestic => l.pick("Tuzemská", "Tuzemská", "Domestic"),
-            Self::Sepa => "SEPA",
-            Self::Foreign => l.pick("Zahraniční", "Zahraničná", "Foreign"),
-            Self::DomesticHint => l.pick("Koruny na český účet.", "České koruny na český účet.", "Czech crowns to a Czech account."),
-            Self::SepaHint => l.pick("Eura na účet v zemi SEPA.", "Eurá na účet v krajine SEPA.", "Euros to an account in a SEPA country."),
-            Self::ForeignHint => l.pick("Jiná měna nebo jiná země.", "Iná mena alebo iná krajina.", "Any other currency or country."),
-            Self::Express => l.pick("Expresní platba", "Expresná platba", "Express payment"),
-            Self::ExpressHint => l.pick("Banka si za ni může účtovat poplatek.", "Banka si za ňu môže účtovať poplatok.", "The bank may charge for it."),
-            Self::ChargesShared => l.pick("Každý platí své bance (SHA)", "Každý platí svojej banke (SHA)", "Each pays their own bank (SHA)"),
-            Self::ChargesDebtor => l.pick("Všechny platím já (OUR)", "Všetky platím ja (OUR)", "I pay them all (OUR)"),
-            Self::ChargesCreditor => l.pick("Všechny platí příjemce (BEN)", "Všetky platí príjemca (BEN)", "The recipient pays them all (BEN)"),
-            Self::CzechAccountHint => l.pick("Číslo účtu s kódem banky, nebo IBAN", "Číslo účtu s kódom banky alebo IBAN", "Account number with its bank code, or IBAN"),
-            Self::IbanHint => "IBAN",
-            Self::ForeignAccountHint => l.pick("IBAN, nebo číslo účtu v zemi bez IBAN", "IBAN alebo číslo účtu v krajine bez IBAN", "IBAN, or the account number where there is none"),
-            Self::DebtorHint => l.pick("Číslo nebo IBAN účtu u Citfinu, ze kterého platíte", "Číslo alebo IBAN účtu v Citfine, z ktorého platíte", "The number or IBAN of the Citfin account to pay from"),
-            Self::CurrencyHint => l.pick("Třípísmenný kód, například USD", "Trojpísmenový kód, napríklad USD", "Three letters, such as USD"),
-            Self::CountryHint => l.pick("Dvoupísmenný kód, například DE", "Dvojpísmenový kód, napríklad DE", "Two letters, such as DE"),
-            Self::DateHint => l.pick("Ve tvaru DD.MM.RRRR. Bez data zaplatíte dnes.", "V tvare DD.MM.RRRR. Bez dátumu zaplatíte dnes.", "As DD.MM.YYYY. Leave it empty to pay today."),
-            Self::LowFunds => l.pick("Podle banky na tomto účtu není dost peněz, takže platba nemusí projít. Můžete přesto pokračovat, nebo zaplatit z jiného účtu.", "Podľa banky na tomto účte nie je dosť peňazí, takže platba nemusí prejsť. Môžete napriek tomu pokračovať alebo zaplatiť z iného účtu.", "The bank says this account does not hold enough, so the payment may not go through. You can go on anyway, or pay from another account."),
-            Self::DateMoved => l.pick("Banka původní datum nepřijala, proto je splatnost posunuta na další pracovní den: @.", "Banka pôvodný dátum neprijala, preto je splatnosť posunutá na ďalší pracovný deň: @.", "The bank could not take the original date, so the payment has moved to the next business day: @."),
-            Self::Offline => l.pick("Nepodařilo se spojit. Zkontrolujte připojení k internetu a zkuste to znovu.", "Nepodarilo sa spojiť. Skontrolujte pripojenie na internet a skúste to znova.", "We could not connect. Check your internet connection and try again."),
-            Self::TryLater => l.pick("Něco se nepovedlo. Zkuste to prosím znovu.", "Niečo sa nepodarilo. Skúste to, prosím, znova.", "Something went wrong. Please try again."),
-            Self::Awaited => l.pick("Čekáme na vaše potvrzení", "Čakáme na vaše potvrdenie", "Waiting for your approval"),
-            Self::AwaitedText => l.pick("Pokud jste platbu v bance už potvrdili, výsledek se tu za chvíli objeví. Jinak pokračujte níže, dvakrát nezaplatíte.", "Ak ste platbu v banke už potvrdili, výsledok sa tu o chvíľu objaví. Inak pokračujte nižšie, dvakrát nezaplatíte.", "If you have approved it at the bank, the result will appear here shortly. If not, go on below: you will not pay twice."),
-            Self::Processing => l.pick("Platba je potvrzena", "Platba je potvrdená", "Payment approved"),
-            Self::ProcessingText => l.pick("Banka ji teď zpracovává. Nemusíte dělat nic dalšího.", "Banka ju teraz spracúva. Nemusíte robiť nič ďalšie.", "The bank is processing it. There is nothing more you need to do."),
-            Self::Scheduled => l.pick("Platba je naplánována", "Platba je naplánovaná", "Payment scheduled"),
-            Self::ScheduledText => l.pick("Potvrdili jste ji a banka ji odešle @. Mějte ten den na účtu dost peněz.", "Potvrdili ste ju a banka ju odošle @. Majte v ten deň na účte dosť peňazí.", "You have approved it, and the bank will send it on @. Keep enough in your account for that day."),
-            Self::Paid => l.pick("Zaplaceno", "Zaplatené", "Paid"),
-            Self::PaidText => l.pick("Děkujeme. Banka platbu provedla.", "Ďakujeme. Banka platbu vykonala.", "Thank you. The bank has made the payment."),
-            Self::Failed => l.pick("Platba se nezdařila", "Platba sa nepodarila", "Payment failed"),
-            Self::Cancelled => l.pick("Platba byla zrušena", "Platba bola zrušená", "Payment cancelled"),
-            Self::CancelledText => l.pick("Banka ji neprovede. Chcete-li zaplatit, začněte znovu u obchodníka.", "Banka ju nevykoná. Ak chcete zaplatiť, začnite znova u obchodníka.", "The bank will not make it. To pay, start again at the shop."),
-            Self::Expired => l.pick("Platnost platby vypršela", "Platnosť platby vypršala", "Payment expired"),
-            Self::ExpiredText => l.pick("Čas na zaplacení uplynul. Chcete-li zaplatit, začněte znovu u obchodníka.", "Čas na zaplatenie uplynul. Ak chcete zaplatiť, začnite znova u obchodníka.", "Its time has run out. To pay, start again at the shop."),
-            Self::Unseen => l.pick("Výsledek platby nevidíme", "Výsledok platby nevidíme", "We cannot see the result"),
-            Self::UnseenText => l.pick("Platba mohla proběhnout. Ověřte si to ve svém bankovnictví a neplaťte podruhé.", "Platba mohla prebehnúť. Overte si to vo svojom bankovníctve a neplaťte druhýkrát.", "The payment may have gone through. Check your internet banking, and do not pay twice."),
-            Self::Closing => l.pick("Platba se uzavírá", "Platba sa uzatvára", "This payment is being closed"),
-            Self::ClosingText => l.pick("Už ji nelze zahájit. Konečný stav se tu objeví, jakmile ho ověříme v bance.", "Už ju nemožno začať. Konečný stav sa tu objaví, hneď ako ho overíme v banke.", "It can no longer be started. The result will appear here once we have checked with the bank."),
-            Self::NotFound => l.pick("Platba nebyla nalezena", "Platba sa nenašla", "Payment not found"),
-            Self::NotFoundText => l.pick("Zkontrolujte odkaz, nebo začněte znovu u obchodníka.", "Skontrolujte odkaz alebo začnite znova u obchodníka.", "Check the link, or start again at the shop."),
-            Self::NotLoaded => l.pick("Platbu se nepodařilo načíst", "Platbu sa nepodarilo načítať", "We could not load the payment"),
-            Self::NotLoadedText => l.pick("Zkontrolujte připojení k internetu a zkuste to za chvíli znovu.", "Skontrolujte pripojenie na internet a skúste to o chvíľu znova.", "Check your internet connection and try again in a moment."),
-        }
-    }
+phrases! {
+    Title: "Platba z účtu", "Platba z účtu", "Pay by bank";
+    Pay: "Zaplatit @", "Zaplatiť @", "Pay @";
+    PayAnyway: "Přesto zaplatit @", "Napriek tomu zaplatiť @", "Pay @ anyway";
+    Continue: "Pokračovat", "Pokračovať", "Continue";
+    Edit: "Upravit", "Upraviť", "Edit";
+    Retry: "Zkusit znovu", "Skúsiť znova", "Try again";
+    Back: "Zpět do obchodu @", "Späť do obchodu @", "Back to @";
+    Onward: "Pokračovat do banky", "Pokračovať do banky", "Continue to the bank";
+    SwitchLogin: "Přihlásit se jako někdo jiný", "Prihlásiť sa ako niekto iný", "Log in as someone else";
+    FindOut: "Přihlásit se a zjistit výsledek", "Prihlásiť sa a zistiť výsledok", "Log in to find out";
+    OpenPage: "Otevřít platební stránku", "Otvoriť platobnú stránku", "Open the payment page";
+    Elsewhere: "Zbývající údaje vyplníte na zabezpečené platební stránce.", "Zvyšné údaje vyplníte na zabezpečenej platobnej stránke.", "You will fill in the remaining details on the secure payment page.";
+    Assurance: "Platbu potvrdíte v bankovnictví Citfin. Potřebujete tam mít účet.", "Platbu potvrdíte v bankovníctve Citfin. Potrebujete tam mať účet.", "You approve the payment at Citfin. You need an account there.";
+    AssuranceLoggedIn: "V dalším kroku platbu potvrdíte v bankovnictví Citfin.", "V ďalšom kroku platbu potvrdíte v bankovníctve Citfin.", "Next, you approve the payment at Citfin.";
+    Working: "Spojujeme vás s bankou…", "Spájame vás s bankou…", "Connecting you to the bank…";
+    FormHeading: "Údaje platby", "Údaje platby", "Payment details";
+    ReviewHeading: "Zkontrolujte platbu", "Skontrolujte platbu", "Check your payment";
+    More: "Další možnosti", "Ďalšie možnosti", "More options";
+    Optional: "nepovinné", "nepovinné", "optional";
+    Recipient: "Příjemce", "Príjemca", "Recipient";
+    Address: "Adresa příjemce", "Adresa príjemcu", "Recipient’s address";
+    Reference: "Objednávka", "Objednávka", "Order";
+    Today: "Dnes", "Dnes", "Today";
+    PayFrom: "Zaplatit z účtu", "Zaplatiť z účtu", "Pay from";
+    Domestic: "Tuzemská", "Tuzemská", "Domestic";
+    Sepa: "SEPA", "SEPA", "SEPA";
+    Foreign: "Zahraniční", "Zahraničná", "Foreign";
+    DomesticHint: "Koruny na český účet.", "České koruny na český účet.", "Czech crowns to a Czech account.";
+    SepaHint: "Eura na účet v zemi SEPA.", "Eurá na účet v krajine SEPA.", "Euros to an account in a SEPA country.";
+    ForeignHint: "Jiná měna nebo jiná země.", "Iná mena alebo iná krajina.", "Any other currency or country.";
+    Express: "Expresní platba", "Expresná platba", "Express payment";
+    ExpressHint: "Banka si za ni může účtovat poplatek.", "Banka si za ňu môže účtovať poplatok.", "The bank may charge for it.";
+    ChargesShared: "Každý platí své bance (SHA)", "Každý platí svojej banke (SHA)", "Each pays their own bank (SHA)";
+    ChargesDebtor: "Všechny platím já (OUR)", "Všetky platím ja (OUR)", "I pay them all (OUR)";
+    ChargesCreditor: "Všechny platí příjemce (BEN)", "Všetky platí príjemca (BEN)", "The recipient pays them all (BEN)";
+    CzechAccountHint: "Číslo účtu s kódem banky, nebo IBAN", "Číslo účtu s kódom banky alebo IBAN", "Account number with its bank code, or IBAN";
+    IbanHint: "IBAN", "IBAN", "IBAN";
+    ForeignAccountHint: "IBAN, nebo číslo účtu v zemi bez IBAN", "IBAN alebo číslo účtu v krajine bez IBAN", "IBAN, or the account number where there is none";
+    DebtorHint: "Číslo nebo IBAN účtu u Citfinu, ze kterého platíte", "Číslo alebo IBAN účtu v Citfine, z ktorého platíte", "The number or IBAN of the Citfin account to pay from";
+    CurrencyHint: "Třípísmenný kód, například USD", "Trojpísmenový kód, napríklad USD", "Three letters, such as USD";
+    CountryHint: "Dvoupísmenný kód, například DE", "Dvojpísmenový kód, napríklad DE", "Two letters, such as DE";
+    DateHint: "Ve tvaru DD.MM.RRRR. Bez data zaplatíte dnes.", "V tvare DD.MM.RRRR. Bez dátumu zaplatíte dnes.", "As DD.MM.YYYY. Leave it empty to pay today.";
+    LowFunds: "Podle banky na tomto účtu není dost peněz, takže platba nemusí projít. Můžete přesto pokračovat, nebo zaplatit z jiného účtu.", "Podľa banky na tomto účte nie je dosť peňazí, takže platba nemusí prejsť. Môžete napriek tomu pokračovať alebo zaplatiť z iného účtu.", "The bank says this account does not hold enough, so the payment may not go through. You can go on anyway, or pay from another account.";
+    DateMoved: "Banka původní datum nepřijala, proto je splatnost posunuta na další pracovní den: @.", "Banka pôvodný dátum neprijala, preto je splatnosť posunutá na ďalší pracovný deň: @.", "The bank could not take the original date, so the payment has moved to the next business day: @.";
+    Offline: "Nepodařilo se spojit. Zkontrolujte připojení k internetu a zkuste to znovu.", "Nepodarilo sa spojiť. Skontrolujte pripojenie na internet a skúste to znova.", "We could not connect. Check your internet connection and try again.";
+    TryLater: "Něco se nepovedlo. Zkuste to prosím znovu.", "Niečo sa nepodarilo. Skúste to, prosím, znova.", "Something went wrong. Please try again.";
+    Awaited: "Čekáme na vaše potvrzení", "Čakáme na vaše potvrdenie", "Waiting for your approval";
+    AwaitedText: "Pokud jste platbu v bance už potvrdili, výsledek se tu za chvíli objeví. Jinak pokračujte níže, dvakrát nezaplatíte.", "Ak ste platbu v banke už potvrdili, výsledok sa tu o chvíľu objaví. Inak pokračujte nižšie, dvakrát nezaplatíte.", "If you have approved it at the bank, the result will appear here shortly. If not, go on below: you will not pay twice.";
+    Processing: "Platba je potvrzena", "Platba je potvrdená", "Payment approved";
+    ProcessingText: "Banka ji teď zpracovává. Nemusíte dělat nic dalšího.", "Banka ju teraz spracúva. Nemusíte robiť nič ďalšie.", "The bank is processing it. There is nothing more you need to do.";
+    Scheduled: "Platba je naplánována", "Platba je naplánovaná", "Payment scheduled";
+    ScheduledText: "Potvrdili jste ji a banka ji odešle @. Mějte ten den na účtu dost peněz.", "Potvrdili ste ju a banka ju odošle @. Majte v ten deň na účte dosť peňazí.", "You have approved it, and the bank will send it on @. Keep enough in your account for that day.";
+    Paid: "Zaplaceno", "Zaplatené", "Paid";
+    PaidText: "Děkujeme. Banka platbu provedla.", "Ďakujeme. Banka platbu vykonala.", "Thank you. The bank has made the payment.";
+    Failed: "Platba se nezdařila", "Platba sa nepodarila", "Payment failed";
+    Cancelled: "Platba byla zrušena", "Platba bola zrušená", "Payment cancelled";
+    CancelledText: "Banka ji neprovede. Chcete-li zaplatit, začněte znovu u obchodníka.", "Banka ju nevykoná. Ak chcete zaplatiť, začnite znova u obchodníka.", "The bank will not make it. To pay, start again at the shop.";
+    Expired: "Platnost platby vypršela", "Platnosť platby vypršala", "Payment expired";
+    ExpiredText: "Čas na zaplacení uplynul. Chcete-li zaplatit, začněte znovu u obchodníka.", "Čas na zaplatenie uplynul. Ak chcete zaplatiť, začnite znova u obchodníka.", "Its time has run out. To pay, start again at the shop.";
+    Unseen: "Výsledek platby nevidíme", "Výsledok platby nevidíme", "We cannot see the result";
+    UnseenText: "Platba mohla proběhnout. Ověřte si to ve svém bankovnictví a neplaťte podruhé.", "Platba mohla prebehnúť. Overte si to vo svojom bankovníctve a neplaťte druhýkrát.", "The payment may have gone through. Check your internet banking, and do not pay twice.";
+    Closing: "Platba se uzavírá", "Platba sa uzatvára", "This payment is being closed";
+    ClosingText: "Už ji nelze zahájit. Konečný stav se tu objeví, jakmile ho ověříme v bance.", "Už ju nemožno začať. Konečný stav sa tu objaví, hneď ako ho overíme v banke.", "It can no longer be started. The result will appear here once we have checked with the bank.";
+    NotFound: "Platba nebyla nalezena", "Platba sa nenašla", "Payment not found";
+    NotFoundText: "Zkontrolujte odkaz, nebo začněte znovu u obchodníka.", "Skontrolujte odkaz alebo začnite znova u obchodníka.", "Check the link, or start again at the shop.";
+    NotLoaded: "Platbu se nepodařilo načíst", "Platbu sa nepodarilo načítať", "We could not load the payment";
+    NotLoadedText: "Zkontrolujte připojení k internetu a zkuste to za chvíli znovu.", "Skontrolujte pripojenie na internet a skúste to o chvíľu znova.", "Check your internet connection and try again in a moment.";
+    Transfer: "Zaplatit z jiné banky", "Zaplatiť z inej banky", "Pay from another bank";
+    PayHere: "Zaplatit raději z účtu u Citfinu", "Zaplatiť radšej z účtu v Citfine", "Pay at Citfin instead";
+    NotBoth: "Pokud jste už peníze poslali z jiné banky, neplaťte i zde. Zaplatili byste dvakrát.", "Ak ste už peniaze poslali z inej banky, neplaťte aj tu. Zaplatili by ste dvakrát.", "If you have already sent the money from another bank, do not pay here too. You would pay twice.";
+    QrDomestic: "Kód QR Platba", "Kód QR Platba", "QR Platba code";
+    QrSepa: "QR kód platby SEPA", "QR kód platby SEPA", "SEPA payment QR code";
+    Scan: "Naskenujte kód v aplikaci své banky. V telefonu ho uložte a v aplikaci načtěte z obrázku.", "Naskenujte kód v aplikácii svojej banky. V telefóne ho uložte a v aplikácii načítajte z obrázka.", "Scan it in your bank’s app. On a phone, save it and open the picture in the app.";
+    Save: "Uložit", "Uložiť", "Save";
+    Share: "Sdílet", "Zdieľať", "Share";
+    OrCopy: "Nebo zadejte tyto údaje", "Alebo zadajte tieto údaje", "Or enter these details";
+    CopyThese: "Ve své bance zadejte tyto údaje", "Vo svojej banke zadajte tieto údaje", "Enter these details at your bank";
+    Copy: "Kopírovat", "Kopírovať", "Copy";
+    Copied: "Zkopírováno", "Skopírované", "Copied";
+    InClipboard: "Ve schránce: @", "V schránke: @", "In the clipboard: @";
+    CopyByHand: "Prohlížeč kopírování nedovolil. Označte text a zkopírujte ho ručně.", "Prehliadač kopírovanie nedovolil. Označte text a skopírujte ho ručne.", "The browser would not copy it. Select the text and copy it yourself.";
+    ExactDomestic: "Částku i symboly zadejte přesně, jinak obchod platbu nepozná.", "Sumu aj symboly zadajte presne, inak obchod platbu nespozná.", "Send the exact amount and symbols, or the shop will not recognise the payment.";
+    ExactSepa: "Částku i zprávu zadejte přesně, jinak obchod platbu nepozná.", "Sumu aj správu zadajte presne, inak obchod platbu nespozná.", "Send the exact amount and message, or the shop will not recognise the payment.";
+    ExactForeign: "Částku, měnu i zprávu zadejte přesně a všechny poplatky vezměte na sebe (OUR), jinak obchod platbu nepozná.", "Sumu, menu aj správu zadajte presne a všetky poplatky vezmite na seba (OUR), inak obchod platbu nespozná.", "Send the exact amount, currency and message, and pay all charges (OUR), or the shop will not recognise the payment.";
+    ArrivesSoon: "Obchod peníze uvidí, až dorazí a on si příště zkontroluje účet: obvykle do příštího pracovního dne.", "Obchod peniaze uvidí, až keď prídu a nabudúce si skontroluje účet: zvyčajne do nasledujúceho pracovného dňa.", "The shop sees the money only after it arrives and the shop next checks its account: usually by the next business day.";
+    ArrivesLater: "Obchod peníze uvidí, až dorazí a on si příště zkontroluje účet: obvykle za několik dní.", "Obchod peniaze uvidí, až keď prídu a nabudúce si skontroluje účet: zvyčajne o niekoľko dní.", "The shop sees the money only after it arrives and the shop next checks its account: usually in several days.";
+    Until: "Čeká na ně do @. Tuto stránku můžete zavřít.", "Čaká na ne do @. Túto stránku môžete zavrieť.", "It waits until @. You can close this page.";
+    StillArrives: "Pokud jste už peníze poslali z jiné banky, obchodu přesto dojdou. Neplaťte znovu a domluvte se s ním. Pokud ne, už je neposílejte.", "Ak ste už peniaze poslali z inej banky, obchodu aj tak prídu. Neplaťte znova a dohodnite sa s ním. Ak nie, už ich neposielajte.", "Money that you have already sent from another bank will still reach the shop: contact the shop, and do not pay again. If you have sent none, do not send it now.";
+    NoTransferNeeded: "Platba jde z účtu u Citfinu, z jiné banky už nic neposílejte.", "Platba ide z účtu v Citfine, z inej banky už nič neposielajte.", "This is paid from Citfin, so send nothing from another bank.";
+    ReceivedText: "Děkujeme. Obchod peníze přijal.", "Ďakujeme. Obchod peniaze prijal.", "Thank you. The shop has received the money.";
+    Reversed: "Platba byla stornována", "Platba bola stornovaná", "Payment reversed";
+    ReversedText: "Peníze dorazily, ale banka je vzala zpět, takže je obchod nemá. Než zaplatíte znovu, zeptejte se své banky a obchodu.", "Peniaze prišli, ale banka ich vzala späť, takže ich obchod nemá. Skôr než zaplatíte znova, opýtajte sa svojej banky a obchodu.", "The money arrived, but the bank took it back, so the shop does not have it. Ask your bank and the shop before you pay again.";
+    RefundTitle: "Vrácení peněz", "Vrátenie peňazí", "Refund to a customer";
+    RefundText: "Vracíte peníze zákazníkovi. Odejdou z účtu, na který zaplatil.", "Vraciate peniaze zákazníkovi. Odídu z účtu, na ktorý zaplatil.", "You are signing a refund to a customer. It leaves the account that they paid into.";
+    Refund: "Vrátit @", "Vrátiť @", "Refund @";
+    RefundAnyway: "Přesto vrátit @", "Napriek tomu vrátiť @", "Refund @ anyway";
+    RefundApproved: "Vrácení je potvrzeno", "Vrátenie je potvrdené", "Refund approved";
+    Refunded: "Vráceno", "Vrátené", "Refunded";
+    RefundedText: "Banka peníze zákazníkovi odeslala.", "Banka peniaze zákazníkovi odoslala.", "The bank has sent the money to the customer.";
+    RefundFailed: "Vrácení se nezdařilo", "Vrátenie sa nepodarilo", "Refund failed";
+    RefundCancelled: "Vrácení bylo zrušeno", "Vrátenie bolo zrušené", "Refund cancelled";
+    RefundExpired: "Platnost vrácení vypršela", "Platnosť vrátenia vypršala", "Refund expired";
+    NotRefundedText: "Zákazníkovi nic neodešlo. Chcete-li peníze vrátit, založte nové vrácení.", "Zákazníkovi nič neodišlo. Ak chcete peniaze vrátiť, založte nové vrátenie.", "Nothing was sent to the customer. To send it, create a new refund.";
 }

@@ -4,7 +4,7 @@ use leptos::prelude::document;
 use shared::{Status, payer::View};
 use wasm_bindgen_futures::spawn_local;
 
-use crate::checkout::{Activity, Checkout, Focus};
+use crate::checkout::{Action, Activity, Checkout, Focus};
 use crate::edge::{self, Missed};
 use crate::session::{Session, Timer};
 use crate::{pace, screen::Outcome};
@@ -114,12 +114,20 @@ impl Session {
             Some(_) => self.report_error("load_failed"),
             None => {}
         }
+        if self.read(Checkout::is_transfer_due) == Some(true) {
+            self.act(Action::Transfer);
+        }
     }
 
     fn is_unsettled(self) -> bool {
         let unsettled = self.read(|checkout| {
+            // A transfer can arrive after the payment has ended.
+            let is_over = |view: &View| match view.status {
+                Status::Executed | Status::Settled => true,
+                status => status.is_final() && !view.transfer_chosen,
+            };
             checkout.absence != Some(Outcome::NotFound)
-                && !checkout.status().is_some_and(Status::is_final)
+                && !checkout.view.as_ref().is_some_and(is_over)
         });
         unsettled == Some(true)
     }

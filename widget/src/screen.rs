@@ -11,6 +11,8 @@ pub enum Screen {
     Confirm,
     /// There is a form, but this page may not show it.
     Elsewhere,
+    /// How to send the money from another bank.
+    Transfer,
     Outcome(Outcome),
 }
 
@@ -21,6 +23,10 @@ pub enum Outcome {
     Processing,
     Scheduled,
     Paid,
+    /// Paid, and seen on the shop's account.
+    Received,
+    /// The bank took the money back from the shop.
+    Reversed,
     Failed,
     Cancelled,
     Expired,
@@ -32,9 +38,10 @@ pub enum Outcome {
 }
 
 impl Screen {
-    pub fn of(view: &View, editing: bool) -> Self {
+    pub fn of(view: &View, editing: bool, by_transfer: bool) -> Self {
         match Outcome::of(view) {
             Some(outcome) => Self::Outcome(outcome),
+            None if by_transfer && view.instructions.is_some() => Self::Transfer,
             None if view.open.is_empty() => Self::Confirm,
             None if !view.may_collect && view.consent.is_none() => Self::Elsewhere,
             None if editing => Self::Form,
@@ -46,7 +53,9 @@ impl Screen {
 impl Outcome {
     fn of(view: &View) -> Option<Self> {
         Some(match view.status {
-            Status::Executed | Status::Settled => Self::Paid,
+            _ if view.reversed => Self::Reversed,
+            Status::Executed => Self::Paid,
+            Status::Settled => Self::Received,
             // Any other word could make the payer pay twice.
             _ if view.outcome_unknown => Self::Unseen,
             Status::Failed => Self::Failed,
@@ -73,7 +82,7 @@ mod tests {
     fn screen(status: Status, change: fn(&mut View)) -> Screen {
         let mut view = View { status, ..fixed() };
         change(&mut view);
-        Screen::of(&view, true)
+        Screen::of(&view, true, false)
     }
 
     #[test]
@@ -89,9 +98,14 @@ mod tests {
     #[test]
     fn only_money_that_has_moved_is_called_paid() {
         for status in Status::ALL {
-            let paid = screen(*status, |_| {}) == Screen::Outcome(Outcome::Paid);
+            let paid = matches!(
+                screen(*status, |_| {}),
+                Screen::Outcome(Outcome::Paid | Outcome::Received)
+            );
             assert_eq!(paid, matches!(status, Status::Executed | Status::Settled));
         }
+        let reversed = screen(Status::Settled, |view| view.reversed = true);
+        assert_eq!(reversed, Screen::Outcome(Outcome::Reversed));
     }
 
     #[test]
@@ -117,8 +131,8 @@ mod tests {
     #[test]
     fn a_page_that_may_not_collect_gets_no_form() {
         let mut view = blank();
-        assert_eq!(Screen::of(&view, true), Screen::Form);
+        assert_eq!(Screen::of(&view, true, false), Screen::Form);
         view.may_collect = false;
-        assert_eq!(Screen::of(&view, true), Screen::Elsewhere);
+        assert_eq!(Screen::of(&view, true, false), Screen::Elsewhere);
     }
 }

@@ -3,11 +3,11 @@
 //! An answer or a timer can outlive the element, so every access to the state may find it gone.
 
 use leptos::prelude::*;
-use shared::{Failure, Field, Locale};
+use shared::{Field, Locale};
 use wasm_bindgen::prelude::*;
 use wasm_bindgen_futures::spawn_local;
 
-use crate::checkout::{Action, Activity, Checkout, Post};
+use crate::checkout::{Action, Activity, Checkout, Copying, Post};
 use crate::edge::{self, Answer};
 use crate::{host::Host, page::Page, phrase::Phrase, polling::Polling, views};
 
@@ -51,9 +51,10 @@ impl Session {
             edge: host.edge(),
             payment: host.payment(),
             hosted: host.hosted(),
+            may_share: host.may_share(),
         };
         let lang = Locale::from_tag(&host.lang());
-        let checkout = Checkout::new(page, lang, Failure::from_name(&host.notice()));
+        let checkout = Checkout::new(page, lang, &host.query());
         Self {
             checkout: RwSignal::new(checkout),
             runtime: StoredValue::new_local(Runtime {
@@ -85,7 +86,25 @@ impl Session {
             spawn_local(self.send(post));
         } else if action == Action::Reload && was_idle {
             self.refresh();
+        } else if action == Action::Share
+            && let Some(host) = self.host()
+        {
+            self.read(|checkout| host.share(&checkout.page.qr()));
         }
+    }
+
+    pub fn copy(self, field: Field, text: &str) {
+        let (Some(host), text) = (self.host(), text.to_owned()) else {
+            return;
+        };
+        spawn_local(async move {
+            let copying = if host.copy(&text).await.is_truthy() {
+                Copying::Done(field)
+            } else {
+                Copying::Refused(field)
+            };
+            self.change(&|checkout| checkout.copying = Some(copying));
+        });
     }
 
     /// Says whether a click on a link to the bank may go ahead.
@@ -167,6 +186,9 @@ impl Session {
     async fn send(self, post: Post) {
         match edge::submit(&post).await {
             Answer::Redirect(url) => self.leave_for(&url),
+            Answer::Transfer(view) => {
+                self.update(|checkout| checkout.transfer_chosen(*view));
+            }
             Answer::Invalid(problems) => self.change(&|checkout| checkout.invalid(&problems)),
             Answer::Unreachable => {
                 self.change(&|checkout| checkout.fail(Phrase::Offline));
@@ -214,6 +236,15 @@ impl Session {
         let Some(host) = self.host() else { return };
         let container = host.container();
         self.read(|checkout| views::fill_inputs(&container, &checkout.form.typed));
+        self.read(|checkout| {
+            let code = checkout
+                .view
+                .as_ref()
+                .and_then(|view| view.instructions.as_ref()?.qr.as_ref());
+            if code.is_some() && checkout.page.may_share {
+                host.fetch_code(&checkout.page.qr());
+            }
+        });
         let focus = self
             .checkout
             .try_update_untracked(|checkout| checkout.focus.take());

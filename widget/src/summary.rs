@@ -32,6 +32,14 @@ pub fn amount(layout: &Layout, locale: Locale) -> Option<String> {
     Some(amount.local(currency, locale))
 }
 
+/// A stored amount as a person would type it: digits and the language's decimal mark.
+pub fn plain_amount(stored: &str, locale: Locale) -> String {
+    match stored.split_once('.') {
+        Some((whole, cents)) => [whole, locale.pick(",", ",", "."), cents].concat(),
+        None => stored.to_owned(),
+    }
+}
+
 pub fn day(layout: &Layout, locale: Locale) -> Option<String> {
     let day = date::parse(layout.whole.get(Field::ExecutionDate)).ok()?;
     Some(date::local(day, locale))
@@ -40,11 +48,7 @@ pub fn day(layout: &Layout, locale: Locale) -> Option<String> {
 /// One row for each detail that says something.
 pub fn rows(layout: &Layout, locale: Locale) -> Vec<Row> {
     let row = |field: Field| {
-        let label = match field {
-            Field::Name => Phrase::Recipient.text(locale),
-            Field::Town => Phrase::Address.text(locale),
-            _ => field.label(locale),
-        };
+        let label = label(field, locale);
         let value = value(layout, field, locale)?;
         Some(Row {
             field,
@@ -55,7 +59,15 @@ pub fn rows(layout: &Layout, locale: Locale) -> Vec<Row> {
     ROWS.into_iter().filter_map(row).collect()
 }
 
-fn value(layout: &Layout, field: Field, locale: Locale) -> Option<String> {
+pub const fn label(field: Field, locale: Locale) -> &'static str {
+    match field {
+        Field::Name => Phrase::Recipient.text(locale),
+        Field::Town => Phrase::Address.text(locale),
+        _ => field.label(locale),
+    }
+}
+
+pub fn value(layout: &Layout, field: Field, locale: Locale) -> Option<String> {
     // A stored detail is shown even if today's checks would refuse it.
     let sent = |field| {
         layout
@@ -88,6 +100,21 @@ fn value(layout: &Layout, field: Field, locale: Locale) -> Option<String> {
 mod tests {
     use super::*;
     use crate::examples::fixed;
+
+    #[test]
+    fn a_stored_payment_shows_its_amount_with_an_odd_account_or_none() {
+        for account in ["1234567890/2060", ""] {
+            let mut view = fixed();
+            view.details.set(Field::Account, account);
+            let layout = Layout::of(&view, &view.details);
+            assert_eq!(
+                value(&layout, Field::Account, Locale::En).unwrap_or_default(),
+                account
+            );
+            assert_eq!(layout.review.errors.is_empty(), !account.is_empty());
+            assert!(amount(&layout, Locale::En).is_some());
+        }
+    }
 
     #[test]
     fn details_show_as_they_are_sent_even_after_their_date() {

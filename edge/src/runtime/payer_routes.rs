@@ -12,7 +12,7 @@ use crate::connection;
 use crate::input::Input;
 use crate::keyring::Sealed;
 use crate::page;
-use crate::payment::{Command, Departure, Payment};
+use crate::payment::{Command, Departure, Payment, page_url};
 use crate::problem::Problem;
 use crate::qr::Code;
 use crate::trip::{Arrival, Browser, id_in_state};
@@ -103,7 +103,7 @@ pub async fn callback(context: &Context, incoming: &Incoming) -> Result<Reply, P
     let reply = if id.starts_with(connection::ID_PREFIX) {
         connection_routes::callback(context, incoming, &id, arrival).await
     } else {
-        let url = ask::<String>(context, &id, Command::Callback(arrival)).await;
+        let url = back_from_bank(context, &id, arrival).await;
         url.map(|url| Reply::redirect(&url).with("set-cookie", &cookies.remember(&id)))
     };
     reply.or_else(|problem| {
@@ -112,6 +112,22 @@ pub async fn callback(context: &Context, incoming: &Incoming) -> Result<Reply, P
         } else {
             Err(problem)
         }
+    })
+}
+
+/// A payer who comes from Citfin goes on there, even if a transfer was chosen before.
+async fn back_from_bank(context: &Context, id: &str, arrival: Arrival) -> Result<String, Problem> {
+    let url: String = ask(context, id, Command::Callback(arrival)).await?;
+    if url != page_url(&context.config, id) {
+        return Ok(url);
+    }
+    let command = Command::View {
+        browser: Browser::default(),
+        origin: None,
+    };
+    Ok(match context.ask::<Payment, View>(id, command).await {
+        Ok(view) if view.instructions.is_some() => url + "?transfer=0",
+        _ => url,
     })
 }
 

@@ -8,7 +8,12 @@ use shared::payer::{Submission, View};
 use shared::{Debtor, Failure, Field, Locale, Status};
 
 use crate::screen::{Outcome, Screen};
-use crate::{form::Form, layout::Layout, page::Page, phrase::Phrase};
+use crate::{
+    form::Form,
+    layout::Layout,
+    page::{self, Page},
+    phrase::Phrase,
+};
 
 /// A press of a button.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -19,6 +24,17 @@ pub enum Action {
     Pay,
     SwitchLogin,
     Reload,
+    Transfer,
+    /// From the transfer back to paying at Citfin.
+    PayHere,
+    Share,
+}
+
+/// What came of the last press of a Copy button.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Copying {
+    Done(Field),
+    Refused(Field),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -56,6 +72,8 @@ enum Trouble {
 pub struct Post {
     pub url: String,
     pub body: Submission,
+    /// The answer is then a view, and no redirect.
+    pub is_transfer: bool,
 }
 
 pub struct Checkout {
@@ -70,14 +88,19 @@ pub struct Checkout {
     /// Where the payer must go by a link, because a frame may not send them.
     pub onward: Option<String>,
     pub focus: Option<Focus>,
+    pub copying: Option<Copying>,
     editing: bool,
+    /// What this payer has asked for. Until they do, a transfer shows if anyone has chosen it.
+    by_transfer: Option<bool>,
     trouble: Option<Trouble>,
     /// The view's failure was put beside its field, so it is not repeated above the button.
     failure_is_placed: bool,
 }
 
 impl Checkout {
-    pub fn new(page: Page, lang: Option<Locale>, notice: Option<Failure>) -> Self {
+    pub fn new(page: Page, lang: Option<Locale>, query: &str) -> Self {
+        let notice = page::parameter(query, "notice").and_then(Failure::from_name);
+        let by_transfer = page::parameter(query, "transfer").map(|value| value == "1");
         Self {
             page,
             lang,
@@ -87,7 +110,9 @@ impl Checkout {
             activity: Activity::Idle,
             onward: None,
             focus: None,
+            copying: None,
             editing: false,
+            by_transfer: notice.map(|_| false).or(by_transfer),
             trouble: notice.map(Trouble::Notice),
             failure_is_placed: false,
         }
@@ -98,6 +123,14 @@ impl Checkout {
         self.lang.or(own).unwrap_or_default()
     }
 
+    /// The phrase that fits this payment, which may be a refund.
+    pub fn fitting(&self, phrase: Phrase) -> Phrase {
+        match &self.view {
+            Some(view) if view.refund => phrase.of_refund(),
+            _ => phrase,
+        }
+    }
+
     pub fn status(&self) -> Option<Status> {
         self.view.as_ref().map(|view| view.status)
     }
@@ -105,7 +138,11 @@ impl Checkout {
     /// `None` until the edge has first answered, or failed to.
     pub fn screen(&self) -> Option<Screen> {
         match &self.view {
-            Some(view) => Some(Screen::of(view, self.editing)),
+            Some(view) => Some(Screen::of(
+                view,
+                self.editing,
+                self.by_transfer != Some(false),
+            )),
             None => self.absence.map(Screen::Outcome),
         }
     }
@@ -180,8 +217,22 @@ impl Checkout {
             Action::Pay => return self.post(true),
             Action::SwitchLogin => return self.post(false),
             Action::Reload => self.activity = Activity::Sending,
+            Action::Transfer => return self.choose_transfer(),
+            Action::PayHere => {
+                self.by_transfer = Some(false);
+                self.go_to_step(false);
+            }
+            Action::Share => {}
         }
         None
+    }
+
+    /// Whether the payer came by a link to the transfer, and nothing is left to ask them first.
+    pub fn is_transfer_due(&self) -> bool {
+        let is_ready = |view: &View| view.may_transfer && view.open.is_empty();
+        self.by_transfer == Some(true)
+            && self.screen() == Some(Screen::Confirm)
+            && self.view.as_ref().is_some_and(is_ready)
     }
 
     /// The browser has not left after all, or has come back.
@@ -201,6 +252,7 @@ impl Checkout {
 
     fn go_to_step(&mut self, editing: bool) {
         self.editing = editing;
+        self.copying = None;
         self.onward = None;
         self.trouble = None;
         self.focus = Some(Focus::Heading);
@@ -216,6 +268,21 @@ impl Checkout {
         self.focus = self.form.attempt(&layout).map(Focus::Field);
         self.editing = true;
         layout.review.errors.is_empty()
+    }
+
+    fn choose_transfer(&mut self) -> Option<Post> {
+        if self.view.as_ref()?.instructions.is_some() {
+            self.by_transfer = Some(true);
+            self.go_to_step(false);
+            return None;
+        }
+        self.by_transfer = None;
+        let post = self.post(false)?;
+        Some(Post {
+            url: self.page.url("/transfer", self.locale()),
+            is_transfer: true,
+            ..post
+        })
     }
 
     fn post(&mut self, same_login: bool) -> Option<Post> {
@@ -238,6 +305,7 @@ impl Checkout {
                 details: (!view.open.is_empty()).then_some(details),
                 account: consent.map(|_| self.form.typed.get(field).to_owned()),
             },
+            is_transfer: false,
         };
         self.activity = Activity::Sending;
         self.trouble = None;

@@ -38,6 +38,14 @@ impl Checkout {
         }
     }
 
+    /// Takes the answer to choosing a transfer, which knows nothing of this browser's login.
+    pub fn transfer_chosen(&mut self, mut view: View) {
+        view.consent = self.view.as_ref().and_then(|view| view.consent.clone());
+        self.activity = Activity::Idle;
+        self.receive(view);
+        self.go_to_step(false);
+    }
+
     /// A view that is on show outlives a poll that fails, but not word that the payment is gone.
     pub fn miss(&mut self, why: Outcome) {
         if why == Outcome::NotFound {

@@ -1,7 +1,7 @@
 use shared::payer::FieldProblem;
 
 use super::*;
-use crate::examples::{CZECH, blank, checkout, consent, fixed};
+use crate::examples::{CZECH, blank, checkout, consent, fixed, transferring};
 
 fn reviewed() -> Checkout {
     let mut checkout = checkout(blank());
@@ -168,4 +168,39 @@ fn a_refusal_without_a_reason_asks_to_try_again_and_keeps_the_text() {
     );
     let details = checkout.act(Action::Pay).unwrap().body.details.unwrap();
     assert_eq!(details.get(Field::Amount), "1 245,44");
+}
+
+#[test]
+fn a_transfer_is_chosen_with_the_reviewed_details_and_no_account() {
+    let mut view = logged_in(&[]);
+    view.open = vec![Field::Amount];
+    let mut checkout = checkout(view);
+    let post = checkout.act(Action::Transfer).unwrap();
+    assert_eq!(post.url, "https://edge.test/pay/pay_1/transfer?lang=en");
+    assert_eq!(post.body.details.unwrap().get(Field::Amount), "1245.44");
+    assert_eq!(post.body.account, None);
+    checkout.transfer_chosen(transferring());
+    assert_eq!(checkout.screen(), Some(Screen::Transfer));
+    assert!(checkout.view.unwrap().consent.is_some());
+}
+
+#[test]
+fn a_chosen_transfer_shows_until_the_payer_goes_back_to_citfin() {
+    let mut checkout = checkout(transferring());
+    assert_eq!(checkout.screen(), Some(Screen::Transfer));
+    checkout.act(Action::PayHere);
+    checkout.receive(transferring());
+    assert_eq!(checkout.screen(), Some(Screen::Confirm));
+    assert!(checkout.act(Action::Transfer).is_none());
+    assert_eq!(checkout.screen(), Some(Screen::Transfer));
+}
+
+#[test]
+fn a_link_to_the_transfer_chooses_it_once() {
+    let mut checkout = Checkout::new(crate::examples::page(), None, "?lang=en&transfer=1");
+    checkout.receive(fixed());
+    assert!(checkout.is_transfer_due());
+    checkout.act(Action::Transfer);
+    checkout.refused(Some(fixed()));
+    assert!(!checkout.is_transfer_due());
 }

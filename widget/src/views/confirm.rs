@@ -6,7 +6,7 @@ use shared::{Field, Status};
 use super::actions::{self, MAIN};
 use super::blocks::{Tone, block, date_moved, details, group, heading, maybe, notice};
 use super::blocks::{step, text, total};
-use super::{Scene, accounts, icon::Icon};
+use super::{Scene, accounts, icon::Icon, transfer};
 use crate::checkout::{Action, Activity};
 use crate::phrase::Phrase;
 use crate::summary::{self, Row};
@@ -29,6 +29,12 @@ pub fn screen(scene: &Scene) -> AnyView {
         maybe(title),
         total(scene, !is_review, true),
         block("live", None, Some("status"), vec![maybe(awaited(scene))]),
+        notice(
+            Tone::Info,
+            payment
+                .refund
+                .then(|| scene.say(Phrase::RefundText).to_owned()),
+        ),
         details(scene, rows(scene)),
         date_moved(scene),
         notice(
@@ -38,8 +44,10 @@ pub fn screen(scene: &Scene) -> AnyView {
         maybe(consent.map(|consent| accounts::picker(scene, consent))),
         notice(Tone::Warning, low_funds),
         notice(Tone::Error, checkout.problem()),
+        transfer::not_both(scene),
         pay(scene),
         actions::assurance(scene),
+        transfer::offer(scene),
         maybe(consent.map(|_| switch_login(scene))),
     ];
     step(scene, Action::Pay, parts)
@@ -57,6 +65,7 @@ pub fn elsewhere(scene: &Scene) -> AnyView {
         notice(Tone::Error, scene.checkout.problem()),
         scene.link(MAIN, "", scene.say(Phrase::OpenPage)),
         actions::assurance(scene),
+        transfer::offer(scene),
     ];
     group("stack", parts)
 }
@@ -104,7 +113,7 @@ fn pay(scene: &Scene) -> AnyView {
         Phrase::Pay
     };
     let amount = summary::amount(&scene.layout, scene.locale).unwrap_or_default();
-    let label = phrase.with(&amount, scene.locale);
+    let label = checkout.fitting(phrase).with(&amount, scene.locale);
     if scene.payment.open.is_empty() && scene.payment.consent.is_none() {
         scene.link(MAIN, "/start", &label)
     } else {

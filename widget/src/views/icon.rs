@@ -11,6 +11,7 @@ pub enum Icon {
     Alert,
     Info,
     Chevron,
+    Copy,
 }
 
 impl Icon {
@@ -33,6 +34,7 @@ impl Icon {
             Self::Calendar => "M4 6h16v14H4zM4 11h16M8 3v4m8-4v4",
             Self::Alert => "M12 3a9 9 0 1 0 0 18 9 9 0 0 0 0-18M12 7.5v5m0 3.5v.1",
             Self::Info => "M12 3a9 9 0 1 0 0 18 9 9 0 0 0 0-18M12 11.5v5M12 8v.1",
+            Self::Copy => "M9 9h11v11H9zM5 15H4V4h11v1",
             Self::Chevron => "M7 10l5 5 5-5",
         }
     }

@@ -12,6 +12,7 @@ mod form;
 mod icon;
 mod inputs;
 mod outcome;
+mod transfer;
 
 use leptos::prelude::*;
 use shared::Locale;
@@ -58,6 +59,7 @@ pub fn widget(session: Session, checkout: &Checkout) -> AnyView {
     let body = match (&scene, screen) {
         (Some(scene), Screen::Form) => form::screen(scene),
         (Some(scene), Screen::Confirm) => confirm::screen(scene),
+        (Some(scene), Screen::Transfer) => transfer::screen(scene),
         (Some(scene), Screen::Elsewhere) => confirm::elsewhere(scene),
         (Some(scene), Screen::Outcome(outcome)) => outcome::receipt(scene, outcome),
         (None, _) => outcome::recovery(session, checkout),
@@ -65,7 +67,7 @@ pub fn widget(session: Session, checkout: &Checkout) -> AnyView {
     let is_outcome = matches!(screen, Screen::Outcome(_));
     let back = scene.as_ref().filter(|_| !is_outcome);
     let back = maybe(back.and_then(|scene| actions::back(scene, "quiet back")));
-    let title = Phrase::Title.text(locale);
+    let title = checkout.fitting(Phrase::Title).text(locale);
     let masthead = group("masthead", vec![Icon::Bank.draw(), text("", title)]);
     // The live region is always there, so that a result which a poll brings is announced.
     view! {

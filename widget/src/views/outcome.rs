@@ -16,6 +16,8 @@ pub fn verdict(checkout: &Checkout, scene: Option<&Scene>, outcome: Outcome) -> 
     #[rustfmt::skip]
     let (class, icon, title, sentence) = match outcome {
         Outcome::Paid => ("badge success", Icon::Check, P::Paid, Some(P::PaidText)),
+        Outcome::Received => ("badge success", Icon::Check, P::Paid, Some(P::ReceivedText)),
+        Outcome::Reversed => ("badge warning", Icon::Alert, P::Reversed, Some(P::ReversedText)),
         Outcome::Processing => ("badge pending", Icon::Clock, P::Processing, Some(P::ProcessingText)),
         Outcome::Scheduled => ("badge pending", Icon::Calendar, P::Scheduled, Some(P::ScheduledText)),
         Outcome::Failed => ("badge error", Icon::Cross, P::Failed, None),
@@ -28,13 +30,23 @@ pub fn verdict(checkout: &Checkout, scene: Option<&Scene>, outcome: Outcome) -> 
     };
     let locale = checkout.locale();
     let day = scene.and_then(|scene| summary::day(&scene.layout, locale));
+    let has_ended = matches!(
+        outcome,
+        Outcome::Failed | Outcome::Cancelled | Outcome::Expired | Outcome::Closing
+    );
     let sentence = match sentence {
-        Some(sentence) => sentence.with(&day.unwrap_or_default(), locale),
+        // The usual words would invite a second payment.
+        _ if has_ended && scene.is_some_and(|scene| scene.payment.transfer_chosen) => {
+            P::StillArrives.text(locale).to_owned()
+        }
+        Some(sentence) => checkout
+            .fitting(sentence)
+            .with(&day.unwrap_or_default(), locale),
         None => Failure::Rejected.message(locale).to_owned(),
     };
     let parts = vec![
         group(class, vec![icon.draw()]),
-        heading(checkout, "", title.text(locale)),
+        heading(checkout, "", checkout.fitting(title).text(locale)),
         text("", &sentence),
     ];
     group("verdict", parts)
@@ -44,6 +56,7 @@ pub fn verdict(checkout: &Checkout, scene: Option<&Scene>, outcome: Outcome) -> 
 pub fn receipt(scene: &Scene, outcome: Outcome) -> AnyView {
     let is_unseen = outcome == Outcome::Unseen;
     let is_under_way = matches!(outcome, Outcome::Processing | Outcome::Scheduled);
+    let is_needless = scene.payment.transfer_chosen && (is_under_way || outcome == Outcome::Paid);
     // Text that was typed here but never sent is no part of the result.
     let scene = &Scene {
         layout: Layout::of(scene.payment, &scene.payment.details),
@@ -52,6 +65,10 @@ pub fn receipt(scene: &Scene, outcome: Outcome) -> AnyView {
     let parts = vec![
         total(scene, false, true),
         details(scene, summary::rows(&scene.layout, scene.locale)),
+        notice(
+            Tone::Info,
+            is_needless.then(|| scene.say(Phrase::NoTransferNeeded).to_owned()),
+        ),
         maybe(is_under_way.then(|| date_moved(scene))),
         notice(
             Tone::Error,

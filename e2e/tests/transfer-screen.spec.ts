@@ -1,0 +1,149 @@
+// What a payer sees and does when paying from another bank.
+import { expect, test } from "./fixtures.ts";
+import { begin, embed, fill, heading, logIn, payButton, seePaid, sign } from "./steps.ts";
+
+const NAME = "Pay from another bank";
+const MARKED = { symbols: { variable: "1042" } };
+
+const offer = (page) => page.getByRole("button", { name: NAME, exact: true });
+const code = (page) => page.getByRole("img", { name: /QR/ });
+const clipboard = (page) => page.evaluate(() => navigator.clipboard.readText());
+
+async function choose(page, payment) {
+  await page.goto(payment.url);
+  await offer(page).click();
+  await expect(page.getByRole("button", { name: "Copy: Amount" })).toBeVisible();
+}
+
+async function copied(page, label) {
+  await page.getByRole("button", { name: `Copy: ${label}` }).click();
+  await expect(page.getByRole("button", { name: `Copied: ${label}` })).toHaveText("Copied");
+  return clipboard(page);
+}
+
+test.use({ permissions: ["clipboard-read", "clipboard-write"] });
+
+test("a domestic transfer has a code to save and details to copy, also when reopened", async ({
+  page,
+  demo,
+  merchant,
+}) => {
+  const payment = await merchant.create(MARKED);
+  await embed(page, demo, payment);
+  await offer(page).click();
+  await expect(heading(page, NAME)).toBeFocused();
+  expect((await code(page).boundingBox()).width).toBeGreaterThan(200);
+  expect(await copied(page, "Recipient’s account")).toBe("19-2000145399/0800");
+  expect(await copied(page, "Amount")).toBe("1245.44");
+  expect(await copied(page, "Variable symbol")).toBe("1042");
+  const download = page.waitForEvent("download");
+  await page.getByRole("link", { name: "Save" }).click();
+  expect((await download).suggestedFilename()).toBe("qr.png");
+  await page.goto(payment.url);
+  await expect(code(page)).toBeVisible();
+  await expect(page.getByText("usually by the next business day")).toBeVisible();
+});
+
+test("a foreign transfer has no code, and its reference for the message", async ({
+  page,
+  merchant,
+}) => {
+  await choose(page, await merchant.create({ ...MARKED, currency: "USD" }));
+  await expect(code(page)).toHaveCount(0);
+  expect(await copied(page, "IBAN")).toBe("CZ6508000000192000145399");
+  expect(await copied(page, "BIC (SWIFT)")).toBe("GIBACZPX");
+  expect(await copied(page, "Message for the recipient")).toBe("/VS/1042");
+  await expect(page.getByText("usually in several days")).toBeVisible();
+});
+
+test("a refused clipboard falls back on a selection, and then on the payer", async ({
+  page,
+  merchant,
+}) => {
+  await choose(page, await merchant.create(MARKED));
+  await page.evaluate(() => {
+    navigator.clipboard.writeText = () => Promise.reject(new DOMException("", "NotAllowedError"));
+  });
+  expect(await copied(page, "Variable symbol")).toBe("1042");
+  await expect(page.getByRole("button", { name: "Copied: Variable symbol" })).toBeFocused();
+  await page.evaluate(() => {
+    document.execCommand = () => false;
+  });
+  await page.getByRole("button", { name: "Copy: Amount" }).click();
+  await expect(page.getByRole("alert")).toContainText("copy it yourself");
+  await expect(page.getByText("1245.44", { exact: true })).toBeVisible();
+});
+
+test("Share hands over the code's picture, where the browser can share files", async ({
+  page,
+  merchant,
+}) => {
+  await page.addInitScript(() => {
+    navigator.canShare = () => true;
+    navigator.share = async ({ files: [file] }) => {
+      window.shared = [file.type, (await file.text()).slice(1, 4)];
+    };
+  });
+  await choose(page, await merchant.create(MARKED));
+  await page.getByRole("button", { name: "Share" }).click();
+  await expect.poll(() => page.evaluate(() => window.shared)).toEqual(["image/png", "PNG"]);
+});
+
+test("an open amount is reviewed before it is sent by transfer", async ({ page, merchant }) => {
+  const payment = await merchant.create({ ...MARKED, collect: ["amount"] });
+  await page.goto(payment.url);
+  await fill(page, { Amount: "1 000,5" });
+  await page.getByRole("button", { name: "Continue" }).click();
+  await offer(page).click();
+  expect(await copied(page, "Amount")).toBe("1000.50");
+  expect(await merchant.show(payment)).toMatchObject({ amount: "1000.50" });
+});
+
+test("a page that may not choose the transfer leads to it on the hosted page", async ({
+  page,
+  demo,
+  merchant,
+}) => {
+  await demo.admin.must("PATCH", `/merchants/${merchant.id}`, { allowed_origins: [] });
+  await embed(page, demo, await merchant.create(MARKED));
+  await page.getByRole("link", { name: NAME }).click();
+  await expect(code(page)).toBeVisible();
+});
+
+test("a payer who goes back to Citfin is warned, and is not sent to the transfer again", async ({
+  page,
+  merchant,
+}) => {
+  await choose(page, await merchant.create(MARKED));
+  await page.getByRole("button", { name: "Pay at Citfin instead" }).click();
+  await expect(page.getByRole("alert")).toContainText("You would pay twice");
+  await payButton(page).click();
+  await logIn(page, "multi");
+  await expect(page.getByRole("radio", { name: /CZK/ })).toBeChecked();
+  await payButton(page).click();
+  await sign(page);
+  await seePaid(page);
+});
+
+test("a transfer chosen beside the account picker is still there after a reload", async ({
+  page,
+  merchant,
+}) => {
+  await begin(page, await merchant.create(MARKED), "multi");
+  await offer(page).click();
+  await expect(code(page)).toBeVisible();
+  await page.reload();
+  await expect(code(page)).toBeVisible();
+});
+
+test("a cancelled payment says that money already sent will still arrive", async ({
+  page,
+  merchant,
+}) => {
+  const payment = await merchant.create(MARKED);
+  await choose(page, payment);
+  await merchant.post(`/payments/${payment.id}/cancel`);
+  await expect(heading(page, "Payment cancelled")).toBeVisible();
+  await expect(page.getByText("will still reach the shop")).toBeVisible();
+  await expect(code(page)).toHaveCount(0);
+});
