@@ -59,18 +59,8 @@ async function pay(merchant: Merchant, index: number): Promise<void> {
   await Promise.all(payers.map((who) => persist(() => tryToPay(who))));
 }
 
-async function listAll(merchant: Merchant): Promise<Json[]> {
-  const payments: Json[] = [];
-  for (let cursor = ""; cursor !== null; ) {
-    const page = await merchant.get(`/payments?limit=100&cursor=${cursor}`);
-    payments.push(...page.data);
-    cursor = page.next;
-  }
-  return payments;
-}
-
 async function audit(demo: Demo, merchant: Merchant): Promise<Record<string, number>> {
-  const payments = await listAll(merchant);
+  const payments = await merchant.all("/payments?limit=100");
   const { entries, orders } = await demo.bank.get("/ledger");
   const debits = Map.groupBy<string, Json>(entries, (entry) => entry.amount);
   const made = Map.groupBy<string, Json>(payments, (payment) => payment.amount);

@@ -5,6 +5,7 @@ import { Webhook } from "standardwebhooks";
 import { Api, type Json } from "./api.ts";
 import type { Demo } from "./demo.ts";
 import { type Served, serve } from "./loopback.ts";
+import { ScriptedPayer } from "./payer.ts";
 import { until } from "./wait.ts";
 
 export interface Delivery {
@@ -53,6 +54,32 @@ export class Merchant extends Api {
 
   create(fields: object = {}): Promise<Json> {
     return this.post("/payments", { amount: "1245.44", currency: "CZK", locale: "en", ...fields });
+  }
+
+  /** Connects the accounts of one of the sandbox's clients, the merchant's own by default. */
+  async connect(scopes: string[] = ["aisp"], client = "shop"): Promise<Json> {
+    const { id, url } = await this.post("/connections", { scopes });
+    const holder = new ScriptedPayer();
+    await holder.request(await holder.consent(await holder.follow(url), { payer: client }));
+    return this.get(`/connections/${id}`);
+  }
+
+  /** Has the statement read to its end, and gives what was found on the first account. */
+  async reconcile({ id }: { id: string }): Promise<Json> {
+    const outcome = await this.post(`/connections/${id}/reconcile`);
+    if (!outcome.finished) throw new Error("The statement is too long to read in one request.");
+    return outcome.accounts[0];
+  }
+
+  /** Every item of a list. */
+  async all(path: string): Promise<Json[]> {
+    const items: Json[] = [];
+    for (let cursor = ""; cursor !== null; ) {
+      const page = await this.get(`${path}${path.includes("?") ? "&" : "?"}cursor=${cursor}`);
+      items.push(...page.data);
+      cursor = page.next;
+    }
+    return items;
   }
 
   show({ id }: { id: string }): Promise<Json> {

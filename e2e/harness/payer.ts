@@ -8,7 +8,10 @@ export interface Consent {
   decision?: "approve" | "decline";
 }
 
-const ACCOUNTS: Record<string, string[]> = { multi: ["multi-czk", "multi-eur", "multi-usd"], shop: ["shop-main"] };
+const ACCOUNTS: Record<string, string[]> = {
+  multi: ["multi-czk", "multi-eur", "multi-usd"],
+  shop: ["shop-main"],
+};
 
 function locationOf(answer: Answer): string {
   const location = answer.headers.get("location");

@@ -54,8 +54,13 @@ async function run(options: Options): Promise<void> {
   const shopUrl = `http://localhost:${port + 1}`;
   const bank =
     options.bank ??
-    (await startSandbox(join(state, "bank"), port + 2, port + 3, `${edgeUrl}/callback`, options.merchantAccount, () =>
-      stop("the sandbox has ended."),
+    (await startSandbox(
+      join(state, "bank"),
+      port + 2,
+      port + 3,
+      `${edgeUrl}/callback`,
+      options.merchantAccount,
+      () => stop("the sandbox has ended."),
     ));
   const { startEdge } = await import("./edge.ts");
   await startEdge(port, state, bank, {
@@ -79,6 +84,7 @@ async function run(options: Options): Promise<void> {
     edgeUrl,
     secretKey: merchant.secret_key,
     webhookSecret: merchant.webhook_secret,
+    bankUrl: options.bank ? undefined : bank.pagesUrl,
     ordersFile: join(state, "orders.jsonl"),
   });
 

@@ -17,14 +17,15 @@ export function startSandbox(
   apiPort: number,
   pagesPort: number,
   redirectUri: string,
- merchantAccount: string,
- onExit: () => void,
+  merchantAccount: string,
+  onExit: () => void,
 ): Promise<Bank> {
   const args = Object.entries({
     state,
     "api-port": apiPort,
     "pages-port": pagesPort,
-    "redirect-uri": redirectUri, "merchant-account": merchantAccount,
+    "redirect-uri": redirectUri,
+    "merchant-account": merchantAccount,
   });
   const child = spawn(
     inRoot("dist", "paybybank-sandbox"),

@@ -23,8 +23,8 @@ async function followOrder(paymentId: string): Promise<void> {
     widget.setAttribute("lang", order.lang);
     widget.setAttribute("payment", order.paymentId);
   }
-  const isOver = order.paid || ["failed", "cancelled", "expired"].includes(order.status);
-  const state = order.paid ? "Paid" : isOver ? `Not paid: ${order.status}` : "Awaiting payment";
+  const isOver = order.paid || ["settled", "failed", "cancelled", "expired"].includes(order.status);
+  const state = order.paid ? "Paid" : isOver ? "Not paid" : "Awaiting payment";
   element("#order-title").textContent = `Order ${order.number}`;
   if (element("#order-state").textContent !== state) element("#order-state").textContent = state;
   element("#order-state").classList.toggle("paid", order.paid);

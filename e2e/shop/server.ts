@@ -1,33 +1,22 @@
 // The demo shop's server, and the example to copy. It does the two things that a browser must not:
 // it creates the payment with the secret key, and it marks the order paid from a signed webhook.
-import { randomUUID } from "node:crypto";
+
 import { readFileSync } from "node:fs";
 import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
 import { join } from "node:path";
 import { text } from "node:stream/consumers";
 import { transformSync } from "esbuild";
 import { Webhook } from "standardwebhooks";
+import { office } from "./office.ts";
 import { Orders } from "./orders.ts";
-
-export interface Shop {
-  url: string;
-  edgeUrl: string;
-  secretKey: string;
-  webhookSecret: string;
-  ordersFile: string;
-}
+import { callEdge, json, type Reply, type Shop } from "./shop.ts";
 
 interface Payment {
   id: string;
   locale: string;
   status: string;
   version: number;
-}
-
-interface Reply {
-  status: number;
-  type?: string;
-  body?: string;
+  reversed: boolean;
 }
 
 /** The basket's total. Prices come from the server, never from the browser. */
@@ -37,16 +26,13 @@ const TOTALS = new Map<string, string>([
   ["USD", "56.60"],
 ]);
 
-function json(status: number, value: unknown): Reply {
-  return { status, type: "application/json", body: JSON.stringify(value) };
-}
-
 /** Step 1: create a payment, and give its id to the page. */
 async function checkOut(shop: Shop, orders: Orders, form: URLSearchParams): Promise<Reply> {
   const currency = form.get("currency") ?? "";
   const isFreeForm = form.has("free-form");
   if (!isFreeForm && !TOTALS.has(currency)) return json(400, { detail: "Choose CZK, EUR or USD." });
   const number = orders.nextNumber();
+  // The free form lets the payer choose whom to pay, so never ship goods on such a payment.
   const details = isFreeForm
     ? { collect: ["amount", "creditor", "message"] }
     : {
@@ -55,23 +41,12 @@ async function checkOut(shop: Shop, orders: Orders, form: URLSearchParams): Prom
         message: `Objednávka ${number}`,
         symbols: { variable: String(number) },
       };
-  const response = await fetch(`${shop.edgeUrl}/v1/payments`, {
-    method: "POST",
-    headers: {
-      authorization: `Bearer ${shop.secretKey}`,
-      "content-type": "application/json",
-      // Send the same key again when you retry, and you get the same payment.
-      "idempotency-key": randomUUID(),
-    },
-    body: JSON.stringify({
-      ...details,
-      reference: `order-${number}`,
-      return_url: `${shop.url}/`,
-      locale: form.get("lang"),
-    }),
+  const { id, locale, status, version } = await callEdge<Payment>(shop, "POST", "/payments", {
+    ...details,
+    reference: `order-${number}`,
+    return_url: `${shop.url}/`,
+    locale: form.get("lang"),
   });
-  if (!response.ok) return json(502, await response.json());
-  const { id, locale, status, version }: Payment = await response.json();
   const order = { number, paymentId: id, lang: locale, status, version, paid: false };
   orders.save(order);
   return json(201, order);
@@ -86,16 +61,20 @@ function takeWebhook(shop: Shop, orders: Orders, request: IncomingMessage, body:
   } catch {
     return json(400, { detail: "The signature is not valid." });
   }
-  const { id, status, version } = event.data;
+  // Events about refunds, credits and connections name no order of ours, and so change nothing.
+  const { id, status, version, reversed } = event.data;
   const order = orders.find(id);
   // Events may come twice or out of order, so only a later version counts.
   if (order && version > order.version) {
-    orders.save({ ...order, status, version, paid: status === "executed" || status === "settled" });
+    const paid = (status === "executed" || status === "settled") && !reversed;
+    orders.save({ ...order, status, version, paid });
   }
   return { status: 204 };
 }
 
 async function route(shop: Shop, orders: Orders, request: IncomingMessage): Promise<Reply> {
+  const { origin } = request.headers;
+  if (origin && origin !== shop.url) return json(403, { detail: `Open the shop at ${shop.url}.` });
   const { pathname, searchParams } = new URL(request.url ?? "/", shop.url);
   const read = (path: string): string => readFileSync(join(import.meta.dirname, path), "utf8");
   switch (`${request.method} ${pathname}`) {
@@ -119,6 +98,9 @@ async function route(shop: Shop, orders: Orders, request: IncomingMessage): Prom
       const order = orders.find(searchParams.get("payment_id") ?? "");
       return order ? json(200, order) : json(404, { detail: "There is no such order." });
     }
+    case "GET /office":
+    case "POST /office":
+      return office(shop, new URLSearchParams(await text(request)));
     case "POST /webhooks":
       return takeWebhook(shop, orders, request, await text(request));
     default:
@@ -129,11 +111,12 @@ async function route(shop: Shop, orders: Orders, request: IncomingMessage): Prom
 export function startShop(shop: Shop): Promise<void> {
   const orders = new Orders(shop.ordersFile);
   const server = createServer(async (request: IncomingMessage, response: ServerResponse) => {
-    const { status, type, body } = await route(shop, orders, request).catch((error: unknown) => {
-      console.error(error);
-      return json(500, { detail: "The shop could not do that. Try again." });
-    });
-    response.writeHead(status, type ? { "content-type": `${type}; charset=utf-8` } : {}).end(body);
+    const { status, type, body, location } = await route(shop, orders, request).catch(
+      (error: Error): Reply => json(502, { detail: error.message }),
+    );
+    if (type) response.setHeader("content-type", `${type}; charset=utf-8`);
+    if (location) response.setHeader("location", location);
+    response.writeHead(status).end(body);
   });
   return new Promise((resolve, reject) => {
     server.on("error", reject).listen(Number(new URL(shop.url).port), "127.0.0.1", resolve);

@@ -28,6 +28,7 @@ export const test = base.extend({
       set: (settings) => demo.bank.must("PATCH", "/settings", settings),
       calls: async (operation) =>
         (await demo.bank.get("/calls")).calls.filter((call) => call.operation === operation),
+      transfer: async (fields) => (await demo.bank.post("/transfers", fields)).ids,
       /** The orders made during this test, each with what it took from its account. */
       orders: async () => {
         const { orders, entries } = await demo.bank.get("/ledger");
@@ -58,6 +59,10 @@ export const test = base.extend({
         payment.bank_order_id && payment.status.startsWith("authoriz") && !payment.outcome_unknown;
       return !body.data?.some(isPolled);
     });
+    for (const { id } of (await merchant.send("GET", "/connections?status=active")).body.data ??
+      []) {
+      await merchant.post(`/connections/${id}/revoke`);
+    }
     merchant.endpoint.close();
   },
 

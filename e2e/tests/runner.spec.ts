@@ -70,7 +70,9 @@ test("--bank-url takes a plain http bank with pages and API on one origin", asyn
     testInfo.outputPath("bank"),
     0,
     0,
-    `http://127.0.0.1:${port}/callback`, "19-2000145399/0800", () => {},
+    `http://127.0.0.1:${port}/callback`,
+    "19-2000145399/0800",
+    () => {},
   );
   const [cert, key, ca] = [bank.cert, bank.key, bank.ca].map((path) => readFileSync(path));
   const front = await serve((request, response) => {

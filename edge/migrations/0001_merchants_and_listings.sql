@@ -1,9 +1,7 @@
 -- `record` is JSON with its own format version. It holds digests of keys, never keys.
 CREATE TABLE merchants (
   id TEXT PRIMARY KEY,
-  record TEXT NOT NULL,
-  -- How many numbers have been handed out for variable symbols.
-  serials INTEGER NOT NULL DEFAULT 0
+  record TEXT NOT NULL
 );
 
 -- Copies of what the Durable Objects hold, fed from their outboxes, so that it can be listed.
@@ -25,3 +23,7 @@ CREATE INDEX listings_by_status ON listings (merchant_id, collection, status, cr
 CREATE INDEX listings_by_reference ON listings (merchant_id, collection, reference, created_at, id)
   WHERE reference IS NOT NULL;
 CREATE INDEX listings_by_match_key ON listings (merchant_id, match_key);
+
+-- One row: how many numbers have been handed out for variable symbols.
+CREATE TABLE serials (issued INTEGER NOT NULL);
+INSERT INTO serials VALUES (0);

@@ -69,8 +69,8 @@ impl NewPayment {
         errors.iter().all(|error| error.field != Field::Message)
     }
 
-    /// `serial` must be one that this merchant has not had before.
-    pub fn give_symbol(&mut self, serial: u32) {
+    /// `serial` must never have been used before.
+    pub fn give_symbol(&mut self, serial: u64) {
         self.terms
             .details
             .set(Field::VariableSymbol, &variable_symbol(serial));
@@ -79,10 +79,10 @@ impl NewPayment {
 
 /// A 9 and nine digits. The multiplier has no factor in common with 10^9, so no two serials below
 /// that share a symbol; it spreads them, so that a mistyped digit does not give a neighbour's.
-fn variable_symbol(serial: u32) -> String {
+fn variable_symbol(serial: u64) -> String {
     format!(
         "9{:09}",
-        (u64::from(serial) + 1) * 618_033_989 % 1_000_000_000
+        (serial % 1_000_000_000 + 1) * 618_033_989 % 1_000_000_000
     )
 }
 

@@ -138,7 +138,7 @@ impl Context {
         merchant: &Merchant,
     ) -> Result<NewPayment, Problem> {
         if payment.lacks_symbol(merchant, today()) {
-            payment.give_symbol(self.next_serial(&merchant.id).await?);
+            payment.give_symbol(self.next_serial().await?);
         }
         Ok(payment)
     }

@@ -1,7 +1,7 @@
-//! Numbers that a merchant never gets twice, for the variable symbols that we make.
+//! Numbers that are never given twice, for the variable symbols that we make. All merchants share
+//! the count, since two of them may share an account.
 
 use std::cell::RefCell;
-use std::collections::BTreeMap;
 use std::ops::Range;
 
 use serde::Deserialize;
@@ -13,31 +13,27 @@ use crate::problem::Problem;
 const BLOCK: u32 = 32;
 
 thread_local! {
-    static IN_HAND: RefCell<BTreeMap<String, Range<u32>>> = RefCell::default();
+    static IN_HAND: RefCell<Range<u64>> = const { RefCell::new(0..0) };
 }
 
 #[derive(Deserialize)]
 struct Counter {
-    issued: u32,
+    issued: u64,
 }
 
 impl Context {
-    pub async fn next_serial(&self, merchant_id: &str) -> Result<u32, Problem> {
-        if let Some(serial) = IN_HAND.with_borrow_mut(|blocks| blocks.get_mut(merchant_id)?.next())
-        {
+    pub async fn next_serial(&self) -> Result<u64, Problem> {
+        if let Some(serial) = IN_HAND.with_borrow_mut(Iterator::next) {
             return Ok(serial);
         }
-        let sql =
-            "UPDATE merchants SET serials = serials + ? WHERE id = ? RETURNING serials AS issued";
-        let counters: Vec<Counter> = self
-            .select(sql, &[BLOCK.into(), merchant_id.into()])
-            .await?;
+        let sql = "UPDATE serials SET issued = issued + ? RETURNING issued";
+        let counters: Vec<Counter> = self.select(sql, &[BLOCK.into()]).await?;
         let end = counters
             .first()
-            .ok_or_else(|| Problem::not_found("merchant"))?
+            .ok_or_else(|| Problem::internal("D1 has no count of serials"))?
             .issued;
-        let first = end.saturating_sub(BLOCK);
-        IN_HAND.with_borrow_mut(|blocks| blocks.insert(merchant_id.to_owned(), first + 1..end));
+        let first = end.saturating_sub(BLOCK.into());
+        IN_HAND.set(first + 1..end);
         Ok(first)
     }
 }
