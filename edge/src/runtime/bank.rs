@@ -4,10 +4,10 @@ use std::time::Duration;
 
 use citfin::{Transport, Unreachable};
 use serde_json::json;
-use worker::{Delay, Response};
+use worker::Response;
 
 use super::context::{Context, Dice, bound, now};
-use super::fetch::Outgoing;
+use super::fetch::{Outgoing, sleep};
 use crate::time::Millis;
 use crate::token::Chance;
 
@@ -42,7 +42,7 @@ impl Transport for Context {
     }
 
     async fn pause(&self, duration: Duration) {
-        Delay::from(duration).await;
+        sleep(duration, None).await;
     }
 
     fn now(&self) -> Millis {

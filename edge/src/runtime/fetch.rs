@@ -3,7 +3,26 @@
 use std::time::Duration;
 
 use futures_util::future::{Either, select};
-use worker::{AbortController, Delay, Fetch, Fetcher, Headers, Request, Response};
+use wasm_bindgen::prelude::*;
+use worker::{AbortController, Fetch, Fetcher, Headers, Request, Response, js_sys};
+
+// `worker::Delay` expects a number of `setTimeout`, which gives an object under Node.js compatibility.
+#[wasm_bindgen]
+extern "C" {
+    #[wasm_bindgen(catch, js_namespace = scheduler, js_name = wait)]
+    fn scheduler_wait(milliseconds: f64, options: &JsValue) -> Result<js_sys::Promise, JsValue>;
+}
+
+/// Waits, unless `stop` aborts first: a timer that is left running keeps a Durable Object awake.
+pub async fn sleep(duration: Duration, stop: Option<&AbortController>) {
+    let options = js_sys::Object::new();
+    let signal = stop.map_or(JsValue::UNDEFINED, |stop| JsValue::clone(&stop.signal()));
+    let set = js_sys::Reflect::set(&options, &"signal".into(), &signal);
+    if let Ok(timer) = set.and_then(|_| scheduler_wait(duration.as_secs_f64() * 1000.0, &options)) {
+        // It fails only by being aborted.
+        let _ = timer.await;
+    }
+}
 
 pub struct Outgoing<'a> {
     pub method: &'a str,
@@ -30,7 +49,8 @@ impl Outgoing<'_> {
             };
             read(response).await
         });
-        let result = match select(exchange, Box::pin(Delay::from(self.timeout))).await {
+        let result = match select(exchange, Box::pin(sleep(self.timeout, Some(&controller)))).await
+        {
             Either::Left((result, _)) => result.map_err(|_| "The connection failed.".to_owned()),
             Either::Right(_) => Err(format!("No answer within {} s.", self.timeout.as_secs())),
         };
