@@ -7,9 +7,10 @@ use super::credit::{self, Credit};
 use super::record::{Book, Pass, Source};
 use crate::connection::{Command, Connection, Task};
 use crate::desk::Desk;
+use crate::outbox::LEASE;
 use crate::problem::Problem;
 use crate::statement::{self, Step};
-use crate::time::{MINUTE, Millis, SECOND};
+use crate::time::{Millis, SECOND};
 use crate::token;
 use crate::world::World;
 
@@ -25,7 +26,7 @@ impl<W: World> Desk<W, Book> {
     /// is resolved before the last page.
     pub(super) async fn work(&self) -> Result<(), Problem> {
         // If the step fails or is cut short, this is when it is tried again.
-        self.update(|book, at| book.work_at = Some(at.now + MINUTE))?;
+        self.update(|book, at| book.work_at = Some(at.now + LEASE))?;
         for _ in 0..PAGES_PER_STEP {
             let reading = self
                 .record()

@@ -7,6 +7,7 @@ use super::matcher::{Candidate, Verdict, judge, reversed_by};
 use super::record::{Book, Tally};
 use super::shelf::{TODO, like_prefixes};
 use crate::desk::Desk;
+use crate::outbox::LEASE;
 use crate::payment::{Command, Payment};
 use crate::problem::Problem;
 use crate::world::World;
@@ -99,7 +100,7 @@ impl<W: World> Desk<W, Book> {
             credit.claim = Some(payment.to_owned());
             credit.clone()
         })?;
-        let retry_at = self.world.now() + crate::time::MINUTE;
+        let retry_at = self.world.now() + LEASE;
         self.commit(|book| book.work_at = book.work_at.or(Some(retry_at)))?;
         let merchant_id = self.record().merchant_id.clone();
         let command = Command::Settle {
