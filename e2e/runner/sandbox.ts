@@ -17,6 +17,7 @@ export function startSandbox(
   apiPort: number,
   pagesPort: number,
   redirectUri: string,
+  merchantAccount: string,
   onExit: () => void,
 ): Promise<Bank> {
   const args = Object.entries({
@@ -24,6 +25,7 @@ export function startSandbox(
     "api-port": apiPort,
     "pages-port": pagesPort,
     "redirect-uri": redirectUri,
+    "merchant-account": merchantAccount,
   });
   const child = spawn(
     inRoot("dist", "paybybank-sandbox"),
