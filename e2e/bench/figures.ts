@@ -1,0 +1,62 @@
+export interface Figure {
+  name: string;
+  ours: number;
+  /** The peer or floor, from the same run. Absent where the target is no ratio. */
+  peer?: number;
+  unit: string;
+  /** The most that the ratio, or else the figure itself, should be. Absent for a profile's line. */
+  target?: number;
+}
+
+export function median(values: number[]): number {
+  return values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)] ?? Number.NaN;
+}
+
+export async function timed(work: () => Promise<unknown>): Promise<number> {
+  const started = performance.now();
+  await work();
+  return performance.now() - started;
+}
+
+/** Takes turns, so that a slow moment of the machine falls on all alike. Gives each median. */
+export async function interleaved<K extends string>(
+  rounds: number,
+  contestants: Record<K, () => Promise<number>>,
+): Promise<Record<K, number>> {
+  const entries = Object.entries<() => Promise<number>>(contestants).map(([name, run]) => ({
+    name,
+    run,
+    times: [] as number[],
+  }));
+  for (let round = 0; round < rounds; round++) {
+    for (const { run, times } of entries) times.push(await run());
+  }
+  return Object.fromEntries(entries.map(({ name, times }) => [name, median(times)])) as Record<
+    K,
+    number
+  >;
+}
+
+export async function inParallel(
+  clients: number,
+  count: number,
+  work: (index: number) => Promise<unknown>,
+): Promise<void> {
+  let next = 0;
+  const client = async (): Promise<void> => {
+    while (next < count) await work(next++);
+  };
+  await Promise.all(Array.from({ length: clients }, client));
+}
+
+export function tableRow({ name, ours, peer, unit, target }: Figure): string {
+  const shown = (value: number): string =>
+    `${value.toLocaleString("en", { maximumFractionDigits: value < 100 ? 1 : 0 })} ${unit}`;
+  const score = peer === undefined ? ours : ours / peer;
+  const cells = peer === undefined ? ["", ""] : [shown(peer), `${score.toFixed(2)}x`];
+  const goal =
+    target === undefined
+      ? ""
+      : `${peer === undefined ? shown(target) : `${target}x`}: ${score <= target ? "met" : "missed"}`;
+  return `| ${[name, shown(ours), ...cells, goal].join(" | ")} |`;
+}

@@ -1,0 +1,51 @@
+// Bare JavaScript Workers on the same workerd, as the floor for creating a payment.
+import { join } from "node:path";
+import { convertV4MiniflareOptions, Miniflare } from "miniflare";
+
+/** `/` writes one record to a new Durable Object. `/same-calls` adds the other I/O that we do. */
+const SCRIPT = `
+  export class Thing {
+    constructor(state, env) { this.storage = state.storage; this.env = env; }
+    async fetch(request) {
+      const body = await request.text();
+      this.storage.kv.put("record", body);
+      if (request.url.endsWith("/same-calls")) {
+        this.storage.setAlarm(Date.now() + 4000);
+        await this.env.DB.prepare("INSERT INTO things VALUES (?, ?)").bind(crypto.randomUUID(), body).all();
+        this.storage.kv.put("record", body + " ");
+        this.storage.setAlarm(Date.now() + 1800000);
+      }
+      return new Response(body, { status: 201, headers: { "content-type": "application/json" } });
+    }
+    alarm() {}
+  }
+  export default {
+    async fetch(request, env) {
+      const body = await request.text();
+      if (request.url.endsWith("/same-calls")) {
+        await env.LIMITER.limit({ key: "key" });
+        await env.DB.prepare("SELECT * FROM things WHERE id = 'merchant'").all();
+      }
+      return env.THINGS.getByName(crypto.randomUUID()).fetch(request.url, { method: "POST", body });
+    },
+  };`;
+
+export async function startFloor(state: string): Promise<Miniflare> {
+  const floor = new Miniflare(
+    convertV4MiniflareOptions({
+      modules: true,
+      script: SCRIPT,
+      compatibilityDate: "2026-12-01",
+      durableObjects: { THINGS: { className: "Thing", useSQLite: true } },
+      d1Databases: ["DB"],
+      ratelimits: { LIMITER: { namespace_id: "1", simple: { limit: 1_000_000, period: 10 } } },
+      host: "127.0.0.1",
+      cf: false,
+      resourcePersistencePath: join(state, "floor"),
+    }),
+  );
+  await (await floor.getD1Database("DB")).exec(
+    "CREATE TABLE things (id TEXT PRIMARY KEY, body TEXT)",
+  );
+  return floor;
+}

@@ -1,0 +1,26 @@
+// `./dev bench [group…]`: each figure beside its peer, in one run. All traffic stays on loopback.
+import { availableParallelism, cpus } from "node:os";
+import { api, growth, statement } from "./api.ts";
+import { type Figure, tableRow } from "./figures.ts";
+import { pages } from "./pages.ts";
+
+const GROUPS = new Map<string, () => Promise<Figure[]>>(
+  Object.entries({ pages, api, growth, statement }),
+);
+const DEADLINE_MS: number = 30 * 60_000;
+
+const names: string[] = process.argv.length > 2 ? process.argv.slice(2) : [...GROUPS.keys()];
+const groups = names.map((name) => {
+  const group = GROUPS.get(name);
+  if (!group)
+    throw new Error(`There is no group '${name}'. Choose from ${[...GROUPS.keys()].join(", ")}.`);
+  return group;
+});
+setTimeout(() => {
+  throw new Error("The benchmarks ran out of time.");
+}, DEADLINE_MS);
+
+console.log(`${availableParallelism()} cores of ${cpus()[0]?.model}\n`);
+console.log("| Figure | Ours | Peer | Ratio | Target |\n| --- | --- | --- | --- | --- |");
+for (const group of groups) for (const figure of await group()) console.log(tableRow(figure));
+process.exit(0);
