@@ -1,7 +1,7 @@
 //! `paybybank accounts` and `paybybank balances`
 
 use serde_json::Value;
-use shared::Account;
+use shared::{Account, Iban};
 
 use crate::edge::{AsMerchant, Edge};
 use crate::failure::{Failure, Outcome};
@@ -88,6 +88,10 @@ impl Connection<'_> {
     /// The ids of the accounts that `wanted` names, or else of all. One IBAN may have an account
     /// for each currency.
     pub fn account_ids(&self, wanted: Option<&str>) -> Outcome<Vec<String>> {
+        // The bank may ration reads, so a plain id is not looked up.
+        if let Some(id) = wanted.filter(|text| !may_be_account_number(text)) {
+            return Ok(vec![id.to_owned()]);
+        }
         let accounts = self.accounts()?;
         let id_of = |account: &Value| account["id"].as_str().unwrap_or_default().to_owned();
         let Some(wanted) = wanted else {
@@ -109,6 +113,10 @@ impl Connection<'_> {
             ids => Ok(ids),
         }
     }
+}
+
+fn may_be_account_number(text: &str) -> bool {
+    Iban::parse(text).is_ok() || !text.contains(char::is_alphabetic)
 }
 
 /// The bank gives a size and a direction, but a column that is to be summed needs a sign.

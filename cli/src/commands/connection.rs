@@ -2,6 +2,7 @@
 
 use citfin::Scope;
 
+use super::events::Events;
 use super::funds_check::FundsCheck;
 use crate::body::Body;
 use crate::edge::{AsMerchant, Edge, Idempotency};
@@ -76,6 +77,8 @@ enum Command {
     Reconcile(Id),
     /// Ask whether an account holds an amount. The exit code is 0 for either answer
     CheckFunds(Box<FundsCheck>),
+    #[command(flatten)]
+    Events(Events),
 }
 
 #[derive(clap::Args)]
@@ -126,6 +129,7 @@ impl Group {
                 edge.post(&["v1", "connections", &id, "revoke"], &Body::new())
             }
             Command::Reconcile(Id { id }) => return reconcile(edge, &id, format),
+            Command::Events(events) => return events.run(edge, "connections", format),
             Command::CheckFunds(check) => return check.run(edge, format),
         }?;
         format.record(&CONNECTION, &connection)?;

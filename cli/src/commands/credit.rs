@@ -1,5 +1,6 @@
 //! `paybybank credit`
 
+use super::events::Events;
 use crate::body::Body;
 use crate::edge::AsMerchant;
 use crate::failure::Outcome;
@@ -9,7 +10,7 @@ use crate::output::{Format, View};
 const EXAMPLES: &str = "\
 Examples:
   paybybank credit list --status unmatched
-  paybybank credit assign CREDIT --payment pay_…";
+  paybybank credit assign cre_… --payment pay_…";
 
 const CREDIT: View = View {
     columns: &[
@@ -18,6 +19,7 @@ const CREDIT: View = View {
         ("BOOKED", "booking_date"),
         ("AMOUNT", "amount"),
         ("CURRENCY", "currency"),
+        ("REVERSAL", "reversal"),
         ("FROM", "debtor.name"),
         ("SYMBOL", "variable_symbol"),
         ("REASON", "reason"),
@@ -28,6 +30,8 @@ const CREDIT: View = View {
         "reason",
         "amount",
         "currency",
+        "direction",
+        "reversal",
         "account",
         "booking_date",
         "debtor.name",
@@ -36,6 +40,8 @@ const CREDIT: View = View {
         "message",
         "candidates",
         "payment",
+        "reverses",
+        "created_at",
     ],
 };
 
@@ -60,17 +66,19 @@ enum Command {
     },
     /// Show a credit, and the payments that it may be meant for
     Show {
-        /// The credit
+        /// The credit, cre_…
         id: String,
     },
     /// Settle a payment with a credit that was not matched
     Assign {
-        /// The credit
+        /// The credit, cre_…
         id: String,
         /// The payment, pay_…
         #[arg(long, value_name = "ID")]
         payment: String,
     },
+    #[command(flatten)]
+    Events(Events),
 }
 
 impl Group {
@@ -86,6 +94,7 @@ impl Group {
                     format,
                 );
             }
+            Command::Events(events) => return events.run(edge, "credits", format),
             Command::Show { id } => edge.get(&["v1", "credits", &id]),
             Command::Assign { id, payment } => edge.post(
                 &["v1", "credits", &id, "assign"],

@@ -65,7 +65,7 @@ enum Command {
 
 #[derive(clap::Args)]
 struct Id {
-    /// The link
+    /// The link, link_…
     id: String,
 }
 

@@ -1,13 +1,13 @@
 //! `paybybank payment`
 
-use serde_json::Value;
 use shared::{Date, date};
 
+use super::events::Events;
 use super::terms::Terms;
 use crate::body::Body;
 use crate::edge::{AsMerchant, Edge, Idempotency};
 use crate::failure::Outcome;
-use crate::listing::{self, Search};
+use crate::listing::Search;
 use crate::output::{Format, View};
 use crate::{terminal, typed};
 
@@ -35,6 +35,7 @@ const PAYMENT: View = View {
         "amount",
         "currency",
         "refunded_amount",
+        "refundable_amount",
         "kind",
         "reference",
         "message",
@@ -57,25 +58,21 @@ const PAYMENT: View = View {
         "late",
         "reversed",
         "outcome_unknown",
+        "credit",
         "link",
         "metadata",
     ],
 };
-const EVENT: View = View {
-    columns: &[
-        ("ID", "id"),
-        ("TYPE", "type"),
-        ("CREATED", "created_at"),
-        ("DELIVERY", "delivery"),
-        ("ATTEMPTS", "attempts"),
-    ],
+const BANK_ORDER: View = View {
+    columns: &[],
     fields: &[
         "id",
-        "type",
-        "created_at",
-        "delivery",
-        "next_attempt_at",
-        "attempts",
+        "status",
+        "amount",
+        "currency",
+        "execution_date",
+        "service_level",
+        "instruction_id",
     ],
 };
 
@@ -107,15 +104,10 @@ enum Command {
     List(Search),
     /// Cancel a payment that is not signed yet
     Cancel(Id),
-    /// List a payment's webhook events, and how each was delivered
-    Events(Id),
-    /// Send a webhook event again
-    Replay {
-        #[command(flatten)]
-        payment: Id,
-        /// The event, evt_…
-        event: String,
-    },
+    /// Show a payment's order as the bank holds it, while it is under way
+    BankOrder(Id),
+    #[command(flatten)]
+    Events(Events),
 }
 
 #[derive(clap::Args)]
@@ -146,19 +138,11 @@ impl Group {
             }
             Command::List(search) => search.print(edge, &["v1", "payments"], &PAYMENT, format),
             Command::Cancel(Id { id }) => cancel(edge, "payments", &id, &PAYMENT, format),
-            Command::Events(Id { id }) => format.list(
-                &EVENT,
-                &listing::whole(edge, &["v1", "payments", &id, "events"])?,
+            Command::BankOrder(Id { id }) => format.record(
+                &BANK_ORDER,
+                &edge.get(&["v1", "payments", &id, "bank-order"])?,
             ),
-            Command::Replay { payment, event } => {
-                let path = ["v1", "payments", &payment.id, "events", &event, "replay"];
-                let mut event = edge.post(&path, &Body::new())?;
-                if format == Format::Table {
-                    // It is the whole payment over again.
-                    event["body"] = Value::Null;
-                }
-                format.record(&EVENT, &event)
-            }
+            Command::Events(events) => events.run(edge, "payments", format),
         }
     }
 }

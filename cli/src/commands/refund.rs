@@ -2,11 +2,13 @@
 
 use serde_json::Value;
 
+use super::events::Events;
+use super::metadata::Metadata;
 use super::payment;
 use crate::body::Body;
 use crate::edge::{AsMerchant, Edge, Idempotency};
 use crate::failure::{Failure, Outcome};
-use crate::listing::Search;
+use crate::listing::{self, Search};
 use crate::output::{Format, View};
 use crate::{terminal, typed};
 
@@ -46,6 +48,7 @@ const REFUND: View = View {
         "bank_order_id",
         "last_error.code",
         "outcome_unknown",
+        "metadata",
     ],
 };
 
@@ -65,8 +68,9 @@ enum Command {
     Create(New),
     /// List refunds
     List {
-        /// Only the refunds of this payment
+        /// Every refund of this payment, and no others
         #[arg(long, value_name = "ID")]
+        #[arg(conflicts_with_all = ["status", "reference", "from", "to", "limit", "cursor"])]
         payment: Option<String>,
         #[command(flatten)]
         search: Search,
@@ -75,6 +79,8 @@ enum Command {
     Show(Id),
     /// Cancel a refund that is not signed yet
     Cancel(Id),
+    #[command(flatten)]
+    Events(Events),
 }
 
 #[derive(clap::Args)]
@@ -96,6 +102,9 @@ struct New {
     /// The message for the payer
     #[arg(long, value_name = "TEXT")]
     message: Option<String>,
+    /// The account that paid, where the bank did not name it
+    #[arg(long, value_name = "ACCOUNT")]
+    creditor_account: Option<String>,
     /// The payer's name, which a SEPA or foreign refund needs
     #[arg(long, value_name = "NAME")]
     creditor_name: Option<String>,
@@ -105,9 +114,14 @@ struct New {
     /// Where the signer goes afterwards
     #[arg(long, value_name = "URL")]
     return_url: Option<String>,
-    /// How long it waits to be signed, from 10s to 30d
+    /// How long it waits to be signed, from 10s to 30d [default: 7d]
     #[arg(long, value_name = "TIME", value_parser = typed::seconds)]
     expires_in: Option<u64>,
+    /// The signer's language: cs, sk or en [default: the payment's]
+    #[arg(long)]
+    locale: Option<String>,
+    #[command(flatten)]
+    metadata: Metadata,
     #[command(flatten)]
     idempotency: Idempotency,
 }
@@ -127,13 +141,16 @@ impl Group {
                 Ok(())
             }
             Command::List {
-                payment: Some(id),
-                search,
-            } => search.print(edge, &["v1", "payments", &id, "refunds"], &REFUND, format),
+                payment: Some(id), ..
+            } => {
+                let refunds = listing::whole(edge, &["v1", "payments", &id, "refunds"])?;
+                format.list(&REFUND, &refunds)
+            }
             Command::List {
                 payment: None,
                 search,
             } => search.print(edge, &["v1", "refunds"], &REFUND, format),
+            Command::Events(events) => events.run(edge, "refunds", format),
             Command::Show(Id { id }) => format.record(&REFUND, &edge.get(&["v1", "refunds", &id])?),
             Command::Cancel(Id { id }) => payment::cancel(edge, "refunds", &id, &REFUND, format),
         }
@@ -154,6 +171,9 @@ impl New {
             .with("amount", amount.transpose()?)
             .with("reference", self.reference)
             .with("message", self.message)
+            .with("locale", self.locale)
+            .with("metadata", self.metadata.joined())
+            .with("creditor.account", self.creditor_account)
             .with("creditor.name", self.creditor_name)
             .with("creditor.bic", self.creditor_bic)
             .with("return_url", self.return_url)

@@ -1,8 +1,8 @@
 //! The options that a payment and a link have in common.
 
-use serde_json::{Map, Value};
 use shared::Currency;
 
+use super::metadata::Metadata;
 use crate::body::Body;
 use crate::failure::Outcome;
 use crate::typed;
@@ -38,18 +38,14 @@ pub struct Terms {
     /// The payer's language: cs, sk or en
     #[arg(long)]
     locale: Option<String>,
-    /// Offer a QR code for an ordinary bank transfer too, or with =false do not
+    /// Whether a transfer from another bank is offered too, with a QR code [default: true]
     #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
     transfer: Option<bool>,
-    /// How long such a transfer is waited for
+    /// How long such a transfer is waited for [default: 3d]
     #[arg(long, value_name = "TIME", value_parser = typed::seconds)]
     transfer_expires_in: Option<u64>,
-    /// Your own data, kept with it. May be repeated
-    #[arg(long, value_name = "KEY=VALUE", value_parser = pair)]
-    metadata: Vec<(String, String)>,
-    /// The same as a JSON object, for values that are not text
-    #[arg(long, value_name = "JSON", value_parser = object)]
-    metadata_json: Option<Map<String, Value>>,
+    #[command(flatten)]
+    metadata: Metadata,
     #[command(flatten)]
     order: Order,
     #[command(flatten)]
@@ -111,27 +107,12 @@ struct Creditor {
     country: Option<String>,
 }
 
-fn pair(text: &str) -> Result<(String, String), &'static str> {
-    let (key, value) = text.split_once('=').ok_or("Use KEY=VALUE.")?;
-    Ok((key.to_owned(), value.to_owned()))
-}
-
-fn object(text: &str) -> serde_json::Result<Map<String, Value>> {
-    serde_json::from_str(text)
-}
-
 impl Terms {
     pub fn body(self) -> Outcome<Body> {
         let amount = self
             .amount
             .zip(self.currency)
             .map(|(text, currency)| typed::amount(&text, currency));
-        let mut metadata = self.metadata_json.unwrap_or_default();
-        metadata.extend(
-            self.metadata
-                .into_iter()
-                .map(|(key, value)| (key, value.into())),
-        );
         let (order, creditor) = (self.order, self.creditor);
         Ok(Body::new()
             .with("amount", amount.transpose()?)
@@ -144,10 +125,7 @@ impl Terms {
             .with("locale", self.locale)
             .with("transfer", self.transfer)
             .with("transfer_expires_in", self.transfer_expires_in)
-            .with(
-                "metadata",
-                Some(metadata).filter(|metadata| !metadata.is_empty()),
-            )
+            .with("metadata", self.metadata.joined())
             .with("symbols.variable", order.variable_symbol)
             .with("symbols.constant", order.constant_symbol)
             .with("symbols.specific", order.specific_symbol)

@@ -83,7 +83,7 @@ pub struct Transactions {
     /// The account's id, IBAN or Czech number [default: the connection's only account]
     #[arg(long)]
     account: Option<String>,
-    /// The first day, at most two years back
+    /// The first day, at most two years back [default: 30 days before the last]
     #[arg(long, value_name = "DATE", value_parser = typed::day)]
     from: Option<Date>,
     /// The last day, which is included [default: today]

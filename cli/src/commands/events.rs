@@ -1,0 +1,63 @@
+//! The webhook events of a payment, a refund, a connection or a credit.
+
+use serde_json::Value;
+
+use crate::body::Body;
+use crate::edge::Edge;
+use crate::failure::Outcome;
+use crate::listing;
+use crate::output::{Format, View};
+
+const EVENT: View = View {
+    columns: &[
+        ("ID", "id"),
+        ("TYPE", "type"),
+        ("CREATED", "created_at"),
+        ("DELIVERY", "delivery"),
+        ("ATTEMPTS", "attempts"),
+    ],
+    fields: &[
+        "id",
+        "type",
+        "created_at",
+        "delivery",
+        "next_attempt_at",
+        "attempts",
+    ],
+};
+
+#[derive(clap::Subcommand)]
+pub enum Events {
+    /// List its webhook events, and how each was delivered
+    Events {
+        /// What the events are about
+        id: String,
+    },
+    /// Send a webhook event again
+    Replay {
+        /// What the event is about
+        id: String,
+        /// The event, evt_…
+        event: String,
+    },
+}
+
+impl Events {
+    pub fn run(self, edge: &Edge, collection: &str, format: Format) -> Outcome {
+        match self {
+            Self::Events { id } => format.list(
+                &EVENT,
+                &listing::whole(edge, &["v1", collection, &id, "events"])?,
+            ),
+            Self::Replay { id, event } => {
+                let path = ["v1", collection, &id, "events", &event, "replay"];
+                let mut event = edge.post(&path, &Body::new())?;
+                if format == Format::Table {
+                    // It is the whole record over again.
+                    event["body"] = Value::Null;
+                }
+                format.record(&EVENT, &event)
+            }
+        }
+    }
+}
