@@ -85,6 +85,19 @@ need_fuzzer() {
   need_crate cargo-fuzz cargo-fuzz 0.13.2
 }
 
+need_schemathesis() {
+  local venv=$tools/schemathesis pins=$root/scripts/schemathesis.txt
+  cmp -s "$pins" "$venv/installed-from" && return
+  if ! python3 -c 'import ensurepip, sys; sys.exit(sys.version_info < (3, 10))' 2>/dev/null; then
+    has apt-get || fail "Schemathesis needs Python 3.10 or later."
+    apt_install python3-venv
+  fi
+  say "Installing Schemathesis"
+  python3 -m venv --clear "$venv"
+  "$venv/bin/pip" install --quiet --disable-pip-version-check --requirement "$pins"
+  cp "$pins" "$venv/installed-from"
+}
+
 # Sets CHROMIUM, unless it is set already.
 need_chromium() {
   local candidate

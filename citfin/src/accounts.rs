@@ -7,6 +7,7 @@ use crate::reply::Node;
 use crate::{Client, Direction, Error, Method, Money, Secret, Transport};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Account {
     pub id: String,
     /// Absent for clients of Citfin Finanční trhy.
@@ -48,7 +49,9 @@ impl Account {
     }
 }
 
+/// One of an account's balances.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Balance {
     /// CLAV is what can be spent, and CLBD what is booked.
     #[serde(rename = "type")]

@@ -26,6 +26,7 @@ pub struct Application {
 
 /// Our choice on each point where the manual can be read two ways.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub struct Profile {
     pub accounts_version: AccountsVersion,

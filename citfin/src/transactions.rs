@@ -24,7 +24,9 @@ pub struct TransactionPage {
     pub next_page: Option<u32>,
 }
 
+/// One entry of a statement.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Transaction {
     /// The bank's own id, which it may leave out.
     pub entry_reference: Option<String>,
@@ -53,6 +55,7 @@ pub struct Transaction {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Exchange {
     pub source_currency: Option<String>,
     pub target_currency: Option<String>,
@@ -60,6 +63,7 @@ pub struct Exchange {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct References {
     pub account_servicer: Option<String>,
     pub clearing_system: Option<String>,
@@ -71,6 +75,7 @@ pub struct References {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Party {
     pub name: Option<String>,
     pub iban: Option<String>,
@@ -82,6 +87,7 @@ pub struct Party {
 
 /// The merchant of a card payment.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct TradingParty {
     pub id: Option<String>,
     pub merchant_code: Option<String>,

@@ -11,10 +11,11 @@ import {
   writeFileSync,
 } from "node:fs";
 import { join } from "node:path";
+import { PROGRAMS } from "./paths.ts";
 
-const PROGRAMS: string[] = ["paybybank", "paybybank-sandbox"];
 const WORKER_SOURCES: string[] = [
   "Cargo.{toml,lock}",
+  "edge/openapi.json",
   "{shared,citfin,edge}/{Cargo.toml,src/**/*.*}",
 ];
 

@@ -3,6 +3,9 @@ import { join } from "node:path";
 /** The checkout, or the unpacked package, which has the same layout. */
 export const ROOT: string = join(import.meta.dirname, "..", "..");
 
+/** The native programs in dist/. */
+export const PROGRAMS: string[] = ["paybybank", "paybybank-sandbox"];
+
 export function inRoot(...path: string[]): string {
   return join(ROOT, ...path);
 }

@@ -7,17 +7,24 @@ use crate::config::Config;
 use crate::time::DAY;
 
 #[derive(Debug, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Health {
     pub status: &'static str,
 }
 
 #[derive(Debug, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Diagnosis {
     pub settings: SettingsResource,
     pub bank: BankCheck,
 }
 
 #[derive(Debug, Serialize)]
+#[cfg_attr(
+    feature = "schema",
+    derive(schemars::JsonSchema),
+    schemars(rename = "Settings")
+)]
 pub struct SettingsResource {
     pub public_url: String,
     pub redirect_uri: String,
@@ -34,6 +41,7 @@ pub struct SettingsResource {
 
 /// What the bank says of our application, asked over the edge's own mutual TLS binding.
 #[derive(Debug, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct BankCheck {
     /// Why it could not be read.
     pub error: Option<String>,

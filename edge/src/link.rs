@@ -83,6 +83,11 @@ impl Link {
 }
 
 #[derive(Debug, Serialize)]
+#[cfg_attr(
+    feature = "schema",
+    derive(schemars::JsonSchema),
+    schemars(rename = "Link")
+)]
 pub struct LinkResource {
     pub id: String,
     pub url: String,
@@ -92,6 +97,10 @@ pub struct LinkResource {
     pub amount: Option<String>,
     pub currency: Option<String>,
     /// The fields that the link was made with.
+    #[cfg_attr(
+        feature = "schema",
+        schemars(with = "serde_json::Map<String, serde_json::Value>")
+    )]
     pub payment: Box<RawValue>,
     pub created_at: String,
 }

@@ -34,7 +34,7 @@ impl Collection {
         }
     }
 
-    const fn statuses(self) -> &'static [&'static str] {
+    pub const fn statuses(self) -> &'static [&'static str] {
         match self {
             Self::Payments | Self::Refunds => shared::Status::NAMES,
             Self::Connections => ConnectionStatus::NAMES,
@@ -83,6 +83,11 @@ impl Row {
 
 /// One page of a list.
 #[derive(Debug, Serialize)]
+#[cfg_attr(
+    feature = "schema",
+    derive(schemars::JsonSchema),
+    schemars(rename = "{T}Page")
+)]
 pub struct Page<T> {
     pub data: Vec<T>,
     /// Pass it back as `cursor`. Null on the last page.

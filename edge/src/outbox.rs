@@ -88,20 +88,13 @@ impl Outbox {
 
     /// Adds the event of the current version of the record `owner`.
     pub fn announce(&mut self, owner: &str, kind: &str, data: &impl Serialize, now: Millis) {
-        #[derive(Serialize)]
-        struct Body<'a, T> {
-            #[serde(rename = "type")]
-            kind: &'a str,
-            timestamp: String,
-            data: T,
-        }
         let timestamp = rfc3339(now);
         let owner = owner.rsplit('_').next().unwrap_or(owner);
         self.events.push(Event {
             id: format!("evt_{owner}_{}", self.version),
             kind: kind.to_owned(),
             created_at: now,
-            body: serde_json::to_string(&Body {
+            body: serde_json::to_string(&Announcement {
                 kind,
                 timestamp,
                 data,
@@ -216,8 +209,27 @@ impl Outbox {
     }
 }
 
+/// The body of a webhook.
+#[derive(Serialize)]
+#[cfg_attr(
+    feature = "schema",
+    derive(schemars::JsonSchema),
+    schemars(rename = "{T}Webhook")
+)]
+pub struct Announcement<'a, T> {
+    #[serde(rename = "type")]
+    kind: &'a str,
+    timestamp: String,
+    data: T,
+}
+
 /// A webhook event and its deliveries.
 #[derive(Debug, Serialize)]
+#[cfg_attr(
+    feature = "schema",
+    derive(schemars::JsonSchema),
+    schemars(rename = "Event")
+)]
 pub struct EventResource {
     /// The `webhook-id` header.
     pub id: String,
@@ -228,10 +240,19 @@ pub struct EventResource {
     pub next_attempt_at: Option<String>,
     pub attempts: Vec<AttemptResource>,
     /// What is sent. Null once erased.
+    #[cfg_attr(
+        feature = "schema",
+        schemars(with = "Option<serde_json::Map<String, serde_json::Value>>")
+    )]
     pub body: Option<Box<RawValue>>,
 }
 
 #[derive(Debug, Serialize)]
+#[cfg_attr(
+    feature = "schema",
+    derive(schemars::JsonSchema),
+    schemars(rename = "Attempt")
+)]
 pub struct AttemptResource {
     pub at: String,
     /// The endpoint's HTTP status.

@@ -77,6 +77,11 @@ impl Problem {
 
 /// An RFC 9457 problem document.
 #[derive(Debug, Serialize)]
+#[cfg_attr(
+    feature = "schema",
+    derive(schemars::JsonSchema),
+    schemars(rename = "Problem")
+)]
 pub struct Document {
     #[serde(rename = "type")]
     kind: &'static str,

@@ -56,3 +56,7 @@ pub use sign::{SignId, SignInfo, SignState};
 pub use status::Status;
 pub use symbol::{Symbol, Symbols};
 pub use text::{BankText, transliterate};
+
+#[cfg(feature = "schema")]
+#[doc(hidden)]
+pub use schemars;

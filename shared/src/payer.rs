@@ -99,6 +99,7 @@ pub struct Submission {
 
 /// The reply to the first two: where the top-level page goes next. `/transfer` gives a [`View`].
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Redirect {
     pub redirect_url: String,
 }
@@ -113,6 +114,7 @@ pub struct Refusal {
 
 /// One entry of a problem document's `errors`.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct FieldProblem {
     pub field: String,
     pub code: String,

@@ -42,6 +42,11 @@ named! {
 
 /// Whoever sent the money, as far as the statement says.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(
+    feature = "schema",
+    derive(schemars::JsonSchema),
+    schemars(rename = "Sender")
+)]
 pub struct Party {
     pub name: Option<String>,
     pub account: Option<String>,
@@ -262,6 +267,11 @@ fn national_number(party: &citfin::Party) -> Option<String> {
 
 /// Money on one of the merchant's accounts.
 #[derive(Debug, Serialize)]
+#[cfg_attr(
+    feature = "schema",
+    derive(schemars::JsonSchema),
+    schemars(rename = "Credit")
+)]
 pub struct CreditResource {
     pub id: String,
     pub status: CreditStatus,

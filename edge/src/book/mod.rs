@@ -15,7 +15,7 @@ mod shelf;
 mod upkeep;
 
 pub use self::command::{Command, CreditQuery};
-pub use self::credit::{Arrived, CreditResource, Party};
+pub use self::credit::{Arrived, CreditResource, CreditStatus, Party};
 pub use self::matcher::Candidate;
 pub use self::record::{Book, Reconciliation, Source};
 pub use self::references::payment_key;

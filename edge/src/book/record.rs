@@ -74,6 +74,7 @@ impl Pass {
 
 /// What the latest reading of an account has found.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Tally {
     /// All entries read, known ones and debits too.
     pub entries: u64,
@@ -83,13 +84,16 @@ pub struct Tally {
 }
 
 #[derive(Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Reconciliation {
     /// If not, it goes on in the background.
     pub finished: bool,
     pub accounts: Vec<AccountReconciliation>,
 }
 
+/// How far the reading of one account has come.
 #[derive(Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct AccountReconciliation {
     pub iban: String,
     /// Whether its last page has been read.

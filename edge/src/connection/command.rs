@@ -35,6 +35,11 @@ pub enum Task {
 }
 
 #[derive(Debug, Serialize)]
+#[cfg_attr(
+    feature = "schema",
+    derive(schemars::JsonSchema),
+    schemars(rename = "Funds")
+)]
 pub struct FundsResource {
     pub sufficient: bool,
 }

@@ -60,6 +60,11 @@ pub struct Connection {
 }
 
 #[derive(Debug, Serialize)]
+#[cfg_attr(
+    feature = "schema",
+    derive(schemars::JsonSchema),
+    schemars(rename = "Connection")
+)]
 pub struct ConnectionResource {
     pub id: String,
     /// Redirects to the bank's consent page, while the connection is pending.

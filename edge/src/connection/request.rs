@@ -12,7 +12,7 @@ use crate::problem::Problem;
 use crate::statement::Cursor;
 
 /// Manual §2.9.3.6.
-const AUTHENTICATION_METHODS: &[&str] = &[
+pub const AUTHENTICATION_METHODS: &[&str] = &[
     "NPIN", "PPSG", "PSWD", "SCRT", "SCNL", "SNCT", "CPSG", "ADDB", "BIOM", "CDHI", "CRYP", "CSCV",
     "PSVE", "CSEC", "ADDS", "TOKP",
 ];

@@ -35,6 +35,7 @@ pub struct Merchant {
 
 /// Where a merchant is paid.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct MerchantAccount {
     /// Null for the account that takes every other currency.
     pub currency: Option<String>,
@@ -134,6 +135,11 @@ impl Merchant {
 
 /// A merchant as the admin API shows it.
 #[derive(Debug, Serialize)]
+#[cfg_attr(
+    feature = "schema",
+    derive(schemars::JsonSchema),
+    schemars(rename = "Merchant")
+)]
 pub struct MerchantResource {
     pub id: String,
     pub name: String,

@@ -16,6 +16,11 @@ use crate::time::rfc3339;
 
 /// A detail that the payer fills in is null until there is an order.
 #[derive(Debug, Serialize)]
+#[cfg_attr(
+    feature = "schema",
+    derive(schemars::JsonSchema),
+    schemars(rename = "Payment")
+)]
 #[expect(
     clippy::struct_excessive_bools,
     reason = "independent facts on the wire"
@@ -82,6 +87,11 @@ pub struct PaymentResource {
 }
 
 #[derive(Debug, Serialize)]
+#[cfg_attr(
+    feature = "schema",
+    derive(schemars::JsonSchema),
+    schemars(rename = "Qr")
+)]
 pub struct QrResource {
     /// QR Platba for a domestic payment, and the EPC code for SEPA.
     pub payload: String,
@@ -90,6 +100,11 @@ pub struct QrResource {
 }
 
 #[derive(Debug, Serialize)]
+#[cfg_attr(
+    feature = "schema",
+    derive(schemars::JsonSchema),
+    schemars(rename = "Symbols")
+)]
 pub struct SymbolsResource {
     pub variable: Option<String>,
     pub constant: Option<String>,
@@ -97,6 +112,11 @@ pub struct SymbolsResource {
 }
 
 #[derive(Debug, Serialize)]
+#[cfg_attr(
+    feature = "schema",
+    derive(schemars::JsonSchema),
+    schemars(rename = "Creditor")
+)]
 pub struct CreditorResource {
     /// The Czech form for a Czech account, else the IBAN, else the number as it was given.
     pub account: Option<String>,
@@ -107,6 +127,11 @@ pub struct CreditorResource {
 }
 
 #[derive(Debug, Serialize)]
+#[cfg_attr(
+    feature = "schema",
+    derive(schemars::JsonSchema),
+    schemars(rename = "Address")
+)]
 pub struct AddressResource {
     pub street: Option<String>,
     pub building_number: Option<String>,
@@ -116,6 +141,11 @@ pub struct AddressResource {
 }
 
 #[derive(Debug, Serialize)]
+#[cfg_attr(
+    feature = "schema",
+    derive(schemars::JsonSchema),
+    schemars(rename = "LastError")
+)]
 pub struct ErrorResource {
     pub code: Failure,
     /// What the payer was told, in English.
@@ -125,6 +155,11 @@ pub struct ErrorResource {
 }
 
 #[derive(Debug, Serialize)]
+#[cfg_attr(
+    feature = "schema",
+    derive(schemars::JsonSchema),
+    schemars(rename = "TimelineEntry")
+)]
 pub struct EntryResource {
     pub at: String,
     #[serde(rename = "type")]

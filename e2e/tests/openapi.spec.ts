@@ -1,0 +1,239 @@
+// The edge does what its OpenAPI file says.
+import { execFile } from "node:child_process";
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { Api } from "../harness/api.ts";
+import { Demo } from "../harness/demo.ts";
+import { Merchant } from "../harness/merchant.ts";
+import { ScriptedPayer } from "../harness/payer.ts";
+import { inRoot } from "../runner/paths.ts";
+import { test as base, expect } from "./fixtures.ts";
+
+const CHECKS = [
+  "not_a_server_error",
+  "status_code_conformance",
+  "content_type_conformance",
+  "response_headers_conformance",
+  "response_schema_conformance",
+];
+
+const described = () => JSON.parse(readFileSync(inRoot("edge", "openapi.json"), "utf8"));
+
+const test = base.extend({
+  /** A demo that no other test has used, or will. */
+  // biome-ignore lint/correctness/noEmptyPattern: Playwright reads a fixture's needs from this pattern.
+  fresh: async ({}, use) => {
+    const demo = await Demo.start();
+    await use(demo);
+    await demo.remove();
+  },
+});
+
+function operationsOf(file, prefix = "/") {
+  return Object.entries(file.paths)
+    .filter(([path]) => path.startsWith(prefix))
+    .flatMap(([path, methods]) =>
+      Object.entries(methods).map(([method, rest]) => ({
+        path,
+        method: method.toUpperCase(),
+        ...rest,
+      })),
+    );
+}
+
+function bodyOf(file, operation) {
+  const name = operation.requestBody?.content["application/json"].schema.$ref.split("/").at(-1);
+  return file.components.schemas[name];
+}
+
+/** Runs a program of the virtual environment. It inherits no proxy, so it stays on loopback. */
+function python(demo, program, args) {
+  const path = inRoot(".tools", "schemathesis", "bin", program);
+  return new Promise((resolve) =>
+    execFile(
+      path,
+      args,
+      { cwd: demo.state, env: { PYTHONUTF8: "1" }, maxBuffer: 2 ** 26 },
+      (error, out, err) => resolve(error ? `${error.code}\n${out}${err}` : ""),
+    ),
+  );
+}
+
+/** One of everything, and the values that each path's parameters can take. */
+async function furnish(demo, merchant) {
+  const open = () => merchant.create();
+  const [paid, cancelled, doomed, unpaid] = await Promise.all([open(), open(), open(), open()]);
+  await new ScriptedPayer().pay(paid.url);
+  await merchant.reaches(paid, "executed");
+  const signable = await open();
+  await new ScriptedPayer().logIn(signable.url);
+  await merchant.post(`/payments/${cancelled.id}/cancel`);
+  const refund = await merchant.post(`/payments/${paid.id}/refunds`, { amount: "1.00" });
+  await merchant.post(`/refunds/${refund.id}/cancel`);
+  await demo.bank.post("/transfers", { amount: "1245.44", currency: "CZK", variable_symbol: "7" });
+  const connection = await merchant.connect(["aisp", "cisp"]);
+  await merchant.reconcile(connection);
+  const spare = await merchant.post("/connections");
+  const link = await merchant.post("/links", { amount: "10", currency: "CZK" });
+  const [account] = (await merchant.get(`/connections/${connection.id}/accounts`)).data;
+  const credit = (await merchant.all("/credits?status=unmatched")).find(
+    (each) => each.variable_symbol === "7",
+  );
+  const owners = {
+    payments: paid,
+    refunds: refund,
+    connections: connection,
+    links: link,
+    credits: credit,
+  };
+
+  async function valuesFor(path) {
+    const collection = path.split("/")[2];
+    const { id } = owners[collection];
+    if (path.endsWith("/revoke")) return { id: [spare.id] };
+    if (path.endsWith("/bank-order")) return { id: [signable.id, id, doomed.id] };
+    if (path.endsWith("/replay")) {
+      const { data } = await merchant.get(`/${collection}/${id}/events`);
+      return { id: [id], event: data.map((event) => event.id) };
+    }
+    if (path === "/v1/payments/{id}/cancel") return { id: [doomed.id, id] };
+    return { id: collection === "payments" ? [id, cancelled.id] : [id], account: [account.id] };
+  }
+  const examples = {
+    Assignment: { payment: unpaid.id },
+    FundsCheck: { account: account.id, amount: "1.00", currency: "CZK" },
+  };
+  return { valuesFor, examples };
+}
+
+/** Gives what Schemathesis found, and the operations that it never got to succeed. */
+async function explore(demo, prefix, key, { valuesFor, examples = {} }, seconds) {
+  const file = described();
+  for (const { path, parameters = [] } of operationsOf(file, prefix)) {
+    const values = await valuesFor(path);
+    // It keeps to these when it means to be right, and makes up others when it means to be wrong.
+    for (const each of parameters.filter((each) => each.in === "path")) {
+      each.schema = { type: "string", enum: values[each.name], examples: [values[each.name][0]] };
+    }
+  }
+  for (const [name, example] of Object.entries(examples)) {
+    file.components.schemas[name].examples = [example];
+  }
+  writeFileSync(join(demo.state, "openapi.json"), JSON.stringify(file));
+
+  const logged = demo.log().length;
+  const findings = await python(demo, "schemathesis", [
+    ...["run", "openapi.json", "--url", demo.info.edge_url, "--include-path-regex", `^${prefix}`],
+    ...["--header", `Authorization: Bearer ${key}`, "--checks", CHECKS.join(",")],
+    ...["--phases", "examples,coverage,fuzzing", "--seed", "1", "--max-examples", "20"],
+    ...["--max-time", String(seconds), "--max-redirects", "0", "--no-shrink", "--no-color"],
+    ...["--generation-database", "none", "--suppress-health-check", "all"],
+  ]);
+  const requests = demo
+    .log()
+    .slice(logged)
+    .split("\n")
+    .filter((line) => line.startsWith("{"))
+    .map((line) => JSON.parse(line));
+  const unreached = operationsOf(file, prefix)
+    .filter(({ method, path }) =>
+      requests.every((each) => each.method !== method || each.route !== path || each.status >= 300),
+    )
+    .map((operation) => operation.operationId);
+  return { findings, unreached };
+}
+
+/** A body for each field of a schema, holding that field alone, as `[path, body]`. */
+function probesOf(schema) {
+  if (schema.items?.properties) {
+    return probesOf(schema.items).map(([path, body]) => [`0.${path}`, [body]]);
+  }
+  return Object.entries(schema.properties ?? {}).flatMap(([name, inner]) => {
+    const deeper = probesOf(inner).map(([path, body]) => [`${name}.${path}`, { [name]: body }]);
+    // No field takes a list of lists.
+    return deeper.length > 0 ? deeper : [[name, { [name]: [[]] }]];
+  });
+}
+
+test("the file is served to anyone, as it is committed", async ({ demo }) => {
+  const { status, headers, body } = await new Api(demo.info.edge_url).send("GET", "/openapi.json");
+  expect([status, headers.get("access-control-allow-origin")]).toEqual([200, "*"]);
+  expect(body).toEqual(described());
+});
+
+test("the edge reads each field and query parameter that the file names", async ({ fresh }) => {
+  const merchant = await Merchant.add(fresh);
+  const { valuesFor } = await furnish(fresh, merchant);
+  const file = described();
+  for (const operation of operationsOf(file)) {
+    const { path, method, parameters = [], operationId } = operation;
+    const [, root] = path.split("/");
+    const body = bodyOf(file, operation);
+    if (!body && root !== "v1") continue;
+    const values =
+      root === "admin"
+        ? { id: [merchant.id] }
+        : await valuesFor(root === "v1" ? path : "/v1/payments");
+    const filled = path.replace(/\{(\w+)\}/g, (_, name) => values[name][0]);
+    const api = new Api(
+      fresh.info.edge_url,
+      root === "admin" ? fresh.info.admin_key : merchant.key,
+    );
+    const codeAt = (field, answer) =>
+      answer.body.errors?.find((each) => each.field === field)?.code;
+
+    for (const [field, probe] of probesOf(body ?? {})) {
+      const code = codeAt(field, await api.send(method, filled, probe));
+      expect(code, `${operationId} ${field}`).toBe("wrong_type");
+    }
+    // A payer's route ignores a parameter that it cannot read, so it has no fault to report.
+    if (root === "pay") continue;
+    for (const { name } of parameters.filter((each) => each.in === "query")) {
+      const code = codeAt(name, await api.send(method, `${filled}?${name}=%01`));
+      expect([undefined, "unknown_field"], `${operationId} ${name}`).not.toContain(code);
+    }
+  }
+  merchant.endpoint.close();
+});
+
+test("Schemathesis finds no fault in the merchant API, and each webhook fits its schema", async ({
+  fresh,
+}) => {
+  test.setTimeout(240_000);
+  const merchant = await Merchant.add(fresh);
+  const furniture = await furnish(fresh, merchant);
+  const { findings, unreached } = await explore(fresh, "/v1/", merchant.key, furniture, 50);
+  merchant.endpoint.close();
+  expect(findings).toBe("");
+  expect(unreached).toEqual([]);
+
+  const { webhooks, components } = described();
+  const events = merchant.deliveries.map(({ body }) => JSON.parse(body));
+  const subjects = new Set(events.map(({ type }) => type.split(".")[0]));
+  expect([...subjects].sort()).toEqual(Object.keys(webhooks));
+  const oneOf = Object.values(webhooks).map(
+    ({ post }) => post.requestBody.content["application/json"].schema,
+  );
+  const schema = { items: { oneOf }, components };
+  writeFileSync(join(fresh.state, "webhooks.json"), JSON.stringify([schema, events]));
+  const validate = "import json, jsonschema_rs as s; s.validate(*json.load(open('webhooks.json')))";
+  expect(await python(fresh, "python", ["-c", validate])).toBe("");
+});
+
+// It makes up webhook URLs, so it gets a demo in which no merchant ever has an event to send.
+test("Schemathesis finds no fault in the admin API", async ({ fresh }) => {
+  const { id } = await fresh.admin.post("/merchants", {
+    name: "Idle Shop",
+    accounts: [{ account: "19-2000145399/0800" }],
+  });
+  const furniture = { valuesFor: () => ({ id: [id] }) };
+  const { findings, unreached } = await explore(
+    fresh,
+    "/admin/",
+    fresh.info.admin_key,
+    furniture,
+    15,
+  );
+  expect(findings).toBe("");
+  expect(unreached).toEqual([]);
+});

@@ -1,0 +1,102 @@
+//! The whole file: an operation for each public route, the webhooks, and what they refer to.
+
+use edge::problem::Document;
+use edge::routes::{ROUTES, Route};
+use schemars::SchemaGenerator;
+use schemars::generate::SchemaSettings;
+use serde_json::{Map, Value, json};
+
+use crate::operation::REFUSALS;
+use crate::{merchant, operator, payer, requests, webhooks};
+
+const INTRODUCTION: &str = "\
+Payments from a bank account, over Citfin's PSD2 API.
+
+An amount is a decimal string. In a request, `null` and the empty string count as absent, and an \
+unknown field is an error. Replies may gain fields, and their enumerations may gain values. An \
+error is an RFC 9457 problem document with a stable `code`.";
+
+pub fn document() -> Value {
+    let mut types = SchemaSettings::draft2020_12()
+        .for_serialize()
+        .with(|settings| settings.definitions_path = "/components/schemas".into())
+        .into_generator();
+    let (paths, webhooks) = (paths(&mut types), webhooks::all(&mut types));
+    let responses = refusals(&mut types);
+    let mut schemas = types.take_definitions(true);
+    schemas.values_mut().for_each(mark_timestamps);
+    for (name, schema) in requests::bodies() {
+        assert!(schemas.insert(name.into(), schema).is_none(), "{name}");
+    }
+    let bearer = |what| json!({ "type": "http", "scheme": "bearer", "description": what });
+    json!({
+        "openapi": "3.1.0",
+        "info": {
+            "title": "pay-by-bank",
+            "version": env!("CARGO_PKG_VERSION"),
+            "description": INTRODUCTION,
+        },
+        "servers": [{ "url": "/" }],
+        "paths": paths,
+        "webhooks": webhooks,
+        "components": {
+            "schemas": schemas,
+            "responses": responses,
+            "securitySchemes": {
+                "secretKey": bearer("A merchant's secret key."),
+                "adminKey": bearer("The operator's `ADMIN_KEY`."),
+            },
+        },
+    })
+}
+
+fn paths(types: &mut SchemaGenerator) -> Value {
+    let mut paths = json!({});
+    // HEAD is its GET without the body.
+    for &(method, path, route) in ROUTES.iter().filter(|(method, ..)| *method != "HEAD") {
+        let operation = match route {
+            Route::Health => Some(operator::health(types)),
+            Route::OpenApi => Some(operator::description()),
+            Route::Page(route) => payer::page(route),
+            Route::Widget(route) => payer::widget(route, types),
+            Route::Merchant(route) => Some(merchant::describe(route, types)),
+            Route::Admin(route) => Some(operator::describe(route, types)),
+        };
+        if let Some(operation) = operation {
+            paths[path][method.to_lowercase()] = operation.at(path);
+        }
+    }
+    paths
+}
+
+fn refusals(types: &mut SchemaGenerator) -> Map<String, Value> {
+    let schema = types.subschema_for::<Document>();
+    let response = |&(status, name, meaning): &(u16, &str, &str)| {
+        let mut response = json!({
+            "description": meaning,
+            "content": { "application/problem+json": { "schema": schema } },
+        });
+        if matches!(status, 429 | 503) {
+            response["headers"]["Retry-After"] =
+                json!({ "description": "Seconds to wait.", "schema": { "type": "integer" } });
+        }
+        (name.to_owned(), response)
+    };
+    REFUSALS.iter().map(response).collect()
+}
+
+/// Ours are strings in Rust. The bank's own times are passed on as it wrote them, so have no format.
+fn mark_timestamps(schema: &mut Value) {
+    for name in [
+        "at",
+        "created_at",
+        "updated_at",
+        "expires_at",
+        "next_attempt_at",
+        "timestamp",
+    ] {
+        if let Some(property) = schema.pointer_mut(&format!("/properties/{name}")) {
+            property["format"] = "date-time".into();
+        }
+    }
+}

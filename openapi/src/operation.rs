@@ -1,0 +1,135 @@
+//! One operation, put together piece by piece.
+
+use schemars::Schema;
+use serde_json::{Value, json};
+
+/// Each status of a problem document, with its name among the components and its meaning.
+#[rustfmt::skip]
+pub const REFUSALS: &[(u16, &str, &str)] = &[
+    (400, "Malformed", "The body is not a JSON object, or a header is malformed."),
+    (401, "Unauthorized", "The key is missing or not valid."),
+    (403, "Forbidden", "The merchant is disabled, or the caller or its consent may not do this."),
+    (404, "NotFound", "There is no such thing, or it is another merchant's."),
+    (409, "Conflict", "Its present state does not allow this."),
+    (410, "Gone", "It was erased when its retention ended."),
+    (413, "TooLarge", "The body is over 64 KiB."),
+    (422, "Invalid", "`errors` names each invalid field, or `code` says what else is wrong."),
+    (429, "TooManyRequests", "A rate limit was reached."),
+    (500, "Fault", "A fault of the edge. The request may be repeated."),
+    (503, "Unavailable", "The bank or the storage is out of reach, or the edge is not set up."),
+];
+
+pub struct Operation(Value);
+
+impl Operation {
+    pub fn new(tag: &str, id: &str, summary: &str) -> Self {
+        Self(json!({ "tags": [tag], "operationId": id, "summary": summary, "security": [] }))
+    }
+
+    /// Adds the refusals that any call with a key can meet.
+    pub fn keyed(mut self, scheme: &str) -> Self {
+        self.0["security"] = json!([{ scheme: [] }]);
+        self.refuses(&[400, 401, 413, 429, 500, 503])
+    }
+
+    pub fn refuses(mut self, statuses: &[u16]) -> Self {
+        for status in statuses {
+            let found = REFUSALS.iter().find(|(known, ..)| known == status);
+            let (_, name, _) = found.expect("a status that REFUSALS lists");
+            self.0["responses"][status.to_string()] =
+                json!({ "$ref": format!("#/components/responses/{name}") });
+        }
+        self
+    }
+
+    /// `name` is one of [`crate::requests::bodies`].
+    pub fn takes(mut self, name: &str) -> Self {
+        let schema = json!({ "$ref": format!("#/components/schemas/{name}") });
+        self.0["requestBody"] =
+            json!({ "required": true, "content": { "application/json": { "schema": schema } } });
+        self.refuses(&[400, 413, 422])
+    }
+
+    pub fn may_take(self, name: &str) -> Self {
+        let mut operation = self.takes(name);
+        operation.0["requestBody"]["required"] = false.into();
+        operation
+    }
+
+    pub fn parameter(mut self, place: &str, name: &str, meaning: &str, schema: &Value) -> Self {
+        let mut parameters = self.0["parameters"].as_array().cloned().unwrap_or_default();
+        parameters.push(json!({
+            "in": place,
+            "name": name,
+            "required": place == "path",
+            "description": meaning,
+            "schema": schema,
+        }));
+        self.0["parameters"] = parameters.into();
+        self
+    }
+
+    pub fn query(self, name: &str, meaning: &str, schema: &Value) -> Self {
+        self.parameter("query", name, meaning, schema)
+    }
+
+    pub fn gives(mut self, status: u16, meaning: &str, schema: &Schema) -> Self {
+        self.0["responses"][status.to_string()] = json!({
+            "description": meaning,
+            "content": { "application/json": { "schema": schema } },
+        });
+        self
+    }
+
+    /// A reply that is not JSON. `status` may be `default`.
+    pub fn shows(mut self, status: &str, meaning: &str, media_type: &str) -> Self {
+        self.0["responses"][status] =
+            json!({ "description": meaning, "content": { media_type: {} } });
+        self
+    }
+
+    pub fn redirects(mut self, meaning: &str) -> Self {
+        self.0["responses"]["303"] = json!({
+            "description": meaning,
+            "headers": { "Location": { "required": true, "schema": { "type": "string" } } },
+        });
+        self
+    }
+
+    /// A creation that can be repeated safely.
+    pub fn creates(self, schema: &Schema) -> Self {
+        let key = json!({ "type": "string", "minLength": 1, "maxLength": 255 });
+        let meaning = "The same key and body give the same result. Another body gives 422.";
+        let mut operation = self
+            .parameter("header", "Idempotency-Key", meaning, &key)
+            .gives(201, "Created, now or by an earlier request.", schema);
+        operation.0["responses"]["201"]["headers"] = json!({
+            "Location": { "required": true, "schema": { "type": "string" } },
+            "Idempotent-Replayed": {
+                "description": "Present if an earlier request with this key created it.",
+                "schema": { "type": "string", "enum": ["true"] },
+            },
+        });
+        operation
+    }
+
+    /// Finishes the operation with the parameters of its path.
+    pub fn at(mut self, path: &str) -> Value {
+        let names = path
+            .split('/')
+            .filter_map(|part| part.strip_prefix('{')?.strip_suffix('}'));
+        for name in names {
+            let meaning = match name {
+                "event" => "An event's `id`.",
+                "account" => "An `id` from the connection's accounts.",
+                _ => "The `id` that it was given when it was created.",
+            };
+            let schema = json!({ "type": "string", "minLength": 1 });
+            self = self.parameter("path", name, meaning, &schema);
+            if self.0["responses"].get("default").is_none() {
+                self = self.refuses(&[404]);
+            }
+        }
+        self.0
+    }
+}

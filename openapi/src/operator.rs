@@ -1,0 +1,70 @@
+//! The operations under `/admin`, and the two that tell of the service itself.
+
+use edge::diagnosis::{Diagnosis, Health};
+use edge::listing::Page;
+use edge::merchant::MerchantResource;
+use edge::routes::AdminRoute;
+use schemars::{SchemaGenerator, json_schema};
+
+use crate::operation::Operation;
+
+pub fn describe(route: AdminRoute, types: &mut SchemaGenerator) -> Operation {
+    let merchant = &types.subschema_for::<MerchantResource>();
+    let admin = |id, summary| Operation::new("admin", id, summary).keyed("adminKey");
+    let change = |id, summary| admin(id, summary).refuses(&[409]);
+    match route {
+        AdminRoute::AddMerchant => admin("add_merchant", "Add a merchant")
+            .takes("NewMerchant")
+            .gives(
+                201,
+                "With its two secrets, which never show again.",
+                merchant,
+            ),
+        AdminRoute::ListMerchants => admin("list_merchants", "List the merchants").gives(
+            200,
+            "All of them.",
+            &types.subschema_for::<Page<MerchantResource>>(),
+        ),
+        AdminRoute::ShowMerchant => {
+            admin("show_merchant", "Show a merchant").gives(200, "Without its secrets.", merchant)
+        }
+        AdminRoute::ChangeMerchant => change("change_merchant", "Change the fields that are named")
+            .may_take("MerchantChange")
+            .gives(200, "As it is now.", merchant),
+        AdminRoute::RotateKey => change("rotate_key", "Give a merchant a new secret key")
+            .may_take("Rotation")
+            .gives(200, "With the new `secret_key`.", merchant),
+        AdminRoute::RotateWebhookSecret => change(
+            "rotate_webhook_secret",
+            "Give a merchant a new webhook secret",
+        )
+        .may_take("Rotation")
+        .gives(200, "With the new `webhook_secret`.", merchant),
+        AdminRoute::Diagnosis => admin("diagnose", "Show the settings, and try them at the bank")
+            .gives(
+                200,
+                "It holds no secret.",
+                &types.subschema_for::<Diagnosis>(),
+            ),
+    }
+}
+
+pub fn health(types: &mut SchemaGenerator) -> Operation {
+    Operation::new(
+        "service",
+        "check_health",
+        "Check the settings, the bindings and the database",
+    )
+    .gives(
+        200,
+        "All are there. The bank is not asked.",
+        &types.subschema_for::<Health>(),
+    )
+    .refuses(&[503])
+}
+
+pub fn description() -> Operation {
+    Operation::new("service", "describe_api", "Fetch this file")
+        .gives(200, "OpenAPI 3.1.", &json_schema!({ "type": "object" }))
+        .refuses(&[503])
+}

@@ -1,0 +1,83 @@
+//! What the edge sends to a merchant's `webhook_url`.
+
+use edge::book::{CreditResource, CreditStatus};
+use edge::connection::{ConnectionResource, ConnectionStatus};
+use edge::outbox::Announcement;
+use edge::payment::{Happening, PaymentResource};
+use schemars::{JsonSchema, SchemaGenerator};
+use serde_json::{Value, json};
+use shared::Status;
+
+const HEADERS: [(&str, &str); 3] = [
+    ("webhook-id", "The event's id, the same at each attempt."),
+    (
+        "webhook-timestamp",
+        "The time of this attempt, in Unix seconds.",
+    ),
+    (
+        "webhook-signature",
+        "As in Standard Webhooks. There are several while a secret rotates.",
+    ),
+];
+
+pub fn all(types: &mut SchemaGenerator) -> Value {
+    let happenings = [
+        Happening::OutcomeUnknown,
+        Happening::OutcomeKnown,
+        Happening::Reversed,
+    ];
+    let of_payment = changes(
+        Status::NAMES,
+        Status::Open.as_str(),
+        &happenings.map(Happening::as_str),
+    );
+    let of_connection = changes(
+        ConnectionStatus::NAMES,
+        ConnectionStatus::Pending.as_str(),
+        &["expiring"],
+    );
+    let of_credit = changes(CreditStatus::NAMES, CreditStatus::Pending.as_str(), &[]);
+    json!({
+        "payment": webhook::<PaymentResource>("payment", &of_payment, types),
+        "refund": webhook::<PaymentResource>("refund", &of_payment, types),
+        "connection": webhook::<ConnectionResource>("connection", &of_connection, types),
+        "credit": webhook::<CreditResource>("credit", &of_credit, types),
+    })
+}
+
+/// Each status but the first is announced when it is reached.
+fn changes<'a>(statuses: &[&'a str], first: &str, others: &[&'a str]) -> Vec<&'a str> {
+    let reached = statuses.iter().filter(|status| **status != first);
+    reached.chain(others).copied().collect()
+}
+
+fn webhook<T: JsonSchema>(subject: &str, changes: &[&str], types: &mut SchemaGenerator) -> Value {
+    let kinds: Vec<String> = changes
+        .iter()
+        .map(|change| format!("{subject}.{change}"))
+        .collect();
+    let headers = HEADERS.map(|(name, meaning)| {
+        json!({
+            "in": "header",
+            "name": name,
+            "required": true,
+            "description": meaning,
+            "schema": { "type": "string" },
+        })
+    });
+    let schema = json!({
+        "allOf": [
+            types.subschema_for::<Announcement<'_, T>>(),
+            { "type": "object", "properties": { "type": { "enum": kinds } } },
+        ],
+    });
+    json!({ "post": {
+        "operationId": format!("{subject}_changed"),
+        "summary": format!("A {subject} has changed"),
+        "description": "An event may arrive twice, or out of order.",
+        "security": [],
+        "parameters": headers,
+        "requestBody": { "required": true, "content": { "application/json": { "schema": schema } } },
+        "responses": { "2XX": { "description": "Taken. Anything else counts as a failed attempt." } },
+    } })
+}
