@@ -1,8 +1,11 @@
+import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { inRoot } from "./paths.ts";
 
-export const USAGE = `Usage: ./dev demo [options]
+const LAUNCHER: string = existsSync(inRoot("dev")) ? "./dev demo" : "./demo";
+
+export const USAGE = `Usage: ${LAUNCHER} [options]
 
   --port N                 The edge's port (8787). The shop and the sandbox take the next three.
   --state DIR              Where keys, payments and the ledger are kept (.demo)
