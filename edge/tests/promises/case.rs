@@ -1,14 +1,15 @@
 //! One payment, driven a request at a time.
 
-use std::cell::Cell;
 use std::rc::Rc;
 
 use citfin::{Response, Secret};
+use edge::entity::{Creation, Inquiry, Topic};
 use edge::input::Input;
 use edge::keyring::Sealed;
-use edge::payment::{Arrival, Browser, Command, Departure, NewPayment, Payment, fingerprint};
+use edge::payment::{Command, Departure, NewPayment, Payment};
 use edge::problem::Problem;
-use edge::time::{HOUR, Millis};
+use edge::time::Millis;
+use edge::trip::{Arrival, Browser};
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 use shared::payer::{Submission, View};
@@ -27,7 +28,7 @@ pub struct Case {
 
 impl Drop for Case {
     fn drop(&mut self) {
-        self.stage.executor.clear();
+        self.stage.strike();
     }
 }
 
@@ -50,40 +51,30 @@ impl Case {
             .extend(fields.as_object().unwrap().clone());
         let merchant = case.stage.merchant.borrow().clone();
         let input = Input::json(&body.to_string()).unwrap();
-        let command = Command::Create {
+        let command = Command::Create(Creation {
             id: merchant.new_id("pay_", None, &case.stage.dice),
             merchant_id: merchant.id.clone(),
-            fingerprint: fingerprint(&input),
+            fingerprint: input.fingerprint(),
             new: Box::new(NewPayment::read(
                 input,
                 &merchant,
                 date::in_prague(case.stage.now()),
             )),
-        };
+        });
         case.ask::<Value>(command).unwrap();
         case
     }
 
-    /// Such a payment, whose order Anna has been sent to sign.
+    /// Such a payment, whose order a payer has been sent to sign.
     pub fn offered(fields: &Value) -> Self {
         let case = Self::new(fields);
-        let url = case.log_in("anna", Login::Anna, None);
+        let url = case.log_in("single", Login::Single, None);
         assert!(url.starts_with(settings::BANK), "{url}");
         case
     }
 
     pub fn ask<T: DeserializeOwned + 'static>(&self, command: Command) -> Result<T, Problem> {
-        let answer = Rc::new(Cell::new(None));
-        let (payment, slot) = (self.payment.clone(), answer.clone());
-        let executor = &self.stage.executor;
-        executor.spawn(async move { slot.set(Some(payment.ask(&command).await)) });
-        let limit = executor.now() + HOUR;
-        loop {
-            assert!(executor.step(limit), "no answer comes");
-            if let Some(answer) = answer.take() {
-                return answer;
-            }
-        }
+        self.stage.ask_now(self.payment.clone(), command)
     }
 
     pub fn wait(&self, span: Millis) {
@@ -95,9 +86,10 @@ impl Case {
     }
 
     pub fn show(&self) -> Value {
-        self.ask(Command::Show {
+        self.ask(Command::Inquire(Inquiry {
             merchant_id: self.merchant_id(),
-        })
+            topic: Topic::Show,
+        }))
         .unwrap()
     }
 
@@ -110,19 +102,20 @@ impl Case {
 
     pub fn events(&self) -> Vec<Value> {
         let page: Value = self
-            .ask(Command::Events {
+            .ask(Command::Inquire(Inquiry {
                 merchant_id: self.merchant_id(),
-            })
+                topic: Topic::Events,
+            }))
             .unwrap();
         page["data"].as_array().unwrap().clone()
     }
 
     pub fn replay(&self, event: &Value) -> Result<Value, Problem> {
         let event_id = event["id"].as_str().unwrap().to_owned();
-        self.ask(Command::Replay {
+        self.ask(Command::Inquire(Inquiry {
             merchant_id: self.merchant_id(),
-            event_id,
-        })
+            topic: Topic::Replay { event_id },
+        }))
     }
 
     pub fn view(&self, browser: &str) -> View {

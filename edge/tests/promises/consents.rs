@@ -16,15 +16,18 @@ fn amount(amount: &str) -> Draft {
 #[test]
 fn a_payer_is_shown_an_order_that_somebody_made_with_other_details_before_signing_it() {
     let case = Case::new(&json!({ "collect": ["amount"] }));
-    let state = case.start("anna", Some(amount("10")));
+    let state = case.start("single", Some(amount("10")));
     assert!(
-        case.log_in("dana", Login::Dana, Some(amount("9000")))
+        case.log_in("noiban", Login::NoIban, Some(amount("9000")))
             .starts_with(BANK)
     );
-    assert!(case.consent("anna", Login::Anna, state).starts_with(EDGE));
-    assert_eq!(case.view("anna").details.get(Field::Amount), "9000.00");
     assert!(
-        case.authorize("anna", "account-0")
+        case.consent("single", Login::Single, state)
+            .starts_with(EDGE)
+    );
+    assert_eq!(case.view("single").details.get(Field::Amount), "9000.00");
+    assert!(
+        case.authorize("single", "account-0")
             .unwrap()
             .starts_with(BANK)
     );
@@ -34,9 +37,9 @@ fn a_payer_is_shown_an_order_that_somebody_made_with_other_details_before_signin
 fn a_consent_that_lapses_while_its_order_is_being_made_is_kept_for_the_order() {
     for lead in (10..200).step_by(10) {
         let case = Case::new(&json!({}));
-        case.log_in("boris", Login::Boris, None);
+        case.log_in("several", Login::Several, None);
         case.wait(HOUR - lead);
-        if case.authorize("boris", "account-0").is_ok() {
+        if case.authorize("several", "account-0").is_ok() {
             case.sign();
         }
         case.wait(MINUTE);
@@ -54,7 +57,7 @@ fn a_start_never_pushes_out_a_consent() {
     let case = Case::new(&json!({ "collect": ["amount"] }));
     let browsers = ["a", "b", "c", "d", "e", "f", "g", "h"];
     for browser in browsers {
-        case.log_in(browser, Login::Boris, Some(amount("10")));
+        case.log_in(browser, Login::Several, Some(amount("10")));
     }
     assert!(case.start("stranger", Some(amount("10"))).is_some());
     assert!(
@@ -70,10 +73,10 @@ fn an_order_is_followed_through_the_consent_that_it_was_last_offered_through() {
     case.stage
         .bank
         .borrow_mut()
-        .withdraw_consents(Login::Anna, case.stage.now());
+        .withdraw_consents(Login::Single, case.stage.now());
     // The outage hides that the first consent has ended.
     case.bank_answers("status", Some(refusal(503, "server_error")));
-    assert!(case.log_in("anna", Login::Anna, None).starts_with(BANK));
+    assert!(case.log_in("single", Login::Single, None).starts_with(BANK));
     case.bank_answers("status", None);
     case.sign();
     case.wait(MINUTE);

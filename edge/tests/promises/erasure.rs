@@ -16,8 +16,8 @@ const TYPED: [(Field, &str); 8] = [
     (Field::Message, "For the piano"),
 ];
 
-/// Anna has typed all that she can, and has been sent to sign.
-fn typed_by_anna(retention_days: &str) -> Case {
+/// A payer has typed all that they can, and has been sent to sign.
+fn typed_by_the_payer(retention_days: &str) -> Case {
     let case =
         Case::new(&json!({ "currency": "EUR", "collect": ["amount", "creditor", "message"] }));
     case.configure(&[("RETENTION_DAYS", retention_days)]);
@@ -25,7 +25,7 @@ fn typed_by_anna(retention_days: &str) -> Case {
         .into_iter()
         .chain([(Field::Amount, "12.30")])
         .collect();
-    case.log_in("anna", Login::Anna, Some(typed));
+    case.log_in("single", Login::Single, Some(typed));
     case
 }
 
@@ -42,7 +42,7 @@ fn traces(case: &Case) -> [bool; 4] {
         .clone();
     let (events, view) = (
         json!(case.events()).to_string(),
-        json!(case.view("anna")).to_string(),
+        json!(case.view("single")).to_string(),
     );
     [case.stored(), row, events, view].map(|text| {
         TYPED
@@ -53,7 +53,7 @@ fn traces(case: &Case) -> [bool; 4] {
 
 #[test]
 fn the_payers_account_and_typed_details_go_after_the_retention_period() {
-    let case = typed_by_anna("30");
+    let case = typed_by_the_payer("30");
     case.sign();
     case.wait(30 * DAY - MINUTE);
     assert_eq!(traces(&case), [true; 4]);
@@ -65,7 +65,7 @@ fn the_payers_account_and_typed_details_go_after_the_retention_period() {
 
 #[test]
 fn erasure_keeps_the_sum_and_the_status_and_refuses_a_replay() {
-    let case = typed_by_anna("1");
+    let case = typed_by_the_payer("1");
     case.sign();
     case.wait(2 * DAY);
     let payment = case.show();
@@ -78,7 +78,7 @@ fn erasure_keeps_the_sum_and_the_status_and_refuses_a_replay() {
 
 #[test]
 fn erasure_waits_for_an_event_that_is_still_being_retried() {
-    let case = typed_by_anna("1");
+    let case = typed_by_the_payer("1");
     case.set_endpoint_down(true);
     case.sign();
     case.wait(2 * DAY);
@@ -95,17 +95,17 @@ fn erasure_waits_for_an_event_that_is_still_being_retried() {
 
 #[test]
 fn erasure_waits_while_the_payment_can_still_be_paid() {
-    let case = typed_by_anna("1");
+    let case = typed_by_the_payer("1");
     case.stage
         .bank
         .borrow_mut()
-        .withdraw_consents(Login::Anna, case.stage.now());
+        .withdraw_consents(Login::Single, case.stage.now());
     case.wait(5 * DAY);
     // A trip that lapses rings the alarm, long after the retention period.
-    case.start("anna", None);
+    case.start("single", None);
     case.wait(24 * DAY);
     assert_eq!(
-        case.view("anna").details.get(Field::Message),
+        case.view("single").details.get(Field::Message),
         "For the piano"
     );
     case.wait(2 * DAY);
@@ -115,7 +115,7 @@ fn erasure_waits_while_the_payment_can_still_be_paid() {
 #[test]
 fn the_accounts_and_tokens_of_a_payer_who_walks_away_go_after_an_hour() {
     let case = Case::new(&json!({}));
-    case.log_in("boris", Login::Boris, None);
+    case.log_in("several", Login::Several, None);
     assert!(names_an_account(&case.stored()));
     case.wait(HOUR + MINUTE);
     assert!(!names_an_account(&case.stored()) && !case.stored().contains("grant"));

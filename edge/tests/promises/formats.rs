@@ -2,13 +2,17 @@
 
 use std::collections::BTreeMap;
 
+use edge::book::Book;
+use edge::connection::Connection;
 use edge::desk::{Moment, Record, decode, encode};
+use edge::link::Link;
 use edge::merchant::Merchant;
 use edge::payment::{Command, Payment};
 use edge::time::{DAY, HOUR, MINUTE};
 use serde_json::{Value, json};
 
 use crate::case::Case;
+use crate::office::{Office, reversal_of};
 use crate::stage::bank::clients::Login;
 use crate::stage::settings::BANK;
 use crate::webhooks::verifies;
@@ -20,7 +24,23 @@ const AUTHORIZING: &str = include_str!("../fixtures/payment-v1-authorizing.json"
 const CANCELLING: &str = include_str!("../fixtures/payment-v1-cancelling.json");
 const UNKNOWN: &str = include_str!("../fixtures/payment-v1-unknown.json");
 const ERASED: &str = include_str!("../fixtures/payment-v1-erased.json");
-const PAYMENTS: [&str; 6] = [OPEN, CREATING, AUTHORIZING, CANCELLING, UNKNOWN, ERASED];
+const SETTLED: &str = include_str!("../fixtures/payment-v1-settled.json");
+const REFUND: &str = include_str!("../fixtures/payment-v1-refund.json");
+const PAYMENTS: [&str; 8] = [
+    OPEN,
+    CREATING,
+    AUTHORIZING,
+    CANCELLING,
+    UNKNOWN,
+    ERASED,
+    SETTLED,
+    REFUND,
+];
+const LINK: &str = include_str!("../fixtures/link-v1.json");
+const PENDING_CONNECTION: &str = include_str!("../fixtures/connection-v1-pending.json");
+const ACTIVE_CONNECTION: &str = include_str!("../fixtures/connection-v1-active.json");
+const BOOK: &str = include_str!("../fixtures/book-v1.json");
+const SHELF: &str = include_str!("../fixtures/book-v1-shelf.json");
 
 /// The merchant's secrets: the new one, and the one that it replaced with a day's overlap.
 const KEYS: [&str; 2] = [
@@ -71,9 +91,9 @@ fn assert_kept(fixture: &str, encoded: &str) {
 /// The fixture in an object that has just restarted, at a bank that holds its consent and order.
 fn resumed(fixture: &str) -> Case {
     let earlier = Case::new(&json!({}));
-    earlier.log_in("boris", Login::Boris, None);
+    earlier.log_in("several", Login::Several, None);
     if fixture.contains(r#""order": {"#) {
-        earlier.authorize("boris", "account-0").unwrap();
+        earlier.authorize("several", "account-0").unwrap();
     }
     let case = Case::empty();
     case.stage.bank.swap(&earlier.stage.bank);
@@ -88,10 +108,16 @@ fn resumed(fixture: &str) -> Case {
 
 #[test]
 fn every_fixture_opens_and_is_stored_again_without_loss() {
-    for fixture in PAYMENTS {
-        let payment: Payment = decode(Payment::FORMAT, fixture).unwrap();
-        assert_kept(fixture, &encode(Payment::FORMAT, &payment).unwrap());
+    fn round_trip<R: Record>(fixtures: &[&str]) {
+        for fixture in fixtures {
+            let record: R = decode(R::FORMAT, fixture).unwrap();
+            assert_kept(fixture, &encode(R::FORMAT, &record).unwrap());
+        }
     }
+    round_trip::<Payment>(&PAYMENTS);
+    round_trip::<Connection>(&[PENDING_CONNECTION, ACTIVE_CONNECTION]);
+    round_trip::<Link>(&[LINK]);
+    round_trip::<Book>(&[BOOK]);
     let merchant: Merchant = decode(Merchant::FORMAT, MERCHANT).unwrap();
     assert_kept(MERCHANT, &encode(Merchant::FORMAT, &merchant).unwrap());
 }
@@ -127,7 +153,7 @@ fn every_field_of_a_payment_is_in_use_in_some_fixture() {
 fn a_stored_open_payment_is_paid_with_its_stored_consent_and_details() {
     let case = resumed(OPEN);
     assert!(
-        case.authorize("boris", "account-0")
+        case.authorize("several", "account-0")
             .unwrap()
             .starts_with(BANK)
     );
@@ -183,7 +209,7 @@ fn a_stored_unknown_outcome_is_settled_by_a_new_consent() {
     case.sign();
     case.wait(DAY);
     assert_eq!(case.show()["outcome_unknown"], true);
-    case.log_in("boris", Login::Boris, None);
+    case.log_in("several", Login::Several, None);
     assert_eq!(case.show()["status"], "executed");
 }
 
@@ -241,5 +267,53 @@ fn a_record_of_a_later_format_is_refused_and_left_untouched() {
     assert!(
         case.payment.storage.wake_at.get().is_some(),
         "the later release needs the alarm"
+    );
+}
+
+#[test]
+fn a_stored_book_knows_its_credits_again_through_a_stored_connection() {
+    let mut office = Office::new(2);
+    let book: Book = decode(Book::FORMAT, BOOK).unwrap();
+    let connection: Connection = decode(Connection::FORMAT, ACTIVE_CONNECTION).unwrap();
+    book.merchant_id().clone_into(&mut office.merchant_id);
+    book.merchant_id()
+        .clone_into(&mut office.stage.merchant.borrow_mut().id);
+    office
+        .stage
+        .bank
+        .borrow_mut()
+        .consent(Login::Single, "aisp", office.stage.now());
+    let storage = &office.stage.object::<Book>(book.id()).storage;
+    storage.shelf.replace(serde_json::from_str(SHELF).unwrap());
+    storage.write(BOOK);
+    office
+        .stage
+        .object::<Connection>(connection.id())
+        .storage
+        .write(ACTIVE_CONNECTION);
+
+    let known = office.entry("100.00", "7");
+    for entry in [
+        known.clone(),
+        office.entry("5.00", "8"),
+        reversal_of(&known),
+        office.entry("9.00", "9"),
+    ] {
+        office.book(entry);
+    }
+    office.reconcile(connection.id());
+    let credits = office.credits().unwrap();
+    let read: Vec<Value> = credits
+        .iter()
+        .map(|credit| json!([credit["amount"], credit["status"]]))
+        .collect();
+    assert_eq!(
+        json!(read),
+        json!([
+            ["9.00", "unmatched"],
+            ["100.00", "matched"],
+            ["100.00", "reversed"],
+            ["5.00", "unmatched"]
+        ])
     );
 }

@@ -18,12 +18,12 @@ fn refused(status: u16, errors: &Value) -> Case {
             body,
         }),
     );
-    case.log_in("anna", Login::Anna, None);
+    case.log_in("single", Login::Single, None);
     case
 }
 
 fn told(case: &Case) -> (Failure, Option<Field>) {
-    let view = case.view("anna");
+    let view = case.view("single");
     assert!(view.payable);
     (view.failure.unwrap(), view.failed_field)
 }
@@ -142,7 +142,7 @@ fn a_refused_date_moves_once_unless_the_shop_fixed_it() {
     for (date, tries) in [(None, 2), (Some("2027-01-11"), 1)] {
         let case = Case::new(&json!({ "execution_date": date }));
         case.bank_answers("create", Some(refusal(400, "DT01")));
-        case.log_in("anna", Login::Anna, None);
+        case.log_in("single", Login::Single, None);
         assert_eq!(case.calls("create").len(), tries);
     }
 }

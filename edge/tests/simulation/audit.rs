@@ -1,8 +1,9 @@
 //! The rules that must hold after every step, judged by the bank's truth and the public resource.
 
 use edge::desk::{Record, decode};
-use edge::payment::{Browser, Payment, PaymentResource};
+use edge::payment::{Payment, PaymentResource};
 use edge::time::Millis;
+use edge::trip::Browser;
 use shared::Status;
 
 use crate::play::Play;

@@ -2,7 +2,8 @@
 
 use citfin::Secret;
 use edge::keyring::Sealed;
-use edge::payment::{Arrival, Browser, Command, Departure};
+use edge::payment::{Command, Departure};
+use edge::trip::{Arrival, Browser};
 use shared::payer::{Submission, View};
 use shared::{Draft, Field};
 use url::Url;

@@ -1,6 +1,6 @@
 //! What a payer does in one tab: anything that a browser and a bank let them.
 
-use edge::payment::Arrival;
+use edge::trip::Arrival;
 use futures_util::future::join;
 
 use crate::browser::{SigningPage, Tab};
@@ -239,7 +239,7 @@ impl Tab<'_> {
     async fn crowd_in(&self) {
         let consents = self.play.stage.dice.percent(50);
         for browser in 10..20 {
-            let tab = Tab::new(self.play, browser, Login::Boris);
+            let tab = Tab::new(self.play, browser, Login::Several);
             let Some(view) = tab.view().await else {
                 continue;
             };

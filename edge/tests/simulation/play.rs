@@ -128,7 +128,7 @@ impl Play {
         if dice.percent(30) {
             // Calls that are still on their way land first.
             stage.sleep(3 * MINUTE).await;
-            Tab::new(&self, 9, Login::Anna).pay_for_certain().await;
+            Tab::new(&self, 9, Login::Single).pay_for_certain().await;
         }
     }
 

@@ -1,7 +1,8 @@
 //! The shop's server: it creates, repeats itself, cancels and replays.
 
+use edge::entity::{Created, Creation, Inquiry, Topic};
 use edge::input::Input;
-use edge::payment::{Command, Created, NewPayment, fingerprint};
+use edge::payment::{Command, NewPayment};
 use serde_json::Value;
 use shared::{Status, date};
 
@@ -13,21 +14,18 @@ fn creation(play: &Play, body: &Value) -> Command {
         date::in_prague(play.stage.now()),
     );
     let input = Input::json(&body.to_string()).unwrap();
-    Command::Create {
+    Command::Create(Creation {
         id: play.sale.id.clone(),
         merchant_id: merchant.id.clone(),
-        fingerprint: fingerprint(&input),
+        fingerprint: input.fingerprint(),
         new: Box::new(NewPayment::read(input, &merchant, today)),
-    }
+    })
 }
 
 /// Tries until it has an answer, as a shop with an idempotency key does.
 pub async fn create(play: &Play) {
     loop {
-        match play
-            .ask::<Created<Value>>(creation(play, &play.sale.body))
-            .await
-        {
+        match play.ask::<Created>(creation(play, &play.sale.body)).await {
             Ok(created) => return play.audit.borrow_mut().created(created.replayed, play),
             Err(problem) => assert_eq!(problem.status, 500, "a create is refused: {problem:?}"),
         }
@@ -79,9 +77,10 @@ async fn cancel(play: &Play, merchant_id: String) {
 }
 
 async fn replay(play: &Play, merchant_id: String) {
-    let events = Command::Events {
+    let events = Command::Inquire(Inquiry {
         merchant_id: merchant_id.clone(),
-    };
+        topic: Topic::Events,
+    });
     let Ok(page) = play.ask::<Value>(events).await else {
         return;
     };
@@ -90,10 +89,10 @@ async fn replay(play: &Play, merchant_id: String) {
     };
     let event_id = event["id"].as_str().unwrap().to_owned();
     if play
-        .ask::<Value>(Command::Replay {
+        .ask::<Value>(Command::Inquire(Inquiry {
             merchant_id,
-            event_id,
-        })
+            topic: Topic::Replay { event_id },
+        }))
         .await
         .is_ok()
     {

@@ -9,6 +9,7 @@ pub mod settings;
 pub mod weather;
 mod world;
 
+use std::any::Any;
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
@@ -16,16 +17,20 @@ use std::rc::Rc;
 
 use edge::config::Config;
 use edge::desk::Moment;
+use edge::entity::Entity;
 use edge::listing::Row;
 use edge::merchant::Merchant;
-use edge::time::{Millis, rfc3339};
+use edge::problem::Problem;
+use edge::time::{HOUR, Millis, rfc3339};
 use edge::token::Chance;
 use edge::webhook::Message;
 use fastrand::Rng;
+use serde::de::DeserializeOwned;
 
 use self::bank::Bank;
 use self::executor::Executor;
 use self::network::Fault;
+use self::object::Object;
 use self::weather::Weather;
 
 /// Monday 11 January 2027, 10:00 in Prague.
@@ -47,6 +52,8 @@ pub struct Stage {
     pub counts: RefCell<BTreeMap<&'static str, u64>>,
     pub is_traced: Cell<bool>,
     last_fault: Cell<Option<Fault>>,
+    /// The objects that other objects can reach, by id.
+    objects: RefCell<BTreeMap<String, Rc<dyn Any>>>,
 }
 
 pub struct Post {
@@ -79,8 +86,42 @@ impl Stage {
             counts: RefCell::default(),
             is_traced: Cell::new(false),
             last_fault: Cell::new(None),
+            objects: RefCell::default(),
             dice,
         })
+    }
+
+    pub fn object<E: Entity>(self: &Rc<Self>, id: &str) -> Rc<Object<E>> {
+        let mut objects = self.objects.borrow_mut();
+        let object = objects
+            .entry(id.to_owned())
+            .or_insert_with(|| Object::<E>::new(self));
+        object.clone().downcast().unwrap()
+    }
+
+    /// Tasks and objects hold the stage that holds them, so nothing is freed without this.
+    pub fn strike(&self) {
+        self.executor.clear();
+        self.objects.take();
+    }
+
+    /// Sends a command from outside, and runs the stage until it is answered.
+    pub fn ask_now<E: Entity, T: DeserializeOwned + 'static>(
+        &self,
+        object: Rc<Object<E>>,
+        command: E::Command,
+    ) -> Result<T, Problem> {
+        let answer = Rc::new(Cell::new(None));
+        let slot = answer.clone();
+        self.executor
+            .spawn(async move { slot.set(Some(object.ask(&command).await)) });
+        let limit = self.now() + HOUR;
+        loop {
+            assert!(self.executor.step(limit), "no answer comes");
+            if let Some(answer) = answer.take() {
+                return answer;
+            }
+        }
     }
 
     pub fn now(&self) -> Millis {

@@ -1,6 +1,7 @@
 //! One Durable Object: its storage, its alarm and its memory.
 
 use std::cell::{Cell, RefCell};
+use std::collections::BTreeMap;
 use std::future::poll_fn;
 use std::rc::Rc;
 use std::task::{Poll, Waker};
@@ -22,6 +23,9 @@ const RESTLESS_ALARMS: u32 = 20;
 #[derive(Default)]
 pub struct Storage {
     pub record: RefCell<Option<Rc<str>>>,
+    pub shelf: RefCell<BTreeMap<String, String>>,
+    /// What the shelf held before the writes that no saved record has sealed yet.
+    undo: RefCell<Vec<(String, Option<String>)>>,
     pub wake_at: Cell<Option<Millis>>,
     /// Each write that changed the record, until a checker takes it.
     pub writes: RefCell<Vec<Rc<str>>>,
@@ -33,7 +37,31 @@ pub struct Storage {
 }
 
 impl Storage {
+    pub fn shelve(&self, key: &str, value: Option<&str>) {
+        let before = self.put(key, value.map(str::to_owned));
+        self.undo.borrow_mut().push((key.to_owned(), before));
+    }
+
+    fn put(&self, key: &str, value: Option<String>) -> Option<String> {
+        let mut shelf = self.shelf.borrow_mut();
+        match value {
+            Some(value) => shelf.insert(key.to_owned(), value),
+            None => shelf.remove(key),
+        }
+    }
+
+    pub fn is_mid_transaction(&self) -> bool {
+        !self.undo.borrow().is_empty()
+    }
+
+    pub fn roll_back(&self) {
+        for (key, before) in self.undo.take().into_iter().rev() {
+            self.put(&key, before);
+        }
+    }
+
     pub fn write(&self, record: &str) {
+        self.undo.take();
         if self.record.borrow().as_deref() != Some(record) {
             let record = Rc::<str>::from(record);
             self.writes.borrow_mut().push(record.clone());

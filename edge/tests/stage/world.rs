@@ -4,7 +4,9 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use citfin::{Request, Response, Transport, Unreachable};
+use edge::book::Candidate;
 use edge::config::Config;
+use edge::entity::Entity;
 use edge::listing::Row;
 use edge::merchant::Merchant;
 use edge::problem::Problem;
@@ -12,6 +14,9 @@ use edge::time::{Millis, span};
 use edge::token::Chance;
 use edge::webhook::Message;
 use edge::world::World;
+use futures_channel::oneshot;
+use serde::de::DeserializeOwned;
+use serde_json::value::RawValue;
 
 use super::executor::Life;
 use super::object::Storage;
@@ -37,6 +42,10 @@ impl Site {
 
     /// Nothing leaves an object that has crashed, though its step runs on to the next `await`.
     async fn leave(&self, crash: &'static str) {
+        assert!(
+            self.life.is_over() || !self.storage.is_mid_transaction(),
+            "the shelf was changed without the record"
+        );
         if self.life.is_over() {
             std::future::pending::<()>().await;
         }
@@ -114,16 +123,81 @@ impl World for Site {
                 ("a save fails", false, false),
             ]);
             stage.count(what);
-            if crashes {
+            // The runtime resets an object rather than keep half a transaction.
+            if crashes || self.storage.is_mid_transaction() {
                 self.life.end();
             }
             if !writes {
+                self.storage.roll_back();
                 return Err(Problem::internal("storage failed"));
             }
         }
         self.storage.write(record);
         self.storage.set_alarm(wake_at, stage);
         Ok(())
+    }
+
+    fn shelf_get(&self, key: &str) -> Result<Option<String>, Problem> {
+        Ok(self.storage.shelf.borrow().get(key).cloned())
+    }
+
+    fn shelf_put(&self, key: &str, value: Option<&str>) -> Result<(), Problem> {
+        if self.life.is_over() {
+            return Err(Problem::internal("the object was reset"));
+        }
+        self.storage.shelve(key, value);
+        Ok(())
+    }
+
+    fn shelf_keys(
+        &self,
+        prefix: &str,
+        after: Option<&str>,
+        limit: usize,
+    ) -> Result<Vec<String>, Problem> {
+        let shelf = self.storage.shelf.borrow();
+        let keys = shelf
+            .range(prefix.to_owned()..)
+            .map(|(key, _)| key)
+            .take_while(|key| key.starts_with(prefix));
+        Ok(keys
+            .filter(|key| Some(key.as_str()) > after)
+            .take(limit)
+            .cloned()
+            .collect())
+    }
+
+    /// The other object obeys in a task of its own, so it does even if this one has crashed.
+    async fn ask<E: Entity, T: DeserializeOwned>(
+        &self,
+        id: &str,
+        command: E::Command,
+    ) -> Result<T, Problem> {
+        self.leave("a crash in a call to another object").await;
+        let (stage, object) = (&self.stage, self.stage.object::<E>(id));
+        let (sender, answer) = oneshot::channel();
+        stage
+            .executor
+            .spawn(async move { drop(sender.send(object.ask::<Box<RawValue>>(&command).await)) });
+        let answer = answer.await.unwrap();
+        stage.sleep(stage.latency()).await;
+        if stage.dice.percent(stage.weather.get().database) {
+            return Err(Problem::internal("the answer was lost"));
+        }
+        answer.map(|json| serde_json::from_str(json.get()).unwrap())
+    }
+
+    async fn candidates(
+        &self,
+        _merchant_id: &str,
+        keys: &[String],
+    ) -> Result<Vec<Candidate>, Problem> {
+        self.database(|| {
+            let rows = self.stage.rows.borrow();
+            let candidates = rows.values().filter_map(|row| row.candidate.clone());
+            candidates.filter(|each| keys.contains(&each.key)).collect()
+        })
+        .await
     }
 
     fn spawn(&self, task: impl Future<Output = ()> + 'static) {

@@ -93,6 +93,7 @@ impl Bank {
         };
         match (request.method, path.strip_prefix(&["api", "v1"]).unwrap()) {
             (Method::Get, ["accounts"]) => Ok(self.accounts(call)),
+            (Method::Get, ["accounts", _, "transactions"]) => Ok(self.statement_page(request)),
             (Method::Post, ["payments", "balanceCheck"]) => {
                 Ok(json!({ "response": if body.contains(EMPTY) { "DECL" } else { "APPR" } }))
             }
@@ -113,6 +114,19 @@ impl Bank {
             }
             _ => panic!("the bank has no {}", request.url),
         }
+    }
+
+    /// Small pages, so that a short statement has many edges for entries to shift across.
+    fn statement_page(&self, request: &Request) -> Value {
+        const SIZE: usize = 8;
+        let query: BTreeMap<_, _> = request.url.query_pairs().collect();
+        let is_asked = |entry: &&Value| {
+            (&*query["fromDate"]..=&*query["toDate"])
+                .contains(&entry["bookingDate"]["date"].as_str().unwrap())
+        };
+        let entries: Vec<&Value> = self.statement.iter().rev().filter(is_asked).collect();
+        let page = entries.chunks(SIZE).nth(query["page"].parse().unwrap());
+        json!({ "pageCount": entries.len().div_ceil(SIZE), "transactions": page.unwrap_or_default() })
     }
 
     fn token(&mut self, form: &str, now: Millis) -> Reply {

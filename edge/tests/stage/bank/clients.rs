@@ -3,12 +3,12 @@
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Login {
     /// One account.
-    Anna,
-    /// Three accounts: one that is empty, and one that he shares with Cyril.
-    Boris,
-    Cyril,
+    Single,
+    /// Three accounts: one that is empty, and one that is shared with `Partner`.
+    Several,
+    Partner,
     /// One account, with no IBAN.
-    Dana,
+    NoIban,
 }
 
 /// Every order from it is rejected once it is signed.
@@ -16,14 +16,14 @@ pub const EMPTY: &str = "CZ2920600000004000000017";
 const JOINT: &str = "CZ7020600000002000000026";
 
 impl Login {
-    pub const ALL: [Self; 4] = [Self::Anna, Self::Boris, Self::Cyril, Self::Dana];
+    pub const ALL: [Self; 4] = [Self::Single, Self::Several, Self::Partner, Self::NoIban];
 
     pub const fn accounts(self) -> &'static [&'static str] {
         match self {
-            Self::Anna => &["CZ7820600000001000000013"],
-            Self::Boris => &["CZ9220600000002000000018", JOINT, EMPTY],
-            Self::Cyril => &[JOINT],
-            Self::Dana => &["1234567890/2060"],
+            Self::Single => &["CZ7820600000001000000013"],
+            Self::Several => &["CZ9220600000002000000018", JOINT, EMPTY],
+            Self::Partner => &[JOINT],
+            Self::NoIban => &["1234567890/2060"],
         }
     }
 }

@@ -54,6 +54,8 @@ pub struct Bank {
     pub calls: Vec<(Millis, &'static str)>,
     /// Replies that stand in for the bank's own, by operation.
     pub overrides: BTreeMap<&'static str, Response>,
+    /// The entries of every account, oldest first.
+    pub statement: Vec<serde_json::Value>,
     /// Each access token's consent and end.
     tokens: Vec<(usize, Millis)>,
 }

@@ -1,0 +1,82 @@
+//! A connection over its 90 days.
+
+use edge::connection::Connection;
+use edge::time::{DAY, HOUR};
+
+use crate::office::Office;
+use crate::stage::START;
+use crate::stage::bank::clients::Login;
+
+/// Each webhook with the day on which it came.
+fn days(office: &Office, id: &str) -> Vec<(String, i64)> {
+    office
+        .heard(id)
+        .into_iter()
+        .map(|(kind, at)| (kind, (at - START) / DAY))
+        .collect()
+}
+
+#[test]
+fn the_merchant_is_warned_a_week_before_the_end_and_the_tokens_go_with_it() {
+    let office = Office::new(1);
+    let id = office.connect();
+    office.wait(100 * DAY);
+    let expected = [
+        ("connection.active", 0),
+        ("connection.expiring", 83),
+        ("connection.expired", 90),
+    ];
+    assert_eq!(
+        days(&office, &id),
+        expected.map(|(kind, day)| (kind.to_owned(), day))
+    );
+    let storage = &office.stage.object::<Connection>(&id).storage;
+    assert!(
+        storage
+            .record
+            .borrow()
+            .as_deref()
+            .unwrap()
+            .contains(r#""grant":null"#)
+    );
+    assert_eq!(storage.wake_at.get(), None);
+}
+
+#[test]
+fn an_invitation_that_nobody_takes_up_expires() {
+    let office = Office::new(1);
+    let id = office.invite();
+    office.wait(30 * DAY);
+    assert_eq!(days(&office, &id), [("connection.expired".to_owned(), 7)]);
+}
+
+#[test]
+fn a_withdrawn_consent_is_noticed_with_nobody_asking() {
+    let office = Office::new(1);
+    let id = office.connect();
+    office.wait(DAY);
+    office
+        .stage
+        .bank
+        .borrow_mut()
+        .withdraw_consents(Login::Single, office.stage.now());
+    office.wait(7 * HOUR);
+    assert_eq!(office.show::<Connection>(&id)["status"], "withdrawn");
+}
+
+#[test]
+fn an_account_is_read_four_times_a_day_however_many_connections_hold_it() {
+    let office = Office::new(1);
+    office.connect();
+    office.wait(2 * HOUR);
+    office.connect();
+    office.wait(10 * DAY - 2 * HOUR);
+    let bank = office.stage.bank.borrow();
+    assert_eq!(
+        bank.calls
+            .iter()
+            .filter(|(_, call)| *call == "transactions")
+            .count(),
+        40
+    );
+}

@@ -1,0 +1,223 @@
+//! A merchant with many records at once: payments, refunds, a connection and the book.
+
+use std::rc::Rc;
+
+use citfin::Secret;
+use edge::book::{self, Book, CreditQuery};
+use edge::connection::{self, Connection, NewConnection, Task};
+use edge::entity::{Creation, Entity, Inquiry, Published, Topic};
+use edge::input::Input;
+use edge::payment::{NewPayment, Payment};
+use edge::problem::Problem;
+use edge::time::Millis;
+use edge::trip::{Arrival, Browser};
+use serde_json::{Value, json};
+use shared::date;
+use url::Url;
+
+use crate::stage::Stage;
+use crate::stage::bank::clients::Login;
+
+pub struct Office {
+    pub stage: Rc<Stage>,
+    pub merchant_id: String,
+}
+
+impl Drop for Office {
+    fn drop(&mut self) {
+        self.stage.strike();
+    }
+}
+
+impl Office {
+    /// The merchant banks as [`Login::Single`].
+    pub fn new(seed: u64) -> Self {
+        let stage = Stage::new(seed);
+        Login::Single.accounts()[0]
+            .clone_into(&mut stage.merchant.borrow_mut().accounts[0].account);
+        let merchant_id = stage.merchant.borrow().id.clone();
+        Self { stage, merchant_id }
+    }
+
+    pub fn ask<E: Entity>(&self, id: &str, command: E::Command) -> Result<Value, Problem> {
+        self.stage.ask_now(self.stage.object::<E>(id), command)
+    }
+
+    /// Sends a command, and lets it run beside whatever comes next.
+    pub fn tell<E: Entity>(&self, id: &str, command: E::Command) {
+        let object = self.stage.object::<E>(id);
+        self.stage
+            .executor
+            .spawn(async move { drop(object.ask::<Value>(&command).await) });
+    }
+
+    pub fn wait(&self, span: Millis) {
+        self.stage.executor.run_for(span);
+    }
+
+    pub fn create<E: Published>(&self, new: E::New) -> String {
+        let id = self
+            .stage
+            .merchant
+            .borrow()
+            .new_id(E::ID_PREFIXES[0], None, &self.stage.dice);
+        let creation = Creation {
+            id: id.clone(),
+            merchant_id: self.merchant_id.clone(),
+            fingerprint: "request".into(),
+            new: Box::new(Ok(new)),
+        };
+        self.ask::<E>(&id, creation.into()).unwrap();
+        id
+    }
+
+    pub fn show<E: Published>(&self, id: &str) -> Value {
+        let inquiry = Inquiry {
+            merchant_id: self.merchant_id.clone(),
+            topic: Topic::Show,
+        };
+        self.ask::<E>(id, inquiry.into()).unwrap()
+    }
+
+    pub fn new_payment(&self, body: &Value) -> NewPayment {
+        let input = Input::json(&body.to_string()).unwrap();
+        NewPayment::read(
+            input,
+            &self.stage.merchant.borrow(),
+            date::in_prague(self.stage.now()),
+        )
+        .unwrap()
+    }
+
+    pub fn payment(&self, amount: &str, symbol: &str) -> String {
+        let body =
+            json!({ "amount": amount, "currency": "CZK", "symbols": { "variable": symbol } });
+        self.create::<Payment>(self.new_payment(&body))
+    }
+
+    pub fn invite(&self) -> String {
+        let input = Input::json(
+            r#"{"reference":"own","return_url":"https://shop.example/","locale":"en"}"#,
+        )
+        .unwrap();
+        self.create::<Connection>(NewConnection::read(input, &self.stage.config()).unwrap())
+    }
+
+    /// An active connection to the merchant's own account.
+    pub fn connect(&self) -> String {
+        let id = self.invite();
+        let browser = "office".to_owned();
+        let landing = self
+            .ask::<Connection>(
+                &id,
+                connection::Command::Start {
+                    browser: browser.clone(),
+                },
+            )
+            .unwrap();
+        let url = Url::parse(landing["Redirect"].as_str().unwrap()).unwrap();
+        let consent = self
+            .stage
+            .bank
+            .borrow_mut()
+            .consent(Login::Single, "aisp", self.stage.now());
+        let arrival = Arrival {
+            browser: Browser(vec![browser]),
+            state: url
+                .query_pairs()
+                .find(|(name, _)| name == "state")
+                .map(|(_, state)| state.into_owned()),
+            code: Some(Secret::new(format!("code-{consent}"))),
+            error: None,
+        };
+        self.ask::<Connection>(&id, connection::Command::Callback(arrival))
+            .unwrap();
+        id
+    }
+
+    pub fn task(&self, task: Task) -> connection::Command {
+        connection::Command::Use {
+            merchant_id: self.merchant_id.clone(),
+            task,
+        }
+    }
+
+    pub fn reconcile(&self, connection: &str) {
+        self.ask::<Connection>(connection, self.task(Task::Reconcile))
+            .unwrap();
+    }
+
+    /// A booked credit of today, with no reference of the bank's.
+    pub fn entry(&self, amount: &str, symbol: &str) -> Value {
+        json!({
+            "amount": { "value": amount, "currency": "CZK" },
+            "creditDebitIndicator": "CRDT",
+            "status": "BOOK",
+            "bookingDate": { "date": date::iso(date::in_prague(self.stage.now())) },
+            "entryDetails": { "transactionDetails": {
+                "relatedParties": {
+                    "debtor": { "name": "Sender Ltd" },
+                    "debtorAccount": { "identification": { "iban": "CZ0920100000004749726565" } },
+                },
+                "relatedAgents": { "debtorAgent": { "financialInstitutionIdentification": { "bic": "FIOBCZPP" } } },
+                "remittanceInformation": {
+                    "unstructured": "Thanks",
+                    "structured": { "creditorReferenceInformation": { "reference": [format!("VS:{symbol}")] } },
+                },
+            } },
+        })
+    }
+
+    pub fn book(&self, entry: Value) {
+        self.stage.bank.borrow_mut().statement.push(entry);
+    }
+
+    pub fn book_id(&self) -> String {
+        book::id_of(&self.merchant_id)
+    }
+
+    /// Newest first.
+    pub fn credits(&self) -> Result<Vec<Value>, Problem> {
+        let mut credits = Vec::new();
+        let mut cursor = Some(String::new());
+        while let Some(next) = cursor {
+            let query = CreditQuery::read(
+                &Url::parse(&format!("https://edge.example/?cursor={next}")).unwrap(),
+            )?;
+            let page = self.ask::<Book>(
+                &self.book_id(),
+                book::Command::List {
+                    merchant_id: self.merchant_id.clone(),
+                    query,
+                },
+            )?;
+            credits.extend(page["data"].as_array().unwrap().clone());
+            cursor = page["next"].as_str().map(str::to_owned);
+        }
+        Ok(credits)
+    }
+
+    /// The types of the webhooks about one thing that the shop has taken, with their times.
+    pub fn heard(&self, id: &str) -> Vec<(String, Millis)> {
+        let posts = self.stage.posts.borrow();
+        let accepted = posts
+            .iter()
+            .filter(|post| post.accepted && post.message.body.contains(id));
+        let events = accepted.map(|post| {
+            (
+                serde_json::from_str::<Value>(&post.message.body).unwrap(),
+                post.at,
+            )
+        });
+        let own = events.filter(|(event, _)| event["data"]["id"] == id);
+        own.map(|(event, at)| (event["type"].as_str().unwrap().to_owned(), at))
+            .collect()
+    }
+}
+
+pub fn reversal_of(entry: &Value) -> Value {
+    let mut reversal = entry.clone();
+    reversal["creditDebitIndicator"] = json!("DBIT");
+    reversal["reversalIndicator"] = json!(true);
+    reversal
+}
