@@ -45,6 +45,18 @@ impl OrderStatus {
         }
     }
 
+    pub fn code(&self) -> &str {
+        match self {
+            Self::WaitingForSignature => "ACTC",
+            Self::Authorized => "PDNG",
+            Self::InProgress => "ACSP",
+            Self::Completed => "ACSC",
+            Self::Rejected => "RJCT",
+            Self::Cancelled => "ACCR",
+            Self::Other(code) => code,
+        }
+    }
+
     /// Our status for the bank's. An unknown code means nothing.
     pub const fn meaning(&self) -> Option<Status> {
         match self {

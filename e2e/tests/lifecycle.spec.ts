@@ -238,3 +238,17 @@ test("the timeline tells what happened", async ({ bank, merchant, payer }) => {
     "status_changed executed",
   ]);
 });
+
+test("the order's detail is shown in the bank's words, without the payer's account", async ({
+  merchant,
+  payer,
+}) => {
+  const payment = await merchant.create();
+  const detail = () => merchant.send("GET", `/payments/${payment.id}/bank-order`);
+  expect((await detail()).body.code).toBe("no_bank_order");
+  await payer.logIn(payment.url);
+  const { body } = await detail();
+  const { bank_order_id } = await merchant.show(payment);
+  expect(body).toMatchObject({ id: bank_order_id, service_level: "DMCT", amount: "1245.44" });
+  expect(JSON.stringify(body)).not.toContain("1000000013");
+});

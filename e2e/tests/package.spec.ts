@@ -104,6 +104,8 @@ test("cargo install from the repository gives a working command", async ({ demo 
   test.setTimeout(600_000);
   await run(process.env.CARGO ?? "cargo", [
     ...["install", "--quiet", "--debug", "--locked", "--git", pathToFileURL(ROOT).href],
+    // Debian's cargo cannot fetch with the libgit2 that it is linked to.
+    ...["--config", "net.git-fetch-with-cli=true"],
     ...["--root", folder, "--target-dir", process.env.CARGO_TARGET_DIR ?? inRoot("target")],
     "paybybank",
   ]);

@@ -36,6 +36,28 @@ pub trait Record: Clone + Serialize + DeserializeOwned + 'static {
     fn due_at(&self, config: &Config) -> Option<Millis>;
 }
 
+/// The part of [`Record`] that only reads the fields `id`, `merchant_id` and `outbox`.
+macro_rules! record_fields {
+    () => {
+        fn id(&self) -> &str {
+            &self.id
+        }
+
+        fn merchant_id(&self) -> &str {
+            &self.merchant_id
+        }
+
+        fn outbox(&self) -> &Outbox {
+            &self.outbox
+        }
+
+        fn outbox_mut(&mut self) -> &mut Outbox {
+            &mut self.outbox
+        }
+    };
+}
+pub(crate) use record_fields;
+
 #[derive(Serialize, Deserialize)]
 struct Envelope<T> {
     format: u32,

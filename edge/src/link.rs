@@ -5,7 +5,7 @@ use serde_json::value::RawValue;
 use shared::{Date, Field, named};
 
 use crate::config::Config;
-use crate::desk::{Desk, Moment, Record};
+use crate::desk::{Desk, Moment, Record, record_fields};
 use crate::entity::{Answer, Creation, Entity, Inquiry, Published, answer, published_commands};
 use crate::input::Input;
 use crate::listing::{Collection, Row};
@@ -121,21 +121,7 @@ published_commands!(NewLink);
 impl Record for Link {
     const FORMAT: u32 = 1;
 
-    fn id(&self) -> &str {
-        &self.id
-    }
-
-    fn merchant_id(&self) -> &str {
-        &self.merchant_id
-    }
-
-    fn outbox(&self) -> &Outbox {
-        &self.outbox
-    }
-
-    fn outbox_mut(&mut self) -> &mut Outbox {
-        &mut self.outbox
-    }
+    record_fields!();
 
     fn row(&self, config: &Config) -> Result<Row, Problem> {
         let reference = self.template.reference.as_deref();

@@ -34,7 +34,7 @@ impl Problem {
     }
 
     pub fn invalid(errors: Vec<FieldProblem>) -> Self {
-        let detail = "Some fields are not valid. `errors` names each, with its cause.";
+        let detail = "Some fields are not valid.";
         Self {
             errors,
             ..Self::new(422, "invalid_fields", detail)

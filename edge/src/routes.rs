@@ -5,6 +5,7 @@ use crate::listing::Collection;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Route {
     Health,
+    OpenApi,
     /// A top-level navigation, answered with HTML or a redirect.
     Page(PageRoute),
     Widget(WidgetRoute),
@@ -53,6 +54,7 @@ pub enum MerchantRoute {
     CreatePayment,
     CreateRefund,
     RefundsOfPayment,
+    BankOrder,
     CreateConnection,
     Revoke,
     Accounts,
@@ -79,11 +81,12 @@ pub enum AdminRoute {
 
 #[rustfmt::skip]
 pub const ROUTES: &[(&str, &str, Route)] = {
-    use Route::{Admin, Health, Merchant, Page, Widget};
+    use Route::{Admin, Health, Merchant, OpenApi, Page, Widget};
     use {AdminRoute as A, Collection as C, MerchantRoute as M, Subject as S};
     &[
         ("GET", "/healthz", Health),
         ("HEAD", "/healthz", Health),
+        ("GET", "/openapi.json", OpenApi),
         ("GET", "/pay/{id}", Page(PageRoute::Payment)),
         ("HEAD", "/pay/{id}", Page(PageRoute::Payment)),
         ("GET", "/pay/{id}/start", Page(PageRoute::Start)),
@@ -104,6 +107,7 @@ pub const ROUTES: &[(&str, &str, Route)] = {
         ("GET", "/v1/payments", Merchant(M::List(C::Payments))),
         ("GET", "/v1/payments/{id}", Merchant(M::Show(S::Payment))),
         ("POST", "/v1/payments/{id}/cancel", Merchant(M::Cancel(S::Payment))),
+        ("GET", "/v1/payments/{id}/bank-order", Merchant(M::BankOrder)),
         ("GET", "/v1/payments/{id}/events", Merchant(M::Events(S::Payment))),
         ("POST", "/v1/payments/{id}/events/{event}/replay", Merchant(M::Replay(S::Payment))),
         ("POST", "/v1/payments/{id}/refunds", Merchant(M::CreateRefund)),

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use shared::{Date, date};
 
 use crate::config::Config;
-use crate::desk::{Moment, Record};
+use crate::desk::{Moment, Record, record_fields};
 use crate::listing::Row;
 use crate::outbox::Outbox;
 use crate::problem::Problem;
@@ -216,21 +216,7 @@ impl Book {
 impl Record for Book {
     const FORMAT: u32 = 1;
 
-    fn id(&self) -> &str {
-        &self.id
-    }
-
-    fn merchant_id(&self) -> &str {
-        &self.merchant_id
-    }
-
-    fn outbox(&self) -> &Outbox {
-        &self.outbox
-    }
-
-    fn outbox_mut(&mut self) -> &mut Outbox {
-        &mut self.outbox
-    }
+    record_fields!();
 
     fn row(&self, _: &Config) -> Result<Row, Problem> {
         Err(Problem::internal("a book is in no list"))

@@ -6,7 +6,7 @@ use shared::{Failure, named};
 
 use super::request::NewConnection;
 use crate::config::Config;
-use crate::desk::{Moment, Record};
+use crate::desk::{Moment, Record, record_fields};
 use crate::entity::Creation;
 use crate::grant::Grants;
 use crate::keyring::Sealed;
@@ -184,21 +184,7 @@ impl Connection {
 impl Record for Connection {
     const FORMAT: u32 = 1;
 
-    fn id(&self) -> &str {
-        &self.id
-    }
-
-    fn merchant_id(&self) -> &str {
-        &self.merchant_id
-    }
-
-    fn outbox(&self) -> &Outbox {
-        &self.outbox
-    }
-
-    fn outbox_mut(&mut self) -> &mut Outbox {
-        &mut self.outbox
-    }
+    record_fields!();
 
     fn row(&self, config: &Config) -> Result<Row, Problem> {
         let reference = self.terms.reference.as_deref();

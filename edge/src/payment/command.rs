@@ -33,6 +33,9 @@ pub enum Command {
     Refunds {
         merchant_id: String,
     },
+    BankOrder {
+        merchant_id: String,
+    },
     // From the payer.
     View {
         browser: Browser,
@@ -112,6 +115,10 @@ impl Entity for Payment {
             Command::Refunds { merchant_id } => {
                 desk.owned_by(&merchant_id)?;
                 answer(&desk.list_refunds().await?)
+            }
+            Command::BankOrder { merchant_id } => {
+                desk.owned_by(&merchant_id)?;
+                answer(&desk.bank_order().await?)
             }
             Command::View { browser, origin } => {
                 let view = desk.record().view(&browser, desk.world.now());

@@ -4,6 +4,7 @@
 //! and `watch` are the flows that ask the bank and feed its answers to those rules.
 
 mod authorize;
+mod bank_order;
 mod command;
 mod consent;
 mod record;
@@ -21,11 +22,13 @@ mod view;
 mod visits;
 mod watch;
 
+pub use self::bank_order::BankOrderResource;
 pub use self::command::Command;
 pub use self::consent::Departure;
-pub use self::record::Payment;
+pub use self::record::{Happening, Payment};
 pub use self::request::NewPayment;
 pub use self::resource::PaymentResource;
+pub use self::terms::Collect;
 use crate::config::Config;
 
 pub const ID_PREFIX: &str = "pay_";

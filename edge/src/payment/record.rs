@@ -11,7 +11,7 @@ use super::settlement::Settlement;
 use super::terms::Terms;
 use super::visits::Visits;
 use crate::config::Config;
-use crate::desk::{Moment, Record};
+use crate::desk::{Moment, Record, record_fields};
 use crate::grant::Grants;
 use crate::keyring::Sealed;
 use crate::listing::{Collection, Row};
@@ -173,21 +173,7 @@ impl Payment {
 impl Record for Payment {
     const FORMAT: u32 = 1;
 
-    fn id(&self) -> &str {
-        &self.id
-    }
-
-    fn merchant_id(&self) -> &str {
-        &self.merchant_id
-    }
-
-    fn outbox(&self) -> &Outbox {
-        &self.outbox
-    }
-
-    fn outbox_mut(&mut self) -> &mut Outbox {
-        &mut self.outbox
-    }
+    record_fields!();
 
     fn row(&self, config: &Config) -> Result<Row, Problem> {
         let reference = self.terms.reference.as_deref();

@@ -10,7 +10,7 @@ use worker::State;
 
 use super::context::{Context, Dice};
 use super::fetch::Outgoing;
-use super::storage::Storage;
+use super::storage::{Storage, abandon};
 use crate::book::Candidate;
 use crate::config::Config;
 use crate::entity::Entity;
@@ -65,8 +65,10 @@ impl World for Cloud {
     }
 
     fn save(&self, record: &str, wake_at: Option<Millis>) -> Result<(), Problem> {
-        self.storage.write(RECORD_KEY, Some(record))?;
-        self.storage.wake_at(wake_at)
+        self.shelf_put(RECORD_KEY, Some(record))?;
+        self.storage
+            .wake_at(wake_at)
+            .inspect_err(|_| abandon(&self.state))
     }
 
     fn shelf_get(&self, key: &str) -> Result<Option<String>, Problem> {
@@ -74,7 +76,9 @@ impl World for Cloud {
     }
 
     fn shelf_put(&self, key: &str, value: Option<&str>) -> Result<(), Problem> {
-        self.storage.write(key, value)
+        self.storage
+            .write(key, value)
+            .inspect_err(|_| abandon(&self.state))
     }
 
     fn shelf_keys(

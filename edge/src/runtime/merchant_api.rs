@@ -51,15 +51,12 @@ pub async fn serve(
         MerchantRoute::Cancel(subject) => call.cancel(subject).await,
         MerchantRoute::CreateRefund => call.create_refund().await,
         MerchantRoute::RefundsOfPayment => {
-            let command = payment::Command::Refunds {
-                merchant_id: call.merchant.id.clone(),
-            };
-            Reply::json(
-                200,
-                &context
-                    .ask::<Payment, Json>(call.id_of(Subject::Payment)?, command)
-                    .await?,
-            )
+            call.payment(|merchant_id| payment::Command::Refunds { merchant_id })
+                .await
+        }
+        MerchantRoute::BankOrder => {
+            call.payment(|merchant_id| payment::Command::BankOrder { merchant_id })
+                .await
         }
         MerchantRoute::CreateConnection => {
             let read = async |input| NewConnection::read(input, &context.config);
@@ -290,6 +287,17 @@ impl Call<'_> {
                 202
             },
             &payment,
+        )
+    }
+
+    async fn payment(&self, command: fn(String) -> payment::Command) -> Result<Reply, Problem> {
+        let id = self.id_of(Subject::Payment)?;
+        Reply::json(
+            200,
+            &self
+                .context
+                .ask::<Payment, Json>(id, command(self.merchant.id.clone()))
+                .await?,
         )
     }
 

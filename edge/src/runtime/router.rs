@@ -11,6 +11,8 @@ use crate::page;
 use crate::problem::Problem;
 use crate::routes::{self, AdminRoute, Match, PageRoute, Route, WidgetRoute};
 
+const OPENAPI: &str = include_str!("../../openapi.json");
+
 pub async fn serve(request: Request, env: Env) -> worker::Result<Response> {
     let (started, log) = (now(), Log::new());
     let mut incoming = Incoming::new(request)?;
@@ -58,6 +60,7 @@ pub async fn serve(request: Request, env: Env) -> worker::Result<Response> {
         "code": problem.as_ref().map(|problem| &problem.code),
         "cause": problem.as_ref().filter(|problem| problem.status >= 500).map(|problem| problem.cause.as_ref().unwrap_or(&problem.detail)),
         "ms": now() - started,
+    "wasm_kib": core::arch::wasm32::memory_size::<0>() * 64,
     });
     if reply.status >= 500 {
         log.error("request", fields);
@@ -78,6 +81,8 @@ async fn answer(
     let id = found.parameter(0);
     match found.route {
         Route::Health => health::health(context).await,
+        Route::OpenApi => Ok(Reply::content(200, "application/json", OPENAPI)
+            .with("access-control-allow-origin", "*")),
         Route::Page(PageRoute::Connect) => connection_routes::start(context, incoming, id).await,
         Route::Page(PageRoute::Link) => link_routes::show(context, incoming, id).await,
         Route::Page(PageRoute::PayLink) => link_routes::pay(context, incoming, id).await,

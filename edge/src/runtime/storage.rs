@@ -20,6 +20,11 @@ extern "C" {
     #[wasm_bindgen(method, catch, js_name = deleteAlarm)]
     fn delete_alarm(this: &Storage) -> Result<(), JsValue>;
 
+    #[wasm_bindgen(js_name = DurableObjectState)]
+    type Lifeline;
+    #[wasm_bindgen(method, catch)]
+    fn abort(this: &Lifeline, reason: &str) -> Result<(), JsValue>;
+
     type Pairs;
     #[wasm_bindgen(method, catch)]
     fn get(this: &Pairs, key: &str) -> Result<Option<String>, JsValue>;
@@ -81,4 +86,13 @@ impl Storage {
             )
             .map_err(failed)
     }
+}
+
+/// Resets the object after a failed write, so that the writes before it are not kept without it.
+pub fn abandon(state: &State) {
+    // It "fails" by design: the exception that it throws is what stops the object.
+    let _ = state
+        .as_raw()
+        .unchecked_ref::<Lifeline>()
+        .abort("a write failed");
 }
