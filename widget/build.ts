@@ -10,7 +10,9 @@ import { build, type Plugin, transform } from "esbuild";
 const TARGET = "wasm32-unknown-unknown";
 const OUT = "dist/widget";
 const LOADER = "pay-by-bank.js";
+/** In bytes of Brotli. */
 const LOADER_LIMIT = 3000;
+const TOTAL_LIMIT = 130_000;
 const BROWSERS: string[] = ["chrome111", "firefox121", "safari16.4"];
 const BINDGEN_FLAGS: string[] = ["--target=web", "--no-typescript", "--omit-default-module-path"];
 const OPT_FLAGS: string[] = [
@@ -102,11 +104,20 @@ const files = new Map([
   [enginePath, engine],
   [LOADER, loader],
 ]);
-mkdirSync(join(OUT, "assets"), { recursive: true });
-for (const [path, content] of files) {
-  writeFileSync(join(OUT, path), content);
-  if (!quick) console.log(`${path}: ${brotliCompressSync(content).length} bytes of Brotli`);
+if (!quick) {
+  let total = 0;
+  for (const [path, content] of files) {
+    const size = brotliCompressSync(content).length;
+    console.log(`${path}: ${size} bytes of Brotli`);
+    total += size;
+  }
+  console.log(`In all: ${total}`);
+  if (total > TOTAL_LIMIT) {
+    throw new Error(`The widget must stay within ${TOTAL_LIMIT} bytes of Brotli.`);
+  }
 }
+mkdirSync(join(OUT, "assets"), { recursive: true });
+for (const [path, content] of files) writeFileSync(join(OUT, path), content);
 for (const path of readdirSync(OUT, { recursive: true, encoding: "utf8" })) {
   if (path !== "assets" && !files.has(path)) {
     rmSync(join(OUT, path), { recursive: true, force: true });

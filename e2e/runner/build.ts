@@ -15,7 +15,8 @@ import { join } from "node:path";
 const PROGRAMS: string[] = ["paybybank", "paybybank-sandbox"];
 const WORKER_SOURCES: string[] = [
   "Cargo.{toml,lock}",
-  "{shared,citfin,edge}/{Cargo.toml,src/**/*.*}",
+  "{shared,citfin,edge,widget/screens}/{Cargo.toml,src/**/*.*}",
+  "widget/styles/*.css",
 ];
 
 const profile: string = process.env.PBB_QUICK === "1" ? "--dev" : "--release";

@@ -15,6 +15,8 @@ pub enum Route {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum PageRoute {
     Payment,
+    /// The hosted page's plain form.
+    Form,
     Start,
     Callback,
     Connect,
@@ -86,6 +88,7 @@ pub const ROUTES: &[(&str, &str, Route)] = {
         ("HEAD", "/healthz", Health),
         ("GET", "/pay/{id}", Page(PageRoute::Payment)),
         ("HEAD", "/pay/{id}", Page(PageRoute::Payment)),
+        ("POST", "/pay/{id}", Page(PageRoute::Form)),
         ("GET", "/pay/{id}/start", Page(PageRoute::Start)),
         ("GET", "/callback", Page(PageRoute::Callback)),
         ("GET", "/pay/{id}/view", Widget(WidgetRoute::View)),

@@ -1,13 +1,57 @@
-// The clipboard and the share sheet. Both need the click's own moment, so neither waits for wasm.
-import type { Device } from "./host.ts";
+// The clipboard and the share sheet.
 
 function picture(parts: BlobPart[]): ShareData {
   return { files: [new File(parts, "qr.png", { type: "image/png" })] };
 }
 
+export const mayShare: boolean = navigator.canShare?.(picture([])) ?? false;
+
+/** Shares the picture behind the Save link. */
+export class Sharer {
+  readonly #container: HTMLElement;
+  #code?: Promise<Blob | undefined>;
+
+  constructor(container: HTMLElement) {
+    this.#container = container;
+  }
+
+  get #link(): HTMLAnchorElement | null {
+    return this.#container.querySelector("a[download]");
+  }
+
+  /** Safari shares only what is at hand when the button is pressed. */
+  prepare(): void {
+    if (!mayShare || !this.#link) return;
+    this.#code ??= fetch(this.#link.href)
+      .then((response) => (response.ok ? response.blob() : undefined))
+      .catch(() => undefined);
+  }
+
+  /** Saves the picture if it cannot be shared after all. */
+  async share(): Promise<void> {
+    try {
+      const blob = await this.#code;
+      if (blob) return await navigator.share(picture([blob]));
+    } catch (error) {
+      // The payer closed the sheet, or it is open already.
+      if (/Abort|InvalidState/.test((error as Error).name)) return;
+    }
+    this.#link?.click();
+  }
+}
+
+export async function copy(text: string, container: HTMLElement): Promise<boolean> {
+  try {
+    await navigator.clipboard.writeText(text);
+    return true;
+  } catch {
+    return copyBySelection(text, container);
+  }
+}
+
 /** The older way, which also works on plain http and in a frame that has no clipboard policy. */
 function copyBySelection(text: string, container: HTMLElement): boolean {
-  const focused = (container.getRootNode() as ShadowRoot).activeElement as HTMLElement | null;
+  const focused = container.querySelector<HTMLElement>(":focus");
   const area = Object.assign(document.createElement("textarea"), {
     className: "unseen",
     readOnly: true,
@@ -19,39 +63,4 @@ function copyBySelection(text: string, container: HTMLElement): boolean {
   area.remove();
   focused?.focus();
   return isCopied;
-}
-
-export function device(container: HTMLElement): Device {
-  let code: Promise<Blob | undefined> | undefined;
-  const fetchCode = (url: string): Promise<Blob | undefined> => {
-    code ??= fetch(url)
-      .then((response) => (response.ok ? response.blob() : Promise.reject()))
-      .catch(() => {
-        code = undefined;
-        return undefined;
-      });
-    return code;
-  };
-  return {
-    mayShare: navigator.canShare?.(picture([])) ?? false,
-    fetchCode,
-    async share(url) {
-      try {
-        const blob = await fetchCode(url);
-        if (blob) return await navigator.share(picture([blob]));
-      } catch (error) {
-        // The payer closed the sheet, or it is open already.
-        if (/Abort|InvalidState/.test((error as Error).name)) return;
-      }
-      container.querySelector<HTMLElement>("[download]")?.click();
-    },
-    async copy(text) {
-      try {
-        await navigator.clipboard.writeText(text);
-        return true;
-      } catch {
-        return copyBySelection(text, container);
-      }
-    },
-  };
 }

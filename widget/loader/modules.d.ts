@@ -2,9 +2,7 @@
 
 declare module "pbb:bindings" {
   export default function init(options: { module_or_path: Promise<Response> }): Promise<unknown>;
-  export function mount(
-    host: import("./host.ts").Host & import("./host.ts").Device,
-  ): import("./host.ts").Widget;
+  export function mount(host: import("./host.ts").Host): import("./host.ts").Widget;
 }
 
 declare module "pbb:*.css" {

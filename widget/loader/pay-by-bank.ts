@@ -3,30 +3,33 @@ import baseCss from "pbb:base.css";
 import type { Engine, Widget } from "./host.ts";
 
 const NAME = "pay-by-bank";
-const WORDS: Record<string, [title: string, pay: string]> = {
-  cs: ["Platba z účtu", "Zaplatit"],
-  sk: ["Platba z účtu", "Zaplatiť"],
-  en: ["Pay by bank", "Pay"],
+const WORDS: Record<string, [title: string, pay: string, where: string, more: string]> = {
+  cs: ["Platba z účtu", "Zaplatit", "Platbu potvrdíte v bankovnictví Citfin.", "Další možnosti"],
+  sk: ["Platba z účtu", "Zaplatiť", "Platbu potvrdíte v bankovníctve Citfin.", "Ďalšie možnosti"],
+  en: ["Pay by bank", "Pay", "You approve the payment at Citfin.", "More options"],
 };
 /** A tap's click can come a little after its `pointerup`. */
 const CLICK_MS = 120;
 const REPEAT_MS = 2000;
+const VIEW_TIMEOUT_MS = 15_000;
 
 const edge: string = new URL(import.meta.url).origin;
 const hosted: boolean = edge === location.origin;
 let sheet: CSSStyleSheet | undefined;
 let engine: Promise<Engine> | undefined;
 
+/** Work that is begun before anything waits for it. Its failure must not count as unhandled. */
+function early<T>(work: Promise<T>): Promise<T> {
+  work.catch(() => {});
+  return work;
+}
+
 async function loadEngine(): Promise<Engine> {
-  const wasm = fetch(new URL(WASM_PATH, import.meta.url));
-  // If the script fails too, nothing else would handle this one's failure.
-  wasm.catch(() => {});
+  const wasm = early(fetch(new URL(WASM_PATH, import.meta.url)));
   const script: typeof import("./engine.ts") = await import(
     new URL(ENGINE_PATH, import.meta.url).href
   );
-  const loaded = await script.start(wasm);
-  sheet?.replaceSync(baseCss + loaded.css);
-  return loaded;
+  return script.start(wasm);
 }
 
 function create<Tag extends keyof HTMLElementTagNameMap>(
@@ -57,6 +60,9 @@ class PayByBank extends HTMLElement {
   #frame: HTMLElement = create("div", "frame");
   #title: HTMLElement = create("div", "masthead");
   #link: HTMLAnchorElement = create("a", "main");
+  #summary: HTMLElement = create("div", "skeleton");
+  /** For a payer who gets no wasm: the hosted page has the rest. */
+  #more: HTMLAnchorElement = create("a", "quiet");
   #payment = "";
   #life?: AbortController;
   #widget?: Widget;
@@ -79,8 +85,14 @@ class PayByBank extends HTMLElement {
     const lang = language(this);
     this.#frame.dataset.theme = this.getAttribute("theme") ?? (hosted ? "auto" : "light");
     this.#frame.lang = lang || "cs";
-    [this.#title.textContent, this.#link.textContent] = WORDS[lang || "cs"] ?? ["", ""];
-    this.#link.href = `${edge}/pay/${encodeURIComponent(payment)}/start${lang && `?lang=${lang}`}`;
+    [this.#title, this.#link, this.#summary, this.#more].forEach((part, index) => {
+      const words = WORDS[lang || "cs"]?.[index] ?? "";
+      if (part.textContent !== words) part.textContent = words;
+    });
+    const page = `${edge}/pay/${encodeURIComponent(payment)}`;
+    const query = lang && `?lang=${lang}`;
+    this.#link.href = `${page}/start${query}`;
+    this.#more.href = page + query;
     if (payment !== this.#payment) {
       this.#stop();
       this.#payment = payment;
@@ -114,13 +126,13 @@ class PayByBank extends HTMLElement {
         }),
       );
 
-    const card = create("div", "card loading");
+    const card = create("div", "card reserved loading");
     card.part = "card";
     this.#link.part = "button";
-    this.#link.target = "_top";
+    this.#link.target = this.#more.target = "_top";
     // The hosted page brings its own first paint, which knows the payment.
-    const hasFallback = hosted && this.querySelector(":not(noscript)");
-    card.append(this.#title, create("div", "skeleton"), this.#link);
+    const hasFallback = hosted && this.firstElementChild;
+    card.append(this.#title, this.#summary, this.#link, this.#more);
     this.#frame.replaceChildren(hasFallback ? create("slot") : card);
     this.#root.append(this.#frame);
 
@@ -141,13 +153,9 @@ class PayByBank extends HTMLElement {
       if (Date.now() - followed < REPEAT_MS) swallow(event);
       else followed = Date.now();
     });
-    const wake = (): void => {
+    listen(window, "pageshow", () => {
       followed = 0;
-      if (!document.hidden) this.#widget?.wake();
-    };
-    listen(document, "visibilitychange", wake);
-    listen(window, "online", wake);
-    listen(window, "pageshow", (event) => (event as PageTransitionEvent).persisted && wake());
+    });
 
     let pressedUntil = 0;
     listen(window, "pointerdown", () => {
@@ -163,55 +171,51 @@ class PayByBank extends HTMLElement {
       setTimeout(() => (Date.now() < pressedUntil ? betweenClicks(then) : then()), 10);
     };
 
-    const container = create("div");
-    let shown: Promise<void> | undefined;
-    const takeOver = (): Promise<void> => {
-      shown ??= new Promise<void>(betweenClicks).then(() => {
-        if (signal.aborted) return;
-        const hadFocus = this.matches(":focus-within");
-        this.#frame.replaceChildren(container);
-        const find = (selector: string): HTMLElement | null => container.querySelector(selector);
-        if (hadFocus) (find("a.main") ?? find("#heading"))?.focus();
-        else if (hosted) find("input[aria-invalid]")?.focus();
-      });
-      return shown;
-    };
-
     try {
+      // An old browser throws here, and is left with the link.
       if (!sheet) {
         sheet = new CSSStyleSheet();
         sheet.replaceSync(baseCss);
       }
       this.#root.adoptedStyleSheets = [sheet];
+      const id = encodeURIComponent(payment);
+      const earlyView = early(
+        fetch(`${edge}/pay/${id}/view`, { signal: AbortSignal.timeout(VIEW_TIMEOUT_MS) })
+          // The time-out also ends the body, which a slow wasm would read too late.
+          .then(async (response) => new Response(await response.blob(), response)),
+      );
       engine ??= loadEngine();
-      const { mount } = await engine;
+      const { mount, styles } = await engine;
       if (signal.aborted) return;
-      let isReady = false;
+      this.#root.adoptedStyleSheets = [sheet, styles];
       this.#widget = mount({
-        container,
+        element: this,
+        frame: this.#frame,
         edge,
-        payment: encodeURIComponent(payment),
+        payment: id,
         hosted,
         lang: language(this),
-        query: hosted ? location.search : "",
+        earlyView,
+        signal,
+        emit,
         betweenClicks,
-        status: (status) =>
-          takeOver().then(() => {
-            if (!isReady) emit("ready");
-            isReady = true;
-            emit("status", { status });
-          }),
-        error: (code) => takeOver().then(() => emit("error", { code })),
       });
     } catch {
       // The link still pays, and the next element to be mounted tries again.
       engine = undefined;
       betweenClicks(() => {
-        card.className = "card";
+        card.className = "card reserved";
         emit("error", { code: "unsupported" });
       });
     }
   }
 }
 
-if (!customElements.get(NAME)) customElements.define(NAME, PayByBank);
+if (!customElements.get(NAME)) {
+  // A shop often learns the payment's id later, and the download need not wait for that.
+  engine = loadEngine();
+  engine.catch(() => {
+    engine = undefined;
+  });
+  customElements.define(NAME, PayByBank);
+}

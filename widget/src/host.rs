@@ -1,7 +1,10 @@
 //! What the loader does for the widget. `loader/host.ts` is the other side.
 
 use wasm_bindgen::prelude::*;
-use web_sys::HtmlElement;
+use web_sys::{HtmlElement, js_sys::Promise};
+
+/// One shape for every callback, since each is compiled on its own.
+type Then = Box<dyn FnOnce(bool)>;
 
 #[wasm_bindgen]
 extern "C" {
@@ -23,13 +26,20 @@ extern "C" {
     #[wasm_bindgen(method, getter, js_name = mayShare)]
     pub fn may_share(this: &Host) -> bool;
 
-    #[wasm_bindgen(method, js_name = fetchCode)]
-    pub fn fetch_code(this: &Host, url: &str);
+    #[wasm_bindgen(method, js_name = takeEarlyView)]
+    pub fn take_early_view(this: &Host) -> Option<Promise>;
     #[wasm_bindgen(method)]
-    pub fn share(this: &Host, url: &str);
+    pub fn drawn(this: &Host);
     #[wasm_bindgen(method)]
-    pub async fn copy(this: &Host, text: &str) -> JsValue;
-
+    pub fn share(this: &Host);
+    #[wasm_bindgen(method, js_name = forgetParameter)]
+    pub fn forget_parameter(this: &Host, name: &str);
+    #[wasm_bindgen(method, js_name = after)]
+    fn after_js(this: &Host, timer: u8, seconds: u32, then: &JsValue);
+    #[wasm_bindgen(method)]
+    pub fn cancel(this: &Host, timer: u8);
+    #[wasm_bindgen(method, js_name = copy)]
+    fn copy_js(this: &Host, text: &str, then: &JsValue);
     #[wasm_bindgen(method)]
     pub fn status(this: &Host, status: &str);
     #[wasm_bindgen(method)]
@@ -39,8 +49,18 @@ extern "C" {
 }
 
 impl Host {
+    /// Replaces what `timer` was set for. Removing the element cancels every timer.
+    pub fn after(&self, timer: u8, seconds: u32, then: Then) {
+        self.after_js(timer, seconds, &Closure::once_into_js(then));
+    }
+
+    /// `then` learns whether the browser took the text.
+    pub fn copy(&self, text: &str, then: Then) {
+        self.copy_js(text, &Closure::once_into_js(then));
+    }
+
     /// Waits until the layout can shift without making a click miss.
-    pub fn between_clicks(&self, then: Box<dyn FnOnce()>) {
+    pub fn between_clicks(&self, then: Then) {
         self.between_clicks_js(&Closure::once_into_js(then));
     }
 }

@@ -1,7 +1,7 @@
-//! The `<pay-by-bank>` element's screens.
+//! The `<pay-by-bank>` element in the browser.
 //!
-//! `checkout` holds all state and decides, with no I/O. `views` draws it, and `session` performs
-//! what it asks for. The loader, in `loader/`, owns the element and calls [`mount`].
+//! The `screens` crate holds the state and decides. `canvas` draws it with Leptos, and `session`
+//! performs what it asks for. The loader, in `loader/`, owns the element and calls [`mount`].
 
 // A panic would stop every widget on the page.
 #![deny(
@@ -11,49 +11,57 @@
     clippy::indexing_slicing
 )]
 
-mod checkout;
+mod canvas;
 mod edge;
-#[cfg(test)]
-mod examples;
-mod form;
+mod events;
+mod focus;
 mod host;
-mod layout;
+mod json;
 mod pace;
-mod page;
-mod phrase;
 mod polling;
-mod screen;
 mod session;
-mod summary;
-mod transfer;
-mod views;
 
-use leptos::mount::{UnmountHandle, mount_to};
+use any_spawner::Executor;
 use leptos::prelude::*;
-use leptos::tachys::view::any_view::AnyViewState;
+
 use shared::Locale;
 use wasm_bindgen::prelude::*;
 
-use crate::{host::Host, session::Session};
+use crate::canvas::{Drawn, Part};
+use crate::{events::Listener, host::Host, session::Session};
 
-/// A mounted widget. Freeing it removes its elements and stops its timers.
+/// A fraction of the size of the standard allocator.
+#[cfg(target_arch = "wasm32")]
+#[global_allocator]
+static ALLOCATOR: talc::wasm::WasmDynamicTalc = talc::wasm::new_wasm_dynamic_allocator();
+
+/// A mounted widget. Freeing it stops its drawing and its listeners.
 #[wasm_bindgen]
 pub struct Widget {
     session: Session,
-    _view: UnmountHandle<AnyViewState>,
+    _listener: Listener,
+    _drawing: RenderEffect<Drawn>,
     _owner: Owner,
 }
 
 #[wasm_bindgen]
 pub fn mount(host: Host) -> Widget {
+    // It fails only for a page's second widget, which finds it done.
+    _ = Executor::init_wasm_bindgen();
     let owner = Owner::new();
     let container = host.container();
     let session = owner.with(|| Session::new(host));
-    let view = mount_to(container, move || (move || session.draw()).into_any());
+    let listener = Listener::new(session, container.clone());
+    let drawing = RenderEffect::new(move |earlier| {
+        let drawn = Part(session.draw()).show(earlier, &container);
+        session.finish_drawing();
+        drawn
+    });
     session.refresh();
     Widget {
         session,
-        _view: view,
+        _listener: listener,
+        _drawing: drawing,
         _owner: owner,
     }
 }
@@ -64,6 +72,12 @@ impl Widget {
     pub fn speak(&self, tag: &str) {
         let lang = Locale::from_tag(tag);
         self.session.change(&|checkout| checkout.lang = lang);
+    }
+
+    /// Takes over one entry of the hosted page's plain form.
+    pub fn restore(&self, name: &str, value: &str) {
+        self.session
+            .update(|checkout| checkout.restore(name, value));
     }
 
     /// The payer is looking at the page again, perhaps after a visit to the bank.

@@ -1,13 +1,13 @@
 //! Keeps the view fresh until the payment's status is final.
 
 use leptos::prelude::document;
+use screens::{Action, Activity, Checkout, Focus, Outcome};
 use shared::{Status, payer::View};
 use wasm_bindgen_futures::spawn_local;
 
-use crate::checkout::{Action, Activity, Checkout, Focus};
 use crate::edge::{self, Missed};
+use crate::pace;
 use crate::session::{Session, Timer};
-use crate::{pace, screen::Outcome};
 
 const SECONDS_BETWEEN_FIRST_LOADS: u32 = 10;
 
@@ -25,12 +25,12 @@ pub struct Polling {
 impl Session {
     pub fn refresh(self) {
         self.cancel(Timer::Poll);
-        let Some(url) = self.read(|checkout| checkout.page.view()) else {
+        let Some((url, host)) = self.read(|checkout| checkout.page.view()).zip(self.host()) else {
             return;
         };
         let turn = self.next_turn();
         spawn_local(async move {
-            let answer = edge::view(&url).await;
+            let answer = edge::view(&url, host.take_early_view()).await;
             if self.polling(|polling| polling.turn) == Some(turn) {
                 self.take(answer);
             }

@@ -3,13 +3,12 @@
 //! An answer or a timer can outlive the element, so every access to the state may find it gone.
 
 use leptos::prelude::*;
+use screens::{Action, Activity, Checkout, Copying, Node, Page, Phrase, Post, Target};
 use shared::{Field, Locale};
-use wasm_bindgen::prelude::*;
 use wasm_bindgen_futures::spawn_local;
 
-use crate::checkout::{Action, Activity, Checkout, Copying, Post};
 use crate::edge::{self, Answer};
-use crate::{host::Host, page::Page, phrase::Phrase, polling::Polling, views};
+use crate::{focus, host::Host, polling::Polling};
 
 /// A navigation that has not happened by now was stopped or blocked.
 const SECONDS_TO_LEAVE: u32 = 8;
@@ -24,19 +23,6 @@ pub enum Timer {
 struct Runtime {
     host: Host,
     polling: Polling,
-    timers: [Option<Timeout>; 2],
-}
-
-/// Dropping it cancels it.
-struct Timeout {
-    id: i32,
-    _callback: Closure<dyn FnMut()>,
-}
-
-impl Drop for Timeout {
-    fn drop(&mut self) {
-        window().clear_timeout_with_handle(self.id);
-    }
 }
 
 #[derive(Clone, Copy)]
@@ -60,7 +46,6 @@ impl Session {
             runtime: StoredValue::new_local(Runtime {
                 host,
                 polling: Polling::default(),
-                timers: [None, None],
             }),
         }
     }
@@ -70,41 +55,39 @@ impl Session {
     }
 
     /// The whole screen follows from the checkout, and Leptos patches only what has changed.
-    pub fn draw(self) -> AnyView {
-        spawn_local(async move { self.finish_drawing() });
-        let drawn = self
-            .checkout
-            .try_with(|checkout| views::widget(self, checkout));
-        drawn.unwrap_or_else(views::nothing)
+    pub fn draw(self) -> Node {
+        self.checkout.try_with(screens::draw).unwrap_or_default()
     }
 
     pub fn act(self, action: Action) {
+        let Some(host) = self.host() else { return };
         let was_idle = self.read(|checkout| checkout.activity == Activity::Idle) == Some(true);
         if let Some(post) = self.update(|checkout| checkout.act(action)).flatten() {
             self.cancel(Timer::Poll);
             self.next_turn();
             spawn_local(self.send(post));
-        } else if action == Action::Reload && was_idle {
-            self.refresh();
-        } else if action == Action::Share
-            && let Some(host) = self.host()
-        {
-            self.read(|checkout| host.share(&checkout.page.qr()));
+        }
+        match action {
+            Action::Reload if was_idle => self.refresh(),
+            Action::Share => host.share(),
+            // The address may ask for Citfin's screen, which a reload would then bring back.
+            Action::Transfer => host.forget_parameter("transfer"),
+            _ => {}
         }
     }
 
     pub fn copy(self, field: Field, text: &str) {
-        let (Some(host), text) = (self.host(), text.to_owned()) else {
-            return;
-        };
-        spawn_local(async move {
-            let copying = if host.copy(&text).await.is_truthy() {
+        let then = move |is_copied: bool| {
+            let copying = if is_copied {
                 Copying::Done(field)
             } else {
                 Copying::Refused(field)
             };
             self.change(&|checkout| checkout.copying = Some(copying));
-        });
+        };
+        if let Some(host) = self.host() {
+            host.copy(text, Box::new(then));
+        }
     }
 
     /// Says whether a click on a link to the bank may go ahead.
@@ -123,10 +106,10 @@ impl Session {
     pub fn leave_field(self, field: Field) {
         let Some(host) = self.host() else { return };
         let container = host.container();
-        host.between_clicks(Box::new(move || {
+        host.between_clicks(Box::new(move |_| {
             // A payer who went to another app to copy a number has not left the field.
-            if !views::has_focus(&container, field) {
-                self.change(&|checkout| checkout.form.visit(field));
+            if !focus::has_focus(&container, field) {
+                self.change(&|checkout| checkout.leave(field));
             }
         }));
     }
@@ -159,32 +142,27 @@ impl Session {
     }
 
     pub fn after(self, timer: Timer, seconds: u32, then: fn(Self)) {
-        let callback = Closure::<dyn FnMut()>::new(move || then(self));
-        let id = window().set_timeout_with_callback_and_timeout_and_arguments_0(
-            callback.as_ref().unchecked_ref(),
-            (seconds * 1000).cast_signed(),
-        );
-        let timeout = id.ok().map(|id| Timeout {
-            id,
-            _callback: callback,
-        });
-        self.set_timer(timer, timeout);
+        if let Some(host) = self.host() {
+            host.after(timer as u8, seconds, Box::new(move |_| then(self)));
+        }
     }
 
     pub fn cancel(self, timer: Timer) {
-        self.set_timer(timer, None);
-    }
-
-    fn set_timer(self, timer: Timer, timeout: Option<Timeout>) {
-        self.runtime.try_update_value(|runtime| {
-            if let Some(slot) = runtime.timers.get_mut(timer as usize) {
-                *slot = timeout;
-            }
-        });
+        if let Some(host) = self.host() {
+            host.cancel(timer as u8);
+        }
     }
 
     async fn send(self, post: Post) {
-        match edge::submit(&post).await {
+        let route = match post.target {
+            Target::Details => "/details",
+            Target::Authorize => "/authorize",
+            Target::Transfer => "/transfer",
+        };
+        let Some(url) = self.read(|checkout| checkout.page.url(route, checkout.locale())) else {
+            return;
+        };
+        match edge::submit(&url, &post).await {
             Answer::Redirect(url) => self.leave_for(&url),
             Answer::Transfer(view) => {
                 self.update(|checkout| checkout.transfer_chosen(*view));
@@ -198,7 +176,7 @@ impl Session {
                 let Some(url) = self.read(|checkout| checkout.page.view()) else {
                     return;
                 };
-                let view = edge::view(&url).await.ok();
+                let view = edge::view(&url, None).await.ok();
                 self.update(|checkout| checkout.refused(view));
                 self.report_error("submit_failed");
             }
@@ -232,24 +210,15 @@ impl Session {
         });
     }
 
-    fn finish_drawing(self) {
+    pub fn finish_drawing(self) {
         let Some(host) = self.host() else { return };
         let container = host.container();
-        self.read(|checkout| views::fill_inputs(&container, &checkout.form.typed));
-        self.read(|checkout| {
-            let code = checkout
-                .view
-                .as_ref()
-                .and_then(|view| view.instructions.as_ref()?.qr.as_ref());
-            if code.is_some() && checkout.page.may_share {
-                host.fetch_code(&checkout.page.qr());
-            }
-        });
         let focus = self
             .checkout
             .try_update_untracked(|checkout| checkout.focus.take());
         if let Some(focus) = focus.flatten() {
-            views::move_focus(&container, focus);
+            focus::move_focus(&container, focus);
         }
+        host.drawn();
     }
 }

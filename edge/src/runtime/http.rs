@@ -129,8 +129,16 @@ impl Reply {
     }
 
     pub fn page(status: u16, html: String) -> Self {
+        Self::page_leading_to(&[], status, html)
+    }
+
+    /// A page whose forms may end up at other origins.
+    pub fn page_leading_to(origins: &[String], status: u16, html: String) -> Self {
         Self::content(status, "text/html; charset=utf-8", html)
-            .with("content-security-policy", &page::content_security_policy())
+            .with(
+                "content-security-policy",
+                &page::content_security_policy(origins),
+            )
             .with("x-frame-options", "DENY")
     }
 
@@ -156,7 +164,13 @@ impl Reply {
 
     pub fn into_response(self) -> worker::Result<Response> {
         let headers = Headers::new();
-        headers.set("cache-control", "no-store")?;
+        if self
+            .headers
+            .iter()
+            .all(|(name, _)| *name != "cache-control")
+        {
+            headers.set("cache-control", "no-store")?;
+        }
         headers.set("x-content-type-options", "nosniff")?;
         // A payment's URL is what lets one see it, so no other site may learn it.
         headers.set("referrer-policy", "same-origin")?;

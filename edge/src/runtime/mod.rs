@@ -9,6 +9,7 @@ mod cookies;
 mod database;
 mod fetch;
 mod health;
+mod hosted_page;
 mod http;
 mod link_routes;
 mod merchant_api;

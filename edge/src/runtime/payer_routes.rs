@@ -17,27 +17,6 @@ use crate::problem::Problem;
 use crate::qr::Code;
 use crate::trip::{Arrival, Browser, id_in_state};
 
-pub async fn hosted_page(
-    context: &Context,
-    incoming: &Incoming,
-    id: &str,
-) -> Result<Reply, Problem> {
-    let browser = Cookies::of(incoming, &context.config).browser();
-    let view: View = ask(
-        context,
-        id,
-        Command::View {
-            browser,
-            origin: None,
-        },
-    )
-    .await?;
-    Ok(Reply::page(
-        200,
-        page::payment(id, &view, incoming.lang().unwrap_or(view.locale)),
-    ))
-}
-
 pub async fn view(context: &Context, incoming: &Incoming, id: &str) -> Result<Reply, Problem> {
     let origin = other_site(context, incoming);
     // Any page may read this, so another site's request never gets the payer's accounts.
@@ -194,7 +173,7 @@ pub async fn authorize(
     Ok(Reply::json(200, &redirect)?.with("set-cookie", &cookies.remember(id)))
 }
 
-async fn ask<T: serde::de::DeserializeOwned>(
+pub async fn ask<T: serde::de::DeserializeOwned>(
     context: &Context,
     id: &str,
     command: Command,

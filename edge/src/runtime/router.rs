@@ -5,7 +5,9 @@ use worker::{Env, Request, Response};
 
 use super::context::{Context, Log, now};
 use super::http::{Incoming, Reply};
-use super::{admin_api, connection_routes, health, link_routes, merchant_api, payer_routes};
+use super::{
+    admin_api, connection_routes, health, hosted_page, link_routes, merchant_api, payer_routes,
+};
 use crate::page;
 
 use crate::problem::Problem;
@@ -81,7 +83,8 @@ async fn answer(
         Route::Page(PageRoute::Connect) => connection_routes::start(context, incoming, id).await,
         Route::Page(PageRoute::Link) => link_routes::show(context, incoming, id).await,
         Route::Page(PageRoute::PayLink) => link_routes::pay(context, incoming, id).await,
-        Route::Page(PageRoute::Payment) => payer_routes::hosted_page(context, incoming, id).await,
+        Route::Page(PageRoute::Payment) => hosted_page::show(context, incoming, id).await,
+        Route::Page(PageRoute::Form) => hosted_page::submit(context, incoming, id).await,
         Route::Page(PageRoute::Start) => payer_routes::start(context, incoming, id).await,
         Route::Page(PageRoute::Callback) => payer_routes::callback(context, incoming).await,
         Route::Widget(WidgetRoute::View) => payer_routes::view(context, incoming, id).await,

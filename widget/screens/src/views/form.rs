@@ -1,25 +1,24 @@
 //! The form for what the shop left open.
 
-use leptos::prelude::AnyView;
 use shared::{ChargeBearer, Field, Kind, Priority};
 
-use super::blocks::{Tone, details, group, heading, maybe, nothing, notice, step, text, total};
+use super::blocks::{
+    Tone, fixed_details, group, heading, maybe, nothing, notice, step, text, total,
+};
 use super::inputs::{Choice, Remarks, checkbox, radios, text_field};
 use super::{Scene, actions};
-use crate::{checkout::Action, layout::Layout, phrase::Phrase, summary};
+use crate::node::Node;
+use crate::{checkout::Action, layout::Layout, phrase::Phrase};
 
-pub fn screen(scene: &Scene) -> AnyView {
+pub fn screen(scene: &Scene) -> Node {
     let (layout, form) = (&scene.layout, &scene.checkout.form);
-    let is_fixed = |field| !scene.payment.open.contains(&field);
-    let mut fixed = summary::rows(layout, scene.locale);
-    fixed.retain(|row| is_fixed(row.field));
 
     let [common, rare] = Layout::SLOTS;
     let has_more = layout
         .fields
         .iter()
         .any(|field| layout.is_tucked_away(*field));
-    let more = has_more.then(|| scene.button("more", Action::Disclose, scene.say(Phrase::More)));
+    let more = has_more.then(|| scene.button("more", Action::Disclose, Phrase::More));
     let rare = (form.disclosed || !has_more).then(|| fields(scene, rare));
 
     // A choice of the payer's can clash with a fixed field, which has no control to say so at.
@@ -29,19 +28,22 @@ pub fn screen(scene: &Scene) -> AnyView {
 
     let parts = vec![
         heading(scene.checkout, "step", scene.say(Phrase::FormHeading)),
-        total(scene, false, is_fixed(Field::Amount)),
-        details(scene, fixed),
+        total(scene, false, scene.is_fixed(Field::Amount)),
+        fixed_details(scene),
         fields(scene, common),
         maybe(more),
         maybe(rare),
-        notice(Tone::Error, clash.or_else(|| scene.checkout.problem())),
-        scene.button(actions::MAIN, Action::Continue, scene.say(Phrase::Continue)),
+        notice(
+            Tone::Error,
+            clash.or_else(|| scene.checkout.problem()).as_deref(),
+        ),
+        scene.button(actions::MAIN, Action::Continue, Phrase::Continue),
         actions::assurance(scene),
     ];
-    step(scene, Action::Continue, parts)
+    step(Action::Continue, parts)
 }
 
-fn fields(scene: &Scene, slots: &[Field]) -> AnyView {
+fn fields(scene: &Scene, slots: &[Field]) -> Node {
     let mut parts = Vec::new();
     for &field in slots {
         let is_shown = scene.layout.fields.contains(&field);
@@ -59,7 +61,7 @@ fn fields(scene: &Scene, slots: &[Field]) -> AnyView {
     group("stack", parts)
 }
 
-fn control(scene: &Scene, field: Field) -> AnyView {
+fn control(scene: &Scene, field: Field) -> Node {
     let (layout, form, locale) = (&scene.layout, &scene.checkout.form, scene.locale);
     let remarks = Remarks {
         hint: hint(field, layout.kind),
@@ -87,12 +89,7 @@ fn control(scene: &Scene, field: Field) -> AnyView {
         }
         Field::Priority => {
             let is_express = Priority::from_name(typed) == Some(Priority::Express);
-            let next = if is_express {
-                Priority::Normal
-            } else {
-                Priority::Express
-            };
-            let choice = choice(next.as_str(), is_express, Phrase::Express);
+            let choice = choice(Priority::Express.as_str(), is_express, Phrase::Express);
             checkbox(scene, field, choice, remarks)
         }
         Field::Amount => {

@@ -48,7 +48,12 @@ pub fn day(layout: &Layout, locale: Locale) -> Option<String> {
 /// One row for each detail that says something.
 pub fn rows(layout: &Layout, locale: Locale) -> Vec<Row> {
     let row = |field: Field| {
-        let label = label(field, locale);
+        // The forms' own labels would wrap on a phone.
+        let label = match field {
+            Field::Account => Phrase::ToAccount.text(locale),
+            Field::Message => Phrase::Message.text(locale),
+            _ => label(field, locale),
+        };
         let value = value(layout, field, locale)?;
         Some(Row {
             field,

@@ -1,6 +1,5 @@
 //! Results, and payments that cannot be shown.
 
-use leptos::prelude::AnyView;
 use shared::Failure;
 
 use super::actions::{self, MAIN};
@@ -8,10 +7,11 @@ use super::blocks::{Tone, date_moved, details, group, heading, maybe, nothing, n
 use super::blocks::{text, total};
 use super::{Scene, icon::Icon};
 use crate::checkout::{Action, Checkout};
-use crate::{layout::Layout, phrase::Phrase, screen::Outcome, session::Session, summary};
+use crate::node::Node;
+use crate::{layout::Layout, phrase::Phrase, screen::Outcome, summary};
 
 /// The result in a heading and a sentence.
-pub fn verdict(checkout: &Checkout, scene: Option<&Scene>, outcome: Outcome) -> AnyView {
+pub fn verdict(checkout: &Checkout, scene: Option<&Scene>, outcome: Outcome) -> Node {
     use Phrase as P;
     #[rustfmt::skip]
     let (class, icon, title, sentence) = match outcome {
@@ -53,10 +53,11 @@ pub fn verdict(checkout: &Checkout, scene: Option<&Scene>, outcome: Outcome) -> 
 }
 
 /// What the result is about, and where to go from here.
-pub fn receipt(scene: &Scene, outcome: Outcome) -> AnyView {
+pub fn receipt(scene: &Scene, outcome: Outcome) -> Node {
     let is_unseen = outcome == Outcome::Unseen;
     let is_under_way = matches!(outcome, Outcome::Processing | Outcome::Scheduled);
     let is_needless = scene.payment.transfer_chosen && (is_under_way || outcome == Outcome::Paid);
+    let login_problem = scene.checkout.login_problem().filter(|_| is_unseen);
     // Text that was typed here but never sent is no part of the result.
     let scene = &Scene {
         layout: Layout::of(scene.payment, &scene.payment.details),
@@ -64,23 +65,17 @@ pub fn receipt(scene: &Scene, outcome: Outcome) -> AnyView {
     };
     let parts = vec![
         total(scene, false, true),
-        details(scene, summary::rows(&scene.layout, scene.locale)),
-        notice(
-            Tone::Info,
-            is_needless.then(|| scene.say(Phrase::NoTransferNeeded).to_owned()),
-        ),
+        details(scene, &summary::rows(&scene.layout, scene.locale)),
+        scene.notice_if(is_needless, Tone::Info, Phrase::NoTransferNeeded),
         maybe(is_under_way.then(|| date_moved(scene))),
-        notice(
-            Tone::Error,
-            scene.checkout.login_problem().filter(|_| is_unseen),
-        ),
+        notice(Tone::Error, login_problem.as_deref()),
         maybe(is_unseen.then(|| scene.link(MAIN, "/start", scene.say(Phrase::FindOut)))),
         maybe(actions::back(scene, if is_unseen { "quiet" } else { MAIN })),
     ];
     group("stack receipt", parts)
 }
 
-pub fn recovery(session: Session, checkout: &Checkout) -> AnyView {
+pub fn recovery(checkout: &Checkout) -> Node {
     if checkout.absence != Some(Outcome::NotLoaded) {
         return nothing();
     }
@@ -88,14 +83,8 @@ pub fn recovery(session: Session, checkout: &Checkout) -> AnyView {
     // The hosted page may well work where the shop's cannot reach the edge.
     let hosted_page = (!checkout.page.hosted).then(|| {
         let (url, label) = (checkout.page.url("", locale), Phrase::OpenPage.text(locale));
-        actions::link(session, checkout, "quiet", url, label)
+        actions::link(checkout, "quiet", &url, label)
     });
-    let retry = actions::button(
-        session,
-        checkout,
-        MAIN,
-        Action::Reload,
-        Phrase::Retry.text(locale),
-    );
+    let retry = actions::button(checkout, MAIN, Action::Reload, Phrase::Retry.text(locale));
     group("stack", vec![retry, maybe(hosted_page)])
 }

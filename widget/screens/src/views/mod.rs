@@ -1,33 +1,28 @@
-//! Draws a checkout. A new screen is a variant of `Screen`, a file here and an arm in [`widget`].
+//! Draws a checkout. A new screen is a variant of `Screen`, a file here and an arm in [`draw`].
 //!
-//! Every part is an `AnyView` and lists are matched up by position, so a part that is absent
-//! leaves [`nothing`] in its place: its neighbours then keep their elements and their focus.
+//! Children are matched up by position, so a part that is absent leaves [`nothing`] in its place:
+//! its neighbours then keep their elements and their focus.
 
 mod accounts;
 mod actions;
 mod blocks;
 mod confirm;
-mod focus;
 mod form;
 mod icon;
 mod inputs;
 mod outcome;
 mod transfer;
 
-use leptos::prelude::*;
-use shared::Locale;
 use shared::payer::View as Payment;
+use shared::{Field, Locale};
 
-pub use self::blocks::nothing;
-use self::blocks::{group, maybe, text};
-pub use self::focus::{fill_inputs, has_focus, move_focus};
-use self::icon::Icon;
+use self::blocks::{group, maybe, nothing, status, text};
+pub use self::icon::Icon;
 use crate::checkout::Checkout;
-use crate::{layout::Layout, phrase::Phrase, screen::Screen, session::Session};
+use crate::{layout::Layout, node::Node, phrase::Phrase, screen::Screen};
 
 /// What every screen of a loaded payment draws from.
 struct Scene<'a> {
-    session: Session,
     checkout: &'a Checkout,
     payment: &'a Payment,
     layout: Layout,
@@ -38,15 +33,18 @@ impl Scene<'_> {
     fn say(&self, phrase: Phrase) -> &'static str {
         phrase.text(self.locale)
     }
+
+    fn is_fixed(&self, field: Field) -> bool {
+        !self.payment.open.contains(&field)
+    }
 }
 
-pub fn widget(session: Session, checkout: &Checkout) -> AnyView {
+pub fn draw(checkout: &Checkout) -> Node {
     let Some(screen) = checkout.screen() else {
         return nothing();
     };
     let locale = checkout.locale();
     let scene = checkout.view.as_ref().map(|payment| Scene {
-        session,
         checkout,
         payment,
         layout: Layout::of(payment, &checkout.form.typed),
@@ -62,21 +60,21 @@ pub fn widget(session: Session, checkout: &Checkout) -> AnyView {
         (Some(scene), Screen::Transfer) => transfer::screen(scene),
         (Some(scene), Screen::Elsewhere) => confirm::elsewhere(scene),
         (Some(scene), Screen::Outcome(outcome)) => outcome::receipt(scene, outcome),
-        (None, _) => outcome::recovery(session, checkout),
+        (None, _) => outcome::recovery(checkout),
     };
     let is_outcome = matches!(screen, Screen::Outcome(_));
     let back = scene.as_ref().filter(|_| !is_outcome);
     let back = maybe(back.and_then(|scene| actions::back(scene, "quiet back")));
     let title = checkout.fitting(Phrase::Title).text(locale);
     let masthead = group("masthead", vec![Icon::Bank.draw(), text("", title)]);
-    // The live region is always there, so that a result which a poll brings is announced.
-    view! {
-        <div class="card" part="card" role="group" aria-label=title lang=locale.as_str()>
-            {masthead}
-            <div role="status">{verdict}</div>
-            {body}
-            {back}
-        </div>
-    }
-    .into_any()
+    let class = if checkout.page.hosted {
+        "card"
+    } else {
+        "card reserved"
+    };
+    group(class, vec![masthead, status("", vec![verdict]), body, back])
+        .with("part", "card")
+        .with("role", "group")
+        .with("aria-label", title)
+        .with("lang", locale.as_str())
 }

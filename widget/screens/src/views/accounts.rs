@@ -1,17 +1,17 @@
 //! The payer's own account, once they have logged in at the bank.
 
-use leptos::prelude::AnyView;
 use shared::Field;
 use shared::payer::{Consent, PayerAccount};
 
 use super::Scene;
 use super::blocks::{Tone, group, maybe, notice, text};
 use super::inputs::{Choice, Remarks, radios, text_field};
+use crate::node::Node;
 use crate::phrase::Phrase;
 
 const FIELD: Field = Field::DebtorAccount;
 
-pub fn picker(scene: &Scene, consent: &Consent) -> AnyView {
+pub fn picker(scene: &Scene, consent: &Consent) -> Node {
     let form = &scene.checkout.form;
     let legend = scene.say(Phrase::PayFrom);
     let error = form.error(&scene.layout, FIELD, scene.locale);
@@ -26,7 +26,11 @@ pub fn picker(scene: &Scene, consent: &Consent) -> AnyView {
         }
         [only] => {
             let account = group("option", describe(only));
-            let parts = vec![text("legend", legend), account, notice(Tone::Error, error)];
+            let parts = vec![
+                text("legend", legend),
+                account,
+                notice(Tone::Error, error.as_deref()),
+            ];
             group("cards", parts)
         }
         several => {
@@ -44,7 +48,7 @@ pub fn picker(scene: &Scene, consent: &Consent) -> AnyView {
     }
 }
 
-fn describe(account: &PayerAccount) -> Vec<AnyView> {
+fn describe(account: &PayerAccount) -> Vec<Node> {
     let name = account.name.as_deref();
     let lines = vec![
         text("name", name.unwrap_or(&account.number)),

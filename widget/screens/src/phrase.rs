@@ -38,6 +38,7 @@ impl Phrase {
     }
 
     /// What is said in its place when the merchant is paying a customer back.
+    #[must_use]
     pub const fn of_refund(self) -> Self {
         match self {
             Self::Title => Self::RefundTitle,
@@ -86,6 +87,8 @@ phrases! {
     Optional: "nepovinné", "nepovinné", "optional";
     Recipient: "Příjemce", "Príjemca", "Recipient";
     Address: "Adresa příjemce", "Adresa príjemcu", "Recipient’s address";
+    ToAccount: "Na účet", "Na účet", "To account";
+    Message: "Zpráva", "Správa", "Message";
     Reference: "Objednávka", "Objednávka", "Order";
     Today: "Dnes", "Dnes", "Today";
     PayFrom: "Zaplatit z účtu", "Zaplatiť z účtu", "Pay from";

@@ -1,10 +1,9 @@
-//! What is done to the elements once they are drawn.
+//! Where the focus is, and where it goes once a screen is drawn.
 
-use shared::{Draft, Field};
+use screens::Focus;
+use shared::Field;
 use wasm_bindgen::JsCast;
-use web_sys::{HtmlElement, HtmlInputElement};
-
-use crate::checkout::Focus;
+use web_sys::HtmlElement;
 
 pub fn move_focus(container: &HtmlElement, focus: Focus) {
     let target = match focus {
@@ -27,22 +26,10 @@ pub fn has_focus(container: &HtmlElement, field: Field) -> bool {
     root.active_element().as_ref() == Some(input.as_ref())
 }
 
-/// Writes only text that differs: writing the same text would break a phone keyboard's composing.
-pub fn fill_inputs(container: &HtmlElement, typed: &Draft) {
-    for &field in Field::ALL {
-        if let Some(input) = input(container, field, "[type=text]")
-            && let input = input.unchecked_into::<HtmlInputElement>()
-            && input.value() != typed.get(field)
-        {
-            input.set_value(typed.get(field));
-        }
-    }
-}
-
 fn input(container: &HtmlElement, field: Field, state: &str) -> Option<HtmlElement> {
     find(
         container,
-        &["[name='", field.as_str(), "']", state].concat(),
+        &["input[name='", field.as_str(), "']", state].concat(),
     )
 }
 

@@ -1,4 +1,5 @@
-use leptos::prelude::*;
+use super::blocks::picture;
+use crate::node::Node;
 
 #[derive(Clone, Copy)]
 pub enum Icon {
@@ -15,13 +16,8 @@ pub enum Icon {
 }
 
 impl Icon {
-    pub fn draw(self) -> AnyView {
-        view! {
-            <svg viewBox="0 0 24 24" aria-hidden="true">
-                <path d=self.path() />
-            </svg>
-        }
-        .into_any()
+    pub fn draw(self) -> Node {
+        picture("", "24", self.path()).with("aria-hidden", "true")
     }
 
     const fn path(self) -> &'static str {

@@ -1,5 +1,7 @@
 //! All that the widget knows, and what it does about each thing the payer does. No I/O.
 
+mod entries;
+mod events;
 mod replies;
 #[cfg(test)]
 mod tests;
@@ -7,6 +9,7 @@ mod tests;
 use shared::payer::{Submission, View};
 use shared::{Debtor, Failure, Field, Locale, Status};
 
+pub use self::events::{Action, Activity, Copying, Focus, Post, Target};
 use crate::screen::{Outcome, Screen};
 use crate::{
     form::Form,
@@ -15,65 +18,11 @@ use crate::{
     phrase::Phrase,
 };
 
-/// A press of a button.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Action {
-    Disclose,
-    Continue,
-    Edit,
-    Pay,
-    SwitchLogin,
-    Reload,
-    Transfer,
-    /// From the transfer back to paying at Citfin.
-    PayHere,
-    Share,
-}
-
-/// What came of the last press of a Copy button.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Copying {
-    Done(Field),
-    Refused(Field),
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Activity {
-    Idle,
-    Sending,
-    /// The browser was told to leave. It may yet stay, or come back from its page cache.
-    Leaving,
-    /// The same, by a link that the payer followed.
-    Following,
-}
-
-impl Activity {
-    pub const fn is_departure(self) -> bool {
-        matches!(self, Self::Leaving | Self::Following)
-    }
-}
-
-/// Where the focus goes once the screen is drawn. Only the payer's own actions set it.
-#[derive(Clone, Copy, PartialEq, Eq)]
-#[cfg_attr(test, derive(Debug))]
-pub enum Focus {
-    Heading,
-    Field(Field),
-    MainAction,
-}
-
 /// Why the last press of Pay came to nothing, where the payment itself does not say.
 enum Trouble {
     Said(Phrase),
     Notice(Failure),
     Edge(String),
-}
-
-pub struct Post {
-    pub url: String,
-    pub body: Submission,
-    /// The answer is then a view, and no redirect.
-    pub is_transfer: bool,
 }
 
 pub struct Checkout {
@@ -83,7 +32,7 @@ pub struct Checkout {
     pub view: Option<View>,
     /// Why there is no view.
     pub absence: Option<Outcome>,
-    pub form: Form,
+    pub(crate) form: Form,
     pub activity: Activity,
     /// Where the payer must go by a link, because a frame may not send them.
     pub onward: Option<String>,
@@ -201,6 +150,11 @@ impl Checkout {
         }
     }
 
+    /// The focus has left a field, which may now show its fault.
+    pub fn leave(&mut self, field: Field) {
+        self.form.visit(field);
+    }
+
     /// Nothing is done while a request or a navigation is under way.
     pub fn act(&mut self, action: Action) -> Option<Post> {
         if self.activity != Activity::Idle {
@@ -277,12 +231,8 @@ impl Checkout {
             return None;
         }
         self.by_transfer = None;
-        let post = self.post(false)?;
-        Some(Post {
-            url: self.page.url("/transfer", self.locale()),
-            is_transfer: true,
-            ..post
-        })
+        let target = Target::Transfer;
+        self.post(false).map(|post| Post { target, ..post })
     }
 
     fn post(&mut self, same_login: bool) -> Option<Post> {
@@ -297,15 +247,13 @@ impl Checkout {
             self.focus = Some(Focus::Field(field));
             return None;
         }
-        let route = consent.map_or("/details", |_| "/authorize");
         let details = Layout::of(view, &self.form.typed).submitted;
         let post = Post {
-            url: self.page.url(route, self.locale()),
+            target: consent.map_or(Target::Details, |_| Target::Authorize),
             body: Submission {
                 details: (!view.open.is_empty()).then_some(details),
                 account: consent.map(|_| self.form.typed.get(field).to_owned()),
             },
-            is_transfer: false,
         };
         self.activity = Activity::Sending;
         self.trouble = None;

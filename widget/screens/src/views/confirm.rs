@@ -1,68 +1,71 @@
 //! The last screen before the bank: what will be sent, and Pay.
 
-use leptos::prelude::AnyView;
 use shared::{Field, Status};
 
 use super::actions::{self, MAIN};
-use super::blocks::{Tone, block, date_moved, details, group, heading, maybe, notice};
-use super::blocks::{step, text, total};
+use super::blocks::{Tone, date_moved, details, fixed_details, group, heading, maybe, notice};
+use super::blocks::{nothing, status, step, text, total};
 use super::{Scene, accounts, icon::Icon, transfer};
 use crate::checkout::{Action, Activity};
+use crate::node::Node;
 use crate::phrase::Phrase;
 use crate::summary::{self, Row};
 
-pub fn screen(scene: &Scene) -> AnyView {
+pub fn screen(scene: &Scene) -> Node {
     let (checkout, payment, locale) = (scene.checkout, scene.payment, scene.locale);
     let is_review = !scene.layout.fields.is_empty();
     let title = is_review.then(|| {
-        let edit = scene.button("quiet", Action::Edit, scene.say(Phrase::Edit));
+        let edit = scene.button("quiet", Action::Edit, Phrase::Edit);
         let title = heading(checkout, "step", scene.say(Phrase::ReviewHeading));
         group("caption", vec![title, edit])
     });
     let warning = scene.layout.review.warnings.first();
     let warning = warning.filter(|warning| payment.open.contains(&warning.field));
-    let low_funds = checkout
-        .is_low_on_funds()
-        .then(|| scene.say(Phrase::LowFunds).to_owned());
+    let warning = warning.map(|warning| warning.message(locale));
     let consent = payment.consent.as_ref();
+    let details = details(scene, &rows(scene));
+    // In a shop, Pay stays where the loader first painted it, however many details there are.
+    let (above, below) = if checkout.page.hosted || is_review || payment.refund {
+        (details, nothing())
+    } else {
+        let title = vec![
+            text("", scene.say(Phrase::FormHeading)),
+            Icon::Chevron.draw(),
+        ];
+        let title = Node::element("summary", "quiet", title);
+        (
+            nothing(),
+            Node::element("details", "", vec![title, details]),
+        )
+    };
     let parts = vec![
         maybe(title),
         total(scene, !is_review, true),
-        block("live", None, Some("status"), vec![maybe(awaited(scene))]),
-        notice(
-            Tone::Info,
-            payment
-                .refund
-                .then(|| scene.say(Phrase::RefundText).to_owned()),
-        ),
-        details(scene, rows(scene)),
+        status("live", vec![maybe(awaited(scene))]),
+        scene.notice_if(payment.refund, Tone::Info, Phrase::RefundText),
+        above,
         date_moved(scene),
-        notice(
-            Tone::Warning,
-            warning.map(|warning| warning.message(locale)),
-        ),
+        notice(Tone::Warning, warning.as_deref()),
         maybe(consent.map(|consent| accounts::picker(scene, consent))),
-        notice(Tone::Warning, low_funds),
-        notice(Tone::Error, checkout.problem()),
-        transfer::not_both(scene),
+        scene.notice_if(checkout.is_low_on_funds(), Tone::Warning, Phrase::LowFunds),
+        notice(Tone::Error, checkout.problem().as_deref()),
+        scene.notice_if(payment.transfer_chosen, Tone::Warning, Phrase::NotBoth),
         pay(scene),
         actions::assurance(scene),
         transfer::offer(scene),
         maybe(consent.map(|_| switch_login(scene))),
+        below,
     ];
-    step(scene, Action::Pay, parts)
+    step(Action::Pay, parts)
 }
 
 /// Stands in for a form that this page may not show.
-pub fn elsewhere(scene: &Scene) -> AnyView {
-    let is_fixed = |field| !scene.payment.open.contains(&field);
-    let mut fixed = summary::rows(&scene.layout, scene.locale);
-    fixed.retain(|row| is_fixed(row.field));
+pub fn elsewhere(scene: &Scene) -> Node {
     let parts = vec![
-        total(scene, true, is_fixed(Field::Amount)),
-        details(scene, fixed),
-        notice(Tone::Info, Some(scene.say(Phrase::Elsewhere).to_owned())),
-        notice(Tone::Error, scene.checkout.problem()),
+        total(scene, true, scene.is_fixed(Field::Amount)),
+        fixed_details(scene),
+        scene.notice_if(true, Tone::Info, Phrase::Elsewhere),
+        notice(Tone::Error, scene.checkout.problem().as_deref()),
         scene.link(MAIN, "", scene.say(Phrase::OpenPage)),
         actions::assurance(scene),
         transfer::offer(scene),
@@ -83,7 +86,7 @@ fn rows(scene: &Scene) -> Vec<Row> {
     rows
 }
 
-fn awaited(scene: &Scene) -> Option<AnyView> {
+fn awaited(scene: &Scene) -> Option<Node> {
     let payment = scene.payment;
     // Low funds stop the payer before the signing page, though the order is already made.
     let was_stopped =
@@ -98,14 +101,14 @@ fn awaited(scene: &Scene) -> Option<AnyView> {
     })
 }
 
-fn pay(scene: &Scene) -> AnyView {
+fn pay(scene: &Scene) -> Node {
     let checkout = scene.checkout;
     // The button keeps its place for as long as the browser may still leave by itself.
     if let Some(url) = &checkout.onward
         && checkout.activity != Activity::Leaving
     {
         let label = scene.say(Phrase::Onward);
-        return actions::link(scene.session, checkout, MAIN, url.clone(), label);
+        return actions::link(checkout, MAIN, url, label);
     }
     let phrase = if checkout.is_low_on_funds() {
         Phrase::PayAnyway
@@ -117,15 +120,14 @@ fn pay(scene: &Scene) -> AnyView {
     if scene.payment.open.is_empty() && scene.payment.consent.is_none() {
         scene.link(MAIN, "/start", &label)
     } else {
-        scene.button(MAIN, Action::Pay, &label)
+        actions::button(checkout, MAIN, Action::Pay, &label)
     }
 }
 
-fn switch_login(scene: &Scene) -> AnyView {
-    let label = scene.say(Phrase::SwitchLogin);
+fn switch_login(scene: &Scene) -> Node {
     if scene.payment.open.is_empty() {
-        scene.link("quiet", "/start", label)
+        scene.link("quiet", "/start", scene.say(Phrase::SwitchLogin))
     } else {
-        scene.button("quiet", Action::SwitchLogin, label)
+        scene.button("quiet", Action::SwitchLogin, Phrase::SwitchLogin)
     }
 }

@@ -42,7 +42,7 @@ fn nothing_is_sent_before_the_review_step() {
 fn a_double_click_makes_one_request() {
     let mut checkout = reviewed();
     let post = checkout.act(Action::Pay).unwrap();
-    assert_eq!(post.url, "https://edge.test/pay/pay_1/details?lang=en");
+    assert_eq!(post.target, Target::Details);
     assert!(checkout.act(Action::Pay).is_none());
     checkout.resume();
     assert!(checkout.act(Action::Pay).is_none());
@@ -89,7 +89,7 @@ fn an_account_that_must_be_typed_is_checked_before_it_is_sent() {
     checkout.edit(Field::DebtorAccount, CZECH);
     checkout.receive(logged_in(&[]));
     let post = checkout.act(Action::Pay).unwrap();
-    assert!(post.url.contains("/authorize"));
+    assert_eq!(post.target, Target::Authorize);
     assert_eq!(post.body.account.as_deref(), Some(CZECH));
 }
 
@@ -98,7 +98,7 @@ fn another_login_sends_the_details_without_an_account() {
     let mut view = logged_in(&["CZK"]);
     view.open = vec![Field::Message];
     let post = checkout(view).act(Action::SwitchLogin).unwrap();
-    assert!(post.url.contains("/details"));
+    assert_eq!(post.target, Target::Details);
     assert_eq!(post.body.account, None);
 }
 
@@ -176,7 +176,7 @@ fn a_transfer_is_chosen_with_the_reviewed_details_and_no_account() {
     view.open = vec![Field::Amount];
     let mut checkout = checkout(view);
     let post = checkout.act(Action::Transfer).unwrap();
-    assert_eq!(post.url, "https://edge.test/pay/pay_1/transfer?lang=en");
+    assert_eq!(post.target, Target::Transfer);
     assert_eq!(post.body.details.unwrap().get(Field::Amount), "1245.44");
     assert_eq!(post.body.account, None);
     checkout.transfer_chosen(transferring());
@@ -203,4 +203,27 @@ fn a_link_to_the_transfer_chooses_it_once() {
     checkout.act(Action::Transfer);
     checkout.refused(Some(fixed()));
     assert!(!checkout.is_transfer_due());
+}
+
+#[test]
+fn a_review_survives_its_trip_through_a_plain_form() {
+    let mut before = reviewed();
+    let mut after = checkout(blank());
+    for (name, value) in before
+        .field_entries()
+        .into_iter()
+        .chain(before.step_entries())
+    {
+        assert!(after.restore(name, value));
+    }
+    let sent = after.act(Action::Pay).unwrap().body;
+    assert_eq!(sent, before.act(Action::Pay).unwrap().body);
+}
+
+#[test]
+fn a_plain_form_cannot_skip_the_checks_or_change_what_is_fixed() {
+    let mut open = checkout(blank());
+    open.restore("step", "review");
+    assert_eq!(open.screen(), Some(Screen::Form));
+    assert!(!checkout(fixed()).restore("amount", "1"));
 }

@@ -1,0 +1,66 @@
+// A shop's page of a test's own making, on another site than the edge.
+import { serve } from "../harness/loopback.ts";
+import { test as base, expect } from "./fixtures.ts";
+
+export { expect };
+
+export const test = base.extend({
+  site: async ({ page, demo, merchant }, use) => {
+    const files = new Map();
+    const server = await serve((request, response) => {
+      const file = files.get(new URL(request.url, server.url).pathname);
+      response.writeHead(file ? 200 : 404, file?.headers).end(file?.body);
+    });
+    const url = server.url.replace("127.0.0.1", "localhost");
+    await demo.admin.must("PATCH", `/merchants/${merchant.id}`, { allowed_origins: [url] });
+    const put = (path, body, headers = {}) => {
+      files.set(path, {
+        body,
+        headers: { "content-type": "text/html; charset=utf-8", ...headers },
+      });
+      return url + path;
+    };
+    /** A page with the widget's script. */
+    const add = (path, body, headers) =>
+      put(
+        path,
+        `<!doctype html><html lang="en"><title>Shop</title>
+        <meta name="viewport" content="width=device-width, initial-scale=1">
+        <script type="module" src="${demo.info.edge_url}/widget/pay-by-bank.js"></script>
+        <main><h1>Shop</h1>${body}</main>`,
+        headers,
+      );
+    await use({ put, add, open: (body, headers) => page.goto(add("/", body, headers)) });
+    server.close();
+  },
+});
+
+export function element(payment, attributes = "") {
+  return `<pay-by-bank payment="${payment.id}" ${attributes}></pay-by-bank>`;
+}
+
+/** Waits until the wasm has drawn the screen, in place of the first paint. */
+export async function takenOver(page) {
+  await expect(page.locator("pay-by-bank .frame > div > .card")).toBeVisible();
+}
+
+/** Keeps the wasm back, until the function that this gives is called. */
+export async function holdWasm(page) {
+  const { promise, resolve } = Promise.withResolvers();
+  await page.route("**/*.wasm", (route) => promise.then(() => route.continue()));
+  return resolve;
+}
+
+/** From now on, each page keeps the widget's events in `heard`. */
+export function listen(page) {
+  return page.addInitScript(() => {
+    window.heard = [];
+    for (const type of ["ready", "status", "error"]) {
+      addEventListener(`pay-by-bank:${type}`, ({ detail }) => heard.push({ type, ...detail }));
+    }
+  });
+}
+
+export function heard(page) {
+  return expect.poll(() => page.evaluate(() => window.heard));
+}

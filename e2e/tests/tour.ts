@@ -1,0 +1,166 @@
+// Every screen that a payer can meet, in groups that are each reached in one go.
+import { element, expect, holdWasm, takenOver } from "./site.ts";
+import { begin, fill, heading, logIn, payButton, sign, todayInPrague } from "./steps.ts";
+
+const ORDER = {
+  reference: "order-1042",
+  message: "Objednávka 1042",
+  return_url: "https://shop.example/",
+};
+const press = (page, name) => page.getByRole("button", { name, exact: true }).click();
+
+async function open(page, payment) {
+  await page.goto(payment.url);
+  await takenOver(page);
+}
+
+/** Each calls `see` with a screen's name while it is on show. */
+export const TOURS = {
+  async forms({ page, merchant }, see) {
+    const fields = { collect: ["amount", "creditor", "message"], locale: "en" };
+    await open(page, await merchant.post("/payments", fields));
+    await press(page, "More options");
+    await see("domestic form");
+    await page.getByRole("radio", { name: "Foreign" }).check();
+    await fill(page, { "Recipient’s account": "CH9300762011623852957" });
+    await press(page, "Continue");
+    await see("foreign form with faults");
+    await fill(page, {
+      "Recipient’s name": "Zürich Uhren AG",
+      "BIC (SWIFT)": "UBSWCHZH",
+      Amount: "999999999999.99",
+      Currency: "CHF",
+    });
+    await press(page, "Continue");
+    await expect(heading(page, "Check your payment")).toBeVisible();
+    await see("review");
+  },
+
+  async citfin({ page, bank, merchant }, see) {
+    const payment = await merchant.create(ORDER);
+    await open(page, payment);
+    await see("summary");
+    await begin(page, payment, "single", { without: "aisp" });
+    await takenOver(page);
+    await see("typed account");
+    await page.getByRole("link", { name: "Log in as someone else" }).click();
+    await logIn(page, "multi");
+    await takenOver(page);
+    await see("account picker");
+    await payButton(page).click();
+    await expect(page).toHaveURL(/\/sign\//);
+    await open(page, payment);
+    await see("awaiting approval");
+    await bank.set({ step_ms: 600_000 });
+    await payButton(page).click();
+    await sign(page);
+    await takenOver(page);
+    await see("approved");
+    await bank.set({ step_ms: 1 });
+    await expect(heading(page, "Paid")).toBeVisible();
+    await see("paid");
+    await begin(page, await merchant.create(ORDER), "poor");
+    await page.getByRole("button", { name: /anyway$/ }).click();
+    await sign(page, "decline");
+    await takenOver(page);
+    await see("declined, low on funds");
+  },
+
+  async transfers({ page, merchant }, see) {
+    for (const currency of ["CZK", "EUR", "USD"]) {
+      await open(page, await merchant.create({ ...ORDER, currency }));
+      await press(page, "Pay from another bank");
+      await press(page, "Copy: Amount");
+      await expect(page.getByRole("button", { name: "Copied: Amount" })).toBeVisible();
+      await see(`${currency} transfer`);
+    }
+    await page.evaluate(() => {
+      navigator.clipboard.writeText = () => Promise.reject();
+      document.execCommand = () => false;
+    });
+    await press(page, "Copy: IBAN");
+    await expect(page.getByRole("alert")).toBeVisible();
+    await see("clipboard refused");
+    await press(page, "Pay at Citfin instead");
+    await see("back from the transfer");
+  },
+
+  /** The edge's view of a real payment, with its standing replaced. */
+  async outcomes({ page, site, merchant, theme }, see) {
+    const payment = await merchant.create(ORDER);
+    const view = await (await fetch(`${payment.url}/view`)).json();
+    const later = { ...view.details, execution_date: todayInPrague(9) };
+    const ended = { payable: false, may_transfer: false };
+    const headers = { "access-control-allow-origin": "*" };
+    for (const [name, title, change] of [
+      ["embedded summary", "Test Shop", {}],
+      ["form elsewhere", "Test Shop", { open: ["amount"], may_collect: false }],
+      ["refund", "Test Shop", { refund: true, may_transfer: false }],
+      ["refunded", "Refunded", { ...ended, refund: true, status: "executed" }],
+      [
+        "scheduled",
+        "Payment scheduled",
+        { ...ended, status: "authorized", details: later, date_moved: true },
+      ],
+      ["settled", "Paid", { ...ended, status: "settled" }],
+      ["reversed", "Payment reversed", { ...ended, status: "settled", reversed: true }],
+      ["failed", "Payment failed", { ...ended, status: "failed" }],
+      ["cancelled", "Payment cancelled", { ...ended, status: "cancelled" }],
+      [
+        "expired transfer",
+        "Payment expired",
+        { ...ended, status: "expired", transfer_chosen: true },
+      ],
+      ["closing", "This payment is being closed", ended],
+      ["unseen", "We cannot see the result", { status: "authorizing", outcome_unknown: true }],
+      ["not found", "Payment not found", 404],
+      ["not loaded", "We could not load the payment", 500],
+    ]) {
+      const reply =
+        typeof change === "number" ? { status: change } : { json: { ...view, ...change } };
+      await page.route("**/view", (route) => route.fulfill({ ...reply, headers }));
+      await site.open(element(payment, `theme="${theme}"`));
+      await expect(heading(page, title)).toBeVisible();
+      await see(name);
+    }
+  },
+
+  async "pages without wasm"({ page, site, merchant, theme }, see) {
+    const payment = await merchant.create(ORDER);
+    await holdWasm(page);
+    await site.open(element(payment, `theme="${theme}"`));
+    await see("first paint");
+    await page.route("**/*.wasm", (route) => route.abort());
+    await site.open(element(payment, `theme="${theme}"`));
+    await expect(page.getByRole("link", { name: "More options" })).toBeVisible();
+    await see("wasm blocked");
+    await begin(page, payment, "multi");
+    await expect(page.getByRole("radio")).toHaveCount(3);
+    await see("plain picker");
+    await press(page, "Pay from another bank");
+    await expect(heading(page, "Pay from another bank")).toBeVisible();
+    await see("plain transfer");
+    const link = await merchant.post("/links", {
+      amount: "250",
+      currency: "CZK",
+      message: "Kurz",
+      locale: "en",
+    });
+    await page.goto(link.url);
+    await see("link");
+    await page.goto((await merchant.post("/connections", { scopes: ["aisp"] })).url);
+    await page.locator("button[name=payer][value=shop]").click();
+    await page.locator("button[value=decline]").click();
+    await expect(heading(page, "Account not connected")).toBeVisible();
+    await see("not connected");
+    await page.getByRole("link", { name: "Try again" }).click();
+    await logIn(page, "single");
+    await expect(heading(page, "Account connected")).toBeVisible();
+    await see("connected");
+    await page.context().clearCookies();
+    await page.goto(new URL("/callback", payment.url).href);
+    await see("back from the bank");
+    await page.goto(new URL("pay_unknown", payment.url).href);
+    await see("page not found");
+  },
+};
