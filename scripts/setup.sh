@@ -79,6 +79,13 @@ need_linters() {
   { cargo clippy --version && cargo fmt --version; } >/dev/null 2>&1 || rustup component add clippy rustfmt
 }
 
+# For the test of examples/php.
+need_php() {
+  has php && return
+  has apt-get || fail "PHP is missing. Install PHP 8, for instance with: brew install php"
+  apt_install php-cli
+}
+
 # Sets CHROMIUM, unless it is set already.
 need_chromium() {
   local candidate

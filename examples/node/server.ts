@@ -1,0 +1,60 @@
+// A shop's server: it creates a payment, and believes only the signed webhook.
+import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
+import { text } from "node:stream/consumers";
+import { Webhook } from "standardwebhooks";
+
+interface Event {
+  type: string;
+  data: { reference: string };
+}
+
+const { EDGE_URL, SECRET_KEY, WEBHOOK_SECRET = "", PORT } = process.env;
+
+async function checkout(response: ServerResponse): Promise<void> {
+  const reply = await fetch(`${EDGE_URL}/v1/payments`, {
+    method: "POST",
+    headers: {
+      authorization: `Bearer ${SECRET_KEY}`,
+      "content-type": "application/json",
+      // A repeated call gives the same payment.
+      "idempotency-key": "order-1042",
+    },
+    // An amount is a string, never a float.
+    body: JSON.stringify({ amount: "1245.44", currency: "CZK", reference: "order-1042" }),
+  });
+  if (!reply.ok) throw new Error(await reply.text());
+  const payment: { id: string; url: string } = await reply.json();
+  response.writeHead(303, { location: payment.url }).end();
+}
+
+async function webhook(request: IncomingMessage, response: ServerResponse): Promise<void> {
+  // The signature is of the body as it came, so parse nothing first.
+  const body = await text(request);
+  let event: Event;
+  try {
+    const headers = request.headers as Record<string, string>;
+    event = new Webhook(WEBHOOK_SECRET).verify(body, headers) as Event;
+  } catch {
+    response.writeHead(400).end();
+    return;
+  }
+  // Events can come twice and out of order: store `data.version`, and skip any that is not higher.
+  if (event.type === "payment.executed" || event.type === "payment.settled") {
+    console.log(`${event.data.reference} is paid`);
+  } else if (event.type === "payment.reversed") {
+    console.log(`${event.data.reference} is unpaid again`);
+  }
+  response.writeHead(204).end();
+}
+
+createServer(async (request: IncomingMessage, response: ServerResponse) => {
+  const route = `${request.method} ${request.url}`;
+  try {
+    if (route === "POST /checkout") await checkout(response);
+    else if (route === "POST /webhooks") await webhook(request, response);
+    else response.writeHead(404).end();
+  } catch (error) {
+    console.error(error);
+    response.writeHead(502).end();
+  }
+}).listen(Number(PORT), "127.0.0.1");

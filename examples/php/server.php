@@ -1,0 +1,69 @@
+<?php
+// A shop's server: it creates a payment, and believes only the signed webhook.
+declare(strict_types=1);
+
+function checkout(): int
+{
+    $reply = file_get_contents(getenv('EDGE_URL') . '/v1/payments', false, stream_context_create([
+        'http' => [
+            'method' => 'POST',
+            'header' => [
+                'Authorization: Bearer ' . getenv('SECRET_KEY'),
+                'Content-Type: application/json',
+                // A repeated call gives the same payment.
+                'Idempotency-Key: order-1042',
+            ],
+            // An amount is a string, never a float.
+            'content' => json_encode(['amount' => '1245.44', 'currency' => 'CZK', 'reference' => 'order-1042']),
+            'ignore_errors' => true,
+        ],
+    ]));
+    $payment = json_decode((string) $reply, true);
+    if (!isset($payment['url'])) {
+        error_log("The payment was not created: $reply");
+        return 502;
+    }
+    header('Location: ' . $payment['url']);
+    return 303;
+}
+
+/** The Standard Webhooks check. While a secret is being rotated, there are two signatures. */
+function is_signed(string $body): bool
+{
+    $id = $_SERVER['HTTP_WEBHOOK_ID'] ?? '';
+    $timestamp = $_SERVER['HTTP_WEBHOOK_TIMESTAMP'] ?? '';
+    $key = base64_decode(substr((string) getenv('WEBHOOK_SECRET'), strlen('whsec_')), true);
+    if (!$key || abs(time() - (int) $timestamp) > 300) {
+        return false;
+    }
+    $expected = 'v1,' . base64_encode(hash_hmac('sha256', "$id.$timestamp.$body", $key, true));
+    foreach (explode(' ', $_SERVER['HTTP_WEBHOOK_SIGNATURE'] ?? '') as $signature) {
+        if (hash_equals($expected, $signature)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+function webhook(): int
+{
+    // The signature is of the body as it came, so parse nothing first.
+    $body = file_get_contents('php://input');
+    if (!is_signed($body)) {
+        return 400;
+    }
+    // Events can come twice and out of order: store `data.version`, and skip any that is not higher.
+    ['type' => $type, 'data' => $data] = json_decode($body, true);
+    if ($type === 'payment.executed' || $type === 'payment.settled') {
+        error_log("{$data['reference']} is paid");
+    } elseif ($type === 'payment.reversed') {
+        error_log("{$data['reference']} is unpaid again");
+    }
+    return 204;
+}
+
+http_response_code(match ("{$_SERVER['REQUEST_METHOD']} {$_SERVER['REQUEST_URI']}") {
+    'POST /checkout' => checkout(),
+    'POST /webhooks' => webhook(),
+    default => 404,
+});
