@@ -98,6 +98,13 @@ need_schemathesis() {
   cp "$pins" "$venv/installed-from"
 }
 
+# For the test of examples/php.
+need_php() {
+  has php && return
+  has apt-get || fail "PHP is missing. Install PHP 8, for instance with: brew install php"
+  apt_install php-cli
+}
+
 # Sets CHROMIUM, unless it is set already.
 need_chromium() {
   local candidate

@@ -16,7 +16,8 @@ import { PROGRAMS } from "./paths.ts";
 const WORKER_SOURCES: string[] = [
   "Cargo.{toml,lock}",
   "edge/openapi.json",
-  "{shared,citfin,edge}/{Cargo.toml,src/**/*.*}",
+  "{shared,citfin,edge,widget/screens}/{Cargo.toml,src/**/*.*}",
+  "widget/styles/*.css",
 ];
 
 const profile: string = process.env.PBB_QUICK === "1" ? "--dev" : "--release";
