@@ -71,7 +71,7 @@ fn play(office: &Office) -> (Vec<String>, BTreeSet<String>) {
         match dice.within(0..=9) {
             0..=4 => post(office),
             5..=7 => {
-                office.tell::<Connection>(&dice.pick(&connections), office.task(Task::Reconcile))
+                office.tell::<Connection>(&dice.pick(&connections), office.task(Task::Reconcile));
             }
             _ => {
                 if let Some(credit) = dice.any(&office.credits().unwrap_or_default()) {

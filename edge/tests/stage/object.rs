@@ -43,10 +43,10 @@ impl Storage {
     }
 
     fn put(&self, key: &str, value: Option<String>) -> Option<String> {
-        let mut shelf = self.shelf.borrow_mut();
+        let mut items = self.shelf.borrow_mut();
         match value {
-            Some(value) => shelf.insert(key.to_owned(), value),
-            None => shelf.remove(key),
+            Some(value) => items.insert(key.to_owned(), value),
+            None => items.remove(key),
         }
     }
 

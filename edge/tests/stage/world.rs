@@ -155,8 +155,8 @@ impl World for Site {
         after: Option<&str>,
         limit: usize,
     ) -> Result<Vec<String>, Problem> {
-        let shelf = self.storage.shelf.borrow();
-        let keys = shelf
+        let items = self.storage.shelf.borrow();
+        let keys = items
             .range(prefix.to_owned()..)
             .map(|(key, _)| key)
             .take_while(|key| key.starts_with(prefix));
