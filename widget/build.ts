@@ -6,6 +6,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync
 import { join, resolve } from "node:path";
 import { brotliCompressSync } from "node:zlib";
 import { build, type Plugin, transform } from "esbuild";
+import { trim } from "./trim.ts";
 
 const TARGET = "wasm32-unknown-unknown";
 const OUT = "dist/widget";
@@ -16,6 +17,8 @@ const TOTAL_LIMIT = 130_000;
 const BROWSERS: string[] = ["chrome111", "firefox121", "safari16.4"];
 const BINDGEN_FLAGS: string[] = ["--target=web", "--no-typescript", "--omit-default-module-path"];
 const OPT_FLAGS: string[] = [
+  "-Oz",
+  // A second pass finds a little more.
   "-Oz",
   "--enable-bulk-memory",
   "--enable-nontrapping-float-to-int",
@@ -46,12 +49,16 @@ function compile(): Uint8Array {
   const compiled = join(targetDir, TARGET, profile, "widget.wasm");
   const wasm = join(stage, "widget_bg.wasm");
   const stampFile = join(stage, "stamp");
-  const stamp = [digest(readFileSync(compiled)), ...BINDGEN_FLAGS, ...OPT_FLAGS].join(" ");
+  const inputs = [compiled, "widget/trim.ts"].map((path) => digest(readFileSync(path)));
+  const stamp = [...inputs, ...BINDGEN_FLAGS, ...OPT_FLAGS].join(" ");
   if (!existsSync(stampFile) || readFileSync(stampFile, "utf8") !== stamp) {
     rmSync(stage, { recursive: true, force: true });
     run("wasm-bindgen", [...BINDGEN_FLAGS, "--out-dir", stage, compiled]);
     const optimizer = "node_modules/binaryen/bin/wasm-opt";
-    if (!quick) run(process.execPath, [optimizer, ...OPT_FLAGS, wasm, "-o", wasm]);
+    if (!quick) {
+      writeFileSync(wasm, trim(readFileSync(wasm)));
+      run(process.execPath, [optimizer, ...OPT_FLAGS, wasm, "-o", wasm]);
+    }
     writeFileSync(stampFile, stamp);
   }
   return readFileSync(wasm);

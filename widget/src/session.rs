@@ -28,7 +28,7 @@ struct Runtime {
 #[derive(Clone, Copy)]
 pub struct Session {
     checkout: RwSignal<Checkout>,
-    runtime: StoredValue<Runtime, LocalStorage>,
+    runtime: StoredValue<Runtime>,
 }
 
 impl Session {
@@ -43,7 +43,7 @@ impl Session {
         let checkout = Checkout::new(page, lang, &host.query());
         Self {
             checkout: RwSignal::new(checkout),
-            runtime: StoredValue::new_local(Runtime {
+            runtime: StoredValue::new(Runtime {
                 host,
                 polling: Polling::default(),
             }),
