@@ -27,7 +27,8 @@ const TYPES: Record<string, string> = {
 const ADYEN = `
   import { AdyenCheckout, OnlineBankingCZ } from "@adyen/adyen-web";
   import "@adyen/adyen-web/styles/adyen.css";
-  const here = location.origin + "/";
+  // Adyen takes a test key only with an API URL that has "test" in it.
+  const here = location.origin + "/test/";
   AdyenCheckout({
     environment: "test", clientKey: "test_loopback", countryCode: "CZ", locale: "en-US",
     amount: { value: 124544, currency: "CZK" }, analytics: { enabled: false }, risk: { enabled: false },
