@@ -13,7 +13,15 @@ import { startFloor } from "./floor.ts";
 
 const BODY = { amount: "1245.44", currency: "CZK", reference: "order", expires_in: 86_400 };
 const CLIENTS = 16;
-const BURST = 300;
+const BURST = 160;
+/** Where the time of a create goes: the bare Worker, with our other calls added one by one. */
+const PROFILE: Record<string, string> = {
+  "/limit": "… the bare Worker with the rate limiter",
+  "/limit/merchant": "… and the merchant's look-up in D1",
+  "/limit/merchant/row": "… and the list's row in D1, and the alarm",
+};
+
+type Way = (index: number) => Promise<unknown>;
 
 /** One merchant under several keys, since each key has a rate limit. */
 async function keysOf(demo: Demo): Promise<(index: number) => Api> {
@@ -33,49 +41,43 @@ function peakMemory(demo: Demo): number {
 async function creating(demo: Demo): Promise<Figure[]> {
   const [floor, key] = [await startFloor(demo.state), await keysOf(demo)];
   const bare = new Api((await floor.ready).origin);
-  const ways = {
-    ours: (index: number) => key(index).post("/payments", BODY),
-    peer: () => bare.post("/", BODY),
-    sameCalls: () => bare.post("/same-calls", BODY),
+  const ways: Record<string, Way> = {
+    ours: (index) => key(index).post("/payments", BODY),
+    bare: () => bare.post("/", BODY),
+    ...Object.fromEntries(Object.keys(PROFILE).map((path) => [path, () => bare.post(path, BODY)])),
   };
-  type Way = (index: number) => Promise<unknown>;
-  const each = (
+  const race = async (
+    name: string,
+    rounds: number,
     measure: (way: Way) => Promise<number>,
-  ): Record<keyof typeof ways, () => Promise<number>> => ({
-    ours: () => measure(ways.ours),
-    peer: () => measure(ways.peer),
-    sameCalls: () => measure(ways.sameCalls),
-  });
-  const single = each((way) => timed(() => way(0)));
-  await interleaved(50, single);
-  const time = await interleaved(151, single);
-  const burst = await interleaved(
-    3,
-    each(async (way) => (await timed(() => inParallel(CLIENTS, BURST, way))) / BURST),
-  );
-  await floor.dispose();
-  return [
-    { name: "Create a payment, median", ours: time.ours, peer: time.peer, unit: "ms", target: 2 },
-    {
-      name: "The same, beside JavaScript that makes the same calls",
-      ours: time.ours,
-      peer: time.sameCalls,
+  ): Promise<Figure[]> => {
+    const contestants = Object.entries(ways).map(
+      ([which, way]) => [which, () => measure(way)] as const,
+    );
+    const times = await interleaved(rounds, Object.fromEntries(contestants));
+    const figure = (label: string, which: string): Figure => ({
+      name: label,
+      ours: times[which] ?? Number.NaN,
+      peer: times.bare,
       unit: "ms",
-    },
-    {
-      name: "Create with 16 clients, time for each",
-      ours: burst.ours,
-      peer: burst.peer,
-      unit: "ms",
-      target: 2,
-    },
-    {
-      name: "The same, beside JavaScript that makes the same calls",
-      ours: burst.ours,
-      peer: burst.sameCalls,
-      unit: "ms",
-    },
+    });
+    return [
+      { ...figure(name, "ours"), target: 2 },
+      ...Object.entries(PROFILE).map(([path, label]) => figure(label, path)),
+    ];
+  };
+  const single = (way: Way): Promise<number> => timed(() => way(0));
+  await race("Warming up", 30, single);
+  const figures = [
+    ...(await race("Create a payment, median", 101, single)),
+    ...(await race(
+      "Create with 16 clients, time for each",
+      3,
+      async (way) => (await timed(() => inParallel(CLIENTS, BURST, way))) / BURST,
+    )),
   ];
+  await floor.dispose();
+  return figures;
 }
 
 async function callback(demo: Demo): Promise<Figure> {

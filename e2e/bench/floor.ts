@@ -2,14 +2,14 @@
 import { join } from "node:path";
 import { convertV4MiniflareOptions, Miniflare } from "miniflare";
 
-/** `/` writes one record to a new Durable Object. `/same-calls` adds the other I/O that we do. */
+/** It writes one record to a new Durable Object. The path names which of our other calls it adds. */
 const SCRIPT = `
   export class Thing {
     constructor(state, env) { this.storage = state.storage; this.env = env; }
     async fetch(request) {
       const body = await request.text();
       this.storage.kv.put("record", body);
-      if (request.url.endsWith("/same-calls")) {
+      if (request.url.includes("row")) {
         this.storage.setAlarm(Date.now() + 4000);
         await this.env.DB.prepare("INSERT INTO things VALUES (?, ?)").bind(crypto.randomUUID(), body).all();
         this.storage.kv.put("record", body + " ");
@@ -22,10 +22,8 @@ const SCRIPT = `
   export default {
     async fetch(request, env) {
       const body = await request.text();
-      if (request.url.endsWith("/same-calls")) {
-        await env.LIMITER.limit({ key: "key" });
-        await env.DB.prepare("SELECT * FROM things WHERE id = 'merchant'").all();
-      }
+      if (request.url.includes("limit")) await env.LIMITER.limit({ key: "key" });
+      if (request.url.includes("merchant")) await env.DB.prepare("SELECT * FROM things WHERE id = 'it'").all();
       return env.THINGS.getByName(crypto.randomUUID()).fetch(request.url, { method: "POST", body });
     },
   };`;
