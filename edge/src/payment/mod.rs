@@ -16,6 +16,7 @@ mod resource;
 mod rules;
 mod schedule;
 mod settlement;
+mod submission;
 mod terms;
 mod transfer;
 mod view;
