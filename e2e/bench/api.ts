@@ -201,7 +201,7 @@ export async function statement(): Promise<Figure[]> {
     await demo.remove();
     return time / 1000;
   };
-  const times = await interleaved(1, { peer: () => read(1000), ours: () => read(10_000) });
+  const times = await interleaved(3, { peer: () => read(1000), ours: () => read(10_000) });
   return [
     { name: "A statement of 10,000 entries, beside 1,000", ...times, unit: "s", target: 12 },
     { name: "Wasm memory while reading it", ours: memory, unit: "MiB", target: 32 },

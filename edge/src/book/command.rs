@@ -1,6 +1,5 @@
 //! What the Worker and connections ask of a merchant's book.
 
-use futures_util::future::join;
 use serde::{Deserialize, Serialize};
 use shared::Cause;
 use url::Url;
@@ -114,16 +113,15 @@ impl Entity for Book {
                 .work_at
                 .is_some_and(|due| due <= desk.world.now())
         };
-        let work = async {
+        // The statement goes first, so that a pile of webhooks never holds up a payment's money.
+        if is_due() {
+            let _turn = desk.turn().await;
             if is_due() {
-                let _turn = desk.turn().await;
-                if is_due() {
-                    desk.logged("statement", desk.work().await);
-                }
+                desk.logged("statement", desk.work().await);
             }
-        };
-        let ((), tended) = join(work, desk.tend_credits()).await;
-        desk.logged("credits", tended);
+        } else {
+            desk.logged("credits", desk.tend_credits().await);
+        }
         desk.commit(|_| {})
     }
 }
