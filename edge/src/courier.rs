@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use crate::desk::{Desk, Record};
+use crate::listing::Row;
 use crate::merchant::Merchant;
 use crate::outbox::Parcel;
 use crate::problem::Problem;
@@ -28,9 +29,12 @@ impl<W: World, R: Record> Desk<W, R> {
         }
         let claimed = self.update(|record, _| {
             let outbox = record.outbox_mut();
-            (outbox.claim_events(now), row.then(|| outbox.claim_row(now)))
+            if row {
+                outbox.claim_row(now);
+            }
+            outbox.claim_events(now)
         });
-        let Some((parcels, version)) = self.logged("outbox", claimed) else {
+        let Some(parcels) = self.logged("outbox", claimed) else {
             return;
         };
         if events {
@@ -41,20 +45,28 @@ impl<W: World, R: Record> Desk<W, R> {
                 }
             });
         }
-        if version.is_some() {
+        if row {
             let desk = self.clone();
             self.world.spawn(async move { desk.write_row().await });
         }
     }
 
-    /// Writes the row now, so that a merchant's own change is in the next list that they ask for.
+    /// Writes the row now, and leaves a failure to the alarm.
     pub async fn write_row(&self) {
-        let write = async {
-            let row = self.record().row(self.world.config())?;
-            self.world.list(&row).await?;
-            self.update(|record, _| record.outbox_mut().listed(row.version))
-        };
-        self.logged("list", write.await);
+        self.logged("list", self.list_now().await);
+    }
+
+    /// Gives the row once it is in the list, or the alarm is set to put it there.
+    pub async fn list_now(&self) -> Result<Row, Problem> {
+        let row = self.record().row(self.world.config())?;
+        let is_written = self.logged("list", self.world.list(&row).await).is_some();
+        let is_owed = self.record().outbox().row_due_at().is_some();
+        match (is_written, is_owed) {
+            (true, true) => self.update(|record, _| record.outbox_mut().listed(row.version))?,
+            (false, false) => self.update(|record, at| record.outbox_mut().unlisted(at.now))?,
+            _ => {}
+        }
+        Ok(row)
     }
 
     async fn deliver(&self, parcel: &Parcel) -> Result<(), Problem> {

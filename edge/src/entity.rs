@@ -81,8 +81,13 @@ impl<E: Entity> Seat<E> {
         };
         let held = Held::new(E::found_by(command, at).ok_or_else(|| Problem::not_found(E::NAME))??);
         let desk = Desk::new(world, held.clone());
-        // The command itself writes the row, so the alarm is only its backstop.
-        desk.update(|record, at| record.outbox_mut().claim_row(at.now))?;
+        // The row counts as written in advance, which spares every create a second commit.
+        // `created` writes it or takes this back before it answers, so a crash can hide only a
+        // record whose id nobody was told, and only until it changes or the request is repeated.
+        desk.update(|record, _| {
+            let outbox = record.outbox_mut();
+            outbox.listed(outbox.version());
+        })?;
         self.0.replace(Some(held));
         Ok(desk)
     }
@@ -159,8 +164,7 @@ impl<W: World, E: Published> Desk<W, E> {
 
     /// Shows the entity after the merchant's own change, which their next list then has too.
     pub async fn changed(&self) -> Answer {
-        self.write_row().await;
-        self.record().show(self.world.config())
+        Ok(self.list_now().await?.resource)
     }
 
     pub fn inquire(&self, inquiry: &Inquiry) -> Answer {

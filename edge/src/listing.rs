@@ -3,6 +3,7 @@
 use base64::Engine;
 use base64::prelude::BASE64_URL_SAFE_NO_PAD;
 use serde::{Deserialize, Serialize};
+use serde_json::value::RawValue;
 use shared::{Cause, date};
 use url::Url;
 
@@ -53,7 +54,7 @@ pub struct Row {
     pub created_at: Millis,
     pub status: &'static str,
     pub reference: Option<String>,
-    pub resource: String,
+    pub resource: Box<RawValue>,
     /// How a credit finds this payment.
     pub candidate: Option<Candidate>,
 }
@@ -75,7 +76,7 @@ impl Row {
             created_at,
             status,
             reference: reference.map(str::to_owned),
-            resource: entity.show(config)?.get().to_owned(),
+            resource: entity.show(config)?,
             candidate: None,
         })
     }

@@ -192,16 +192,21 @@ impl Outbox {
         }
     }
 
-    /// Gives the version that is about to be listed. It never gives up, but it slows down.
-    pub fn claim_row(&mut self, now: Millis) -> u32 {
+    /// Plans the next try at the row, in case this one fails. It never gives up, but it slows down.
+    pub fn claim_row(&mut self, now: Millis) {
         self.list_at = now + (SECOND << self.list_failures.saturating_add(2).min(12));
         self.list_failures = self.list_failures.saturating_add(1);
-        self.version
     }
 
     pub fn listed(&mut self, version: u32) {
         self.listed_version = self.listed_version.max(version);
         (self.list_at, self.list_failures) = (0, 0);
+    }
+
+    /// Takes back the word that the row is written.
+    pub fn unlisted(&mut self, now: Millis) {
+        self.listed_version = 0;
+        self.claim_row(now);
     }
 
     pub fn log(&self) -> Vec<EventResource> {

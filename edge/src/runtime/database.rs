@@ -117,7 +117,7 @@ impl Context {
             row.reference
                 .as_deref()
                 .map_or(JsValue::NULL, JsValue::from),
-            row.resource.as_str().into(),
+            row.resource.get().into(),
             candidate.map_or(JsValue::NULL, |candidate| candidate.key.as_str().into()),
             candidate
                 .and_then(|candidate| serde_json::to_string(candidate).ok())

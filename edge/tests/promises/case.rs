@@ -45,24 +45,28 @@ impl Case {
     /// A payment of 100 CZK that lasts 30 days, with `fields` on top.
     pub fn new(fields: &Value) -> Self {
         let case = Self::empty();
+        case.ask::<Value>(case.creation(fields)).unwrap();
+        case
+    }
+
+    /// The request for such a payment. It has an idempotency key, so it can be repeated.
+    pub fn creation(&self, fields: &Value) -> Command {
         let mut body = json!({ "amount": "100.00", "currency": "CZK", "expires_in": 30 * 86_400 });
         body.as_object_mut()
             .unwrap()
             .extend(fields.as_object().unwrap().clone());
-        let merchant = case.stage.merchant.borrow().clone();
+        let merchant = self.stage.merchant.borrow().clone();
         let input = Input::json(&body.to_string()).unwrap();
-        let command = Command::Create(Creation {
-            id: merchant.new_id("pay_", None, &case.stage.dice),
+        Command::Create(Creation {
+            id: merchant.new_id("pay_", Some("key"), &self.stage.dice),
             merchant_id: merchant.id.clone(),
             fingerprint: input.fingerprint(),
             new: Box::new(NewPayment::read(
                 input,
                 &merchant,
-                date::in_prague(case.stage.now()),
+                date::in_prague(self.stage.now()),
             )),
-        });
-        case.ask::<Value>(command).unwrap();
-        case
+        })
     }
 
     /// Such a payment, whose order a payer has been sent to sign.

@@ -44,7 +44,7 @@ fn traces(case: &Case) -> [bool; 4] {
         json!(case.events()).to_string(),
         json!(case.view("single")).to_string(),
     );
-    [case.stored(), row, events, view].map(|text| {
+    [case.stored(), row.to_string(), events, view].map(|text| {
         TYPED
             .iter()
             .any(|(_, typed)| text.contains(&format!("\"{typed}")))

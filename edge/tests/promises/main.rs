@@ -10,6 +10,7 @@ mod endpoints;
 mod erasure;
 mod formats;
 mod keyring;
+mod lists;
 mod office;
 mod polling;
 mod refunds;

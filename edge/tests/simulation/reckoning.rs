@@ -201,7 +201,7 @@ fn leftovers(play: &Play, resource: &PaymentResource) {
     let rows = play.stage.rows.borrow();
     let row = rows
         .get(&resource.id)
-        .map(|row| (row.version, row.status, row.resource.clone()));
+        .map(|row| (row.version, row.status, row.resource.get().to_owned()));
     let expected = (
         resource.version,
         resource.status.as_str(),
