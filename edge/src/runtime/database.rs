@@ -6,6 +6,7 @@ use serde_json::value::RawValue;
 use wasm_bindgen::JsValue;
 
 use super::context::{Context, Dice, bound};
+use super::leases::outlast_leases;
 use crate::book::Candidate;
 use crate::desk::{decode, encode};
 use crate::listing::{Page, Position, Query, Row, encode_cursor};
@@ -88,6 +89,7 @@ impl Context {
             let sql =
                 "UPDATE merchants SET record = ? WHERE id = ? AND record = ? RETURNING record";
             if !self.select::<Stored>(sql, &values).await?.is_empty() {
+                outlast_leases().await;
                 return Ok(outcome);
             }
         }

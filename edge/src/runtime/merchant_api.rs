@@ -115,7 +115,7 @@ async fn authenticate(context: &Context, incoming: &Incoming) -> Result<Merchant
     context
         .limit("KEY_LIMITER", &token::digest(&key), 10)
         .await?;
-    let merchant = context.find_merchant(&id).await?;
+    let merchant = context.leased_merchant(&id).await?;
     let merchant = merchant
         .filter(|merchant| merchant.has_key(&key, now()))
         .ok_or_else(unknown)?;

@@ -11,6 +11,7 @@ mod fetch;
 mod health;
 mod hosted_page;
 mod http;
+mod leases;
 mod link_routes;
 mod merchant_api;
 mod objects;
