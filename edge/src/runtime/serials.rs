@@ -2,7 +2,7 @@
 //! the count, since two of them may share an account.
 
 use std::cell::RefCell;
-use std::ops::Range;
+use std::collections::VecDeque;
 
 use serde::Deserialize;
 
@@ -13,7 +13,8 @@ use crate::problem::Problem;
 const BLOCK: u32 = 32;
 
 thread_local! {
-    static IN_HAND: RefCell<Range<u64>> = const { RefCell::new(0..0) };
+    /// Requests that find it empty at once each fetch a block, and all of those are kept.
+    static IN_HAND: RefCell<VecDeque<u64>> = const { RefCell::new(VecDeque::new()) };
 }
 
 #[derive(Deserialize)]
@@ -23,7 +24,7 @@ struct Counter {
 
 impl Context {
     pub async fn next_serial(&self) -> Result<u64, Problem> {
-        if let Some(serial) = IN_HAND.with_borrow_mut(Iterator::next) {
+        if let Some(serial) = IN_HAND.with_borrow_mut(VecDeque::pop_front) {
             return Ok(serial);
         }
         let sql = "UPDATE serials SET issued = issued + ? RETURNING issued";
@@ -33,7 +34,7 @@ impl Context {
             .ok_or_else(|| Problem::internal("D1 has no count of serials"))?
             .issued;
         let first = end.saturating_sub(BLOCK.into());
-        IN_HAND.set(first + 1..end);
+        IN_HAND.with_borrow_mut(|serials| serials.extend(first + 1..end));
         Ok(first)
     }
 }
