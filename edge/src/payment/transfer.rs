@@ -73,31 +73,30 @@ impl Payment {
     }
 
     pub(super) fn instructions(&self, now: Millis) -> Option<Instructions> {
-        let (transfer, details) = self.transfer(now).filter(|_| self.transfer_chosen)?;
+        if !self.transfer_chosen {
+            return None;
+        }
+        let (transfer, details) = self.transfer(now)?;
         Some(Instructions {
             until: date::iso(date::in_prague(self.expires_at)),
-            reference: (!matches!(transfer, Transfer::Domestic(_))).then(|| reference(&details)),
-            qr: self
-                .qr_payload(now)
+            reference: (!matches!(transfer, Transfer::Domestic(_))).then(|| reference(details)),
+            qr: payload(&transfer, details, now)
                 .and_then(|payload| Code::of(&payload))
                 .map(|code| code.outline()),
         })
     }
 
     pub(super) fn qr_payload(&self, now: Millis) -> Option<String> {
-        match self.transfer(now)? {
-            (Transfer::Domestic(domestic), details) => qr_platba(&domestic, &details, now),
-            (Transfer::Sepa(sepa), details) => Some(epc(&sepa, &details)),
-            (Transfer::Foreign(_), _) => None,
-        }
+        let (transfer, details) = self.transfer(now)?;
+        payload(&transfer, details, now)
     }
 
-    fn transfer(&self, now: Millis) -> Option<(Transfer, Draft)> {
+    fn transfer(&self, now: Millis) -> Option<(Transfer, &Draft)> {
         if !self.offers_transfer(now) || !self.open_fields().is_empty() {
             return None;
         }
         let details = self.agreed.as_ref().unwrap_or(&self.terms.details);
-        Some((reviewed(details, now)?, details.clone()))
+        Some((reviewed(details, now)?, details))
     }
 }
 
@@ -119,6 +118,14 @@ fn reference(details: &Draft) -> String {
     match symbols.variable {
         Some(_) => format!("/{}", symbols.tagged("/").join("/")),
         None => details.get(Field::EndToEndId).to_owned(),
+    }
+}
+
+fn payload(transfer: &Transfer, details: &Draft, now: Millis) -> Option<String> {
+    match transfer {
+        Transfer::Domestic(domestic) => qr_platba(domestic, details, now),
+        Transfer::Sepa(sepa) => Some(epc(sepa, details)),
+        Transfer::Foreign(_) => None,
     }
 }
 

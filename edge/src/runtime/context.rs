@@ -67,6 +67,9 @@ pub fn bound<T>(name: &str, binding: worker::Result<T>) -> Result<T, Problem> {
 /// wrangler.toml can give a setting as a string, a number, a boolean or a table.
 fn setting(env: &Env, name: &str) -> Option<String> {
     let value = js_sys::Reflect::get(env, &name.into()).ok()?;
+    if value.is_undefined() {
+        return None;
+    }
     value
         .as_string()
         .or_else(|| js_sys::JSON::stringify(&value).ok()?.as_string())

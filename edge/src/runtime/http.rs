@@ -62,24 +62,31 @@ impl Incoming {
         self.lang().or(first_known).unwrap_or(Locale::En)
     }
 
-    pub fn refuse_large_body(&self) -> Result<(), Problem> {
-        let declared = self
-            .header("content-length")
-            .and_then(|length| length.parse::<u64>().ok());
-        within_limit(declared.map_or(0, |length| length.try_into().unwrap_or(usize::MAX)))
+    fn declared_length(&self) -> Option<usize> {
+        if self.header("transfer-encoding").is_some() {
+            return None;
+        }
+        let length = self.header("content-length")?.parse::<u64>().ok()?;
+        Some(length.try_into().unwrap_or(usize::MAX))
     }
 
-    /// Stops reading as soon as the body is over the limit, whatever its length was said to be.
+    pub fn refuse_large_body(&self) -> Result<(), Problem> {
+        within_limit(self.declared_length().unwrap_or(0))
+    }
+
+    /// HTTP holds a body to its declared length, so that one is read in one go, which is faster.
+    /// With no length, reading stops as soon as the body is over the limit.
     pub async fn body(&mut self) -> Result<String, Problem> {
+        let cut_short = |_| Problem::new(400, "invalid_json", "The body was cut short.");
         let mut bytes = Vec::new();
-        if self.request.inner().body().is_some() {
+        if let Some(length) = self.declared_length() {
+            within_limit(length)?;
+            bytes = self.request.bytes().await.map_err(cut_short)?;
+            within_limit(bytes.len())?;
+        } else if self.request.inner().body().is_some() {
             let mut stream = self.request.stream()?;
             while let Some(chunk) = stream.next().await {
-                bytes.extend(
-                    chunk.map_err(|_| {
-                        Problem::new(400, "invalid_json", "The body was cut short.")
-                    })?,
-                );
+                bytes.extend(chunk.map_err(cut_short)?);
                 within_limit(bytes.len())?;
             }
         }

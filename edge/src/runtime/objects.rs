@@ -4,7 +4,9 @@ use std::rc::Rc;
 
 use serde::de::DeserializeOwned;
 use serde_json::json;
-use worker::{DurableObject, Env, Method, Request, RequestInit, Response, State, durable_object};
+use wasm_bindgen::prelude::*;
+use worker::js_sys::Promise;
+use worker::{DurableObject, Env, Request, Response, ResponseBody, State, durable_object};
 
 use super::cloud::Cloud;
 use super::context::{Context, Log, bound, now};
@@ -69,13 +71,25 @@ impl Context {
 
     async fn relay(&self, binding: &str, id: &str, body: String) -> Result<String, Problem> {
         let stub = bound(binding, self.env.durable_object(binding))?.get_by_name(id)?;
-        let mut init = RequestInit::new();
-        init.with_method(Method::Post).with_body(Some(body.into()));
-        let mut response = stub
-            .fetch_with_request(Request::new_with_init("https://object/", &init)?)
-            .await?;
-        Ok(response.text().await?)
+        let exchange = async {
+            let init = web_sys::RequestInit::new();
+            init.set_method("POST");
+            init.set_body(&body.into());
+            let reply = stub.into_rpc::<Stub>().fetch("https://object/", &init)?;
+            let reply: web_sys::Response = reply.await?.unchecked_into();
+            reply.text()?.await
+        };
+        let text = exchange.await.map_err(worker::Error::from)?;
+        Ok(text.as_string().unwrap_or_default())
     }
+}
+
+// `worker` would build the request twice, and copy the reply through a stream.
+#[wasm_bindgen]
+extern "C" {
+    type Stub;
+    #[wasm_bindgen(method, catch)]
+    fn fetch(this: &Stub, url: &str, init: &web_sys::RequestInit) -> Result<Promise, JsValue>;
 }
 
 struct Host<E> {
@@ -96,7 +110,7 @@ impl<E: Entity> Host<E> {
                 .await
         };
         let answer: Answer = obeyed.await;
-        Response::ok(serde_json::to_string(&answer)?)
+        Response::from_body(ResponseBody::Body(serde_json::to_vec(&answer)?))
     }
 
     /// Cloudflare retries a failed alarm only 6 times, so a failure sets the next one itself.

@@ -9,7 +9,6 @@ use super::{
     admin_api, connection_routes, health, hosted_page, link_routes, merchant_api, payer_routes,
 };
 use crate::page;
-
 use crate::problem::Problem;
 use crate::routes::{self, AdminRoute, Match, PageRoute, Route, WidgetRoute};
 
@@ -62,7 +61,7 @@ pub async fn serve(request: Request, env: Env) -> worker::Result<Response> {
         "code": problem.as_ref().map(|problem| &problem.code),
         "cause": problem.as_ref().filter(|problem| problem.status >= 500).map(|problem| problem.cause.as_ref().unwrap_or(&problem.detail)),
         "ms": now() - started,
-    "wasm_kib": core::arch::wasm32::memory_size::<0>() * 64,
+        "wasm_kib": core::arch::wasm32::memory_size::<0>() * 64,
     });
     if reply.status >= 500 {
         log.error("request", fields);
