@@ -1,83 +1,18 @@
 // The edge's own speed, on loopback.
 import { readFileSync } from "node:fs";
 import { Agent, request } from "node:https";
-import { gzipSync } from "node:zlib";
-import { Api } from "../harness/api.ts";
+
 import { Demo } from "../harness/demo.ts";
 import { Merchant } from "../harness/merchant.ts";
 import { ScriptedPayer } from "../harness/payer.ts";
 import { until } from "../harness/wait.ts";
-import { inRoot } from "../runner/paths.ts";
+import { UPLOAD_LIMIT, uploadSize } from "../runner/upload.ts";
+import { BODY, type Caller, CLIENTS, creating, keysOf } from "./creating.ts";
 import { type Figure, inParallel, interleaved, timed } from "./figures.ts";
-import { startFloor } from "./floor.ts";
-
-const BODY = { amount: "1245.44", currency: "CZK", reference: "order", expires_in: 86_400 };
-const CLIENTS = 16;
-const BURST = 160;
-/** Where the time of a create goes: the bare Worker, with our other calls added one by one. */
-const PROFILE: Record<string, string> = {
-  "/limit": "… the bare Worker with the rate limiter",
-  "/limit/merchant": "… and the merchant's look-up in D1",
-  "/limit/merchant/row": "… and the list's row in D1, and the alarm",
-};
-
-type Way = (index: number) => Promise<unknown>;
-
-/** One merchant under several keys, since each key has a rate limit. */
-async function keysOf(demo: Demo): Promise<(index: number) => Api> {
-  const apis = [demo.api];
-  for (let more = 0; more < 4; more++) {
-    const { secret_key } = await demo.admin.post(`/merchants/${demo.info.merchant_id}/rotate-key`);
-    apis.push(new Api(demo.api.url, secret_key));
-  }
-  return (index) => apis[index % apis.length] ?? demo.api;
-}
 
 function peakMemory(demo: Demo): number {
   const sizes = demo.log().matchAll(/"wasm_kib":(\d+)/g);
   return [...sizes].reduce((peak, [, kib]) => Math.max(peak, Number(kib) / 1024), 0);
-}
-
-async function creating(demo: Demo): Promise<Figure[]> {
-  const [floor, key] = [await startFloor(demo.state), await keysOf(demo)];
-  const bare = new Api((await floor.ready).origin);
-  const ways: Record<string, Way> = {
-    ours: (index) => key(index).post("/payments", BODY),
-    bare: () => bare.post("/", BODY),
-    ...Object.fromEntries(Object.keys(PROFILE).map((path) => [path, () => bare.post(path, BODY)])),
-  };
-  const race = async (
-    name: string,
-    rounds: number,
-    measure: (way: Way) => Promise<number>,
-  ): Promise<Figure[]> => {
-    const contestants = Object.entries(ways).map(
-      ([which, way]) => [which, () => measure(way)] as const,
-    );
-    const times = await interleaved(rounds, Object.fromEntries(contestants));
-    const figure = (label: string, which: string): Figure => ({
-      name: label,
-      ours: times[which] ?? Number.NaN,
-      peer: times.bare,
-      unit: "ms",
-    });
-    return [
-      { ...figure(name, "ours"), target: 2 },
-      ...Object.entries(PROFILE).map(([path, label]) => figure(label, path)),
-    ];
-  };
-  const single = (way: Way): Promise<number> => timed(() => way(0));
-  await race("Warming up", 30, single);
-  const figures = [
-    ...(await race("Create a payment, median", 101, single)),
-    ...(await race(
-      "Create with 16 clients, time for each",
-      3,
-      async (way) => (await timed(() => inParallel(CLIENTS, BURST, way))) / BURST,
-    )),
-  ];
-  await floor.dispose();
-  return figures;
 }
 
 async function callback(demo: Demo): Promise<Figure> {
@@ -119,12 +54,13 @@ async function callback(demo: Demo): Promise<Figure> {
 export async function api(): Promise<Figure[]> {
   const demo = await Demo.start();
   const figures = [await callback(demo), ...(await creating(demo))];
-  const upload = ["index.js", "index_bg.wasm"].reduce(
-    (sum, name) => sum + gzipSync(readFileSync(inRoot("edge/build", name))).length,
-    0,
-  );
   figures.push(
-    { name: "Worker upload, gzip", ours: upload / 1000, unit: "kB", target: 1000 },
+    {
+      name: "Worker upload, gzip",
+      ours: uploadSize() / 1000,
+      unit: "kB",
+      target: UPLOAD_LIMIT / 1000,
+    },
     { name: "Its wasm memory under that load", ours: peakMemory(demo), unit: "MiB", target: 32 },
   );
   await demo.remove();
@@ -132,9 +68,7 @@ export async function api(): Promise<Figure[]> {
 }
 
 export async function growth(): Promise<Figure[]> {
-  const filled = async (
-    count: number,
-  ): Promise<{ demo: Demo; key: (index: number) => Api; ids: string[] }> => {
+  const filled = async (count: number): Promise<{ demo: Demo; key: Caller; ids: string[] }> => {
     const demo = await Demo.start();
     const [key, ids] = [await keysOf(demo), [] as string[]];
     await inParallel(CLIENTS, count, async (index) =>

@@ -10,10 +10,8 @@ const SCRIPT = `
       const body = await request.text();
       this.storage.kv.put("record", body);
       if (request.url.includes("row")) {
-        this.storage.setAlarm(Date.now() + 4000);
-        await this.env.DB.prepare("INSERT INTO things VALUES (?, ?)").bind(crypto.randomUUID(), body).all();
-        this.storage.kv.put("record", body + " ");
         this.storage.setAlarm(Date.now() + 1800000);
+        await this.env.DB.prepare("INSERT INTO things VALUES (?, ?)").bind(crypto.randomUUID(), body).all();
       }
       return new Response(body, { status: 201, headers: { "content-type": "application/json" } });
     }
@@ -28,7 +26,7 @@ const SCRIPT = `
     },
   };`;
 
-export async function startFloor(state: string): Promise<Miniflare> {
+export async function startFloor(state: string, place: number): Promise<Miniflare> {
   const floor = new Miniflare(
     convertV4MiniflareOptions({
       modules: true,
@@ -39,7 +37,7 @@ export async function startFloor(state: string): Promise<Miniflare> {
       ratelimits: { LIMITER: { namespace_id: "1", simple: { limit: 1_000_000, period: 10 } } },
       host: "127.0.0.1",
       cf: false,
-      resourcePersistencePath: join(state, "floor"),
+      resourcePersistencePath: join(state, `floor-${place}`),
     }),
   );
   await (await floor.getD1Database("DB")).exec(

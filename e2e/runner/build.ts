@@ -12,6 +12,7 @@ import {
 } from "node:fs";
 import { join } from "node:path";
 import { PROGRAMS } from "./paths.ts";
+import { UPLOAD_LIMIT, uploadSize } from "./upload.ts";
 
 const WORKER_SOURCES: string[] = [
   "Cargo.{toml,lock}",
@@ -35,6 +36,9 @@ function buildWorker(): void {
   const stampFile = "edge/build/stamp";
   if (existsSync(stampFile) && readFileSync(stampFile, "utf8") === stamp) return;
   step("the Worker", "worker-build", [profile, "edge"]);
+  if (profile === "--release" && uploadSize() > UPLOAD_LIMIT) {
+    throw new Error(`The Worker is ${uploadSize()} bytes of gzip, over its ${UPLOAD_LIMIT}.`);
+  }
   writeFileSync(stampFile, stamp);
 }
 
