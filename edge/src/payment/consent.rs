@@ -45,7 +45,7 @@ impl<W: World> Desk<W, Payment> {
     }
 
     /// Gives the bank's consent page, or the hosted page if there is something to collect first or
-    /// nothing left to pay.
+    /// nothing that the bank would take.
     pub async fn start(&self, departure: Departure) -> Result<String, Problem> {
         let config = self.world.config();
         let id = self.record().id.clone();
@@ -53,7 +53,9 @@ impl<W: World> Desk<W, Payment> {
         let details = departure.details.as_ref().and_then(open);
         let is_ready = |payment: &Payment| {
             let is_complete = payment.open_fields().is_empty() || details.is_some();
-            payment.outcome_unknown || (payment.is_payable(self.world.now()) && is_complete)
+            let now = self.world.now();
+            payment.outcome_unknown
+                || (payment.is_payable(now) && is_complete && !payment.is_overdue(now))
         };
         if is_ready(&self.record()) {
             self.merchant().await?.ensure_enabled()?;

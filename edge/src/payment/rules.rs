@@ -35,6 +35,12 @@ impl Payment {
         self.status.is_unsigned() && self.closing(now).is_none()
     }
 
+    /// Whether the shop's date has passed with no order made, so that none can be.
+    pub(super) fn is_overdue(&self, now: Millis) -> bool {
+        let day = date::parse(self.terms.details.get(Field::ExecutionDate));
+        self.status == Status::Open && day.is_ok_and(|day| day < date::in_prague(now))
+    }
+
     /// The order that the bank may yet act on. Once the money has come another way, that is only
     /// one that could still be signed.
     pub(super) fn live_order(&self) -> Option<&Order> {

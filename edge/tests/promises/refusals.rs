@@ -1,4 +1,5 @@
 use citfin::Response;
+use edge::time::DAY;
 use serde_json::{Value, json};
 use shared::{Failure, Field};
 
@@ -155,4 +156,15 @@ fn an_order_that_is_missing_during_an_outage_is_not_taken_for_deleted() {
     }
     case.cancel();
     assert_eq!(case.show()["status"], "authorizing");
+}
+
+#[test]
+fn nobody_is_sent_to_log_in_for_a_date_that_has_passed() {
+    let case =
+        Case::new(&json!({ "execution_date": "2027-01-12", "symbols": { "variable": "7" } }));
+    case.wait(DAY);
+    assert!(case.start("single", None).is_some());
+    case.wait(DAY);
+    assert_eq!(case.start("single", None), None);
+    assert!(case.view("single").may_transfer);
 }
