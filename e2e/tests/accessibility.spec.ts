@@ -1,6 +1,6 @@
 // WCAG 2.2 AA, as far as a machine can check it.
 import { AxeBuilder } from "@axe-core/playwright";
-import { element, expect, takenOver, test } from "./site.ts";
+import { element, expect, inLanguage, takenOver, test } from "./site.ts";
 import { field, fill, heading, logIn, payButton, seePaid, sign } from "./steps.ts";
 import { TOURS } from "./tour.ts";
 
@@ -12,10 +12,16 @@ async function violations(page) {
   return results.violations.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`));
 }
 
-/** Whether the page scrolls sideways, or anything sticks out of the card. */
-function overflows(page) {
+/** The languages in which the page scrolls sideways, or anything sticks out of its box. */
+async function overflows(page) {
   const isWide = (all) => all.some((node) => node.scrollWidth > node.clientWidth);
-  return page.locator("html, .card").evaluateAll(isWide);
+  const found = [];
+  for (const lang of ["cs", "sk", "en"]) {
+    await inLanguage(page, lang, async () => {
+      if (await page.locator("html, .card, dl, .copy").evaluateAll(isWide)) found.push(lang);
+    });
+  }
+  return found;
 }
 
 function moves(page) {
@@ -38,12 +44,13 @@ for (const [name, tour] of Object.entries(TOURS)) {
       test(`${name}: every ${theme} screen passes axe, fits ${where} and honours reduced motion`, async ({
         page,
         site,
+        demo,
         bank,
         merchant,
       }) => {
-        await tour({ page, site, bank, merchant, theme }, async (screen) => {
+        await tour({ page, site, demo, bank, merchant, theme }, async (screen) => {
           expect.soft(await moves(page), screen).toBe(false);
-          expect.soft(await overflows(page), screen).toBe(false);
+          expect.soft(await overflows(page), screen).toEqual([]);
           expect.soft(await violations(page), screen).toEqual([]);
         });
       });

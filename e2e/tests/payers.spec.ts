@@ -1,5 +1,6 @@
 // The payers, accounts and refusals that are not the plain case.
 import { expect, test } from "./fixtures.ts";
+import { takenOver } from "./site.ts";
 import {
   atSigning,
   begin,
@@ -204,4 +205,39 @@ test("a date that the shop fixed is never moved", async ({ bank, merchant, payer
     last_error: { code: "date_refused" },
   });
   expect(await bank.calls("create")).toHaveLength(1);
+});
+
+test("a date that has passed is told before any login, and leaves the transfer", async ({
+  page,
+  merchant,
+}) => {
+  const payment = await merchant.create({ execution_date: todayInPrague() });
+  // The edge's clock cannot be set, so its word on what day it is stands in.
+  await page.route("**/view", async (route) => {
+    const view = await (await route.fetch()).json();
+    await route.fulfill({ json: { ...view, today: todayInPrague(1) } });
+  });
+  await page.goto(payment.url);
+  await expect(page.getByRole("alert")).toContainText("has passed");
+  await expect(payButton(page)).toHaveCount(0);
+  await page.getByRole("button", { name: "Pay from another bank" }).click();
+  await expect(page.getByRole("img", { name: /QR/ })).toBeVisible();
+});
+
+test("on a small phone, a failure is in sight on the return and after a press", async ({
+  page,
+  bank,
+  merchant,
+}) => {
+  await page.setViewportSize({ width: 360, height: 560 });
+  await begin(page, await merchant.create({ reference: "1042", message: "Hi" }), "multi");
+  await payButton(page).click();
+  await sign(page, "decline");
+  await takenOver(page);
+  await expect(page.getByRole("alert")).toContainText("declined");
+  await expect(page.getByRole("alert")).toBeInViewport({ ratio: 1 });
+  await bank.fault("new_sign_id", "error_503", { times: null });
+  await payButton(page).click();
+  await expect(page.getByRole("alert")).toContainText("not answering");
+  await expect(page.getByRole("alert")).toBeInViewport({ ratio: 1 });
 });

@@ -51,6 +51,21 @@ export async function holdWasm(page) {
   return resolve;
 }
 
+/** Has the widget speak another language for the time of `look`. Plain HTML keeps its own. */
+export async function inLanguage(page, lang, look) {
+  const speak = (lang) =>
+    page.evaluate(async (lang) => {
+      const widget = document.querySelector("pay-by-bank") ?? {};
+      const before = widget.lang;
+      widget.lang = lang;
+      await new Promise(requestAnimationFrame);
+      return before;
+    }, lang);
+  const before = await speak(lang);
+  await look();
+  await speak(before);
+}
+
 /** From now on, each page keeps the widget's events in `heard`. */
 export function listen(page) {
   return page.addInitScript(() => {

@@ -53,33 +53,115 @@ for (const [name, open] of Object.entries(HOSTED)) {
   });
 }
 
-for (const [width, lang, fields] of [
-  [320, "cs", { message: "Objednávka 1042", reference: "1042", symbols: { constant: "0308" } }],
-  [360, "en", { transfer: false }],
-  [1280, "sk", { currency: "EUR" }],
-]) {
-  test(`in a shop ${width} px wide, neither Pay nor what is below it moves`, async ({
-    page,
-    site,
-    merchant,
-  }) => {
-    await page.setViewportSize({ width, height: 740 });
-    const release = await holdWasm(page);
-    const widget = element(await merchant.create(fields), `lang="${lang}"`);
-    await site.open(
-      `<style>pay-by-bank { display: block; min-height: 372px }</style>${widget}<p>Below</p>`,
-    );
-    const places = () =>
-      Promise.all(
-        [page.locator(".main"), page.getByText("Below")].map((each) => each.boundingBox()),
-      );
-    const before = await places();
-    release();
-    await takenOver(page);
-    expect(await places()).toEqual(before);
-    expect(await shifts(page)).toEqual([]);
+const LONG_NAME = "Nakladatelství a knihkupectví U Zlatého stromu, spol. s r. o.";
+const openAmount = (merchant) => merchant.post("/payments", { collect: ["amount"] });
+
+/** Each gives a payment. Those marked true have a main action in the place of the first Pay. */
+const EMBEDDED = [
+  ["a summary", true, ({ merchant }) => merchant.create({ message: "Hi", reference: "1042" })],
+  ["a summary with no transfer", true, ({ merchant }) => merchant.create({ transfer: false })],
+  [
+    "a merchant's long name",
+    true,
+    async ({ demo, merchant }) => {
+      await demo.admin.must("PATCH", `/merchants/${merchant.id}`, { name: LONG_NAME });
+      return merchant.create({ currency: "EUR" });
+    },
+  ],
+  [
+    "a form that the page may not show",
+    true,
+    async ({ demo, merchant }) => {
+      await demo.admin.must("PATCH", `/merchants/${merchant.id}`, { allowed_origins: [] });
+      return openAmount(merchant);
+    },
+  ],
+  ["a form for the amount", false, ({ merchant }) => openAmount(merchant)],
+  [
+    "a paid payment",
+    false,
+    async ({ merchant, payer }) => {
+      const payment = await merchant.create({ reference: "1042" });
+      await payer.pay(payment.url);
+      return merchant.reaches(payment, "executed");
+    },
+  ],
+  [
+    "a cancelled payment",
+    false,
+    async ({ merchant }) => merchant.post(`/payments/${(await merchant.create()).id}/cancel`),
+  ],
+];
+
+/** Shows the payment above a line of text, and checks that the takeover moves none of `kept`. */
+async function staysPut({ page, site }, payment, { lang = "cs", height = 372, kept }) {
+  const release = await holdWasm(page);
+  const style = `<style>pay-by-bank { display: block; min-height: ${height}px }</style>`;
+  await site.open(`${style}${element(payment, `lang="${lang}"`)}<p id="below">Below</p>`);
+  await expect(page.locator(".main")).toBeVisible();
+  const places = () => Promise.all(kept.map((each) => page.locator(each).boundingBox()));
+  const before = await places();
+  release();
+  await takenOver(page);
+  expect(await places(), lang).toEqual(before);
+}
+
+for (const [name, keepsPay, make] of EMBEDDED) {
+  test(`in a shop, nothing moves for ${name}`, async ({ page, site, demo, merchant, payer }) => {
+    const payment = await make({ demo, merchant, payer });
+    for (const [width, lang] of [
+      [320, "cs"],
+      [360, "en"],
+      [1280, "sk"],
+    ]) {
+      await page.setViewportSize({ width, height: 740 });
+      await staysPut({ page, site }, payment, {
+        lang,
+        kept: ["#below", keepsPay ? ".main" : ".card"],
+      });
+      expect(await shifts(page)).toEqual([]);
+    }
   });
 }
+
+test("a long name that is cut short is whole beside the details", async ({
+  page,
+  site,
+  demo,
+  merchant,
+}) => {
+  await demo.admin.must("PATCH", `/merchants/${merchant.id}`, { name: LONG_NAME });
+  await site.open(element(await merchant.create()));
+  const isCut = () =>
+    heading(page, LONG_NAME).evaluate((name) => name.scrollWidth > name.clientWidth);
+  expect(await isCut()).toBe(true);
+  await page.getByText("Payment details").click();
+  expect(await isCut()).toBe(false);
+});
+
+test("in a shop, word of an earlier attempt leaves Pay in its place", async ({
+  page,
+  site,
+  merchant,
+  payer,
+}) => {
+  const payment = await merchant.create();
+  await payer.logIn(payment.url);
+  await staysPut({ page, site }, payment, { lang: "en", kept: [".main"] });
+  await expect(page.getByText("Waiting for your approval")).toBeVisible();
+});
+
+test("the whole form moves nothing in a shop that keeps its place", async ({
+  page,
+  site,
+  merchant,
+}) => {
+  const payment = await merchant.post("/payments", { collect: ["amount", "creditor", "message"] });
+  for (const lang of ["cs", "sk", "en"]) {
+    await staysPut({ page, site }, payment, { lang, height: 840, kept: ["#below"] });
+    expect(await shifts(page)).toEqual([]);
+  }
+});
 
 for (const where of ["hosted page", "shop"]) {
   test(`a press that the wasm arrives in the middle of still pays, in the ${where}`, async ({

@@ -1,12 +1,13 @@
 // Every screen that a payer can meet, in groups that are each reached in one go.
 import { element, expect, holdWasm, takenOver } from "./site.ts";
-import { begin, fill, heading, logIn, payButton, sign, todayInPrague } from "./steps.ts";
+import { atSigning, begin, fill, heading, logIn, payButton, sign, todayInPrague } from "./steps.ts";
 
 const ORDER = {
   reference: "order-1042",
   message: "Objednávka 1042",
   return_url: "https://shop.example/",
 };
+const LONG_NAME = "Nakladatelství a knihkupectví U Zlatého stromu, spol. s r. o.";
 const press = (page, name) => page.getByRole("button", { name, exact: true }).click();
 
 async function open(page, payment) {
@@ -34,6 +35,20 @@ export const TOURS = {
     await press(page, "Continue");
     await expect(heading(page, "Check your payment")).toBeVisible();
     await see("review");
+  },
+
+  async "forms in a shop"({ page, site, merchant, theme }, see) {
+    const show = async (fields) => {
+      await site.open(element(await merchant.post("/payments", fields), `theme="${theme}"`));
+      await takenOver(page);
+    };
+    await show({ collect: ["amount"] });
+    await see("amount alone");
+    await show({ ...ORDER, amount: "250", currency: "CZK", collect: ["message", "symbols"] });
+    await see("message and symbols");
+    await show({ collect: ["amount", "creditor"], kind: "sepa" });
+    await press(page, "More options");
+    await see("SEPA form");
   },
 
   async citfin({ page, bank, merchant }, see) {
@@ -90,10 +105,13 @@ export const TOURS = {
     const payment = await merchant.create(ORDER);
     const view = await (await fetch(`${payment.url}/view`)).json();
     const later = { ...view.details, execution_date: todayInPrague(9) };
+    const passed = { ...view.details, execution_date: todayInPrague(-1) };
     const ended = { payable: false, may_transfer: false };
     const headers = { "access-control-allow-origin": "*" };
     for (const [name, title, change] of [
       ["embedded summary", "Test Shop", {}],
+      ["long name", LONG_NAME, { merchant: LONG_NAME }],
+      ["date passed", "Test Shop", { details: passed }],
       ["form elsewhere", "Test Shop", { open: ["amount"], may_collect: false }],
       ["refund", "Test Shop", { refund: true, may_transfer: false }],
       ["refunded", "Refunded", { ...ended, refund: true, status: "executed" }],
@@ -148,6 +166,11 @@ export const TOURS = {
     });
     await page.goto(link.url);
     await see("link");
+    await merchant.must("PATCH", `/links/${link.id}`, { active: false });
+    await page.reload();
+    await see("closed link");
+    await page.goto((await merchant.post("/links", { collect: ["amount"], locale: "en" })).url);
+    await see("link with an open amount");
     await page.goto((await merchant.post("/connections", { scopes: ["aisp"] })).url);
     await page.locator("button[name=payer][value=shop]").click();
     await page.locator("button[value=decline]").click();
@@ -162,5 +185,35 @@ export const TOURS = {
     await see("back from the bank");
     await page.goto(new URL("pay_unknown", payment.url).href);
     await see("page not found");
+  },
+
+  async "demo shop"({ page, demo, bank }, see) {
+    await page.goto(demo.info.shop_url);
+    await see("basket");
+    await press(page, "Pay by bank");
+    await takenOver(page);
+    await see("order");
+    await payButton(page).click();
+    await expect(page.locator("button[name=payer]").first()).toBeVisible();
+    await see("sandbox login");
+    await page.locator("button[name=payer][value=single]").click();
+    await expect(page.locator("button[value=approve]")).toBeVisible();
+    await see("sandbox consent");
+    await page.locator("button[value=approve]").click();
+    await atSigning(page);
+    await see("sandbox signing");
+    await sign(page);
+    await page.getByRole("link", { name: /^Back to/ }).click();
+    await expect(heading(page, "Paid")).toBeVisible();
+    await see("paid order");
+    await page.goto(`${demo.info.shop_url}/office`);
+    await press(page, "Connect the account");
+    await logIn(page, "shop");
+    await bank.transfer({ amount: "12.00" });
+    await press(page, "Read the statement now");
+    await expect(page.getByText("no match").first()).toBeVisible();
+    await see("back office");
+    for (const { id } of await demo.api.get("/connections?status=active").then((list) => list.data))
+      await demo.api.post(`/connections/${id}/revoke`);
   },
 };

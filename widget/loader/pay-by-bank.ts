@@ -4,8 +4,13 @@ import type { Engine, Widget } from "./host.ts";
 
 const NAME = "pay-by-bank";
 const WORDS: Record<string, [title: string, pay: string, where: string, more: string]> = {
-  cs: ["Platba z účtu", "Zaplatit", "Platbu potvrdíte v bankovnictví Citfin.", "Další možnosti"],
-  sk: ["Platba z účtu", "Zaplatiť", "Platbu potvrdíte v bankovníctve Citfin.", "Ďalšie možnosti"],
+  cs: ["Platba z účtu", "Zaplatit", "Platbu potvrdíte v\xa0bankovnictví Citfin.", "Další možnosti"],
+  sk: [
+    "Platba z účtu",
+    "Zaplatiť",
+    "Platbu potvrdíte v\xa0bankovníctve Citfin.",
+    "Ďalšie možnosti",
+  ],
   en: ["Pay by bank", "Pay", "You approve the payment at Citfin.", "More options"],
 };
 /** A tap's click can come a little after its `pointerup`. */

@@ -16,11 +16,11 @@ pub fn link(payment: &NewPayment, action: &str, l: Locale) -> String {
                 h1.merchant tabindex="-1" { (payment.merchant_name) }
                 @match fixed_amount {
                     Some(amount) => span.amount { (amount) },
-                    None => span.name { (l.pick("Částku zvolíte v dalším kroku.", "Sumu zvolíte v ďalšom kroku.", "You choose the amount in the next step.")) },
+                    None => span.later { (Phrase::AmountLater.text(l)) },
                 }
             }
             @if let Some(message) = terms.details.given(Field::Message) {
-                dl { div { dt { (Field::Message.label(l)) } dd { (message) } } }
+                dl { div { dt { (Phrase::Message.text(l)) } dd { (message) } } }
             }
             button.main { (l.pick("Pokračovat k platbě", "Pokračovať k platbe", "Continue to payment")) }
         }

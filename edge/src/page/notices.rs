@@ -1,7 +1,7 @@
 //! Pages that only say how things stand.
 
 use maud::{Markup, html};
-use screens::{Icon, Phrase};
+use screens::{Icon, Phrase, tied};
 use shared::{Failure, Locale};
 
 use super::{card, document, markup::markup};
@@ -63,7 +63,7 @@ fn verdict((class, icon): (&str, Icon), heading: &str, text: &str) -> Markup {
         .verdict {
             div class=(class) { (markup(&icon.draw())) }
             h1 tabindex="-1" { (heading) }
-            span { (text) }
+            span { (tied(text)) }
         }
     }
 }

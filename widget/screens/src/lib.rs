@@ -27,6 +27,6 @@ mod views;
 pub use checkout::{Action, Activity, Checkout, Copying, Focus, Post, Target};
 pub use node::{Attribute, Node};
 pub use page::Page;
-pub use phrase::Phrase;
+pub use phrase::{Phrase, tied};
 pub use screen::{Outcome, Screen};
 pub use views::{Icon, draw};

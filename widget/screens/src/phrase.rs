@@ -65,6 +65,23 @@ impl Phrase {
     }
 }
 
+/// Czech and Slovak never end a line with a one-letter preposition.
+pub fn tied(words: &str) -> String {
+    let mut tied = String::new();
+    let mut before = [' ', ' '];
+    for c in words.chars() {
+        let ties = c == ' '
+            && before[0] == ' '
+            && matches!(
+                before[1].to_ascii_lowercase(),
+                'k' | 's' | 'v' | 'z' | 'o' | 'u'
+            );
+        tied.push(if ties { '\u{a0}' } else { c });
+        before = [before[1], c];
+    }
+    tied
+}
+
 phrases! {
     Title: "Platba z účtu", "Platba z účtu", "Pay by bank";
     Pay: "Zaplatit @", "Zaplatiť @", "Pay @";
@@ -78,6 +95,7 @@ phrases! {
     FindOut: "Přihlásit se a zjistit výsledek", "Prihlásiť sa a zistiť výsledok", "Log in to find out";
     OpenPage: "Otevřít platební stránku", "Otvoriť platobnú stránku", "Open the payment page";
     Elsewhere: "Zbývající údaje vyplníte na zabezpečené platební stránce.", "Zvyšné údaje vyplníte na zabezpečenej platobnej stránke.", "You will fill in the remaining details on the secure payment page.";
+    AmountLater: "Částku zvolíte v dalším kroku.", "Sumu zvolíte v ďalšom kroku.", "You choose the amount in the next step.";
     Assurance: "Platbu potvrdíte v bankovnictví Citfin. Potřebujete tam mít účet.", "Platbu potvrdíte v bankovníctve Citfin. Potrebujete tam mať účet.", "You approve the payment at Citfin. You need an account there.";
     AssuranceLoggedIn: "V dalším kroku platbu potvrdíte v bankovnictví Citfin.", "V ďalšom kroku platbu potvrdíte v bankovníctve Citfin.", "Next, you approve the payment at Citfin.";
     Working: "Spojujeme vás s bankou…", "Spájame vás s bankou…", "Connecting you to the bank…";
@@ -104,7 +122,7 @@ phrases! {
     ChargesDebtor: "Všechny platím já (OUR)", "Všetky platím ja (OUR)", "I pay them all (OUR)";
     ChargesCreditor: "Všechny platí příjemce (BEN)", "Všetky platí príjemca (BEN)", "The recipient pays them all (BEN)";
     CzechAccountHint: "Číslo účtu s kódem banky, nebo IBAN", "Číslo účtu s kódom banky alebo IBAN", "Account number with its bank code, or IBAN";
-    IbanHint: "IBAN", "IBAN", "IBAN";
+    IbanHint: "IBAN, například DE89 3704 …", "IBAN, napríklad DE89 3704 …", "IBAN, such as DE89 3704 …";
     ForeignAccountHint: "IBAN, nebo číslo účtu v zemi bez IBAN", "IBAN alebo číslo účtu v krajine bez IBAN", "IBAN, or the account number where there is none";
     DebtorHint: "Číslo nebo IBAN účtu u Citfinu, ze kterého platíte", "Číslo alebo IBAN účtu v Citfine, z ktorého platíte", "The number or IBAN of the Citfin account to pay from";
     CurrencyHint: "Třípísmenný kód, například USD", "Trojpísmenový kód, napríklad USD", "Three letters, such as USD";
@@ -112,10 +130,11 @@ phrases! {
     DateHint: "Ve tvaru DD.MM.RRRR. Bez data zaplatíte dnes.", "V tvare DD.MM.RRRR. Bez dátumu zaplatíte dnes.", "As DD.MM.YYYY. Leave it empty to pay today.";
     LowFunds: "Podle banky na tomto účtu není dost peněz, takže platba nemusí projít. Můžete přesto pokračovat, nebo zaplatit z jiného účtu.", "Podľa banky na tomto účte nie je dosť peňazí, takže platba nemusí prejsť. Môžete napriek tomu pokračovať alebo zaplatiť z iného účtu.", "The bank says this account does not hold enough, so the payment may not go through. You can go on anyway, or pay from another account.";
     DateMoved: "Banka původní datum nepřijala, proto je splatnost posunuta na další pracovní den: @.", "Banka pôvodný dátum neprijala, preto je splatnosť posunutá na ďalší pracovný deň: @.", "The bank could not take the original date, so the payment has moved to the next business day: @.";
+    Overdue: "Datum splatnosti (@) už uplynulo, a tak platbu nelze potvrdit v Citfinu. Požádejte obchod o novou.", "Dátum splatnosti (@) už uplynul, a tak platbu nemožno potvrdiť v Citfine. Požiadajte obchod o novú.", "The payment date, @, has passed, so this cannot be approved at Citfin. Ask the shop for a new payment.";
     Offline: "Nepodařilo se spojit. Zkontrolujte připojení k internetu a zkuste to znovu.", "Nepodarilo sa spojiť. Skontrolujte pripojenie na internet a skúste to znova.", "We could not connect. Check your internet connection and try again.";
     TryLater: "Něco se nepovedlo. Zkuste to prosím znovu.", "Niečo sa nepodarilo. Skúste to, prosím, znova.", "Something went wrong. Please try again.";
     Awaited: "Čekáme na vaše potvrzení", "Čakáme na vaše potvrdenie", "Waiting for your approval";
-    AwaitedText: "Pokud jste platbu v bance už potvrdili, výsledek se tu za chvíli objeví. Jinak pokračujte níže, dvakrát nezaplatíte.", "Ak ste platbu v banke už potvrdili, výsledok sa tu o chvíľu objaví. Inak pokračujte nižšie, dvakrát nezaplatíte.", "If you have approved it at the bank, the result will appear here shortly. If not, go on below: you will not pay twice.";
+    AwaitedText: "Pokud jste platbu v bance už potvrdili, výsledek se tu za chvíli objeví. Jinak pokračujte, dvakrát nezaplatíte.", "Ak ste platbu v banke už potvrdili, výsledok sa tu o chvíľu objaví. Inak pokračujte, dvakrát nezaplatíte.", "If you have approved it at the bank, the result will appear here shortly. If not, go on: you will not pay twice.";
     Processing: "Platba je potvrzena", "Platba je potvrdená", "Payment approved";
     ProcessingText: "Banka ji teď zpracovává. Nemusíte dělat nic dalšího.", "Banka ju teraz spracúva. Nemusíte robiť nič ďalšie.", "The bank is processing it. There is nothing more you need to do.";
     Scheduled: "Platba je naplánována", "Platba je naplánovaná", "Payment scheduled";
@@ -146,7 +165,7 @@ phrases! {
     OrCopy: "Nebo zadejte tyto údaje", "Alebo zadajte tieto údaje", "Or enter these details";
     CopyThese: "Ve své bance zadejte tyto údaje", "Vo svojej banke zadajte tieto údaje", "Enter these details at your bank";
     Copy: "Kopírovat", "Kopírovať", "Copy";
-    Copied: "Zkopírováno", "Skopírované", "Copied";
+    Copied: "Hotovo", "Hotovo", "Copied";
     InClipboard: "Ve schránce: @", "V schránke: @", "In the clipboard: @";
     CopyByHand: "Prohlížeč kopírování nedovolil. Označte text a zkopírujte ho ručně.", "Prehliadač kopírovanie nedovolil. Označte text a skopírujte ho ručne.", "The browser would not copy it. Select the text and copy it yourself.";
     ExactDomestic: "Částku i symboly zadejte přesně, jinak obchod platbu nepozná.", "Sumu aj symboly zadajte presne, inak obchod platbu nespozná.", "Send the exact amount and symbols, or the shop will not recognise the payment.";
@@ -171,4 +190,18 @@ phrases! {
     RefundCancelled: "Vrácení bylo zrušeno", "Vrátenie bolo zrušené", "Refund cancelled";
     RefundExpired: "Platnost vrácení vypršela", "Platnosť vrátenia vypršala", "Refund expired";
     NotRefundedText: "Zákazníkovi nic neodešlo. Chcete-li peníze vrátit, založte nové vrácení.", "Zákazníkovi nič neodišlo. Ak chcete peniaze vrátiť, založte nové vrátenie.", "Nothing was sent to the customer. To send it, create a new refund.";
+}
+
+#[cfg(test)]
+mod tests {
+    use super::tied;
+
+    #[test]
+    fn only_a_one_letter_preposition_is_tied_to_the_next_word() {
+        assert_eq!(
+            tied("V bance z účtu u Citfinu, nebo jinak"),
+            "V\u{a0}bance z\u{a0}účtu u\u{a0}Citfinu, nebo jinak"
+        );
+        assert_eq!(tied("Ask for a new one"), "Ask for a new one");
+    }
 }

@@ -1,5 +1,7 @@
 //! Which screen a payment calls for.
 
+use std::cmp::Ordering;
+
 use shared::payer::View;
 use shared::{Field, Status, date};
 
@@ -11,6 +13,8 @@ pub enum Screen {
     Confirm,
     /// There is a form, but this page may not show it.
     Elsewhere,
+    /// The shop's date has passed, so at most a transfer is left.
+    Overdue,
     /// How to send the money from another bank.
     Transfer,
     Outcome(Outcome),
@@ -42,11 +46,18 @@ impl Screen {
         match Outcome::of(view) {
             Some(outcome) => Self::Outcome(outcome),
             None if by_transfer && view.instructions.is_some() => Self::Transfer,
+            None if is_overdue(view) => Self::Overdue,
             None if view.open.is_empty() => Self::Confirm,
             None if !view.may_collect && view.consent.is_none() => Self::Elsewhere,
             None if editing => Self::Form,
+
             None => Self::Confirm,
         }
+    }
+
+    /// Whether it has a button that sends the payment on its way.
+    pub const fn is_last_step(self) -> bool {
+        matches!(self, Self::Confirm | Self::Overdue)
     }
 }
 
@@ -69,9 +80,21 @@ impl Outcome {
     }
 }
 
+/// How the payment's date stands to today.
+fn dated(view: &View) -> Option<Ordering> {
+    let day = date::parse(view.details.get(Field::ExecutionDate)).ok()?;
+    Some(day.cmp(&date::parse(&view.today).ok()?))
+}
+
 fn is_for_later(view: &View) -> bool {
-    let day = date::parse(view.details.get(Field::ExecutionDate));
-    matches!((day, date::parse(&view.today)), (Ok(day), Ok(today)) if day > today)
+    dated(view) == Some(Ordering::Greater)
+}
+
+/// An order that was made in time may still be signed.
+fn is_overdue(view: &View) -> bool {
+    view.status == Status::Open
+        && !view.open.contains(&Field::ExecutionDate)
+        && dated(view) == Some(Ordering::Less)
 }
 
 #[cfg(test)]
@@ -126,6 +149,20 @@ mod tests {
         });
         assert_eq!(later, Screen::Outcome(Outcome::Scheduled));
         assert_eq!(today, Screen::Outcome(Outcome::Processing));
+    }
+
+    #[test]
+    fn a_date_that_has_passed_ends_pay_unless_it_is_the_payers_or_has_an_order() {
+        let passed: fn(&mut View) = |view| view.details.set(Field::ExecutionDate, "2027-01-14");
+        assert_eq!(screen(Status::Open, passed), Screen::Overdue);
+        assert_eq!(screen(Status::Authorizing, passed), Screen::Confirm);
+        let today = screen(Status::Open, |view| {
+            view.details.set(Field::ExecutionDate, "2027-01-15");
+        });
+        assert_eq!(today, Screen::Confirm);
+        let mut view = blank();
+        passed(&mut view);
+        assert_eq!(Screen::of(&view, true, false), Screen::Form);
     }
 
     #[test]

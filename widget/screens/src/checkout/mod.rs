@@ -38,6 +38,8 @@ pub struct Checkout {
     pub onward: Option<String>,
     pub focus: Option<Focus>,
     pub copying: Option<Copying>,
+    /// Whether anything was sent from this page.
+    pub(crate) has_posted: bool,
     editing: bool,
     /// What this payer has asked for. Until they do, a transfer shows if anyone has chosen it.
     by_transfer: Option<bool>,
@@ -60,6 +62,7 @@ impl Checkout {
             onward: None,
             focus: None,
             copying: None,
+            has_posted: false,
             editing: false,
             by_transfer: notice.map(|_| false).or(by_transfer),
             trouble: notice.map(Trouble::Notice),
@@ -109,7 +112,7 @@ impl Checkout {
         chosen == selected || is_typed && Debtor::parse(chosen) == Debtor::parse(selected)
     }
 
-    /// The sentence above the button.
+    /// Why the last attempt came to nothing.
     pub fn problem(&self) -> Option<String> {
         let locale = self.locale();
         let view = self.view.as_ref()?;
@@ -185,7 +188,7 @@ impl Checkout {
     pub fn is_transfer_due(&self) -> bool {
         let is_ready = |view: &View| view.may_transfer && view.open.is_empty();
         self.by_transfer == Some(true)
-            && self.screen() == Some(Screen::Confirm)
+            && self.screen().is_some_and(Screen::is_last_step)
             && self.view.as_ref().is_some_and(is_ready)
     }
 
@@ -236,7 +239,7 @@ impl Checkout {
     }
 
     fn post(&mut self, same_login: bool) -> Option<Post> {
-        if self.screen() != Some(Screen::Confirm) || !self.check_details() {
+        if !self.screen().is_some_and(Screen::is_last_step) || !self.check_details() {
             return None;
         }
         let view = self.view.as_ref()?;
@@ -257,6 +260,7 @@ impl Checkout {
         };
         self.activity = Activity::Sending;
         self.trouble = None;
+        self.has_posted = true;
         self.onward = None;
         Some(post)
     }

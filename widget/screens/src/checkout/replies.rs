@@ -79,7 +79,7 @@ impl Checkout {
         };
         let has_failure = view.failure.is_some();
         self.receive(view);
-        self.focus = if self.screen() == Some(Screen::Confirm) {
+        self.focus = if self.screen().is_some_and(Screen::is_last_step) {
             if !has_failure && !self.is_low_on_funds() {
                 self.fail(Phrase::TryLater);
             }

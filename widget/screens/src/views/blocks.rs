@@ -4,8 +4,9 @@ use shared::Field;
 
 use super::{Scene, icon::Icon};
 use crate::checkout::{Action, Checkout};
+use crate::node::Node;
+use crate::phrase::{Phrase, tied};
 use crate::summary::{self, Row};
-use crate::{node::Node, phrase::Phrase};
 
 #[derive(Clone, Copy)]
 pub enum Tone {
@@ -26,8 +27,9 @@ pub fn group(class: &str, parts: Vec<Node>) -> Node {
     Node::element("div", class, parts)
 }
 
+/// Words to read. A value that may be copied takes `Node::words`, which leaves its spaces alone.
 pub fn text(class: &str, words: &str) -> Node {
-    Node::words("span", class, words)
+    Node::words("span", class, &tied(words))
 }
 
 /// A live region. It must be in the page before its words are, or they are not announced.
@@ -44,7 +46,7 @@ pub fn picture(class: &str, size: &str, path: &str) -> Node {
 /// The screen's one heading, which takes the focus at each step.
 pub fn heading(checkout: &Checkout, class: &str, words: &str) -> Node {
     let tag = if checkout.page.hosted { "h1" } else { "h2" };
-    Node::words(tag, class, words)
+    Node::words(tag, class, &tied(words))
         .with("id", "heading")
         .with("tabindex", "-1")
 }
@@ -126,4 +128,14 @@ pub fn fixed_details(scene: &Scene) -> Node {
     let mut rows = summary::rows(&scene.layout, scene.locale);
     rows.retain(|row| scene.is_fixed(row.field));
     details(scene, &rows)
+}
+
+/// Details that wait for a press, so that the card keeps the height of its first paint.
+pub fn folded(scene: &Scene, details: Node) -> Node {
+    let title = vec![
+        text("", scene.say(Phrase::FormHeading)),
+        Icon::Chevron.draw(),
+    ];
+    let title = Node::element("summary", "quiet", title);
+    Node::element("details", "", vec![title, details])
 }

@@ -29,7 +29,8 @@ pub fn screen(scene: &Scene) -> Node {
     let parts = vec![
         heading(scene.checkout, "step", scene.say(Phrase::FormHeading)),
         total(scene, false, scene.is_fixed(Field::Amount)),
-        fixed_details(scene),
+        // In a shop they wait for the review, so that a short form fits the first paint.
+        maybe((!scene.is_embedded()).then(|| fixed_details(scene))),
         fields(scene, common),
         maybe(more),
         maybe(rare),
@@ -48,9 +49,9 @@ fn fields(scene: &Scene, slots: &[Field]) -> Node {
     for &field in slots {
         let is_shown = scene.layout.fields.contains(&field);
         if field == Field::Street {
-            parts.push(maybe(
-                is_shown.then(|| text("section", scene.say(Phrase::Address))),
-            ));
+            let title = text("", scene.say(Phrase::Address));
+            let title = vec![title, text("hint", scene.say(Phrase::Optional))];
+            parts.push(maybe(is_shown.then(|| group("caption section", title))));
         }
         parts.push(if is_shown {
             control(scene, field)

@@ -20,10 +20,21 @@ impl Remarks {
         let parts = vec![
             maybe(hint.map(|hint| text("hint", scene.say(hint)))),
             maybe(self.warning.map(|words| alert("remark warning", &words))),
-            maybe(self.error.map(|words| alert("remark error", &words))),
+            maybe(
+                self.error
+                    .map(|words| fault(field.label(scene.locale), &words)),
+            ),
         ];
         group("remarks", parts).with("id", &id(field, "-remarks"))
     }
+}
+
+/// The field's name is right above, so only a screen reader is told it again.
+fn fault(label: &str, words: &str) -> Node {
+    let name = [label, ": "].concat();
+    let mut alert = alert("remark error", words.strip_prefix(&name).unwrap_or(words));
+    alert.children.insert(0, text("unseen", &name));
+    alert
 }
 
 /// One radio button or checkbox.

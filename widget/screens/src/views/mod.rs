@@ -34,6 +34,11 @@ impl Scene<'_> {
         phrase.text(self.locale)
     }
 
+    /// In a shop's page, where the card has been painted before the payment was known.
+    const fn is_embedded(&self) -> bool {
+        !self.checkout.page.hosted
+    }
+
     fn is_fixed(&self, field: Field) -> bool {
         !self.payment.open.contains(&field)
     }
@@ -58,6 +63,7 @@ pub fn draw(checkout: &Checkout) -> Node {
         (Some(scene), Screen::Form) => form::screen(scene),
         (Some(scene), Screen::Confirm) => confirm::screen(scene),
         (Some(scene), Screen::Transfer) => transfer::screen(scene),
+        (Some(scene), Screen::Overdue) => confirm::overdue(scene),
         (Some(scene), Screen::Elsewhere) => confirm::elsewhere(scene),
         (Some(scene), Screen::Outcome(outcome)) => outcome::receipt(scene, outcome),
         (None, _) => outcome::recovery(checkout),

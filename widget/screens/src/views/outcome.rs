@@ -4,7 +4,7 @@ use shared::Failure;
 
 use super::actions::{self, MAIN};
 use super::blocks::{Tone, date_moved, details, group, heading, maybe, nothing, notice};
-use super::blocks::{text, total};
+use super::blocks::{folded, text, total};
 use super::{Scene, icon::Icon};
 use crate::checkout::{Action, Checkout};
 use crate::node::Node;
@@ -63,14 +63,21 @@ pub fn receipt(scene: &Scene, outcome: Outcome) -> Node {
         layout: Layout::of(scene.payment, &scene.payment.details),
         ..*scene
     };
+    let details = details(scene, &summary::rows(&scene.layout, scene.locale));
+    let (above, below) = if scene.is_embedded() {
+        (nothing(), folded(scene, details))
+    } else {
+        (details, nothing())
+    };
     let parts = vec![
         total(scene, false, true),
-        details(scene, &summary::rows(&scene.layout, scene.locale)),
+        above,
         scene.notice_if(is_needless, Tone::Info, Phrase::NoTransferNeeded),
         maybe(is_under_way.then(|| date_moved(scene))),
         notice(Tone::Error, login_problem.as_deref()),
         maybe(is_unseen.then(|| scene.link(MAIN, "/start", scene.say(Phrase::FindOut)))),
         maybe(actions::back(scene, if is_unseen { "quiet" } else { MAIN })),
+        below,
     ];
     group("stack receipt", parts)
 }

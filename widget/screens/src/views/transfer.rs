@@ -107,7 +107,11 @@ fn row(scene: &Scene, detail: &Detail) -> Node {
         &detail.shown
     };
     let by_hand = is_refused.then(|| alert("remark warning", scene.say(Phrase::CopyByHand)));
-    let value = Node::element("dd", "", vec![text("value", shown), button, maybe(by_hand)]);
+    let value = Node::element(
+        "dd",
+        "",
+        vec![Node::words("span", "value", shown), button, maybe(by_hand)],
+    );
     group("", vec![Node::words("dt", "", detail.label), value])
 }
 
