@@ -268,11 +268,9 @@ fn problem(status: u16, detail: &str, document: &Value) -> Failure {
     let text = |value: &Value| value.as_str().unwrap_or("unknown").to_owned();
     let mut failure = Failure::failed(detail);
     for error in document["errors"].as_array().into_iter().flatten() {
-        failure = failure.note(format!(
-            "{}: {}",
-            text(&error["field"]),
-            text(&error["message"])
-        ));
+        let (field, message) = (text(&error["field"]), text(&error["message"]));
+        let name = format!("{field}: ");
+        failure = failure.note(name.clone() + message.strip_prefix(&name).unwrap_or(&message));
     }
     let (code, request) = (text(&document["code"]), text(&document["request_id"]));
     failure = failure.note(format!("({code}, HTTP {status}, request {request})"));

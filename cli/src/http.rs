@@ -123,10 +123,25 @@ impl Http {
     }
 }
 
+const NO_SUCH_NAME: &str = "its name is not in DNS";
+const NOT_LISTENING: &str = "it refused the connection";
+const NOT_TRUSTED: &str = "its TLS certificate is from an authority that is not trusted";
+const TURNED_AWAY: &str = "it refused our certificate in the TLS handshake";
+
+/// Whether this reason for silence shows that the request never arrived.
+pub fn is_unsent(reason: &str) -> bool {
+    [NO_SUCH_NAME, NOT_LISTENING, NOT_TRUSTED, TURNED_AWAY]
+        .iter()
+        .any(|known| reason.starts_with(known))
+}
+
 fn reason(error: &ureq::Error) -> String {
     match error {
         ureq::Error::Timeout(_) => "it took too long".to_owned(),
-        ureq::Error::HostNotFound => "its name is not in DNS".to_owned(),
+        ureq::Error::HostNotFound => NO_SUCH_NAME.to_owned(),
+        ureq::Error::Io(error) if error.kind() == std::io::ErrorKind::ConnectionRefused => {
+            NOT_LISTENING.to_owned()
+        }
         ureq::Error::Rustls(error) => tls_reason(error),
         ureq::Error::Io(error) => {
             let tls = error.get_ref().and_then(|inner| inner.downcast_ref());
@@ -141,7 +156,7 @@ fn tls_reason(error: &rustls::Error) -> String {
     match error {
         rustls::Error::InvalidCertificate(
             CertificateError::UnknownIssuer | CertificateError::BadSignature,
-        ) => "its TLS certificate is from an authority that is not trusted".to_owned(),
+        ) => NOT_TRUSTED.to_owned(),
         rustls::Error::AlertReceived(
             alert @ (Alert::UnknownCA
             | Alert::BadCertificate
@@ -150,7 +165,7 @@ fn tls_reason(error: &rustls::Error) -> String {
             | Alert::CertificateUnknown
             | Alert::UnsupportedCertificate
             | Alert::DecryptError),
-        ) => format!("it refused our certificate in the TLS handshake ({alert:?})"),
+        ) => format!("{TURNED_AWAY} ({alert:?})"),
         error => format!("TLS failed: {error}"),
     }
 }

@@ -327,3 +327,8 @@ test("a payment's order is shown as the bank holds it", async ({ cli, merchant, 
   await payer.logIn(payment.url);
   expect(await cli.must("payment bank-order", payment.id)).toMatch(/^service_level +DMCT$/m);
 });
+
+test("a refused field is named once", async ({ connect }) => {
+  const { err } = await (await connect("single")).run("transactions --from", todayInPrague(2));
+  expect(err).toMatch(/^ {2}from: It must not be after/m);
+});

@@ -356,3 +356,17 @@ test("a new operator enrols, takes a payment, renews the secret and takes anothe
     await edge.remove();
   }
 });
+
+test("an enrolment is in doubt only if its request may have arrived", async ({ cli, bank }) => {
+  const register = async (command) =>
+    (await command.run("app register --name Doubt --redirect-uri https://pay.example/callback"))
+      .err;
+  const gone = await serve(() => {});
+  gone.close();
+  expect(await register(cli.with({ CA: undefined }))).toMatch(/not trusted(?!.*may exist)/s);
+  expect(await register(cli.with({ BANK_URL: gone.url }))).toMatch(
+    /refused the connection(?!.*may exist)/s,
+  );
+  await bank.fault("register", "drop_after");
+  expect(await register(cli)).toContain("may exist");
+});

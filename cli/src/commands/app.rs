@@ -6,7 +6,7 @@ use serde_json::json;
 use crate::bank::{Bank, BankOptions, ClientId, finish};
 use crate::failure::{Failure, Outcome};
 use crate::output::{Format, View};
-use crate::terminal;
+use crate::{http, terminal};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -263,7 +263,8 @@ impl Confirmed {
 }
 
 fn in_doubt(error: citfin::Error, note: &str) -> Failure {
-    if error.may_have_acted() {
+    let is_unsent = matches!(&error, citfin::Error::Unreachable(reason) if http::is_unsent(reason));
+    if error.may_have_acted() && !is_unsent {
         Failure::from(error).note(note)
     } else {
         error.into()
