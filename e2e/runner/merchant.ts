@@ -26,7 +26,7 @@ export async function provideMerchant(
     body: JSON.stringify({
       name: "Demo Roastery",
       accounts: [{ account: options.merchantAccount, bic: options.merchantBic }],
-      allowed_origins: [shopUrl],
+      allowed_origins: [shopUrl, ...options.allowedOrigins],
       webhook_url: options.webhookUrl ?? `http://127.0.0.1:${new URL(shopUrl).port}/webhooks`,
     }),
   });

@@ -11,6 +11,7 @@ export const USAGE = `Usage: ${LAUNCHER} [options]
   --state DIR              Where keys, payments and the ledger are kept (.demo)
   --no-build               Run what was last built
   --webhook-url URL        Send webhooks here instead of to the demo shop
+  --allowed-origin ORIGIN  Let a page of your own show forms too. May be repeated.
   --merchant-account ACC   The demo merchant's account (19-2000145399/0800)
   --merchant-bic BIC       Its bank, if the account is not Czech
   --var NAME=VALUE         Set one of the edge's settings. May be repeated.
@@ -41,6 +42,7 @@ export interface Options {
   build: boolean;
   help: boolean;
   webhookUrl: string | undefined;
+  allowedOrigins: string[];
   merchantAccount: string;
   merchantBic: string | undefined;
   vars: Record<string, string>;
@@ -55,6 +57,7 @@ const TEXT_OPTIONS = [
   "port",
   "state",
   "webhook-url",
+  "allowed-origin",
   "merchant-account",
   "merchant-bic",
   "bank-url",
@@ -72,6 +75,7 @@ export function readOptions(args: string[]): Options {
   const values: Values = {};
   const vars: Record<string, string> = {};
   const flags = new Set<string>();
+  const allowedOrigins: string[] = [];
   for (const token of tokens) {
     if (token.kind !== "option") throw new Error(`unexpected argument '${args[token.index]}'`);
     if (["no-build", "help", "h"].includes(token.name)) flags.add(token.name);
@@ -79,6 +83,7 @@ export function readOptions(args: string[]): Options {
       throw new Error(`unknown option ${token.rawName}`);
     else if (token.value === undefined) throw new Error(`${token.rawName} needs a value`);
     else if (token.name === "var") Object.assign(vars, readVar(token.value));
+    else if (token.name === "allowed-origin") allowedOrigins.push(token.value);
     else values[token.name] = token.value;
   }
   const port = Number(values.port ?? 8787);
@@ -91,6 +96,7 @@ export function readOptions(args: string[]): Options {
     build: !flags.has("no-build"),
     help: flags.has("help") || flags.has("h"),
     webhookUrl: values["webhook-url"],
+    allowedOrigins,
     merchantAccount: values["merchant-account"] ?? "19-2000145399/0800",
     merchantBic: values["merchant-bic"],
     vars,

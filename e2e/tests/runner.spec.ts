@@ -158,3 +158,11 @@ test("without the operator's leave, a loopback endpoint is refused and gets noth
   merchant.endpoint.close();
   await demo.remove();
 });
+
+test("--allowed-origin lets a shop's own pages collect, beside the demo's", async () => {
+  const own = ["http://localhost:3000", "http://localhost:5173"];
+  const demo = await Demo.start({ args: own.flatMap((origin) => ["--allowed-origin", origin]) });
+  const { allowed_origins } = await demo.admin.get(`/merchants/${demo.info.merchant_id}`);
+  await demo.remove();
+  expect(allowed_origins).toEqual([demo.info.shop_url, ...own]);
+});
