@@ -1,6 +1,7 @@
 // The first paint works by itself, and the wasm takes over without the payer noticing.
 import { element, expect, holdWasm, takenOver, test } from "./site.ts";
 import { begin, field, fill, heading, logIn, payButton } from "./steps.ts";
+import { LONG_NAME } from "./tour.ts";
 
 test.beforeEach(({ page }) =>
   page.addInitScript(() => {
@@ -53,7 +54,6 @@ for (const [name, open] of Object.entries(HOSTED)) {
   });
 }
 
-const LONG_NAME = "Nakladatelství a knihkupectví U Zlatého stromu, spol. s r. o.";
 const openAmount = (merchant) => merchant.post("/payments", { collect: ["amount"] });
 
 /** Each gives a payment. Those marked true have a main action in the place of the first Pay. */

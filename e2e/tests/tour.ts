@@ -7,7 +7,7 @@ const ORDER = {
   message: "Objednávka 1042",
   return_url: "https://shop.example/",
 };
-const LONG_NAME = "Nakladatelství a knihkupectví U Zlatého stromu, spol. s r. o.";
+export const LONG_NAME = "Nakladatelství a knihkupectví U Zlatého stromu, spol. s r. o.";
 const press = (page, name) => page.getByRole("button", { name, exact: true }).click();
 
 async function open(page, payment) {

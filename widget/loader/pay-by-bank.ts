@@ -19,9 +19,10 @@ const REPEAT_MS = 2000;
 const VIEW_TIMEOUT_MS = 15_000;
 
 const edge: string = new URL(import.meta.url).origin;
-const hosted: boolean = edge === location.origin;
+const hosted: boolean = location.href.startsWith(`${edge}/pay/`);
 let sheet: CSSStyleSheet | undefined;
 let engine: Promise<Engine> | undefined;
+let tries = 0;
 
 /** Work that is begun before anything waits for it. Its failure must not count as unhandled. */
 function early<T>(work: Promise<T>): Promise<T> {
@@ -31,8 +32,9 @@ function early<T>(work: Promise<T>): Promise<T> {
 
 async function loadEngine(): Promise<Engine> {
   const wasm = early(fetch(new URL(WASM_PATH, import.meta.url)));
+  // A browser remembers a module that failed, and would not ask for the same address again.
   const script: typeof import("./engine.ts") = await import(
-    new URL(ENGINE_PATH, import.meta.url).href
+    `${new URL(ENGINE_PATH, import.meta.url)}#${tries++}`
   );
   return script.start(wasm);
 }
@@ -42,6 +44,11 @@ function create<Tag extends keyof HTMLElementTagNameMap>(
   className = "",
 ): HTMLElementTagNameMap[Tag] {
   return Object.assign(document.createElement(tag), { className });
+}
+
+function reflect(element: HTMLElement, name: string, value: string | undefined): void {
+  if (value) element.setAttribute(name, value);
+  else element.removeAttribute(name);
 }
 
 function swallow(event: Event): void {
@@ -72,7 +79,30 @@ class PayByBank extends HTMLElement {
   #life?: AbortController;
   #widget?: Widget;
 
+  get payment(): string | undefined {
+    return this.getAttribute("payment") ?? undefined;
+  }
+
+  set payment(value: string | undefined) {
+    reflect(this, "payment", value);
+  }
+
+  get theme(): string | undefined {
+    return this.getAttribute("theme") ?? undefined;
+  }
+
+  set theme(value: string | undefined) {
+    reflect(this, "theme", value);
+  }
+
   connectedCallback(): void {
+    // What was set before this script ran would hide the accessors.
+    for (const name of ["payment", "theme"] as const) {
+      if (!Object.hasOwn(this, name)) continue;
+      const value = this[name];
+      delete this[name];
+      this[name] = value;
+    }
     this.#update();
   }
 

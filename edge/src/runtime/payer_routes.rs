@@ -132,16 +132,19 @@ pub async fn qr_svg(context: &Context, id: &str) -> Result<Reply, Problem> {
 }
 
 pub async fn qr_png(context: &Context, incoming: &Incoming, id: &str) -> Result<Reply, Problem> {
-    let png = qr_code(context, id)
-        .await?
-        .png()
-        .map_err(Problem::internal)?;
     // A page on another site cannot ask for a download with the link's own attribute.
-    let disposition = if incoming.parameter("download").is_some() {
-        "attachment"
-    } else {
-        "inline"
+    let download = incoming.parameter("download");
+    let is_save = download.as_deref() == Some("save")
+        && incoming.header("sec-fetch-mode").as_deref() == Some("navigate");
+    let code = match qr_code(context, id).await {
+        // Any other answer to the widget's Save would take the place of the shop's page.
+        Err(problem) if is_save && problem.status < 500 => {
+            return Ok(Reply::empty(204));
+        }
+        code => code?,
     };
+    let png = code.png().map_err(Problem::internal)?;
+    let disposition = download.map_or("inline", |_| "attachment");
     Ok(Reply::content(200, "image/png", png).with(
         "content-disposition",
         &format!("{disposition}; filename=\"qr.png\""),

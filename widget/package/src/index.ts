@@ -25,8 +25,10 @@ export interface PayByBankEventMap {
   "pay-by-bank:error": CustomEvent<{ payment: string; code: ErrorCode }>;
 }
 
-/** It is set up through its attributes, and has no properties of its own. */
-export interface PayByBankElement extends HTMLElement {}
+/** Its properties reflect its attributes. */
+export interface PayByBankElement
+  extends HTMLElement,
+    Pick<PayByBankAttributes, "payment" | "theme"> {}
 
 declare global {
   interface HTMLElementTagNameMap {

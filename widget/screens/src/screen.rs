@@ -45,7 +45,9 @@ impl Screen {
     pub fn of(view: &View, editing: bool, by_transfer: bool) -> Self {
         match Outcome::of(view) {
             Some(outcome) => Self::Outcome(outcome),
-            None if by_transfer && view.instructions.is_some() => Self::Transfer,
+            None if (by_transfer || is_overdue(view)) && view.instructions.is_some() => {
+                Self::Transfer
+            }
             None if is_overdue(view) => Self::Overdue,
             None if view.open.is_empty() => Self::Confirm,
             None if !view.may_collect && view.consent.is_none() => Self::Elsewhere,
@@ -91,7 +93,7 @@ fn is_for_later(view: &View) -> bool {
 }
 
 /// An order that was made in time may still be signed.
-fn is_overdue(view: &View) -> bool {
+pub fn is_overdue(view: &View) -> bool {
     view.status == Status::Open
         && !view.open.contains(&Field::ExecutionDate)
         && dated(view) == Some(Ordering::Less)
@@ -100,7 +102,7 @@ fn is_overdue(view: &View) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::examples::{blank, fixed};
+    use crate::examples::{blank, fixed, transferring};
 
     fn screen(status: Status, change: fn(&mut View)) -> Screen {
         let mut view = View { status, ..fixed() };
@@ -163,6 +165,13 @@ mod tests {
         let mut view = blank();
         passed(&mut view);
         assert_eq!(Screen::of(&view, true, false), Screen::Form);
+    }
+
+    #[test]
+    fn a_payer_who_chose_a_transfer_is_never_told_to_get_a_new_payment() {
+        let mut view = transferring();
+        view.details.set(Field::ExecutionDate, "2027-01-14");
+        assert_eq!(Screen::of(&view, false, false), Screen::Transfer);
     }
 
     #[test]

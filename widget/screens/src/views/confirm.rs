@@ -14,7 +14,7 @@ use crate::summary::{self, Row};
 pub fn screen(scene: &Scene) -> Node {
     let (checkout, payment, locale) = (scene.checkout, scene.payment, scene.locale);
     let is_review = !scene.layout.fields.is_empty();
-    if scene.is_embedded() && !is_review && !payment.refund {
+    if scene.is_embedded() && !is_review && !payment.refund && payment.consent.is_none() {
         return brief(scene);
     }
     let title = is_review.then(|| {
@@ -91,13 +91,18 @@ pub fn elsewhere(scene: &Scene) -> Node {
 /// Stands in for Pay, which would cost the payer a login and then be refused.
 pub fn overdue(scene: &Scene) -> Node {
     let day = summary::day(&scene.layout, scene.locale).unwrap_or_default();
+    // An older one would say to try again.
+    let problem = scene
+        .checkout
+        .problem()
+        .filter(|_| scene.checkout.has_posted);
     let parts = vec![
         total(scene, true, scene.is_fixed(Field::Amount)),
         notice(
             Tone::Warning,
             Some(&Phrase::Overdue.with(&day, scene.locale)),
         ),
-        notice(Tone::Error, scene.checkout.problem().as_deref()),
+        notice(Tone::Error, problem.as_deref()),
         maybe(
             scene
                 .payment

@@ -8,6 +8,7 @@ use super::{Scene, icon::Icon};
 use crate::checkout::{Action, Copying};
 use crate::node::Node;
 use crate::phrase::Phrase;
+use crate::screen::is_overdue;
 use crate::transfer::{self, Detail};
 
 const SECOND: &str = "second";
@@ -35,6 +36,8 @@ pub fn screen(scene: &Scene) -> Node {
         Some(_) => Phrase::OrCopy,
         None => Phrase::CopyThese,
     };
+    let pay_here = (!is_overdue(scene.payment))
+        .then(|| scene.button("quiet", Action::PayHere, Phrase::PayHere));
     let parts = vec![
         heading(scene.checkout, "step", scene.say(Phrase::Transfer)),
         total(scene, false, true),
@@ -42,7 +45,7 @@ pub fn screen(scene: &Scene) -> Node {
         text("lead", scene.say(lead)),
         details(scene, instructions),
         expectations(scene, instructions),
-        scene.button("quiet", Action::PayHere, Phrase::PayHere),
+        maybe(pay_here),
     ];
     step(Action::PayHere, parts)
 }
@@ -53,7 +56,7 @@ fn code(scene: &Scene, qr: &Qr) -> Node {
         _ => Phrase::QrSepa,
     };
     let picture = picture("qr", &qr.size.to_string(), &qr.path);
-    let url = scene.checkout.page.qr() + "?download=1";
+    let url = scene.checkout.page.qr() + "?download=save";
     let save = Node::words("a", SECOND, scene.say(Phrase::Save));
     let save = save.with("href", &url).with("download", "");
     let may_share = scene.checkout.page.may_share;
