@@ -70,13 +70,13 @@ pub fn tied(words: &str) -> String {
     let mut tied = String::new();
     let mut before = [' ', ' '];
     for c in words.chars() {
-        let ties = c == ' '
+        let binds = c == ' '
             && before[0] == ' '
             && matches!(
                 before[1].to_ascii_lowercase(),
                 'k' | 's' | 'v' | 'z' | 'o' | 'u'
             );
-        tied.push(if ties { '\u{a0}' } else { c });
+        tied.push(if binds { '\u{a0}' } else { c });
         before = [before[1], c];
     }
     tied
