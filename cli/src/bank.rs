@@ -205,9 +205,9 @@ pub fn finish<T>(call: impl Future<Output = T>) -> T {
 }
 
 pub fn remedy_for_silence(reason: &str) -> &'static str {
-    if reason.contains("not trusted") {
+    if reason.contains(http::NOT_TRUSTED) {
         "If the bank's authority is a private one, give its certificate as --ca."
-    } else if reason.contains("refused our certificate") {
+    } else if reason.contains(http::TURNED_AWAY) {
         "Use a valid certificate from an authority that the bank accepts, with its whole chain in --cert."
     } else {
         "Check --bank-url, and that this machine may reach it."

@@ -125,8 +125,8 @@ impl Http {
 
 const NO_SUCH_NAME: &str = "its name is not in DNS";
 const NOT_LISTENING: &str = "it refused the connection";
-const NOT_TRUSTED: &str = "its TLS certificate is from an authority that is not trusted";
-const TURNED_AWAY: &str = "it refused our certificate in the TLS handshake";
+pub const NOT_TRUSTED: &str = "its TLS certificate is from an authority that is not trusted";
+pub const TURNED_AWAY: &str = "it refused our certificate in the TLS handshake";
 
 /// Whether this reason for silence shows that the request never arrived.
 pub fn is_unsent(reason: &str) -> bool {
