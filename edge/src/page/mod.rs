@@ -5,6 +5,8 @@ mod markup;
 mod notices;
 mod payment;
 
+use std::sync::LazyLock;
+
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
@@ -31,13 +33,13 @@ const WATCH: &str = include_str!("watch.js");
 /// Chromium applies `form-action` to the redirects after a post too, so a page whose form leads
 /// to the bank names the bank's origins in `onward`.
 pub fn content_security_policy(onward: &[String]) -> String {
-    let hash = |text| BASE64_STANDARD.encode(Sha256::digest(text));
+    static HASHES: LazyLock<[String; 2]> =
+        LazyLock::new(|| [WATCH, STYLE].map(|text| BASE64_STANDARD.encode(Sha256::digest(text))));
+    let [watch, style] = &*HASHES;
     format!(
-        "default-src 'none'; script-src 'self' 'wasm-unsafe-eval' 'sha256-{}'; \
-         style-src 'sha256-{}'; connect-src 'self'; img-src 'self' data:; base-uri 'none'; \
+        "default-src 'none'; script-src 'self' 'wasm-unsafe-eval' 'sha256-{watch}'; \
+         style-src 'sha256-{style}'; connect-src 'self'; img-src 'self' data:; base-uri 'none'; \
          form-action {}; frame-ancestors 'none'",
-        hash(WATCH),
-        hash(STYLE),
         [&["'self'".to_owned()], onward].concat().join(" "),
     )
 }
