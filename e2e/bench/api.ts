@@ -1,7 +1,6 @@
 // The edge's own speed, on loopback.
 import { readFileSync } from "node:fs";
 import { Agent, request } from "node:https";
-
 import { Demo } from "../harness/demo.ts";
 import { Merchant } from "../harness/merchant.ts";
 import { ScriptedPayer } from "../harness/payer.ts";

@@ -58,7 +58,16 @@ const openAmount = (merchant) => merchant.post("/payments", { collect: ["amount"
 
 /** Each gives a payment. Those marked true have a main action in the place of the first Pay. */
 const EMBEDDED = [
-  ["a summary", true, ({ merchant }) => merchant.create({ message: "Hi", reference: "1042" })],
+  [
+    "a summary",
+    true,
+    ({ merchant }) =>
+      merchant.create({
+        message: "Objednávka 1042",
+        reference: "1042",
+        symbols: { constant: "0308" },
+      }),
+  ],
   ["a summary with no transfer", true, ({ merchant }) => merchant.create({ transfer: false })],
   [
     "a merchant's long name",

@@ -43,16 +43,14 @@ pub enum Outcome {
 
 impl Screen {
     pub fn of(view: &View, editing: bool, by_transfer: bool) -> Self {
+        let is_overdue = is_overdue(view);
         match Outcome::of(view) {
             Some(outcome) => Self::Outcome(outcome),
-            None if (by_transfer || is_overdue(view)) && view.instructions.is_some() => {
-                Self::Transfer
-            }
-            None if is_overdue(view) => Self::Overdue,
+            None if (by_transfer || is_overdue) && view.instructions.is_some() => Self::Transfer,
+            None if is_overdue => Self::Overdue,
             None if view.open.is_empty() => Self::Confirm,
             None if !view.may_collect && view.consent.is_none() => Self::Elsewhere,
             None if editing => Self::Form,
-
             None => Self::Confirm,
         }
     }
