@@ -27,7 +27,7 @@ fn cell(path: &str, value: &Value) -> String {
     if would_run(&text) && !(is_money(path) && is_negative_number(&text)) {
         text.insert(0, '\'');
     }
-    // A Czech spreadsheet splits at semicolons, and others at tabs.
+    // A Czech spreadsheet splits at semicolons, and others at tabs. The csv crate cannot quote both.
     if text.contains([',', '"', '\r', '\n', ';', '\t']) {
         return format!("\"{}\"", text.replace('"', "\"\""));
     }

@@ -7,7 +7,6 @@ use std::io::{self, BufWriter, StdoutLock, Write};
 
 use serde_json::Value;
 
-use self::table::Table;
 use crate::failure::Outcome;
 use crate::terminal;
 
@@ -56,7 +55,7 @@ pub struct Sheet<W> {
     out: W,
     format: Format,
     view: &'static View,
-    table: Table,
+    widths: Vec<u16>,
     count: usize,
 }
 
@@ -72,7 +71,7 @@ impl<W: Write> Sheet<W> {
             out,
             format,
             view,
-            table: Table::new(view.columns),
+            widths: Vec::new(),
             count: 0,
         }
     }
@@ -82,21 +81,23 @@ impl<W: Write> Sheet<W> {
     }
 
     pub fn add(&mut self, rows: &[Value]) -> Outcome {
-        self.table.fit(rows);
-        for row in rows {
-            let lead = match (self.count, self.format) {
-                (0, _) => self.header(),
-                (_, Format::Json) => ",".to_owned(),
-                _ => String::new(),
-            };
-            let line = match self.format {
-                Format::Table => self.table.row(row),
-                Format::Json => format!("\n{row:#}").replace('\n', "\n    "),
-                Format::Csv => csv::row(self.view.fields, row),
-            };
-            write!(self.out, "{lead}{line}")?;
-            self.count += 1;
+        if rows.is_empty() {
+            return Ok(());
         }
+        let lead = match (self.count, self.format) {
+            (0, _) => self.header(),
+            (_, Format::Json) => ",".to_owned(),
+            _ => String::new(),
+        };
+        let json = |row| format!("\n{row:#}").replace('\n', "\n    ");
+        let csv = |row| csv::row(self.view.fields, row);
+        let page = match self.format {
+            Format::Table => table::page(self.view.columns, rows, &mut self.widths),
+            Format::Json => rows.iter().map(json).collect::<Vec<_>>().join(","),
+            Format::Csv => rows.iter().map(csv).collect(),
+        };
+        write!(self.out, "{lead}{page}")?;
+        self.count += rows.len();
         Ok(self.out.flush()?)
     }
 
@@ -119,7 +120,8 @@ impl<W: Write> Sheet<W> {
 
     fn header(&self) -> String {
         match self.format {
-            Format::Table => self.table.header(),
+            // It comes with the first page, which sets its widths.
+            Format::Table => String::new(),
             Format::Json => "{\n  \"data\": [".to_owned(),
             Format::Csv => csv::header(self.view.fields),
         }

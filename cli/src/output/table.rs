@@ -1,51 +1,35 @@
 //! Aligned text, for people.
 
+use comfy_table::{CellAlignment, ColumnConstraint, Table, Width, presets};
 use serde_json::Value;
 use unicode_width::UnicodeWidthStr;
 
 use super::{field, is_money};
 use crate::terminal::harmless;
 
-pub struct Table {
-    columns: &'static [(&'static str, &'static str)],
-    widths: Vec<usize>,
-}
+const GAP: u16 = 2;
 
-impl Table {
-    pub fn new(columns: &'static [(&'static str, &'static str)]) -> Self {
-        let widths = columns.iter().map(|(heading, _)| heading.width()).collect();
-        Self { columns, widths }
+/// One page of a list. `widths` starts empty, and carries the columns' widths from page to page:
+/// they only grow, so nothing is ever cut short.
+pub fn page(columns: &[(&str, &str)], rows: &[Value], widths: &mut Vec<u16>) -> String {
+    let mut table = Table::new();
+    if widths.is_empty() {
+        table.set_header(columns.iter().map(|(heading, _)| heading));
+        widths.resize(columns.len(), 0);
     }
-
-    /// Widens the columns for rows that are about to be printed. Nothing is ever cut short.
-    pub fn fit(&mut self, rows: &[Value]) {
-        for ((_, path), width) in self.columns.iter().zip(&mut self.widths) {
-            let needs = rows.iter().map(|row| cell(field(row, path)).width());
-            *width = needs.fold(*width, usize::max);
+    for row in rows {
+        table.add_row(columns.iter().map(|(_, path)| cell(field(row, path))));
+    }
+    let needed = table.column_max_content_widths();
+    for (index, column) in table.column_iter_mut().enumerate() {
+        widths[index] = widths[index].max(needed[index].saturating_add(GAP));
+        column.set_constraint(ColumnConstraint::Absolute(Width::Fixed(widths[index])));
+        column.set_padding((0, GAP));
+        if is_money(columns[index].1) {
+            column.set_cell_alignment(CellAlignment::Right);
         }
     }
-
-    pub fn header(&self) -> String {
-        self.line(|heading, _| heading.to_owned())
-    }
-
-    pub fn row(&self, row: &Value) -> String {
-        self.line(|_, path| cell(field(row, path)))
-    }
-
-    fn line(&self, text_of: impl Fn(&str, &str) -> String) -> String {
-        let mut line = String::new();
-        for ((heading, path), width) in self.columns.iter().zip(&self.widths) {
-            let text = text_of(heading, path);
-            let gap = " ".repeat(width.saturating_sub(text.width()));
-            line.extend(if is_money(path) {
-                [&gap, &text, "  "]
-            } else {
-                [&text, &gap, "  "]
-            });
-        }
-        format!("{}\n", line.trim_end())
-    }
+    table.load_style(presets::NOTHING).trim_fmt() + "\n"
 }
 
 fn cell(value: &Value) -> String {
@@ -120,11 +104,12 @@ mod tests {
             json!({ "name": "Žluťoučký", "amount": "5.00" }),
             json!({ "name": "東京", "amount": "-1245.44" }),
         ];
-        let mut table = Table::new(&[("NAME", "name"), ("AMOUNT", "amount")]);
-        table.fit(&rows);
-        assert_eq!(table.header(), "NAME         AMOUNT\n");
-        assert_eq!(table.row(&rows[0]), "Žluťoučký      5.00\n");
-        assert_eq!(table.row(&rows[1]), "東京       -1245.44\n");
+        let columns = [("NAME", "name"), ("AMOUNT", "amount")];
+        let text = page(&columns, &rows, &mut Vec::new());
+        let lines: Vec<_> = text.split_inclusive('\n').collect();
+        assert_eq!(lines[0], "NAME         AMOUNT\n");
+        assert_eq!(lines[1], "Žluťoučký      5.00\n");
+        assert_eq!(lines[2], "東京       -1245.44\n");
     }
 
     #[test]
