@@ -1,7 +1,5 @@
 //! Calling the bank directly, with the operator's certificate.
 
-use std::pin::pin;
-use std::task::{Context, Poll, Waker};
 use std::time::Duration;
 
 use citfin::{Client, Code, Profile, Request, Response, Settings, Transport, Unreachable};
@@ -191,16 +189,6 @@ impl Transport for Bank {
 
     fn random(&self) -> u32 {
         getrandom::u32().unwrap_or_default()
-    }
-}
-
-/// Runs a call of the client. Our transport blocks, so the first poll finishes it.
-pub fn finish<T>(call: impl Future<Output = T>) -> T {
-    let mut call = pin!(call);
-    loop {
-        if let Poll::Ready(result) = call.as_mut().poll(&mut Context::from_waker(Waker::noop())) {
-            return result;
-        }
     }
 }
 

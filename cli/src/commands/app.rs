@@ -1,9 +1,10 @@
 //! `paybybank app`: enrolment at the bank (§2.8.1 of its manual).
 
 use citfin::{Registered, Registration, Scope};
+use pollster::block_on;
 use serde_json::json;
 
-use crate::bank::{Bank, BankOptions, ClientId, finish};
+use crate::bank::{Bank, BankOptions, ClientId};
 use crate::failure::{Failure, Outcome};
 use crate::output::{Format, View};
 use crate::{http, terminal};
@@ -115,7 +116,7 @@ impl Group {
         match self.command {
             Command::Register(details) => register(bank, details, format),
             Command::Show { id, reveal_secret } => {
-                let application = finish(bank.client().application(id.required()?))?;
+                let application = block_on(bank.client().application(id.required()?))?;
                 print(&application, reveal_secret, format)
             }
             Command::Update { id, details } => update(bank, id.required()?, details, format),
@@ -165,7 +166,7 @@ fn register(bank: &Bank, details: Details, format: Format) -> Outcome {
         scopes: names(allowed),
         ..Registration::default()
     })?;
-    let application = finish(bank.client().register(&registration)).map_err(|error| {
+    let application = block_on(bank.client().register(&registration)).map_err(|error| {
         in_doubt(error, "If the request arrived, the application may exist. The bank has no list of them, so only its staff can tell.")
     })?;
     print(&application, true, format)?;
@@ -213,10 +214,10 @@ fn update(bank: &Bank, id: &str, details: Details, format: Format) -> Outcome {
         ));
     }
     // The bank's call replaces every field.
-    let old = finish(bank.client().application(id))?;
+    let old = block_on(bank.client().application(id))?;
     let registration = details.laid_over(old.registration)?;
     print(
-        &finish(bank.client().update_application(id, &registration))?,
+        &block_on(bank.client().update_application(id, &registration))?,
         false,
         format,
     )
@@ -227,7 +228,7 @@ fn renew_secret(bank: &Bank, order: &Confirmed, format: Format) -> Outcome {
         "Renew the secret of",
         "Payments stop until the edge has the new one.",
     )?;
-    let secret = finish(bank.client().renew_secret(id)).map_err(|error| {
+    let secret = block_on(bank.client().renew_secret(id)).map_err(|error| {
         in_doubt(error, "The secret may have changed. `paybybank app show --reveal-secret` prints the one in force.")
     })?;
     format.record(
@@ -243,7 +244,7 @@ fn renew_secret(bank: &Bank, order: &Confirmed, format: Format) -> Outcome {
 
 fn delete(bank: &Bank, order: &Confirmed, format: Format) -> Outcome {
     let id = order.confirm("Delete", "An edge that uses it can take no more payments.")?;
-    finish(bank.client().delete_application(id)).map_err(|error| {
+    block_on(bank.client().delete_application(id)).map_err(|error| {
         in_doubt(
             error,
             "It may be deleted all the same. `paybybank app show` tells.",

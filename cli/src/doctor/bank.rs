@@ -1,11 +1,12 @@
 //! Checks at the bank, made from this machine.
 
 use citfin::{Registration, Scope};
+use pollster::block_on;
 
 use super::Doctor;
 use super::edge::Deployed;
 use super::report::{Finding, Report};
-use crate::bank::{Bank, finish, remedy_for_silence};
+use crate::bank::{Bank, remedy_for_silence};
 use crate::failure::Outcome;
 use crate::identity::Identity;
 
@@ -42,7 +43,7 @@ pub fn check(
     else {
         return report.skip(&ALL[1..], "Give --client-id, or --url and --admin-key.");
     };
-    let registration = match finish(bank.client().application(id)) {
+    let registration = match block_on(bank.client().application(id)) {
         Ok(application) => application.registration,
         Err(error) => {
             report.add(
