@@ -4,12 +4,12 @@ use edge::payment::Payment;
 use serde_json::{Value, json};
 use spayd::Spayd;
 
-use crate::office::Office;
+use crate::merchant_driver::MerchantDriver;
 
 fn payload(body: &Value) -> Option<String> {
-    let office = Office::new(1);
-    let id = office.create::<Payment>(office.new_payment(body));
-    office.show::<Payment>(&id)["qr"]["payload"]
+    let driver = MerchantDriver::new(1);
+    let id = driver.create::<Payment>(driver.new_payment(body));
+    driver.show::<Payment>(&id)["qr"]["payload"]
         .as_str()
         .map(str::to_owned)
 }

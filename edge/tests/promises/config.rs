@@ -1,9 +1,9 @@
 use edge::config::Config;
 use edge::time::DAY;
 
-use crate::stage::settings::{KEY, REQUIRED, config, read};
+use crate::harness::settings::{KEY, REQUIRED, config, read};
 
-fn faults(changes: &[(&str, &str)]) -> Vec<String> {
+fn errors(changes: &[(&str, &str)]) -> Vec<String> {
     read(changes).err().unwrap_or_default()
 }
 
@@ -16,7 +16,7 @@ fn every_missing_setting_is_named_at_once() {
 #[test]
 fn a_blank_setting_is_a_missing_one() {
     for (name, _) in REQUIRED {
-        assert_eq!(faults(&[(name, " \n")]), [format!("{name} is missing.")]);
+        assert_eq!(errors(&[(name, " \n")]), [format!("{name} is missing.")]);
     }
 }
 
@@ -49,14 +49,14 @@ fn a_weak_or_malformed_setting_is_named_and_never_quoted() {
         ("RETENTION_DAYS", "3651"),
         ("ALLOW_PRIVATE_WEBHOOKS", "hunter2"),
     ] {
-        let faults = faults(&[(name, value)]);
-        let [fault] = faults.as_slice() else {
-            panic!("{name}={value} gives {faults:?}")
+        let errors = errors(&[(name, value)]);
+        let [error] = errors.as_slice() else {
+            panic!("{name}={value} gives {errors:?}")
         };
-        assert!(fault.starts_with(name), "{fault}");
+        assert!(error.starts_with(name), "{error}");
         assert!(
-            !fault.contains(value) && !fault.contains("hunter2"),
-            "{fault}"
+            !error.contains(value) && !error.contains("hunter2"),
+            "{error}"
         );
     }
 }

@@ -3,14 +3,14 @@
 use edge::connection::Connection;
 use edge::time::{DAY, HOUR};
 
-use crate::office::Office;
-use crate::stage::START;
-use crate::stage::bank::clients::Login;
+use crate::harness::START;
+use crate::harness::bank::clients::Login;
+use crate::merchant_driver::MerchantDriver;
 
 /// Each webhook with the day on which it came.
-fn days(office: &Office, id: &str) -> Vec<(String, i64)> {
-    office
-        .heard(id)
+fn days(driver: &MerchantDriver, id: &str) -> Vec<(String, i64)> {
+    driver
+        .accepted_webhooks(id)
         .into_iter()
         .map(|(kind, at)| (kind, (at - START) / DAY))
         .collect()
@@ -18,19 +18,19 @@ fn days(office: &Office, id: &str) -> Vec<(String, i64)> {
 
 #[test]
 fn the_merchant_is_warned_a_week_before_the_end_and_the_tokens_go_with_it() {
-    let office = Office::new(1);
-    let id = office.connect();
-    office.wait(100 * DAY);
+    let driver = MerchantDriver::new(1);
+    let id = driver.connect();
+    driver.wait(100 * DAY);
     let expected = [
         ("connection.active", 0),
         ("connection.expiring", 83),
         ("connection.expired", 90),
     ];
     assert_eq!(
-        days(&office, &id),
+        days(&driver, &id),
         expected.map(|(kind, day)| (kind.to_owned(), day))
     );
-    let storage = &office.stage.object::<Connection>(&id).storage;
+    let storage = &driver.harness.object::<Connection>(&id).storage;
     assert!(
         storage
             .record
@@ -44,34 +44,34 @@ fn the_merchant_is_warned_a_week_before_the_end_and_the_tokens_go_with_it() {
 
 #[test]
 fn an_invitation_that_nobody_takes_up_expires() {
-    let office = Office::new(1);
-    let id = office.invite();
-    office.wait(30 * DAY);
-    assert_eq!(days(&office, &id), [("connection.expired".to_owned(), 7)]);
+    let driver = MerchantDriver::new(1);
+    let id = driver.invite();
+    driver.wait(30 * DAY);
+    assert_eq!(days(&driver, &id), [("connection.expired".to_owned(), 7)]);
 }
 
 #[test]
 fn a_withdrawn_consent_is_noticed_with_nobody_asking() {
-    let office = Office::new(1);
-    let id = office.connect();
-    office.wait(DAY);
-    office
-        .stage
+    let driver = MerchantDriver::new(1);
+    let id = driver.connect();
+    driver.wait(DAY);
+    driver
+        .harness
         .bank
         .borrow_mut()
-        .withdraw_consents(Login::Single, office.stage.now());
-    office.wait(7 * HOUR);
-    assert_eq!(office.show::<Connection>(&id)["status"], "withdrawn");
+        .withdraw_consents(Login::Single, driver.harness.now());
+    driver.wait(7 * HOUR);
+    assert_eq!(driver.show::<Connection>(&id)["status"], "withdrawn");
 }
 
 #[test]
 fn an_account_is_read_four_times_a_day_however_many_connections_hold_it() {
-    let office = Office::new(1);
-    office.connect();
-    office.wait(2 * HOUR);
-    office.connect();
-    office.wait(10 * DAY - 2 * HOUR);
-    let bank = office.stage.bank.borrow();
+    let driver = MerchantDriver::new(1);
+    driver.connect();
+    driver.wait(2 * HOUR);
+    driver.connect();
+    driver.wait(10 * DAY - 2 * HOUR);
+    let bank = driver.harness.bank.borrow();
     assert_eq!(
         bank.calls
             .iter()

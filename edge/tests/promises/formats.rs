@@ -11,10 +11,10 @@ use edge::payment::{Command, Payment};
 use edge::time::{DAY, HOUR, MINUTE};
 use serde_json::{Value, json};
 
-use crate::case::Case;
-use crate::office::{Office, reversal_of};
-use crate::stage::bank::clients::Login;
-use crate::stage::settings::BANK;
+use crate::harness::bank::clients::Login;
+use crate::harness::settings::BANK;
+use crate::merchant_driver::{MerchantDriver, reversal_of};
+use crate::payment_driver::PaymentDriver;
 use crate::webhooks::verifies;
 
 const MERCHANT: &str = include_str!("../fixtures/merchant-v1.json");
@@ -39,8 +39,8 @@ const PAYMENTS: [&str; 8] = [
 const LINK: &str = include_str!("../fixtures/link-v1.json");
 const PENDING_CONNECTION: &str = include_str!("../fixtures/connection-v1-pending.json");
 const ACTIVE_CONNECTION: &str = include_str!("../fixtures/connection-v1-active.json");
-const BOOK: &str = include_str!("../fixtures/book-v1.json");
-const SHELF: &str = include_str!("../fixtures/book-v1-shelf.json");
+const LEDGER: &str = include_str!("../fixtures/book-v1.json");
+const LEDGER_ENTRIES: &str = include_str!("../fixtures/book-v1-shelf.json");
 
 /// The merchant's secrets: the new one, and the one that it replaced with a day's overlap.
 const KEYS: [&str; 2] = [
@@ -68,7 +68,7 @@ fn leaves(stored: &str) -> BTreeMap<String, Value> {
                     items
                         .into_iter()
                         .enumerate()
-                        .map(|(place, item)| (format!("{path}/{place}"), item)),
+                        .map(|(index, item)| (format!("{path}/{index}"), item)),
                 );
             }
             leaf => drop(found.insert(path, leaf)),
@@ -89,21 +89,22 @@ fn assert_kept(fixture: &str, encoded: &str) {
 }
 
 /// The fixture in an object that has just restarted, at a bank that holds its consent and order.
-fn resumed(fixture: &str) -> Case {
-    let earlier = Case::new(&json!({}));
+fn resumed(fixture: &str) -> PaymentDriver {
+    let earlier = PaymentDriver::new(&json!({}));
     earlier.log_in("several", Login::Several, None);
     if fixture.contains(r#""order": {"#) {
         earlier.authorize("several", "account-0").unwrap();
     }
-    let case = Case::empty();
-    case.stage.bank.swap(&earlier.stage.bank);
-    case.stage
+    let driver = PaymentDriver::empty();
+    driver.harness.bank.swap(&earlier.harness.bank);
+    driver
+        .harness
         .merchant
         .replace(decode(Merchant::FORMAT, MERCHANT).unwrap());
-    case.wait(10 * MINUTE);
-    case.payment.storage.write(fixture);
-    case.payment.storage.set_alarm(Some(0), &case.stage);
-    case
+    driver.wait(10 * MINUTE);
+    driver.payment.storage.write(fixture);
+    driver.payment.storage.set_alarm(Some(0), &driver.harness);
+    driver
 }
 
 #[test]
@@ -117,7 +118,7 @@ fn every_fixture_opens_and_is_stored_again_without_loss() {
     round_trip::<Payment>(&PAYMENTS);
     round_trip::<Connection>(&[PENDING_CONNECTION, ACTIVE_CONNECTION]);
     round_trip::<Link>(&[LINK]);
-    round_trip::<Book>(&[BOOK]);
+    round_trip::<Book>(&[LEDGER]);
     let merchant: Merchant = decode(Merchant::FORMAT, MERCHANT).unwrap();
     assert_kept(MERCHANT, &encode(Merchant::FORMAT, &merchant).unwrap());
 }
@@ -151,15 +152,16 @@ fn every_field_of_a_payment_is_in_use_in_some_fixture() {
 
 #[test]
 fn a_stored_open_payment_is_paid_with_its_stored_consent_and_details() {
-    let case = resumed(OPEN);
+    let driver = resumed(OPEN);
     assert!(
-        case.authorize("several", "account-0")
+        driver
+            .authorize("several", "account-0")
             .unwrap()
             .starts_with(BANK)
     );
-    case.sign();
-    case.wait(MINUTE);
-    let payment = case.show();
+    driver.sign();
+    driver.wait(MINUTE);
+    let payment = driver.show();
     assert_eq!(
         [&payment["status"], &payment["amount"]],
         ["executed", "12.30"]
@@ -168,67 +170,67 @@ fn a_stored_open_payment_is_paid_with_its_stored_consent_and_details() {
 
 #[test]
 fn a_create_call_that_was_stored_as_out_becomes_an_orphan() {
-    let case = resumed(CREATING);
+    let driver = resumed(CREATING);
     assert_eq!(leaves(CREATING)["/record/orphan_orders"], 1);
-    case.wait(MINUTE);
-    assert_eq!(case.show()["orphan_orders"], 2);
+    driver.wait(MINUTE);
+    assert_eq!(driver.show()["orphan_orders"], 2);
 }
 
 #[test]
 fn a_stored_order_is_followed_with_its_sealed_tokens_and_its_pending_event_is_sent() {
-    let case = resumed(AUTHORIZING);
-    case.wait(2 * HOUR);
-    case.sign();
-    case.wait(HOUR);
-    assert_eq!(case.show()["status"], "executed");
-    assert!(!case.calls("refresh").is_empty());
-    let posts = case.stage.posts.borrow();
-    assert!(posts[0].message.body.contains("payment.authorizing"));
+    let driver = resumed(AUTHORIZING);
+    driver.wait(2 * HOUR);
+    driver.sign();
+    driver.wait(HOUR);
+    assert_eq!(driver.show()["status"], "executed");
+    assert!(!driver.bank_calls("refresh").is_empty());
+    let webhooks = driver.harness.webhooks.borrow();
+    assert!(webhooks[0].message.body.contains("payment.authorizing"));
     assert!(
         WEBHOOK_SECRETS
             .iter()
-            .all(|secret| verifies(&posts[0].message, secret))
+            .all(|secret| verifies(&webhooks[0].message, secret))
     );
     assert_eq!(
-        case.stage.rows.borrow().values().next().unwrap().status,
+        driver.harness.rows.borrow().values().next().unwrap().status,
         "executed"
     );
 }
 
 #[test]
 fn a_stored_cancellation_is_carried_out() {
-    let case = resumed(CANCELLING);
-    case.wait(MINUTE);
-    assert_eq!(case.show()["status"], "cancelled");
-    assert!(!case.stage.bank.borrow().orders[0].is_live(case.stage.now()));
+    let driver = resumed(CANCELLING);
+    driver.wait(MINUTE);
+    assert_eq!(driver.show()["status"], "cancelled");
+    assert!(!driver.harness.bank.borrow().orders[0].is_live(driver.harness.now()));
 }
 
 #[test]
 fn a_stored_unknown_outcome_is_settled_by_a_new_consent() {
-    let case = resumed(UNKNOWN);
-    case.sign();
-    case.wait(DAY);
-    assert_eq!(case.show()["outcome_unknown"], true);
-    case.log_in("several", Login::Several, None);
-    assert_eq!(case.show()["status"], "executed");
+    let driver = resumed(UNKNOWN);
+    driver.sign();
+    driver.wait(DAY);
+    assert_eq!(driver.show()["outcome_unknown"], true);
+    driver.log_in("several", Login::Several, None);
+    assert_eq!(driver.show()["status"], "executed");
 }
 
 #[test]
 fn a_stored_erased_payment_stays_at_rest() {
-    let case = resumed(ERASED);
-    case.wait(400 * DAY);
-    assert_eq!(case.show()["status"], "executed");
-    assert_kept(ERASED, &case.stored());
-    assert_eq!(case.payment.storage.wake_at.get(), None);
+    let driver = resumed(ERASED);
+    driver.wait(400 * DAY);
+    assert_eq!(driver.show()["status"], "executed");
+    assert_kept(ERASED, &driver.stored());
+    assert_eq!(driver.payment.storage.wake_at.get(), None);
 }
 
 #[test]
 fn a_stored_merchant_keeps_its_keys_its_secrets_and_its_idempotent_ids() {
-    let case = resumed(OPEN);
+    let driver = resumed(OPEN);
     let (merchant, config, now) = (
-        case.stage.merchant.borrow(),
-        case.stage.config(),
-        case.stage.now(),
+        driver.harness.merchant.borrow(),
+        driver.harness.config(),
+        driver.harness.now(),
     );
     assert_eq!(KEYS.map(|key| merchant.has_key(key, now)), [true, true]);
     assert_eq!(
@@ -243,7 +245,7 @@ fn a_stored_merchant_keeps_its_keys_its_secrets_and_its_idempotent_ids() {
         WEBHOOK_SECRETS
     );
     assert_eq!(
-        merchant.new_id("pay_", Some("order-1042"), &case.stage.dice),
+        merchant.new_id("pay_", Some("order-1042"), &driver.harness.random),
         "pay_z6f93wkqrfaaknk11b1a66gkqt"
     );
 }
@@ -256,53 +258,56 @@ fn a_record_of_a_later_format_is_refused_and_left_untouched() {
     assert!(decode::<Merchant>(Merchant::FORMAT, &raised(MERCHANT, Merchant::FORMAT)).is_err());
 
     let later = raised(AUTHORIZING, Payment::FORMAT);
-    let case = resumed(&later);
+    let driver = resumed(&later);
     let cancel = Command::Cancel {
-        merchant_id: case.merchant_id(),
+        merchant_id: driver.merchant_id(),
     };
-    let problem = case.ask::<Value>(cancel).unwrap_err();
+    let problem = driver.call::<Value>(cancel).unwrap_err();
     assert!(problem.cause.unwrap().contains("needs a later release"));
-    case.wait(HOUR);
-    assert_eq!(case.stored(), later);
+    driver.wait(HOUR);
+    assert_eq!(driver.stored(), later);
     assert!(
-        case.payment.storage.wake_at.get().is_some(),
+        driver.payment.storage.wake_at.get().is_some(),
         "the later release needs the alarm"
     );
 }
 
 #[test]
-fn a_stored_book_knows_its_credits_again_through_a_stored_connection() {
-    let mut office = Office::new(2);
-    let book: Book = decode(Book::FORMAT, BOOK).unwrap();
+fn a_stored_ledger_recognises_its_credits_through_a_stored_connection() {
+    let mut driver = MerchantDriver::new(2);
+    let ledger: Book = decode(Book::FORMAT, LEDGER).unwrap();
     let connection: Connection = decode(Connection::FORMAT, ACTIVE_CONNECTION).unwrap();
-    book.merchant_id().clone_into(&mut office.merchant_id);
-    book.merchant_id()
-        .clone_into(&mut office.stage.merchant.borrow_mut().id);
-    office
-        .stage
+    ledger.merchant_id().clone_into(&mut driver.merchant_id);
+    ledger
+        .merchant_id()
+        .clone_into(&mut driver.harness.merchant.borrow_mut().id);
+    driver
+        .harness
         .bank
         .borrow_mut()
-        .consent(Login::Single, "aisp", office.stage.now());
-    let storage = &office.stage.object::<Book>(book.id()).storage;
-    storage.shelf.replace(serde_json::from_str(SHELF).unwrap());
-    storage.write(BOOK);
-    office
-        .stage
+        .consent(Login::Single, "aisp", driver.harness.now());
+    let storage = &driver.harness.object::<Book>(ledger.id()).storage;
+    storage
+        .entries
+        .replace(serde_json::from_str(LEDGER_ENTRIES).unwrap());
+    storage.write(LEDGER);
+    driver
+        .harness
         .object::<Connection>(connection.id())
         .storage
         .write(ACTIVE_CONNECTION);
 
-    let known = office.entry("100.00", "7");
+    let known = driver.entry("100.00", "7");
     for entry in [
         known.clone(),
-        office.entry("5.00", "8"),
+        driver.entry("5.00", "8"),
         reversal_of(&known),
-        office.entry("9.00", "9"),
+        driver.entry("9.00", "9"),
     ] {
-        office.book(entry);
+        driver.add_to_statement(entry);
     }
-    office.reconcile(connection.id());
-    let credits = office.credits().unwrap();
+    driver.reconcile(connection.id());
+    let credits = driver.credits().unwrap();
     let read: Vec<Value> = credits
         .iter()
         .map(|credit| json!([credit["amount"], credit["status"]]))

@@ -4,24 +4,24 @@ use edge::keyring::{Keyring, Sealed};
 use edge::time::{DAY, HOUR, MINUTE};
 use serde_json::json;
 
-use crate::case::Case;
-use crate::stage::Stage;
-use crate::stage::settings::{KEY, NEW_KEY};
+use crate::harness::Harness;
+use crate::harness::settings::{KEY, NEW_KEY};
+use crate::payment_driver::PaymentDriver;
 
 const VALUE: &str = "a token of the bank";
 
-fn ring(keys: &[&str]) -> Keyring {
+fn keyring(keys: &[&str]) -> Keyring {
     Keyring::parse(&keys.join(",")).unwrap()
 }
 
 fn seal(keys: &[&str]) -> Sealed {
-    ring(keys)
-        .seal("pay_a", &VALUE, &Stage::new(1).dice)
+    keyring(keys)
+        .seal("pay_a", &VALUE, &Harness::new(1).random)
         .unwrap()
 }
 
 fn opens(keys: &[&str], owner: &str, sealed: &Sealed) -> bool {
-    let opened = ring(keys).open::<String>(owner, sealed);
+    let opened = keyring(keys).open::<String>(owner, sealed);
     opened.inspect(|value| assert_eq!(value, VALUE)).is_some()
 }
 
@@ -59,9 +59,12 @@ fn a_value_with_any_bit_changed_or_its_end_cut_off_does_not_open() {
 
 #[test]
 fn sealing_hides_the_value_and_never_gives_the_same_text() {
-    let stage = Stage::new(1);
-    let [first, second] =
-        [(); 2].map(|()| ring(&[KEY]).seal("pay_a", &VALUE, &stage.dice).unwrap());
+    let harness = Harness::new(1);
+    let [first, second] = [(); 2].map(|()| {
+        keyring(&[KEY])
+            .seal("pay_a", &VALUE, &harness.random)
+            .unwrap()
+    });
     assert_ne!(first, second);
     let bytes = BASE64_URL_SAFE_NO_PAD.decode(first.0).unwrap();
     assert!(!String::from_utf8_lossy(&bytes).contains("token"));
@@ -69,15 +72,15 @@ fn sealing_hides_the_value_and_never_gives_the_same_text() {
 
 #[test]
 fn a_grant_moves_to_the_newest_key_within_7_hours_so_that_the_old_one_can_go() {
-    let case = Case::offered(&json!({}));
+    let driver = PaymentDriver::awaiting_signature(&json!({}));
     // By now the checks are as far apart as they get.
-    case.wait(10 * DAY);
-    case.configure(&[("ENCRYPTION_KEYS", &format!("{NEW_KEY},{KEY}"))]);
-    case.wait(7 * HOUR);
-    case.configure(&[("ENCRYPTION_KEYS", NEW_KEY)]);
-    case.sign();
-    case.wait(7 * HOUR);
-    let kinds: Vec<_> = case
+    driver.wait(10 * DAY);
+    driver.configure(&[("ENCRYPTION_KEYS", &format!("{NEW_KEY},{KEY}"))]);
+    driver.wait(7 * HOUR);
+    driver.configure(&[("ENCRYPTION_KEYS", NEW_KEY)]);
+    driver.sign();
+    driver.wait(7 * HOUR);
+    let kinds: Vec<_> = driver
         .events()
         .iter()
         .map(|event| event["type"].clone())
@@ -87,12 +90,12 @@ fn a_grant_moves_to_the_newest_key_within_7_hours_so_that_the_old_one_can_go() {
 
 #[test]
 fn a_key_that_is_dropped_too_soon_loses_nothing_once_it_is_back() {
-    let case = Case::offered(&json!({}));
-    case.configure(&[("ENCRYPTION_KEYS", NEW_KEY)]);
-    case.sign();
-    case.wait(MINUTE);
-    assert_eq!(case.show()["outcome_unknown"], true);
-    case.configure(&[("ENCRYPTION_KEYS", &format!("{NEW_KEY},{KEY}"))]);
-    case.wait(MINUTE);
-    assert_eq!(case.show()["status"], "executed");
+    let driver = PaymentDriver::awaiting_signature(&json!({}));
+    driver.configure(&[("ENCRYPTION_KEYS", NEW_KEY)]);
+    driver.sign();
+    driver.wait(MINUTE);
+    assert_eq!(driver.show()["outcome_unknown"], true);
+    driver.configure(&[("ENCRYPTION_KEYS", &format!("{NEW_KEY},{KEY}"))]);
+    driver.wait(MINUTE);
+    assert_eq!(driver.show()["status"], "executed");
 }

@@ -1,7 +1,6 @@
-//! Single promises of the edge, each checked on the simulation's stage with no faults but its own.
+//! Single promises of the edge, each checked on the simulation's harness. A test injects only
+//! the faults that it needs.
 
-mod book;
-mod case;
 mod codes;
 mod config;
 mod connections;
@@ -9,13 +8,15 @@ mod consents;
 mod endpoints;
 mod erasure;
 mod formats;
+#[path = "../harness/mod.rs"]
+#[expect(dead_code, reason = "the simulation uses the rest")]
+mod harness;
 mod keyring;
+mod ledger;
 mod lists;
-mod office;
+mod merchant_driver;
+mod payment_driver;
 mod polling;
 mod refunds;
 mod refusals;
-#[path = "../stage/mod.rs"]
-#[expect(dead_code, reason = "the simulation uses the rest")]
-mod stage;
 mod webhooks;

@@ -3,8 +3,8 @@ use edge::time::{DAY, HOUR, MINUTE, Millis, SECOND};
 use serde_json::json;
 use shared::date;
 
-use crate::case::Case;
-use crate::stage::bank::refusal;
+use crate::harness::bank::refusal;
+use crate::payment_driver::PaymentDriver;
 
 fn pauses(calls: &[Millis]) -> Vec<Millis> {
     calls.windows(2).map(|pair| pair[1] - pair[0]).collect()
@@ -19,17 +19,17 @@ fn throttled(retry_after: &str) -> Response {
 
 #[test]
 fn an_order_is_checked_every_5_seconds_or_sooner_for_its_first_10_minutes() {
-    let case = Case::offered(&json!({}));
-    let offered_at = case.stage.now();
-    case.wait(10 * MINUTE);
-    let moments = [
-        vec![offered_at],
-        case.calls("status"),
-        vec![case.stage.now()],
+    let driver = PaymentDriver::awaiting_signature(&json!({}));
+    let started_at = driver.harness.now();
+    driver.wait(10 * MINUTE);
+    let times = [
+        vec![started_at],
+        driver.bank_calls("status"),
+        vec![driver.harness.now()],
     ]
     .concat();
     assert!(
-        pauses(&moments)
+        pauses(&times)
             .iter()
             .all(|pause| (0..=5 * SECOND).contains(pause))
     );
@@ -37,18 +37,18 @@ fn an_order_is_checked_every_5_seconds_or_sooner_for_its_first_10_minutes() {
 
 #[test]
 fn a_signature_is_noticed_although_the_payer_never_returns() {
-    let case = Case::offered(&json!({}));
-    case.wait(MINUTE);
-    case.sign();
-    case.wait(3 * SECOND);
-    assert_eq!(case.show()["status"], "authorized");
+    let driver = PaymentDriver::awaiting_signature(&json!({}));
+    driver.wait(MINUTE);
+    driver.sign();
+    driver.wait(3 * SECOND);
+    assert_eq!(driver.show()["status"], "authorized");
 }
 
 #[test]
 fn checks_thin_out_over_days_to_four_a_day() {
-    let case = Case::offered(&json!({}));
-    case.wait(20 * DAY);
-    let calls = case.calls("status");
+    let driver = PaymentDriver::awaiting_signature(&json!({}));
+    driver.wait(20 * DAY);
+    let calls = driver.bank_calls("status");
     let on_day = |day| {
         calls
             .iter()
@@ -66,62 +66,62 @@ fn checks_thin_out_over_days_to_four_a_day() {
 
 #[test]
 fn a_future_order_is_checked_as_its_day_begins_in_prague() {
-    let case = Case::offered(&json!({ "execution_date": "2027-01-25" }));
-    case.sign();
+    let driver = PaymentDriver::awaiting_signature(&json!({ "execution_date": "2027-01-25" }));
+    driver.sign();
     let midnight = date::start_in_prague(date::parse("2027-01-25").unwrap());
-    case.wait(midnight - 1 - case.stage.now());
-    assert_eq!(case.show()["status"], "authorized");
-    case.wait(10 * SECOND);
-    assert_eq!(case.show()["status"], "executed");
+    driver.wait(midnight - 1 - driver.harness.now());
+    assert_eq!(driver.show()["status"], "authorized");
+    driver.wait(10 * SECOND);
+    assert_eq!(driver.show()["status"], "executed");
 }
 
 #[test]
 fn an_order_is_deleted_as_its_time_runs_out_however_thin_the_checks_are() {
-    let case = Case::offered(&json!({ "expires_in": 10 * 86_400 }));
-    case.wait(10 * DAY - SECOND);
-    assert_eq!(case.show()["status"], "authorizing");
-    case.wait(2 * SECOND);
-    assert_eq!(case.show()["status"], "expired");
-    assert_eq!(case.calls("delete").len(), 1);
+    let driver = PaymentDriver::awaiting_signature(&json!({ "expires_in": 10 * 86_400 }));
+    driver.wait(10 * DAY - SECOND);
+    assert_eq!(driver.show()["status"], "authorizing");
+    driver.wait(2 * SECOND);
+    assert_eq!(driver.show()["status"], "expired");
+    assert_eq!(driver.bank_calls("delete").len(), 1);
 }
 
 #[test]
 fn a_check_waits_as_long_as_retry_after_asks() {
-    let case = Case::offered(&json!({}));
-    case.bank_answers("status", Some(throttled("120")));
-    case.wait(9 * MINUTE);
-    let pauses = pauses(&case.calls("status"));
+    let driver = PaymentDriver::awaiting_signature(&json!({}));
+    driver.override_bank_reply("status", Some(throttled("120")));
+    driver.wait(9 * MINUTE);
+    let pauses = pauses(&driver.bank_calls("status"));
     assert_eq!(pauses.len(), 4);
     assert!(pauses.iter().all(|pause| *pause >= 120 * SECOND));
 }
 
 #[test]
 fn a_delete_waits_as_long_as_retry_after_asks() {
-    let case = Case::offered(&json!({}));
-    case.bank_answers("delete", Some(throttled("120")));
-    case.cancel();
-    case.wait(119 * SECOND);
-    assert_eq!(case.calls("delete").len(), 1);
-    case.bank_answers("delete", None);
-    case.wait(2 * SECOND);
-    assert_eq!(case.show()["status"], "cancelled");
+    let driver = PaymentDriver::awaiting_signature(&json!({}));
+    driver.override_bank_reply("delete", Some(throttled("120")));
+    driver.cancel();
+    driver.wait(119 * SECOND);
+    assert_eq!(driver.bank_calls("delete").len(), 1);
+    driver.override_bank_reply("delete", None);
+    driver.wait(2 * SECOND);
+    assert_eq!(driver.show()["status"], "cancelled");
 }
 
 #[test]
 fn an_absurd_retry_after_stops_the_checks_for_6_hours_only() {
-    let case = Case::offered(&json!({}));
-    case.bank_answers("status", Some(throttled("18446744073709551615")));
-    case.wait(6 * HOUR + MINUTE);
-    assert_eq!(case.calls("status").len(), 2);
+    let driver = PaymentDriver::awaiting_signature(&json!({}));
+    driver.override_bank_reply("status", Some(throttled("18446744073709551615")));
+    driver.wait(6 * HOUR + MINUTE);
+    assert_eq!(driver.bank_calls("status").len(), 2);
 }
 
 #[test]
-fn the_bank_is_left_alone_after_its_last_word() {
-    let case = Case::offered(&json!({}));
-    case.sign();
-    case.wait(MINUTE);
-    let calls = case.stage.bank.borrow().calls.len();
-    case.wait(365 * DAY);
-    assert_eq!(case.stage.bank.borrow().calls.len(), calls);
-    assert_eq!(case.payment.storage.wake_at.get(), None);
+fn polling_stops_after_a_final_status() {
+    let driver = PaymentDriver::awaiting_signature(&json!({}));
+    driver.sign();
+    driver.wait(MINUTE);
+    let calls = driver.harness.bank.borrow().calls.len();
+    driver.wait(365 * DAY);
+    assert_eq!(driver.harness.bank.borrow().calls.len(), calls);
+    assert_eq!(driver.payment.storage.wake_at.get(), None);
 }

@@ -5,18 +5,18 @@ use edge::time::{DAY, HOUR, SECOND};
 use rust_decimal::Decimal;
 use serde_json::{Value, json};
 
-use crate::office::Office;
-use crate::stage::weather::Weather;
+use crate::harness::faults::FaultRates;
+use crate::merchant_driver::MerchantDriver;
 
 fn amount(value: &Value) -> Decimal {
     value.as_str().unwrap().parse().unwrap()
 }
 
 /// What the refunds that exist could still pay out, whatever their payment knows of them.
-fn outstanding(office: &Office, ids: &[String]) -> Decimal {
+fn outstanding(driver: &MerchantDriver, ids: &[String]) -> Decimal {
     let stored = ids.iter().filter_map(|id| {
-        office
-            .stage
+        driver
+            .harness
             .object::<Payment>(id)
             .storage
             .record
@@ -36,29 +36,29 @@ fn refunds_never_exceed_what_was_paid_and_every_reservation_is_accounted_for() {
     let (paid, mut was_full) = (Decimal::from(100), false);
     for seed in 0..200 {
         println!("seed {seed}");
-        let office = Office::new(seed);
-        let (stage, dice) = (&office.stage, &office.stage.dice);
-        let payment = office.payment("100.00", "7");
-        office.book(office.entry("100.00", "7"));
-        office.reconcile(&office.connect());
+        let driver = MerchantDriver::new(seed);
+        let (harness, random) = (&driver.harness, &driver.harness.random);
+        let payment = driver.payment("100.00", "7");
+        driver.add_to_statement(driver.entry("100.00", "7"));
+        driver.reconcile(&driver.connect());
         let ids: Vec<String> = (0..8)
-            .map(|_| stage.merchant.borrow().new_id("ref_", None, dice))
+            .map(|_| harness.merchant.borrow().new_id("ref_", None, random))
             .collect();
 
-        stage.weather.set(Weather {
+        harness.faults.set(FaultRates {
             crashes: 10,
             storage: 5,
             database: 15,
-            ..Weather::default()
+            ..FaultRates::default()
         });
         for _ in 0..25 {
-            let (refund_id, merchant_id) = (dice.pick(&ids), office.merchant_id.clone());
-            if dice.percent(25) {
-                office.tell::<Payment>(&refund_id, Command::Cancel { merchant_id });
+            let (refund_id, merchant_id) = (random.pick(&ids), driver.merchant_id.clone());
+            if random.percent(25) {
+                driver.spawn_call::<Payment>(&refund_id, Command::Cancel { merchant_id });
             } else {
-                let body = json!({ "amount": dice.pick(&[Some("25.00"), Some("50.00"), None]) })
+                let body = json!({ "amount": random.pick(&[Some("25.00"), Some("50.00"), None]) })
                     .to_string();
-                office.tell::<Payment>(
+                driver.spawn_call::<Payment>(
                     &payment,
                     Command::Refund {
                         merchant_id,
@@ -67,16 +67,16 @@ fn refunds_never_exceed_what_was_paid_and_every_reservation_is_accounted_for() {
                     },
                 );
             }
-            office.wait(dice.pick(&[0, 5, 90 * SECOND]));
-            assert!(outstanding(&office, &ids) <= paid);
-            was_full |= outstanding(&office, &ids) == paid;
+            driver.wait(random.pick(&[0, 5, 90 * SECOND]));
+            assert!(outstanding(&driver, &ids) <= paid);
+            was_full |= outstanding(&driver, &ids) == paid;
         }
 
-        stage.weather.set(Weather::default());
-        let left = || amount(&office.show::<Payment>(&payment)["refundable_amount"]);
-        office.wait(HOUR);
-        assert_eq!(left() + outstanding(&office, &ids), paid);
-        office.wait(8 * DAY);
+        harness.faults.set(FaultRates::default());
+        let left = || amount(&driver.show::<Payment>(&payment)["refundable_amount"]);
+        driver.wait(HOUR);
+        assert_eq!(left() + outstanding(&driver, &ids), paid);
+        driver.wait(8 * DAY);
         assert_eq!(left(), paid, "a refund that expired still holds its amount");
     }
     assert!(was_full);

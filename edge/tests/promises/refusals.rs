@@ -3,15 +3,15 @@ use edge::time::DAY;
 use serde_json::{Value, json};
 use shared::{Failure, Field};
 
-use crate::case::Case;
-use crate::stage::bank::clients::Login;
-use crate::stage::bank::refusal;
+use crate::harness::bank::clients::Login;
+use crate::harness::bank::refusal;
+use crate::payment_driver::PaymentDriver;
 
 /// A payment whose create call got this reply.
-fn refused(status: u16, errors: &Value) -> Case {
-    let case = Case::new(&json!({}));
+fn refused(status: u16, errors: &Value) -> PaymentDriver {
+    let driver = PaymentDriver::new(&json!({}));
     let body = json!({ "errors": errors }).to_string();
-    case.bank_answers(
+    driver.override_bank_reply(
         "create",
         Some(Response {
             status,
@@ -19,12 +19,12 @@ fn refused(status: u16, errors: &Value) -> Case {
             body,
         }),
     );
-    case.log_in("single", Login::Single, None);
-    case
+    driver.log_in("single", Login::Single, None);
+    driver
 }
 
-fn told(case: &Case) -> (Failure, Option<Field>) {
-    let view = case.view("single");
+fn shown_failure(driver: &PaymentDriver) -> (Failure, Option<Field>) {
+    let view = driver.view("single");
     assert!(view.payable);
     (view.failure.unwrap(), view.failed_field)
 }
@@ -63,9 +63,9 @@ fn each_code_of_the_bank_becomes_its_failure_at_its_field() {
         ("FIELD_MISSING", Failure::OrderRefused, None),
         ("ZZ99", Failure::OrderRefused, None),
     ] {
-        let case = refused(400, &json!([{ "error": code }]));
-        assert_eq!(told(&case), (failure, field), "{code}");
-        let payment = case.show();
+        let driver = refused(400, &json!([{ "error": code }]));
+        assert_eq!(shown_failure(&driver), (failure, field), "{code}");
+        let payment = driver.show();
         let expected = [json!("open"), json!(code), json!(0)];
         assert_eq!(
             [
@@ -110,15 +110,22 @@ fn a_general_code_is_put_at_the_field_that_its_scope_names() {
         ("requestedExecutionDate", Field::ExecutionDate),
         ("chargeBearer", Field::ChargeBearer),
     ] {
-        let case = refused(400, &json!([{ "error": "filed_invalid", "scope": scope }]));
-        assert_eq!(told(&case), (Failure::FieldRefused, Some(field)), "{scope}");
+        let driver = refused(400, &json!([{ "error": "filed_invalid", "scope": scope }]));
+        assert_eq!(
+            shown_failure(&driver),
+            (Failure::FieldRefused, Some(field)),
+            "{scope}"
+        );
     }
 }
 
 #[test]
 fn of_several_faults_the_one_that_names_a_field_is_shown() {
-    let case = refused(400, &json!([{ "error": "NARR" }, { "error": "am12" }]));
-    assert_eq!(told(&case), (Failure::AmountRefused, Some(Field::Amount)));
+    let driver = refused(400, &json!([{ "error": "NARR" }, { "error": "am12" }]));
+    assert_eq!(
+        shown_failure(&driver),
+        (Failure::AmountRefused, Some(Field::Amount))
+    );
 }
 
 #[test]
@@ -132,39 +139,40 @@ fn only_a_reply_that_leaves_the_order_in_doubt_counts_an_orphan() {
         (503, "server_error", Failure::OrderUnconfirmed, 1),
         (200, "NARR", Failure::OrderUnconfirmed, 1),
     ] {
-        let case = refused(status, &json!([{ "error": code }]));
-        assert_eq!(told(&case), (failure, None), "{status}");
-        assert_eq!(case.show()["orphan_orders"], orphans, "{status}");
+        let driver = refused(status, &json!([{ "error": code }]));
+        assert_eq!(shown_failure(&driver), (failure, None), "{status}");
+        assert_eq!(driver.show()["orphan_orders"], orphans, "{status}");
     }
 }
 
 #[test]
 fn a_refused_date_moves_once_unless_the_shop_fixed_it() {
     for (date, tries) in [(None, 2), (Some("2027-01-11"), 1)] {
-        let case = Case::new(&json!({ "execution_date": date }));
-        case.bank_answers("create", Some(refusal(400, "DT01")));
-        case.log_in("single", Login::Single, None);
-        assert_eq!(case.calls("create").len(), tries);
+        let driver = PaymentDriver::new(&json!({ "execution_date": date }));
+        driver.override_bank_reply("create", Some(refusal(400, "DT01")));
+        driver.log_in("single", Login::Single, None);
+        assert_eq!(driver.bank_calls("create").len(), tries);
     }
 }
 
 #[test]
 fn an_order_that_is_missing_during_an_outage_is_not_taken_for_deleted() {
-    let case = Case::offered(&json!({}));
+    let driver = PaymentDriver::awaiting_signature(&json!({}));
     for operation in ["status", "delete"] {
-        case.bank_answers(operation, Some(refusal(503, "TRANSACTION_MISSING")));
+        driver.override_bank_reply(operation, Some(refusal(503, "TRANSACTION_MISSING")));
     }
-    case.cancel();
-    assert_eq!(case.show()["status"], "authorizing");
+    driver.cancel();
+    assert_eq!(driver.show()["status"], "authorizing");
 }
 
 #[test]
 fn nobody_is_sent_to_log_in_for_a_date_that_has_passed() {
-    let case =
-        Case::new(&json!({ "execution_date": "2027-01-12", "symbols": { "variable": "7" } }));
-    case.wait(DAY);
-    assert!(case.start("single", None).is_some());
-    case.wait(DAY);
-    assert_eq!(case.start("single", None), None);
-    assert!(case.view("single").may_transfer);
+    let driver = PaymentDriver::new(
+        &json!({ "execution_date": "2027-01-12", "symbols": { "variable": "7" } }),
+    );
+    driver.wait(DAY);
+    assert!(driver.start("single", None).is_some());
+    driver.wait(DAY);
+    assert_eq!(driver.start("single", None), None);
+    assert!(driver.view("single").may_transfer);
 }

@@ -9,14 +9,14 @@ use hmac::{Hmac, KeyInit, Mac};
 use serde_json::{Value, json};
 use sha2::Sha256;
 
-use crate::case::Case;
+use crate::payment_driver::PaymentDriver;
 
 /// A cancelled payment, which has one event.
-fn cancelled(is_endpoint_down: bool) -> Case {
-    let case = Case::new(&json!({}));
-    case.set_endpoint_down(is_endpoint_down);
-    case.cancel();
-    case
+fn cancelled(is_endpoint_down: bool) -> PaymentDriver {
+    let driver = PaymentDriver::new(&json!({}));
+    driver.set_endpoint_down(is_endpoint_down);
+    driver.cancel();
+    driver
 }
 
 fn header<'a>(message: &'a Message, name: &str) -> &'a str {
@@ -45,7 +45,7 @@ pub fn verifies(message: &Message, secret: &str) -> bool {
         .any(|given| given == expected)
 }
 
-fn moment(text: &Value) -> Millis {
+fn parse_millis(text: &Value) -> Millis {
     text.as_str()
         .unwrap()
         .parse::<jiff::Timestamp>()
@@ -55,26 +55,28 @@ fn moment(text: &Value) -> Millis {
 
 #[test]
 fn the_signature_matches_the_example_of_standard_webhooks() {
-    let case = Case::empty();
-    let config = case.stage.config();
+    let driver = PaymentDriver::empty();
+    let config = driver.harness.config();
     let secret = "whsec_MfKQ9r8GKYqrTwjUPD8ILPZIo2LaLaSw";
     let sealed = config
         .keyring
-        .seal(&case.merchant_id(), &secret, &case.stage.dice)
+        .seal(&driver.merchant_id(), &secret, &driver.harness.random)
         .unwrap();
-    let mut merchant = json!(*case.stage.merchant.borrow());
+    let mut merchant = json!(*driver.harness.merchant.borrow());
     merchant["webhook_secrets"][0]["value"] = sealed.0.into();
     let merchant: Merchant = serde_json::from_value(merchant).unwrap();
-    let parcel = Parcel {
+    let event = Parcel {
         id: "msg_p5jXN8AQM9LWM0D4loKWxJek".into(),
         body: r#"{"test": 2432232314}"#.into(),
         failures: 0,
     };
-    let at = Moment {
+    let context = Moment {
         now: 1_614_265_330_999,
         config: &config,
     };
-    let message = webhook::message(&merchant, &parcel, at).unwrap().unwrap();
+    let message = webhook::message(&merchant, &event, context)
+        .unwrap()
+        .unwrap();
     assert_eq!(header(&message, "webhook-timestamp"), "1614265330");
     assert_eq!(
         header(&message, "webhook-signature"),
@@ -84,17 +86,17 @@ fn the_signature_matches_the_example_of_standard_webhooks() {
 
 #[test]
 fn a_failed_delivery_is_retried_from_5_seconds_out_to_3_days() {
-    let case = cancelled(true);
-    case.wait(30 * DAY);
-    let event = &case.events()[0];
-    let posts = case.stage.posts.borrow();
+    let driver = cancelled(true);
+    driver.wait(30 * DAY);
+    let event = &driver.events()[0];
+    let webhooks = driver.harness.webhooks.borrow();
     let failures = event["attempts"]
         .as_array()
         .unwrap()
         .iter()
-        .map(|each| moment(&each["at"]));
+        .map(|each| parse_millis(&each["at"]));
     let pauses = failures
-        .zip(&posts[1..])
+        .zip(&webhooks[1..])
         .map(|(failed_at, next)| (next.at - failed_at) / SECOND * SECOND);
     let hours = [2, 5, 10, 14, 20, 24].map(|hours| hours * HOUR);
     let first = [5 * SECOND, 20 * SECOND, MINUTE, 5 * MINUTE, 30 * MINUTE];
@@ -102,95 +104,103 @@ fn a_failed_delivery_is_retried_from_5_seconds_out_to_3_days() {
         pauses.collect::<Vec<_>>(),
         [first.as_slice(), &hours].concat()
     );
-    assert!(posts[posts.len() - 1].at - posts[0].at > 3 * DAY);
+    assert!(webhooks[webhooks.len() - 1].at - webhooks[0].at > 3 * DAY);
     assert_eq!(event["delivery"], "failed");
 }
 
 #[test]
 fn retries_end_with_the_first_success() {
-    let case = cancelled(true);
-    case.wait(HOUR);
-    case.set_endpoint_down(false);
-    case.wait(30 * DAY);
-    let accepted: Vec<bool> = case
-        .stage
-        .posts
+    let driver = cancelled(true);
+    driver.wait(HOUR);
+    driver.set_endpoint_down(false);
+    driver.wait(30 * DAY);
+    let accepted: Vec<bool> = driver
+        .harness
+        .webhooks
         .borrow()
         .iter()
-        .map(|post| post.accepted)
+        .map(|attempt| attempt.accepted)
         .collect();
     assert_eq!(accepted, [false, false, false, false, false, false, true]);
-    assert_eq!(case.events()[0]["delivery"], "delivered");
+    assert_eq!(driver.events()[0]["delivery"], "delivered");
 }
 
 #[test]
 fn a_replay_sends_the_same_event_under_a_fresh_timestamp() {
-    let case = cancelled(false);
-    case.wait(DAY);
-    case.replay(&case.events()[0]).unwrap();
-    case.wait(SECOND);
-    let posts = case.stage.posts.borrow();
-    let [first, again] = [0, 1].map(|place| &posts[place].message);
+    let driver = cancelled(false);
+    driver.wait(DAY);
+    driver.replay(&driver.events()[0]).unwrap();
+    driver.wait(SECOND);
+    let webhooks = driver.harness.webhooks.borrow();
+    let [first, again] = [0, 1].map(|index| &webhooks[index].message);
     assert_eq!(
         (header(again, "webhook-id"), &again.body),
         (header(first, "webhook-id"), &first.body)
     );
     assert_eq!(
         header(again, "webhook-timestamp"),
-        (posts[1].at / SECOND).to_string()
+        (webhooks[1].at / SECOND).to_string()
     );
 }
 
 #[test]
 fn a_replay_gives_a_failed_event_all_its_retries_again() {
-    let case = cancelled(true);
-    case.wait(5 * DAY);
+    let driver = cancelled(true);
+    driver.wait(5 * DAY);
     assert_eq!(
-        case.replay(&case.events()[0]).unwrap()["delivery"],
+        driver.replay(&driver.events()[0]).unwrap()["delivery"],
         "pending"
     );
-    case.wait(5 * DAY);
-    assert_eq!(case.stage.posts.borrow().len(), 24);
+    driver.wait(5 * DAY);
+    assert_eq!(driver.harness.webhooks.borrow().len(), 24);
 }
 
 #[test]
 fn an_event_with_no_endpoint_is_skipped_and_can_be_replayed_to_a_later_one() {
-    let case = Case::new(&json!({}));
-    let endpoint = case.stage.merchant.borrow_mut().webhook_url.take();
-    case.cancel();
-    case.wait(DAY);
-    assert_eq!(case.events()[0]["delivery"], "skipped");
-    case.stage.merchant.borrow_mut().webhook_url = endpoint;
-    case.replay(&case.events()[0]).unwrap();
-    case.wait(SECOND);
-    assert_eq!(case.events()[0]["delivery"], "delivered");
+    let driver = PaymentDriver::new(&json!({}));
+    let endpoint = driver.harness.merchant.borrow_mut().webhook_url.take();
+    driver.cancel();
+    driver.wait(DAY);
+    assert_eq!(driver.events()[0]["delivery"], "skipped");
+    driver.harness.merchant.borrow_mut().webhook_url = endpoint;
+    driver.replay(&driver.events()[0]).unwrap();
+    driver.wait(SECOND);
+    assert_eq!(driver.events()[0]["delivery"], "delivered");
 }
 
 #[test]
 fn both_secrets_sign_during_the_overlap_and_only_the_new_one_after_it() {
-    let case = cancelled(false);
-    case.wait(SECOND);
-    let config = case.stage.config();
-    let at = Moment {
-        now: case.stage.now(),
+    let driver = cancelled(false);
+    driver.wait(SECOND);
+    let config = driver.harness.config();
+    let context = Moment {
+        now: driver.harness.now(),
         config: &config,
     };
-    let old = case.stage.merchant.borrow().webhook_secrets(at).remove(0);
-    let new = case
-        .stage
+    let old = driver
+        .harness
+        .merchant
+        .borrow()
+        .webhook_secrets(context)
+        .remove(0);
+    let new = driver
+        .harness
         .merchant
         .borrow_mut()
-        .rotate_webhook_secret(HOUR, at, &case.stage.dice)
+        .rotate_webhook_secret(HOUR, context, &driver.harness.random)
         .unwrap();
     for span in [HOUR - 2 * SECOND, 2 * SECOND] {
-        case.wait(span);
-        case.replay(&case.events()[0]).unwrap();
-        case.wait(SECOND);
+        driver.wait(span);
+        driver.replay(&driver.events()[0]).unwrap();
+        driver.wait(SECOND);
     }
-    let posts = case.stage.posts.borrow();
-    let verdicts = posts
-        .iter()
-        .map(|post| (verifies(&post.message, &old), verifies(&post.message, &new)));
+    let webhooks = driver.harness.webhooks.borrow();
+    let verdicts = webhooks.iter().map(|attempt| {
+        (
+            verifies(&attempt.message, &old),
+            verifies(&attempt.message, &new),
+        )
+    });
     assert_eq!(
         verdicts.collect::<Vec<_>>(),
         [(true, false), (true, true), (false, true)]

@@ -8,19 +8,19 @@ use shared::payer::{Submission, View};
 use shared::{Draft, Field};
 use url::Url;
 
-use crate::play::Play;
-use crate::sale::Contents;
-use crate::stage::bank::clients::Login;
-use crate::stage::bank::number_in;
-use crate::stage::settings::BANK;
+use crate::harness::bank::clients::Login;
+use crate::harness::bank::number_in;
+use crate::harness::settings::BANK;
+use crate::scenario::Scenario;
+use crate::spec::OrderContents;
 
-/// What the payers have left behind, and can come back to.
+/// The payers' past callbacks, signing pages and consents, which later steps replay or check.
 #[derive(Default)]
-pub struct Traces {
-    /// Each return from the bank, and the browser that had set out.
+pub struct BrowserHistory {
+    /// Each return from the bank, and the browser that started the login.
     pub callbacks: Vec<(Arrival, usize)>,
     pub pages: Vec<SigningPage>,
-    /// Each consent that came back to the browser that had set out for it, and that browser.
+    /// Each consent that came back to the browser that started its login, and that browser.
     pub own_consents: Vec<(usize, usize)>,
 }
 
@@ -32,15 +32,15 @@ pub struct SigningPage {
 }
 
 pub struct Tab<'a> {
-    pub play: &'a Play,
+    pub scenario: &'a Scenario,
     pub browser: usize,
     pub login: Login,
 }
 
 impl<'a> Tab<'a> {
-    pub const fn new(play: &'a Play, browser: usize, login: Login) -> Self {
+    pub const fn new(scenario: &'a Scenario, browser: usize, login: Login) -> Self {
         Self {
-            play,
+            scenario,
             browser,
             login,
         }
@@ -59,10 +59,10 @@ impl<'a> Tab<'a> {
             browser: self.cookies(),
             origin: None,
         };
-        let view: View = self.play.ask(command).await.ok()?;
+        let view: View = self.scenario.call(command).await.ok()?;
         if let Some(consent) = &view.consent {
-            let traces = self.play.traces.borrow();
-            let own = traces
+            let history = self.scenario.history.borrow();
+            let own = history
                 .own_consents
                 .iter()
                 .filter(|(_, browser)| *browser == self.browser);
@@ -80,19 +80,19 @@ impl<'a> Tab<'a> {
     }
 
     /// What the payer types into this view, and the order that they then expect.
-    pub fn review(&self, view: &View) -> (Option<Draft>, Contents) {
-        let (sale, dice) = (&self.play.sale, &self.play.stage.dice);
+    pub fn review(&self, view: &View) -> (Option<Draft>, OrderContents) {
+        let (spec, random) = (&self.scenario.spec, &self.scenario.harness.random);
         if view.open.is_empty() {
-            return (None, Contents::shown(&view.details));
+            return (None, OrderContents::shown(&view.details));
         }
-        let (typed, expected) = sale.fill_in(dice.pick(&["100.00", "100.00", "250.50"]));
+        let (typed, expected) = spec.fill_in(random.pick(&["100.00", "100.00", "250.50"]));
         (Some(typed), expected)
     }
 
     /// Tries to change what the shop fixed. The orders at the bank show whether that worked.
     pub async fn tamper(&self) {
-        let (mut typed, _) = self.play.sale.fill_in("0.02");
-        if self.play.sale.collects {
+        let (mut typed, _) = self.scenario.spec.fill_in("0.02");
+        if self.scenario.spec.collects {
             typed.set(Field::Account, "CZ4920600000005000000011");
         }
         let command = Command::Authorize {
@@ -103,10 +103,10 @@ impl<'a> Tab<'a> {
             }),
             locale: None,
         };
-        match self.play.ask(command).await {
+        match self.scenario.call(command).await {
             Ok(url) => drop(self.signing_page(Some(url))),
             Err(problem) if problem.errors.iter().any(|error| error.code == "fixed") => {
-                self.play.stage.count("a fixed field is refused");
+                self.scenario.harness.count("a fixed field is refused");
             }
             Err(_) => {}
         }
@@ -121,24 +121,24 @@ impl<'a> Tab<'a> {
                 locale: None,
                 origin: None,
             };
-            let url: String = self.play.ask(command).await.ok()?;
+            let url: String = self.scenario.call(command).await.ok()?;
             details = parameter(&url, "details").map(Sealed);
         }
-        let departure = Departure {
+        let params = Departure {
             browser: self.cookie(),
             details,
             locale: None,
         };
-        let url: String = self.play.ask(Command::Start(departure)).await.ok()?;
+        let url: String = self.scenario.call(Command::Start(params)).await.ok()?;
         parameter(&url, "state")
     }
 
-    /// Logs in at the bank and consents. Gives the way back.
+    /// Logs in at the bank and consents. Returns the callback's parameters.
     pub fn consent(&self, state: Option<String>, scope: &'static str) -> Arrival {
-        let now = self.play.stage.now();
+        let now = self.scenario.harness.now();
         let number = self
-            .play
-            .stage
+            .scenario
+            .harness
             .bank
             .borrow_mut()
             .consent(self.login, scope, now);
@@ -149,23 +149,23 @@ impl<'a> Tab<'a> {
         }
     }
 
-    pub async fn callback(&self, arrival: Arrival, began_in: usize) -> Option<String> {
-        let consent = arrival
+    pub async fn callback(&self, params: Arrival, began_in: usize) -> Option<String> {
+        let consent = params
             .code
             .as_ref()
             .and_then(|code| number_in(code.expose()));
         if let Some(consent) = consent.filter(|_| began_in == self.browser) {
-            self.play
-                .traces
+            self.scenario
+                .history
                 .borrow_mut()
                 .own_consents
                 .push((consent, self.browser));
         }
-        let arrival = Arrival {
+        let params = Arrival {
             browser: self.cookies(),
-            ..arrival
+            ..params
         };
-        self.play.ask(Command::Callback(arrival)).await.ok()
+        self.scenario.call(Command::Callback(params)).await.ok()
     }
 
     pub async fn authorize(
@@ -179,13 +179,18 @@ impl<'a> Tab<'a> {
             submission,
             locale: None,
         };
-        self.play.ask(command).await.ok()
+        self.scenario.call(command).await.ok()
     }
 
     /// The signing page at `url`, if it is one. Its order must be the one that the payer reviewed.
-    pub fn offered(&self, url: Option<String>, reviewed: &Contents) -> Option<SigningPage> {
+    pub fn reviewed_signing_page(
+        &self,
+        url: Option<String>,
+        reviewed: &OrderContents,
+    ) -> Option<SigningPage> {
         let page = self.signing_page(url)?;
-        let ordered = Contents::ordered(&self.play.stage.bank.borrow().orders[page.order].request);
+        let ordered =
+            OrderContents::ordered(&self.scenario.harness.bank.borrow().orders[page.order].request);
         assert_eq!(
             ordered, *reviewed,
             "a payer is sent to sign what they did not review"
@@ -205,24 +210,24 @@ impl<'a> Tab<'a> {
             sign_id: number_in(sign_id)?,
             state: parameter(&url, "state"),
         };
-        let (stage, mut traces) = (&self.play.stage, self.play.traces.borrow_mut());
-        let is_known = self.play.audit.borrow().known.contains(&page.order);
+        let (harness, mut history) = (&self.scenario.harness, self.scenario.history.borrow_mut());
+        let is_known = self.scenario.checker.borrow().known.contains(&page.order);
         assert!(is_known, "an order is offered that was never stored");
-        if traces
+        if history
             .pages
             .iter()
             .any(|earlier| earlier.order == page.order)
         {
-            stage.count("an order is offered again");
+            harness.count("an order is offered again");
         }
-        stage.bank.borrow_mut().orders[page.order].offered(page.sign_id);
-        traces.pages.push(page.clone());
+        harness.bank.borrow_mut().orders[page.order].sent_to_sign(page.sign_id);
+        history.pages.push(page.clone());
         Some(page)
     }
 
     pub fn sign(&self, page: &SigningPage) -> bool {
-        let stage = &self.play.stage;
-        stage.bank.borrow_mut().orders[page.order].sign_on_page(page.sign_id, stage.now())
+        let harness = &self.scenario.harness;
+        harness.bank.borrow_mut().orders[page.order].sign_on_page(page.sign_id, harness.now())
     }
 }
 

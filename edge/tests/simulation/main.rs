@@ -1,18 +1,18 @@
 //! Drives the real payment flows through random interleavings of payers, faults and crashes, and
-//! checks them against a model bank's own truth.
+//! checks them against the state of a model bank.
 //!
 //! `PBB_SIMULATION_RUNS` sets how many seeds run. `PBB_SIMULATION_SEED` repeats one, with a trace.
 
-mod audit;
 mod browser;
-mod payer;
-mod play;
-mod reckoning;
-mod sale;
-mod shop;
-#[path = "../stage/mod.rs"]
+#[path = "../harness/mod.rs"]
 #[expect(dead_code, reason = "the focused tests use the rest")]
-mod stage;
+mod harness;
+mod invariants;
+mod oracle;
+mod payer;
+mod scenario;
+mod shop;
+mod spec;
 
 use std::collections::BTreeMap;
 use std::panic::catch_unwind;
@@ -21,8 +21,9 @@ use std::thread;
 
 const RUNS: u64 = 10_000;
 
-/// What the runs must come across. A check proves nothing about a path that no run takes.
-const REACH: &[&str] = &[
+/// The coverage counters that the runs must hit. A check proves nothing about a path that no run
+/// takes.
+const REQUIRED_COVERAGE: &[&str] = &[
     "ends executed",
     "ends failed",
     "ends expired",
@@ -72,7 +73,7 @@ type Counts = BTreeMap<&'static str, u64>;
 #[test]
 fn no_payment_is_lost_or_made_twice() {
     if let Some(seed) = setting("PBB_SIMULATION_SEED") {
-        play::run(seed, true);
+        scenario::run(seed, true);
         return;
     }
     let runs = setting("PBB_SIMULATION_RUNS").unwrap_or(RUNS);
@@ -83,7 +84,7 @@ fn no_payment_is_lost_or_made_twice() {
     for (what, count) in &counts {
         println!("{count:>10}  {what}");
     }
-    let missed: Vec<_> = REACH
+    let missed: Vec<_> = REQUIRED_COVERAGE
         .iter()
         .filter(|what| !counts.contains_key(*what))
         .collect();
@@ -97,7 +98,7 @@ fn no_payment_is_lost_or_made_twice() {
 fn a_seed_gives_the_same_run_again() {
     for seed in 0..20 {
         assert!(
-            play::run(seed, false) == play::run(seed, false),
+            scenario::run(seed, false) == scenario::run(seed, false),
             "seed {seed}"
         );
     }
@@ -121,11 +122,11 @@ fn run_all(runs: u64) -> Result<Counts, u64> {
             if seed >= runs {
                 break;
             }
-            let Ok(ending) = catch_unwind(|| play::run(seed, false)) else {
+            let Ok(result) = catch_unwind(|| scenario::run(seed, false)) else {
                 has_failed.store(true, Relaxed);
                 return Err(seed);
             };
-            add(&mut total, ending.counts);
+            add(&mut total, result.counts);
         }
         Ok(total)
     };

@@ -4,36 +4,36 @@ use edge::trip::Arrival;
 use futures_util::future::join;
 
 use crate::browser::{SigningPage, Tab};
-use crate::stage::bank::clients::Login;
-use crate::stage::settings::BANK;
+use crate::harness::bank::clients::Login;
+use crate::harness::settings::BANK;
 
 impl Tab<'_> {
-    pub async fn wander(&self) {
-        let (stage, dice) = (&self.play.stage, &self.play.stage.dice);
-        for _ in 0..dice.within(1..=6) {
-            self.play.pause().await;
-            match dice.within(0..=99) {
-                0..48 => self.set_out().await,
+    pub async fn act_at_random(&self) {
+        let (harness, random) = (&self.scenario.harness, &self.scenario.harness.random);
+        for _ in 0..random.within(1..=6) {
+            self.scenario.pause().await;
+            match random.within(0..=99) {
+                0..48 => self.start_bank_login().await,
                 48..64 => self.use_hosted_page().await,
                 64..68 => self.tamper().await,
                 68..75 => self.replay_callback().await,
-                75..79 => self.come_back(Arrival::default()).await,
+                75..79 => self.return_from_bank(Arrival::default()).await,
                 79..86 => self.sign_old_page().await,
                 86..93 => self.use_internet_banking(),
                 93..98 => {
-                    stage.count("a consent is withdrawn");
-                    stage
+                    harness.count("a consent is withdrawn");
+                    harness
                         .bank
                         .borrow_mut()
-                        .withdraw_consents(self.login, stage.now());
+                        .withdraw_consents(self.login, harness.now());
                 }
-                _ => self.crowd_in().await,
+                _ => self.open_many_browsers().await,
             }
         }
     }
 
     /// With no faults left, a payment that says it can be paid must let itself be paid.
-    pub async fn pay_for_certain(&self) {
+    pub async fn pay_without_faults(&self) {
         let Some(view) = self.view().await.filter(|view| view.payable) else {
             return;
         };
@@ -47,26 +47,31 @@ impl Tab<'_> {
                 .authorize(typed, Some(self.login.accounts()[0].into()))
                 .await;
         }
-        if let Some(page) = self.offered(url, &reviewed) {
-            self.play
-                .stage
+        if let Some(page) = self.reviewed_signing_page(url, &reviewed) {
+            self.scenario
+                .harness
                 .count("a last payer pays once the faults stop");
             assert!(self.sign(&page), "the last payer's page signs nothing");
             return;
         }
         let view = self.view().await.unwrap();
-        let refuses_today = self.play.stage.bank.borrow().habits.refuses_today;
+        let refuses_today = self.scenario.harness.bank.borrow().behaviour.refuses_today;
         let is_too_late = |day: &String| *day < view.today || (*day == view.today && refuses_today);
-        let is_excused =
-            view.outcome_unknown || self.play.sale.fixed_date.as_ref().is_some_and(is_too_late);
+        let is_excused = view.outcome_unknown
+            || self
+                .scenario
+                .spec
+                .fixed_date
+                .as_ref()
+                .is_some_and(is_too_late);
         assert!(
             !view.payable || is_excused,
             "a payable payment cannot be paid: {view:?}"
         );
     }
 
-    async fn set_out(&self) {
-        let dice = &self.play.stage.dice;
+    async fn start_bank_login(&self) {
+        let random = &self.scenario.harness.random;
         let Some(view) = self.view().await else {
             return;
         };
@@ -74,8 +79,8 @@ impl Tab<'_> {
         let Some(state) = self.start(typed).await else {
             return;
         };
-        self.play.pause().await;
-        let arrival = match dice.within(0..=19) {
+        self.scenario.pause().await;
+        let params = match random.within(0..=19) {
             0 => return,
             1 => Arrival {
                 state: Some(state),
@@ -86,88 +91,90 @@ impl Tab<'_> {
             3 | 4 => self.consent(Some(state), "pisp"),
             _ => self.consent(Some(state), "aisp pisp"),
         };
-        self.play
-            .traces
+        self.scenario
+            .history
             .borrow_mut()
             .callbacks
-            .push((arrival.clone(), self.browser));
-        let url = if dice.percent(6) {
-            self.play.stage.count("a callback lands in another browser");
+            .push((params.clone(), self.browser));
+        let url = if random.percent(6) {
+            self.scenario
+                .harness
+                .count("a callback lands in another browser");
             let other = Self {
                 browser: self.browser + 1,
                 ..*self
             };
-            other.callback(arrival, self.browser).await;
+            other.callback(params, self.browser).await;
             other.view().await;
             None
         } else {
-            self.callback(arrival, self.browser).await
+            self.callback(params, self.browser).await
         };
-        match self.offered(url, &reviewed) {
-            Some(page) => self.decide(page).await,
+        match self.reviewed_signing_page(url, &reviewed) {
+            Some(page) => self.use_signing_page(page).await,
             None => self.use_hosted_page().await,
         }
     }
 
     async fn use_hosted_page(&self) {
-        let (stage, dice) = (&self.play.stage, &self.play.stage.dice);
+        let (harness, random) = (&self.scenario.harness, &self.scenario.harness.random);
         let Some(view) = self.view().await else {
             return;
         };
         let Some(consent) = &view.consent else { return };
         if consent.low_funds {
-            stage.count("a payer is warned of low funds");
+            harness.count("a payer is warned of low funds");
         }
         let (typed, reviewed) = self.review(&view);
         let submit = async || {
-            let listed = dice.any(&consent.accounts).map(|account| account.id);
-            stage.count(if listed.is_some() {
+            let listed = random.any(&consent.accounts).map(|account| account.id);
+            harness.count(if listed.is_some() {
                 "an account is picked"
             } else {
                 "an account is typed"
             });
-            let owner = if dice.percent(90) {
+            let owner = if random.percent(90) {
                 self.login
             } else {
-                dice.pick(&Login::ALL)
+                random.pick(&Login::ALL)
             };
-            let account = listed.unwrap_or_else(|| dice.pick(owner.accounts()).to_owned());
+            let account = listed.unwrap_or_else(|| random.pick(owner.accounts()).to_owned());
             let url = self
-                .authorize(typed.clone(), Some(account).filter(|_| dice.percent(90)))
+                .authorize(typed.clone(), Some(account).filter(|_| random.percent(90)))
                 .await;
-            self.offered(url, &reviewed)
+            self.reviewed_signing_page(url, &reviewed)
         };
-        if dice.percent(10) {
-            self.play.pause_until_consent_lapses().await;
+        if random.percent(10) {
+            self.scenario.pause_until_consent_lapses().await;
         } else {
-            self.play.pause().await;
+            self.scenario.pause().await;
         }
-        let page = if dice.percent(20) {
-            stage.count("a double submit");
+        let page = if random.percent(20) {
+            harness.count("a double submit");
             let (first, second) = join(submit(), submit()).await;
             second.or(first)
         } else {
             submit().await
         };
         if let Some(page) = page {
-            self.decide(page).await;
+            self.use_signing_page(page).await;
         }
     }
 
     /// On the bank's signing page.
-    async fn decide(&self, page: SigningPage) {
-        let dice = &self.play.stage.dice;
-        self.play.pause().await;
-        let error = match dice.within(0..=9) {
+    async fn use_signing_page(&self, page: SigningPage) {
+        let random = &self.scenario.harness.random;
+        self.scenario.pause().await;
+        let error = match random.within(0..=9) {
             0..4 => return,
             4..6 => Some("access_denied".to_owned()),
             _ => (!self.sign(&page)).then(|| "invalid_request".to_owned()),
         };
-        match dice.within(0..=9) {
+        match random.within(0..=9) {
             0..2 => {}
-            2..4 => self.come_back(Arrival::default()).await,
+            2..4 => self.return_from_bank(Arrival::default()).await,
             _ => {
-                self.come_back(Arrival {
+                self.return_from_bank(Arrival {
                     state: page.state,
                     error,
                     ..Arrival::default()
@@ -177,16 +184,16 @@ impl Tab<'_> {
         }
     }
 
-    async fn come_back(&self, arrival: Arrival) {
-        if arrival.state.is_none() {
-            self.play.stage.count("a callback is bare");
+    async fn return_from_bank(&self, params: Arrival) {
+        if params.state.is_none() {
+            self.scenario.harness.count("a callback is bare");
         }
-        self.play
-            .traces
+        self.scenario
+            .history
             .borrow_mut()
             .callbacks
-            .push((arrival.clone(), self.browser));
-        let url = self.callback(arrival, self.browser).await;
+            .push((params.clone(), self.browser));
+        let url = self.callback(params, self.browser).await;
         assert!(
             url.is_none_or(|url| !url.starts_with(BANK)),
             "a return leads to the bank again"
@@ -195,25 +202,29 @@ impl Tab<'_> {
 
     async fn replay_callback(&self) {
         let earlier = self
-            .play
-            .stage
-            .dice
-            .any(&self.play.traces.borrow().callbacks);
-        let Some((arrival, began_in)) = earlier else {
+            .scenario
+            .harness
+            .random
+            .any(&self.scenario.history.borrow().callbacks);
+        let Some((params, began_in)) = earlier else {
             return;
         };
-        self.play.stage.count("a callback is replayed");
+        self.scenario.harness.count("a callback is replayed");
         // The first one may have been lost in a crash, and then this one counts.
-        let url = self.callback(arrival, began_in).await;
+        let url = self.callback(params, began_in).await;
         self.signing_page(url);
         self.view().await;
     }
 
     async fn sign_old_page(&self) {
-        let page = self.play.stage.dice.any(&self.play.traces.borrow().pages);
+        let page = self
+            .scenario
+            .harness
+            .random
+            .any(&self.scenario.history.borrow().pages);
         if let Some(page) = page.filter(|page| self.sign(page)) {
-            self.play.stage.count("signed on an old page");
-            self.come_back(Arrival {
+            self.scenario.harness.count("signed on an old page");
+            self.return_from_bank(Arrival {
                 state: page.state,
                 ..Arrival::default()
             })
@@ -223,23 +234,23 @@ impl Tab<'_> {
 
     /// Orphans are left alone: the edge cannot name one, and tells the payer to delete it.
     fn use_internet_banking(&self) {
-        let stage = &self.play.stage;
-        let Some(number) = stage.dice.any(&self.play.audit.borrow().known) else {
+        let harness = &self.scenario.harness;
+        let Some(number) = harness.random.any(&self.scenario.checker.borrow().known) else {
             return;
         };
-        let order = &mut stage.bank.borrow_mut().orders[number];
-        if stage.dice.percent(40) {
-            order.cancel(stage.now());
-        } else if order.sign(stage.now()) {
-            stage.count("signed in internet banking");
+        let order = &mut harness.bank.borrow_mut().orders[number];
+        if harness.random.percent(40) {
+            order.cancel(harness.now());
+        } else if order.sign(harness.now()) {
+            harness.count("signed in internet banking");
         }
     }
 
-    /// More browsers than a payment keeps visits for.
-    async fn crowd_in(&self) {
-        let consents = self.play.stage.dice.percent(50);
+    /// More browsers than a payment keeps payer sessions for.
+    async fn open_many_browsers(&self) {
+        let consents = self.scenario.harness.random.percent(50);
         for browser in 10..20 {
-            let tab = Tab::new(self.play, browser, Login::Several);
+            let tab = Tab::new(self.scenario, browser, Login::Several);
             let Some(view) = tab.view().await else {
                 continue;
             };

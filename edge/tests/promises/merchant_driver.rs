@@ -1,4 +1,4 @@
-//! A merchant with many records at once: payments, refunds, a connection and the book.
+//! A merchant with many records at once: payments, refunds, a connection and the ledger.
 
 use std::rc::Rc;
 
@@ -15,59 +15,63 @@ use serde_json::{Value, json};
 use shared::date;
 use url::Url;
 
-use crate::stage::Stage;
-use crate::stage::bank::clients::Login;
+use crate::harness::Harness;
+use crate::harness::bank::clients::Login;
 
-pub struct Office {
-    pub stage: Rc<Stage>,
+pub struct MerchantDriver {
+    pub harness: Rc<Harness>,
     pub merchant_id: String,
 }
 
-impl Drop for Office {
+impl Drop for MerchantDriver {
     fn drop(&mut self) {
-        self.stage.strike();
+        self.harness.tear_down();
     }
 }
 
-impl Office {
+impl MerchantDriver {
     /// The merchant banks as [`Login::Single`].
     pub fn new(seed: u64) -> Self {
-        let stage = Stage::new(seed);
+        let harness = Harness::new(seed);
         Login::Single.accounts()[0]
-            .clone_into(&mut stage.merchant.borrow_mut().accounts[0].account);
-        let merchant_id = stage.merchant.borrow().id.clone();
-        Self { stage, merchant_id }
+            .clone_into(&mut harness.merchant.borrow_mut().accounts[0].account);
+        let merchant_id = harness.merchant.borrow().id.clone();
+        Self {
+            harness,
+            merchant_id,
+        }
     }
 
-    pub fn ask<E: Entity>(&self, id: &str, command: E::Command) -> Result<Value, Problem> {
-        self.stage.ask_now(self.stage.object::<E>(id), command)
+    pub fn call<E: Entity>(&self, id: &str, command: E::Command) -> Result<Value, Problem> {
+        self.harness
+            .call_blocking(self.harness.object::<E>(id), command)
     }
 
-    /// Sends a command, and lets it run beside whatever comes next.
-    pub fn tell<E: Entity>(&self, id: &str, command: E::Command) {
-        let object = self.stage.object::<E>(id);
-        self.stage
+    /// Sends a command without waiting for its answer, so it runs concurrently with the next ones.
+    pub fn spawn_call<E: Entity>(&self, id: &str, command: E::Command) {
+        let object = self.harness.object::<E>(id);
+        self.harness
             .executor
-            .spawn(async move { drop(object.ask::<Value>(&command).await) });
+            .spawn(async move { drop(object.call::<Value>(&command).await) });
     }
 
     pub fn wait(&self, span: Millis) {
-        self.stage.executor.run_for(span);
+        self.harness.executor.run_for(span);
     }
 
     pub fn create<E: Published>(&self, new: E::New) -> String {
-        let id = self
-            .stage
-            .merchant
-            .borrow()
-            .new_id(E::ID_PREFIXES[0], None, &self.stage.dice);
+        let id =
+            self.harness
+                .merchant
+                .borrow()
+                .new_id(E::ID_PREFIXES[0], None, &self.harness.random);
         let creation = Creation {
             id: id.clone(),
             merchant_id: self.merchant_id.clone(),
             fingerprint: "request".into(),
             new: Box::new(Ok(new)),
         };
-        self.ask::<E>(&id, creation.into()).unwrap();
+        self.call::<E>(&id, creation.into()).unwrap();
         id
     }
 
@@ -76,15 +80,15 @@ impl Office {
             merchant_id: self.merchant_id.clone(),
             topic: Topic::Show,
         };
-        self.ask::<E>(id, inquiry.into()).unwrap()
+        self.call::<E>(id, inquiry.into()).unwrap()
     }
 
     pub fn new_payment(&self, body: &Value) -> NewPayment {
         let input = Input::json(&body.to_string()).unwrap();
         NewPayment::read(
             input,
-            &self.stage.merchant.borrow(),
-            date::in_prague(self.stage.now()),
+            &self.harness.merchant.borrow(),
+            date::in_prague(self.harness.now()),
         )
         .unwrap()
     }
@@ -100,28 +104,28 @@ impl Office {
             r#"{"reference":"own","return_url":"https://shop.example/","locale":"en"}"#,
         )
         .unwrap();
-        self.create::<Connection>(NewConnection::read(input, &self.stage.config()).unwrap())
+        self.create::<Connection>(NewConnection::read(input, &self.harness.config()).unwrap())
     }
 
     /// An active connection to the merchant's own account.
     pub fn connect(&self) -> String {
         let id = self.invite();
-        let browser = "office".to_owned();
-        let landing = self
-            .ask::<Connection>(
+        let browser = "merchant".to_owned();
+        let answer = self
+            .call::<Connection>(
                 &id,
                 connection::Command::Start {
                     browser: browser.clone(),
                 },
             )
             .unwrap();
-        let url = Url::parse(landing["Redirect"].as_str().unwrap()).unwrap();
-        let consent = self
-            .stage
-            .bank
-            .borrow_mut()
-            .consent(Login::Single, "aisp", self.stage.now());
-        let arrival = Arrival {
+        let url = Url::parse(answer["Redirect"].as_str().unwrap()).unwrap();
+        let consent =
+            self.harness
+                .bank
+                .borrow_mut()
+                .consent(Login::Single, "aisp", self.harness.now());
+        let params = Arrival {
             browser: Browser(vec![browser]),
             state: url
                 .query_pairs()
@@ -130,7 +134,7 @@ impl Office {
             code: Some(Secret::new(format!("code-{consent}"))),
             error: None,
         };
-        self.ask::<Connection>(&id, connection::Command::Callback(arrival))
+        self.call::<Connection>(&id, connection::Command::Callback(params))
             .unwrap();
         id
     }
@@ -143,7 +147,7 @@ impl Office {
     }
 
     pub fn reconcile(&self, connection: &str) {
-        self.ask::<Connection>(connection, self.task(Task::Reconcile))
+        self.call::<Connection>(connection, self.task(Task::Reconcile))
             .unwrap();
     }
 
@@ -153,7 +157,7 @@ impl Office {
             "amount": { "value": amount, "currency": "CZK" },
             "creditDebitIndicator": "CRDT",
             "status": "BOOK",
-            "bookingDate": { "date": date::iso(date::in_prague(self.stage.now())) },
+            "bookingDate": { "date": date::iso(date::in_prague(self.harness.now())) },
             "entryDetails": { "transactionDetails": {
                 "relatedParties": {
                     "debtor": { "name": "Sender Ltd" },
@@ -168,11 +172,11 @@ impl Office {
         })
     }
 
-    pub fn book(&self, entry: Value) {
-        self.stage.bank.borrow_mut().statement.push(entry);
+    pub fn add_to_statement(&self, entry: Value) {
+        self.harness.bank.borrow_mut().statement.push(entry);
     }
 
-    pub fn book_id(&self) -> String {
+    pub fn ledger_id(&self) -> String {
         book::id_of(&self.merchant_id)
     }
 
@@ -184,8 +188,8 @@ impl Office {
             let query = CreditQuery::read(
                 &Url::parse(&format!("https://edge.example/?cursor={next}")).unwrap(),
             )?;
-            let page = self.ask::<Book>(
-                &self.book_id(),
+            let page = self.call::<Book>(
+                &self.ledger_id(),
                 book::Command::List {
                     merchant_id: self.merchant_id.clone(),
                     query,
@@ -197,16 +201,16 @@ impl Office {
         Ok(credits)
     }
 
-    /// The types of the webhooks about one thing that the shop has taken, with their times.
-    pub fn heard(&self, id: &str) -> Vec<(String, Millis)> {
-        let posts = self.stage.posts.borrow();
-        let accepted = posts
+    /// The type and time of each webhook about `id` that the shop has accepted.
+    pub fn accepted_webhooks(&self, id: &str) -> Vec<(String, Millis)> {
+        let webhooks = self.harness.webhooks.borrow();
+        let accepted = webhooks
             .iter()
-            .filter(|post| post.accepted && post.message.body.contains(id));
-        let events = accepted.map(|post| {
+            .filter(|attempt| attempt.accepted && attempt.message.body.contains(id));
+        let events = accepted.map(|attempt| {
             (
-                serde_json::from_str::<Value>(&post.message.body).unwrap(),
-                post.at,
+                serde_json::from_str::<Value>(&attempt.message.body).unwrap(),
+                attempt.at,
             )
         });
         let own = events.filter(|(event, _)| event["data"]["id"] == id);

@@ -1,4 +1,4 @@
-//! The model bank's API. It goes by the method and the path, as the real one does.
+//! The model bank's API. It routes by the method and the path, as the real one does.
 
 use std::collections::BTreeMap;
 
@@ -10,32 +10,32 @@ use shared::date;
 use super::clients::EMPTY;
 use super::order::{Order, State};
 use super::{Bank, number_in};
-use crate::stage::settings::{CLIENT_SECRET, SECRET};
+use crate::harness::settings::{CLIENT_SECRET, SECRET};
 
-/// Something that the bank itself does to one call. It does nothing to a call that it cannot fit.
+/// A fault inside the bank, for one call. It has no effect on a call that it does not apply to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Quirk {
-    LapsedToken,
-    LapsedSignId,
+pub enum BankFault {
+    ExpiredToken,
+    ExpiredSignId,
     RefusedDate,
     RefusedAccount,
     UnknownStatus,
     /// The status before the true one, as from a replica that lags.
     StaleStatus,
     /// ACTC, whatever has happened since.
-    FirstStatus,
+    InitialStatus,
     NoAccounts,
 }
 
-impl Quirk {
+impl BankFault {
     pub const ALL: [Self; 8] = [
-        Self::LapsedToken,
-        Self::LapsedSignId,
+        Self::ExpiredToken,
+        Self::ExpiredSignId,
         Self::RefusedDate,
         Self::RefusedAccount,
         Self::UnknownStatus,
         Self::StaleStatus,
-        Self::FirstStatus,
+        Self::InitialStatus,
         Self::NoAccounts,
     ];
 }
@@ -53,19 +53,19 @@ pub fn refusal(status: u16, code: &str) -> Response {
 #[derive(Clone, Copy)]
 struct Call {
     consent: usize,
-    quirk: Option<Quirk>,
+    fault: Option<BankFault>,
     now: Millis,
 }
 
 type Reply = Result<Value, Response>;
 
 impl Bank {
-    pub fn serve(&mut self, request: &Request, quirk: Option<Quirk>, now: Millis) -> Response {
+    pub fn serve(&mut self, request: &Request, fault: Option<BankFault>, now: Millis) -> Response {
         self.calls.push((now, request.operation));
         if let Some(response) = self.overrides.get(request.operation) {
             return response.clone();
         }
-        let (status, body) = match self.route(request, quirk, now) {
+        let (status, body) = match self.route(request, fault, now) {
             Ok(Value::Null) => (204, String::new()),
             Ok(reply) => (200, reply.to_string()),
             Err(refusal) => return refusal,
@@ -77,18 +77,18 @@ impl Bank {
         }
     }
 
-    fn route(&mut self, request: &Request, quirk: Option<Quirk>, now: Millis) -> Reply {
+    fn route(&mut self, request: &Request, fault: Option<BankFault>, now: Millis) -> Reply {
         let body = request.body.as_deref().unwrap_or_default();
         let path: Vec<&str> = request.url.path_segments().unwrap().collect();
         if path == ["oauth2", "token"] {
             return self.token(body, now);
         }
         let consent = self
-            .bearer(request, quirk, now)
+            .bearer(request, fault, now)
             .ok_or_else(|| refusal(403, "FORBIDDEN"))?;
         let call = Call {
             consent,
-            quirk,
+            fault,
             now,
         };
         match (request.method, path.strip_prefix(&["api", "v1"]).unwrap()) {
@@ -136,47 +136,53 @@ impl Bank {
         let number = number_in(code.unwrap_or_else(|| &form["refresh_token"])).unwrap();
         let consent = &mut self.consents[number];
         let is_spent = consent.is_redeemed || now >= consent.given_at + 10 * MINUTE;
-        if !consent.holds(now) || (code.is_some() && is_spent) {
+        if !consent.is_valid(now) || (code.is_some() && is_spent) {
             return Err(refusal(400, "invalid_grant"));
         }
         consent.is_redeemed = true;
-        self.tokens.push((number, now + self.habits.token_lifetime));
+        self.tokens
+            .push((number, now + self.behaviour.token_lifetime));
         Ok(json!({
             "access_token": format!("{SECRET}-access-{}", self.tokens.len() - 1),
-            "expires_in": self.habits.token_lifetime / SECOND,
+            "expires_in": self.behaviour.token_lifetime / SECOND,
             "refresh_token": code.map(|_| format!("{SECRET}-refresh-{number}")),
             "scope": consent.scope,
         }))
     }
 
-    fn bearer(&mut self, request: &Request, quirk: Option<Quirk>, now: Millis) -> Option<usize> {
+    fn bearer(
+        &mut self,
+        request: &Request,
+        fault: Option<BankFault>,
+        now: Millis,
+    ) -> Option<usize> {
         let (_, header) = request
             .headers
             .iter()
             .find(|(name, _)| *name == "Authorization")?;
         let (consent, ends_at) = self.tokens.get_mut(number_in(header)?)?;
-        if quirk == Some(Quirk::LapsedToken) {
+        if fault == Some(BankFault::ExpiredToken) {
             *ends_at = now;
         }
-        (now < *ends_at && self.consents[*consent].holds(now)).then_some(*consent)
+        (now < *ends_at && self.consents[*consent].is_valid(now)).then_some(*consent)
     }
 
-    /// An account's name gives away the consent that listed it.
+    /// An account's name identifies the consent that listed it, so that tests can detect a leak.
     fn accounts(&self, call: Call) -> Value {
         let numbers = self.consents[call.consent]
             .login
             .accounts()
             .iter()
             .enumerate();
-        let listed = numbers.filter(|_| call.quirk != Some(Quirk::NoAccounts));
-        let accounts = listed.map(|(place, number)| {
+        let listed = numbers.filter(|_| call.fault != Some(BankFault::NoAccounts));
+        let accounts = listed.map(|(index, number)| {
             let form = if number.starts_with("CZ") {
                 "iban"
             } else {
                 "other"
             };
             json!({
-                "id": format!("account-{place}"),
+                "id": format!("account-{index}"),
                 "nameI18N": format!("consent-{}", call.consent),
                 "identification": { form: number },
                 "currency": "CZK",
@@ -192,14 +198,15 @@ impl Bank {
             .as_str()
             .or(account["other"]["identification"].as_str());
         let debtor = debtor.unwrap().to_owned();
-        if !login.accounts().contains(&debtor.as_str()) || call.quirk == Some(Quirk::RefusedAccount)
+        if !login.accounts().contains(&debtor.as_str())
+            || call.fault == Some(BankFault::RefusedAccount)
         {
             return Err(refusal(400, "AC02"));
         }
         let day = date::parse(request["requestedExecutionDate"].as_str().unwrap()).unwrap();
         let today = date::in_prague(call.now);
-        let is_closed = day == today && self.habits.refuses_today;
-        if day < today || is_closed || call.quirk == Some(Quirk::RefusedDate) {
+        let is_closed = day == today && self.behaviour.refuses_today;
+        if day < today || is_closed || call.fault == Some(BankFault::RefusedDate) {
             return Err(refusal(400, "DT01"));
         }
         let mut order = Order {
@@ -208,11 +215,11 @@ impl Bank {
             request,
             state: State::Waiting,
             reported: Vec::new(),
-            reached_by: vec![call.consent],
+            accessed_by: vec![call.consent],
             sign_ids: Vec::new(),
-            step: self.habits.step,
+            step: self.behaviour.step,
         };
-        let gives_sign_id = self.habits.create_gives_sign_id;
+        let gives_sign_id = self.behaviour.create_gives_sign_id;
         let sign_id = gives_sign_id.then(|| order.new_sign_id(call.consent, call.now));
         let id = format!("order-{}", self.orders.len());
         self.orders.push(order);
@@ -223,19 +230,19 @@ impl Bank {
     }
 
     fn order(&mut self, id: &str, call: Call) -> Result<&mut Order, Response> {
-        let (login, habits) = (self.consents[call.consent].login, self.habits);
+        let (login, behaviour) = (self.consents[call.consent].login, self.behaviour);
         let is_visible = |order: &&mut Order| {
             let is_shared =
-                habits.shares_orders && login.accounts().contains(&order.debtor.as_str());
+                behaviour.shares_orders && login.accounts().contains(&order.debtor.as_str());
             (order.login == login || is_shared)
-                && (order.state != State::Deleted || habits.shows_deleted)
+                && (order.state != State::Deleted || behaviour.shows_deleted)
         };
         let order = number_in(id).and_then(|number| self.orders.get_mut(number));
         let order = order
             .filter(is_visible)
             .ok_or_else(|| refusal(404, "TRANSACTION_MISSING"))?;
-        if !order.reached_by.contains(&call.consent) {
-            order.reached_by.push(call.consent);
+        if !order.accessed_by.contains(&call.consent) {
+            order.accessed_by.push(call.consent);
         }
         Ok(order)
     }
@@ -248,12 +255,14 @@ fn waiting(order: &mut Order) -> Result<&mut Order, Response> {
 }
 
 fn status(order: &mut Order, call: Call) -> Value {
-    let status = match (call.quirk, order.status(call.now)) {
-        (Some(Quirk::UnknownStatus), "ACTC" | "ACSC") => "OTHR",
-        (Some(Quirk::UnknownStatus), _) => "ACWC",
-        (Some(Quirk::FirstStatus), _) | (Some(Quirk::StaleStatus), "PDNG" | "ACCR") => "ACTC",
-        (Some(Quirk::StaleStatus), "ACSP") => "PDNG",
-        (Some(Quirk::StaleStatus), "ACSC" | "RJCT") => "ACSP",
+    let status = match (call.fault, order.status(call.now)) {
+        (Some(BankFault::UnknownStatus), "ACTC" | "ACSC") => "OTHR",
+        (Some(BankFault::UnknownStatus), _) => "ACWC",
+        (Some(BankFault::InitialStatus), _) | (Some(BankFault::StaleStatus), "PDNG" | "ACCR") => {
+            "ACTC"
+        }
+        (Some(BankFault::StaleStatus), "ACSP") => "PDNG",
+        (Some(BankFault::StaleStatus), "ACSC" | "RJCT") => "ACSP",
         (_, status) => status,
     };
     order.reported.push(status);
@@ -262,7 +271,7 @@ fn status(order: &mut Order, call: Call) -> Value {
 
 fn sign_state(order: &mut Order, sign_id: &str, call: Call) -> Result<&'static str, Response> {
     let request = &mut order.sign_ids[number_in(sign_id).unwrap()];
-    if call.quirk == Some(Quirk::LapsedSignId) {
+    if call.fault == Some(BankFault::ExpiredSignId) {
         request.ends_at = call.now;
     }
     match order.state {

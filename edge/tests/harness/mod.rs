@@ -1,13 +1,13 @@
-//! A seeded world in virtual time, for any kind of record: a bank, a shop's endpoint, D1 and the
-//! storage of Durable Objects. All of it runs on one thread, so a seed always gives the same run.
+//! A seeded test harness in virtual time. It simulates a bank, a shop's webhook endpoint, D1 and
+//! Durable Object storage. All of it runs on one thread, so a seed always gives the same run.
 
 pub mod bank;
 pub mod executor;
+pub mod faults;
 pub mod network;
 pub mod object;
+mod platform;
 pub mod settings;
-pub mod weather;
-mod world;
 
 use std::any::Any;
 use std::cell::{Cell, RefCell};
@@ -29,26 +29,26 @@ use serde::de::DeserializeOwned;
 
 use self::bank::Bank;
 use self::executor::Executor;
+use self::faults::FaultRates;
 use self::network::Fault;
 use self::object::Object;
-use self::weather::Weather;
 
 /// Monday 11 January 2027, 10:00 in Prague.
 pub const START: Millis = 1_799_658_000_000;
 
-pub struct Stage {
+pub struct Harness {
     pub executor: Executor,
-    pub dice: Dice,
+    pub random: SeededRandom,
     pub config: RefCell<Rc<Config>>,
-    pub weather: Cell<Weather>,
+    pub faults: Cell<FaultRates>,
     pub bank: RefCell<Bank>,
     pub merchant: RefCell<Merchant>,
-    /// All that reached the shop's endpoint, oldest first.
-    pub posts: RefCell<Vec<Post>>,
+    /// Every webhook that reached the shop's endpoint, oldest first.
+    pub webhooks: RefCell<Vec<WebhookAttempt>>,
     /// D1's lists, by id.
     pub rows: RefCell<BTreeMap<String, Row>>,
     pub warnings: RefCell<Vec<String>>,
-    /// How often each noteworthy thing has happened.
+    /// Coverage counters: how often each labelled situation has occurred.
     pub counts: RefCell<BTreeMap<&'static str, u64>>,
     pub is_traced: Cell<bool>,
     last_fault: Cell<Option<Fault>>,
@@ -56,38 +56,38 @@ pub struct Stage {
     objects: RefCell<BTreeMap<String, Rc<dyn Any>>>,
 }
 
-pub struct Post {
+pub struct WebhookAttempt {
     pub at: Millis,
     pub message: Message,
     /// Whether the endpoint took it, though its answer may have been lost.
     pub accepted: bool,
 }
 
-impl Stage {
-    /// A world in which nothing fails, until its weather is changed.
+impl Harness {
+    /// A harness in which nothing fails until `faults` is set.
     pub fn new(seed: u64) -> Rc<Self> {
-        let dice = Dice(RefCell::new(Rng::with_seed(seed)));
+        let random = SeededRandom(RefCell::new(Rng::with_seed(seed)));
         let config = settings::config(&[]);
-        let at = Moment {
+        let context = Moment {
             now: START,
             config: &config,
         };
-        let (merchant, _) = Merchant::create(settings::MERCHANT, at, &dice).unwrap();
-        let order = dice.0.borrow_mut().fork();
+        let (merchant, _) = Merchant::create(settings::MERCHANT, context, &random).unwrap();
+        let scheduler_rng = random.0.borrow_mut().fork();
         Rc::new(Self {
-            executor: Executor::new(START, order),
+            executor: Executor::new(START, scheduler_rng),
             config: RefCell::new(Rc::new(config)),
-            weather: Cell::default(),
+            faults: Cell::default(),
             bank: RefCell::default(),
             merchant: RefCell::new(merchant),
-            posts: RefCell::default(),
+            webhooks: RefCell::default(),
             rows: RefCell::default(),
             warnings: RefCell::default(),
             counts: RefCell::default(),
             is_traced: Cell::new(false),
             last_fault: Cell::new(None),
             objects: RefCell::default(),
-            dice,
+            random,
         })
     }
 
@@ -99,14 +99,14 @@ impl Stage {
         object.clone().downcast().unwrap()
     }
 
-    /// Tasks and objects hold the stage that holds them, so nothing is freed without this.
-    pub fn strike(&self) {
+    /// Drops every task and object, which breaks their `Rc` cycles with the harness.
+    pub fn tear_down(&self) {
         self.executor.clear();
         self.objects.take();
     }
 
-    /// Sends a command from outside, and runs the stage until it is answered.
-    pub fn ask_now<E: Entity, T: DeserializeOwned + 'static>(
+    /// Sends a command from outside, and runs the executor until it is answered.
+    pub fn call_blocking<E: Entity, T: DeserializeOwned + 'static>(
         &self,
         object: Rc<Object<E>>,
         command: E::Command,
@@ -114,7 +114,7 @@ impl Stage {
         let answer = Rc::new(Cell::new(None));
         let slot = answer.clone();
         self.executor
-            .spawn(async move { slot.set(Some(object.ask(&command).await)) });
+            .spawn(async move { slot.set(Some(object.call(&command).await)) });
         let limit = self.now() + HOUR;
         loop {
             assert!(self.executor.step(limit), "no answer comes");
@@ -148,11 +148,11 @@ impl Stage {
     }
 }
 
-pub struct Dice(RefCell<Rng>);
+pub struct SeededRandom(RefCell<Rng>);
 
-impl Dice {
-    pub fn percent(&self, chance: u32) -> bool {
-        chance > 0 && self.0.borrow_mut().u32(..100) < chance
+impl SeededRandom {
+    pub fn percent(&self, rate: u32) -> bool {
+        rate > 0 && self.0.borrow_mut().u32(..100) < rate
     }
 
     pub fn within(&self, range: RangeInclusive<i64>) -> i64 {
@@ -168,7 +168,7 @@ impl Dice {
     }
 }
 
-impl Chance for Dice {
+impl Chance for SeededRandom {
     fn bytes(&self) -> [u8; 32] {
         let mut bytes = [0; 32];
         self.0.borrow_mut().fill(&mut bytes);

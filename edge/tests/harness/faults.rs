@@ -1,12 +1,12 @@
-//! How much goes wrong.
+//! How often each kind of fault is injected.
 
 use edge::time::{Millis, SECOND};
 
-use super::Stage;
+use super::Harness;
 
-/// Each is a chance in percent. The default is a world in which nothing fails.
+/// Each is a probability in percent. By default nothing fails.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Weather {
+pub struct FaultRates {
     /// That a call to the bank suffers a fault.
     pub bank: u32,
     pub endpoint: u32,
@@ -22,10 +22,11 @@ pub struct Weather {
     pub late_alarms: u32,
 }
 
-impl Stage {
-    /// One way over the network.
+impl Harness {
+    /// A random one-way network delay.
     pub fn latency(&self) -> Millis {
-        let is_slow = self.dice.percent(self.weather.get().slowness);
-        self.dice.within(1..=if is_slow { 4 * SECOND } else { 40 })
+        let is_slow = self.random.percent(self.faults.get().slowness);
+        self.random
+            .within(1..=if is_slow { 4 * SECOND } else { 40 })
     }
 }

@@ -16,37 +16,37 @@ use shared::payer::{Submission, View};
 use shared::{Draft, date};
 use url::Url;
 
-use crate::stage::bank::clients::Login;
-use crate::stage::object::Object;
-use crate::stage::weather::Weather;
-use crate::stage::{Stage, settings};
+use crate::harness::bank::clients::Login;
+use crate::harness::faults::FaultRates;
+use crate::harness::object::Object;
+use crate::harness::{Harness, settings};
 
-pub struct Case {
-    pub stage: Rc<Stage>,
+pub struct PaymentDriver {
+    pub harness: Rc<Harness>,
     pub payment: Rc<Object<Payment>>,
 }
 
-impl Drop for Case {
+impl Drop for PaymentDriver {
     fn drop(&mut self) {
-        self.stage.strike();
+        self.harness.tear_down();
     }
 }
 
-impl Case {
+impl PaymentDriver {
     /// An object that holds nothing yet.
     pub fn empty() -> Self {
-        let stage = Stage::new(1);
+        let harness = Harness::new(1);
         Self {
-            payment: Object::new(&stage),
-            stage,
+            payment: Object::new(&harness),
+            harness,
         }
     }
 
     /// A payment of 100 CZK that lasts 30 days, with `fields` on top.
     pub fn new(fields: &Value) -> Self {
-        let case = Self::empty();
-        case.ask::<Value>(case.creation(fields)).unwrap();
-        case
+        let driver = Self::empty();
+        driver.call::<Value>(driver.creation(fields)).unwrap();
+        driver
     }
 
     /// The request for such a payment. It has an idempotency key, so it can be repeated.
@@ -55,42 +55,42 @@ impl Case {
         body.as_object_mut()
             .unwrap()
             .extend(fields.as_object().unwrap().clone());
-        let merchant = self.stage.merchant.borrow().clone();
+        let merchant = self.harness.merchant.borrow().clone();
         let input = Input::json(&body.to_string()).unwrap();
         Command::Create(Creation {
-            id: merchant.new_id("pay_", Some("key"), &self.stage.dice),
+            id: merchant.new_id("pay_", Some("key"), &self.harness.random),
             merchant_id: merchant.id.clone(),
             fingerprint: input.fingerprint(),
             new: Box::new(NewPayment::read(
                 input,
                 &merchant,
-                date::in_prague(self.stage.now()),
+                date::in_prague(self.harness.now()),
             )),
         })
     }
 
     /// Such a payment, whose order a payer has been sent to sign.
-    pub fn offered(fields: &Value) -> Self {
-        let case = Self::new(fields);
-        let url = case.log_in("single", Login::Single, None);
+    pub fn awaiting_signature(fields: &Value) -> Self {
+        let driver = Self::new(fields);
+        let url = driver.log_in("single", Login::Single, None);
         assert!(url.starts_with(settings::BANK), "{url}");
-        case
+        driver
     }
 
-    pub fn ask<T: DeserializeOwned + 'static>(&self, command: Command) -> Result<T, Problem> {
-        self.stage.ask_now(self.payment.clone(), command)
+    pub fn call<T: DeserializeOwned + 'static>(&self, command: Command) -> Result<T, Problem> {
+        self.harness.call_blocking(self.payment.clone(), command)
     }
 
     pub fn wait(&self, span: Millis) {
-        self.stage.executor.run_for(span);
+        self.harness.executor.run_for(span);
     }
 
     pub fn merchant_id(&self) -> String {
-        self.stage.merchant.borrow().id.clone()
+        self.harness.merchant.borrow().id.clone()
     }
 
     pub fn show(&self) -> Value {
-        self.ask(Command::Inquire(Inquiry {
+        self.call(Command::Inquire(Inquiry {
             merchant_id: self.merchant_id(),
             topic: Topic::Show,
         }))
@@ -98,7 +98,7 @@ impl Case {
     }
 
     pub fn cancel(&self) {
-        self.ask::<Value>(Command::Cancel {
+        self.call::<Value>(Command::Cancel {
             merchant_id: self.merchant_id(),
         })
         .unwrap();
@@ -106,7 +106,7 @@ impl Case {
 
     pub fn events(&self) -> Vec<Value> {
         let page: Value = self
-            .ask(Command::Inquire(Inquiry {
+            .call(Command::Inquire(Inquiry {
                 merchant_id: self.merchant_id(),
                 topic: Topic::Events,
             }))
@@ -116,14 +116,14 @@ impl Case {
 
     pub fn replay(&self, event: &Value) -> Result<Value, Problem> {
         let event_id = event["id"].as_str().unwrap().to_owned();
-        self.ask(Command::Inquire(Inquiry {
+        self.call(Command::Inquire(Inquiry {
             merchant_id: self.merchant_id(),
             topic: Topic::Replay { event_id },
         }))
     }
 
     pub fn view(&self, browser: &str) -> View {
-        self.ask(Command::View {
+        self.call(Command::View {
             browser: cookies(browser),
             origin: None,
         })
@@ -138,15 +138,15 @@ impl Case {
                 locale: None,
                 origin: None,
             };
-            parameter(&self.ask::<String>(command).unwrap(), "details").map(Sealed)
+            parameter(&self.call::<String>(command).unwrap(), "details").map(Sealed)
         });
-        let departure = Departure {
+        let params = Departure {
             browser: browser.to_owned(),
             details,
             locale: None,
         };
         parameter(
-            &self.ask::<String>(Command::Start(departure)).unwrap(),
+            &self.call::<String>(Command::Start(params)).unwrap(),
             "state",
         )
     }
@@ -154,18 +154,18 @@ impl Case {
     /// Consents at the bank and comes back. Gives the page that this leads to.
     pub fn consent(&self, browser: &str, login: Login, state: Option<String>) -> String {
         let number = self
-            .stage
+            .harness
             .bank
             .borrow_mut()
-            .consent(login, "aisp pisp", self.stage.now());
+            .consent(login, "aisp pisp", self.harness.now());
         let code = Some(Secret::new(format!("code-{number}")));
-        let arrival = Arrival {
+        let params = Arrival {
             browser: cookies(browser),
             state,
             code,
             error: None,
         };
-        self.ask(Command::Callback(arrival)).unwrap()
+        self.call(Command::Callback(params)).unwrap()
     }
 
     pub fn log_in(&self, browser: &str, login: Login, typed: Option<Draft>) -> String {
@@ -177,7 +177,7 @@ impl Case {
             details: None,
             account: Some(account.to_owned()),
         };
-        self.ask(Command::Authorize {
+        self.call(Command::Authorize {
             browser: cookies(browser),
             submission: Box::new(submission),
             locale: None,
@@ -186,8 +186,8 @@ impl Case {
 
     /// Signs the newest order, and never comes back.
     pub fn sign(&self) {
-        let mut bank = self.stage.bank.borrow_mut();
-        assert!(bank.orders.last_mut().unwrap().sign(self.stage.now()));
+        let mut bank = self.harness.bank.borrow_mut();
+        assert!(bank.orders.last_mut().unwrap().sign(self.harness.now()));
     }
 
     pub fn stored(&self) -> String {
@@ -201,30 +201,30 @@ impl Case {
     }
 
     /// Makes the bank give this reply to every such call, or its own again.
-    pub fn bank_answers(&self, operation: &'static str, response: Option<Response>) {
-        let overrides = &mut self.stage.bank.borrow_mut().overrides;
+    pub fn override_bank_reply(&self, operation: &'static str, response: Option<Response>) {
+        let overrides = &mut self.harness.bank.borrow_mut().overrides;
         overrides.remove(operation);
         overrides.extend(response.map(|response| (operation, response)));
     }
 
     /// When the bank got each such call.
-    pub fn calls(&self, operation: &str) -> Vec<Millis> {
-        let bank = self.stage.bank.borrow();
+    pub fn bank_calls(&self, operation: &str) -> Vec<Millis> {
+        let bank = self.harness.bank.borrow();
         let calls = bank.calls.iter().filter(|(_, each)| *each == operation);
         calls.map(|(at, _)| *at).collect()
     }
 
     pub fn set_endpoint_down(&self, is_down: bool) {
         let endpoint = if is_down { 100 } else { 0 };
-        self.stage.weather.set(Weather {
+        self.harness.faults.set(FaultRates {
             endpoint,
-            ..Weather::default()
+            ..FaultRates::default()
         });
     }
 
     /// Deploys other settings.
     pub fn configure(&self, changes: &[(&str, &str)]) {
-        self.stage
+        self.harness
             .config
             .replace(Rc::new(settings::config(changes)));
     }

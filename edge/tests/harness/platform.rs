@@ -1,4 +1,4 @@
-//! The stage as one life of one Durable Object sees it.
+//! The platform that one Durable Object instance runs on, from its start until it crashes.
 
 use std::rc::Rc;
 use std::time::Duration;
@@ -18,83 +18,90 @@ use futures_channel::oneshot;
 use serde::de::DeserializeOwned;
 use serde_json::value::RawValue;
 
-use super::executor::Life;
+use super::executor::TaskGroup;
 use super::object::Storage;
-use super::{Post, Stage};
+use super::{Harness, WebhookAttempt};
 
 #[derive(Clone)]
-pub struct Site {
-    stage: Rc<Stage>,
+pub struct TestPlatform {
+    harness: Rc<Harness>,
     storage: Rc<Storage>,
-    life: Life,
+    task_group: TaskGroup,
     config: Rc<Config>,
 }
 
-impl Site {
-    pub fn new(stage: &Rc<Stage>, storage: &Rc<Storage>, life: &Life) -> Self {
+impl TestPlatform {
+    pub fn new(harness: &Rc<Harness>, storage: &Rc<Storage>, task_group: &TaskGroup) -> Self {
         Self {
-            stage: stage.clone(),
+            harness: harness.clone(),
             storage: storage.clone(),
-            life: life.clone(),
-            config: stage.config(),
+            task_group: task_group.clone(),
+            config: harness.config(),
         }
     }
 
-    /// Nothing leaves an object that has crashed, though its step runs on to the next `await`.
-    async fn leave(&self, crash: &'static str) {
+    /// May schedule a crash during the call. An object that has already crashed runs on to its next
+    /// `await`, so it is blocked here before it can send anything.
+    async fn before_outbound_call(&self, crash_label: &'static str) {
         assert!(
-            self.life.is_over() || !self.storage.is_mid_transaction(),
-            "the shelf was changed without the record"
+            self.task_group.is_aborted() || !self.storage.is_mid_transaction(),
+            "an entry was changed without the record"
         );
-        if self.life.is_over() {
+        if self.task_group.is_aborted() {
             std::future::pending::<()>().await;
         }
-        if self.stage.dice.percent(self.stage.weather.get().crashes) {
-            let (stage, life) = (self.stage.clone(), self.life.clone());
-            self.stage.executor.spawn_in(&self.life, async move {
-                stage.sleep(stage.dice.within(0..=2)).await;
-                stage.count(crash);
-                life.end();
-            });
+        if self
+            .harness
+            .random
+            .percent(self.harness.faults.get().crashes)
+        {
+            let (harness, task_group) = (self.harness.clone(), self.task_group.clone());
+            self.harness
+                .executor
+                .spawn_in(&self.task_group, async move {
+                    harness.sleep(harness.random.within(0..=2)).await;
+                    harness.count(crash_label);
+                    task_group.abort();
+                });
         }
     }
 
     async fn database<T>(&self, query: impl FnOnce() -> T) -> Result<T, Problem> {
-        let stage = &self.stage;
-        self.leave("a crash in a D1 call").await;
-        stage.sleep(stage.latency()).await;
-        let fails = stage.dice.percent(stage.weather.get().database);
-        let result = (!fails || stage.dice.percent(50)).then(query);
-        stage.sleep(stage.latency()).await;
+        let harness = &self.harness;
+        self.before_outbound_call("a crash in a D1 call").await;
+        harness.sleep(harness.latency()).await;
+        let fails = harness.random.percent(harness.faults.get().database);
+        let result = (!fails || harness.random.percent(50)).then(query);
+        harness.sleep(harness.latency()).await;
         result
             .filter(|_| !fails)
             .ok_or_else(|| Problem::internal("D1 is down"))
     }
 }
 
-impl Chance for Site {
+impl Chance for TestPlatform {
     fn bytes(&self) -> [u8; 32] {
-        self.stage.dice.bytes()
+        self.harness.random.bytes()
     }
 }
 
-impl Transport for Site {
+impl Transport for TestPlatform {
     async fn send(&self, request: &Request) -> Result<Response, Unreachable> {
-        self.leave(match request.operation {
+        self.before_outbound_call(match request.operation {
             "create" => "a crash in mid-create",
             "delete" => "a crash in mid-delete",
             _ => "a crash in another bank call",
         })
         .await;
-        self.stage.call_bank(request).await
+        self.harness.call_bank(request).await
     }
 
     async fn pause(&self, duration: Duration) {
-        self.stage.sleep(span(duration)).await;
+        self.harness.sleep(span(duration)).await;
     }
 
     fn now(&self) -> Millis {
-        self.stage.now()
+        self.harness.now()
     }
 
     fn random(&self) -> u32 {
@@ -102,7 +109,7 @@ impl Transport for Site {
     }
 }
 
-impl World for Site {
+impl World for TestPlatform {
     fn config(&self) -> &Config {
         &self.config
     }
@@ -112,20 +119,20 @@ impl World for Site {
     }
 
     fn save(&self, record: &str, wake_at: Option<Millis>) -> Result<(), Problem> {
-        let stage = &self.stage;
-        if self.life.is_over() {
+        let harness = &self.harness;
+        if self.task_group.is_aborted() {
             return Err(Problem::internal("the object was reset"));
         }
-        if stage.dice.percent(stage.weather.get().storage) {
-            let (what, crashes, writes) = stage.dice.pick(&[
+        if harness.random.percent(harness.faults.get().storage) {
+            let (what, crashes, writes) = harness.random.pick(&[
                 ("a crash after a write", true, true),
                 ("a crash that loses a write", true, false),
                 ("a save fails", false, false),
             ]);
-            stage.count(what);
+            harness.count(what);
             // The runtime resets an object rather than keep half a transaction.
             if crashes || self.storage.is_mid_transaction() {
-                self.life.end();
+                self.task_group.abort();
             }
             if !writes {
                 self.storage.roll_back();
@@ -133,19 +140,19 @@ impl World for Site {
             }
         }
         self.storage.write(record);
-        self.storage.set_alarm(wake_at, stage);
+        self.storage.set_alarm(wake_at, harness);
         Ok(())
     }
 
     fn shelf_get(&self, key: &str) -> Result<Option<String>, Problem> {
-        Ok(self.storage.shelf.borrow().get(key).cloned())
+        Ok(self.storage.entries.borrow().get(key).cloned())
     }
 
     fn shelf_put(&self, key: &str, value: Option<&str>) -> Result<(), Problem> {
-        if self.life.is_over() {
+        if self.task_group.is_aborted() {
             return Err(Problem::internal("the object was reset"));
         }
-        self.storage.shelve(key, value);
+        self.storage.put_entry(key, value);
         Ok(())
     }
 
@@ -155,8 +162,8 @@ impl World for Site {
         after: Option<&str>,
         limit: usize,
     ) -> Result<Vec<String>, Problem> {
-        let items = self.storage.shelf.borrow();
-        let keys = items
+        let entries = self.storage.entries.borrow();
+        let keys = entries
             .range(prefix.to_owned()..)
             .map(|(key, _)| key)
             .take_while(|key| key.starts_with(prefix));
@@ -167,21 +174,22 @@ impl World for Site {
             .collect())
     }
 
-    /// The other object obeys in a task of its own, so it does even if this one has crashed.
+    /// The command is handled in a task of its own, so it finishes even if this object crashes.
     async fn ask<E: Entity, T: DeserializeOwned>(
         &self,
         id: &str,
         command: E::Command,
     ) -> Result<T, Problem> {
-        self.leave("a crash in a call to another object").await;
-        let (stage, object) = (&self.stage, self.stage.object::<E>(id));
+        self.before_outbound_call("a crash in a call to another object")
+            .await;
+        let (harness, object) = (&self.harness, self.harness.object::<E>(id));
         let (sender, answer) = oneshot::channel();
-        stage
+        harness
             .executor
-            .spawn(async move { drop(sender.send(object.ask::<Box<RawValue>>(&command).await)) });
+            .spawn(async move { drop(sender.send(object.call::<Box<RawValue>>(&command).await)) });
         let answer = answer.await.unwrap();
-        stage.sleep(stage.latency()).await;
-        if stage.dice.percent(stage.weather.get().database) {
+        harness.sleep(harness.latency()).await;
+        if harness.random.percent(harness.faults.get().database) {
             return Err(Problem::internal("the answer was lost"));
         }
         answer.map(|json| serde_json::from_str(json.get()).unwrap())
@@ -193,7 +201,7 @@ impl World for Site {
         keys: &[String],
     ) -> Result<Vec<Candidate>, Problem> {
         self.database(|| {
-            let rows = self.stage.rows.borrow();
+            let rows = self.harness.rows.borrow();
             let candidates = rows.values().filter_map(|row| row.candidate.clone());
             candidates.filter(|each| keys.contains(&each.key)).collect()
         })
@@ -201,31 +209,32 @@ impl World for Site {
     }
 
     fn spawn(&self, task: impl Future<Output = ()> + 'static) {
-        self.stage.executor.spawn_in(&self.life, task);
+        self.harness.executor.spawn_in(&self.task_group, task);
     }
 
     async fn merchant(&self, _id: &str) -> Result<Merchant, Problem> {
-        self.database(|| self.stage.merchant.borrow().clone()).await
+        self.database(|| self.harness.merchant.borrow().clone())
+            .await
     }
 
     async fn post(&self, message: &Message, timeout: Duration) -> Result<u16, String> {
-        let stage = &self.stage;
-        self.leave("a crash in a webhook").await;
-        let (accepted, status) = if stage.dice.percent(stage.weather.get().endpoint) {
-            let faults = [
+        let harness = &self.harness;
+        self.before_outbound_call("a crash in a webhook").await;
+        let (accepted, status) = if harness.random.percent(harness.faults.get().endpoint) {
+            let failures = [
                 (false, Some(500)),
                 (false, Some(302)),
                 (false, Some(404)),
                 (false, None),
             ];
-            stage.dice.pick(&faults)
+            harness.random.pick(&failures)
         } else {
-            let is_answer_lost = stage.dice.percent(stage.weather.get().endpoint);
+            let is_answer_lost = harness.random.percent(harness.faults.get().endpoint);
             (true, (!is_answer_lost).then_some(204))
         };
-        stage.trace(|| format!("webhook: {:.40} -> {status:?}", message.body));
-        stage.posts.borrow_mut().push(Post {
-            at: stage.now(),
+        harness.trace(|| format!("webhook: {:.40} -> {status:?}", message.body));
+        harness.webhooks.borrow_mut().push(WebhookAttempt {
+            at: harness.now(),
             message: Message {
                 url: message.url.clone(),
                 headers: message.headers.clone(),
@@ -233,15 +242,15 @@ impl World for Site {
             },
             accepted,
         });
-        stage
-            .sleep(status.map_or(span(timeout), |_| stage.latency()))
+        harness
+            .sleep(status.map_or(span(timeout), |_| harness.latency()))
             .await;
         status.ok_or_else(|| "No answer.".to_owned())
     }
 
     async fn list(&self, row: &Row) -> Result<(), Problem> {
         self.database(|| {
-            let mut rows = self.stage.rows.borrow_mut();
+            let mut rows = self.harness.rows.borrow_mut();
             if rows
                 .get(&row.id)
                 .is_none_or(|old| old.version < row.version)
@@ -253,7 +262,7 @@ impl World for Site {
     }
 
     fn warn(&self, what: &str, cause: &str) {
-        self.stage
+        self.harness
             .warnings
             .borrow_mut()
             .push(format!("{what}: {cause}"));

@@ -1,5 +1,5 @@
-//! The matcher inside the real book, connection and payments, on seeded statements that grow while
-//! they are read, under crashes and lost answers.
+//! The matcher inside the real ledger, connection and payments, on seeded statements that grow
+//! while they are read, under crashes and lost answers.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -9,8 +9,8 @@ use edge::payment::Payment;
 use edge::time::{DAY, HOUR, SECOND};
 use serde_json::{Value, json};
 
-use crate::office::{Office, reversal_of};
-use crate::stage::weather::Weather;
+use crate::harness::faults::FaultRates;
+use crate::merchant_driver::{MerchantDriver, reversal_of};
 
 const SEEDS: u64 = 300;
 /// Few, so that payments and entries often collide.
@@ -21,16 +21,16 @@ fn text(value: &Value) -> &str {
     value.as_str().unwrap_or_default()
 }
 
-/// Something happens on the merchant's account.
-fn post(office: &Office) {
-    let dice = &office.stage.dice;
-    let mut entry = office.entry(dice.pick(&AMOUNTS), dice.pick(&SYMBOLS));
-    let statement = &mut office.stage.bank.borrow_mut().statement;
-    let serial = format!("E{}", dice.within(0..=i64::MAX - 1));
-    if dice.percent(50) {
+/// Makes a random change to the merchant's statement.
+fn change_statement(driver: &MerchantDriver) {
+    let random = &driver.harness.random;
+    let mut entry = driver.entry(random.pick(&AMOUNTS), random.pick(&SYMBOLS));
+    let statement = &mut driver.harness.bank.borrow_mut().statement;
+    let serial = format!("E{}", random.within(0..=i64::MAX - 1));
+    if random.percent(50) {
         entry["entryReference"] = json!(serial);
     }
-    match dice.within(0..=9) {
+    match random.within(0..=9) {
         0 => entry["status"] = json!("PDNG"),
         1 => entry["creditDebitIndicator"] = json!("DBIT"),
         2 => entry = reversal_of(&entry),
@@ -50,36 +50,39 @@ fn post(office: &Office) {
 }
 
 /// Gives the payments, and the credits that the merchant tried to assign by hand.
-fn play(office: &Office) -> (Vec<String>, BTreeSet<String>) {
-    let (stage, dice) = (&office.stage, &office.stage.dice);
-    let payments: Vec<String> = (0..dice.within(1..=6))
-        .map(|_| office.payment(dice.pick(&AMOUNTS), dice.pick(&SYMBOLS)))
+fn run_scenario(driver: &MerchantDriver) -> (Vec<String>, BTreeSet<String>) {
+    let (harness, random) = (&driver.harness, &driver.harness.random);
+    let payments: Vec<String> = (0..random.within(1..=6))
+        .map(|_| driver.payment(random.pick(&AMOUNTS), random.pick(&SYMBOLS)))
         .collect();
-    let connections = [office.connect(), office.connect()];
-    for _ in 0..dice.within(0..=25) {
-        post(office);
+    let connections = [driver.connect(), driver.connect()];
+    for _ in 0..random.within(0..=25) {
+        change_statement(driver);
     }
     let mut by_hand = BTreeSet::new();
-    stage.weather.set(Weather {
+    harness.faults.set(FaultRates {
         crashes: 4,
         storage: 2,
         database: 5,
         endpoint: 20,
-        ..Weather::default()
+        ..FaultRates::default()
     });
     for _ in 0..40 {
-        match dice.within(0..=9) {
-            0..=4 => post(office),
+        match random.within(0..=9) {
+            0..=4 => change_statement(driver),
             5..=7 => {
-                office.tell::<Connection>(&dice.pick(&connections), office.task(Task::Reconcile));
+                driver.spawn_call::<Connection>(
+                    &random.pick(&connections),
+                    driver.task(Task::Reconcile),
+                );
             }
             _ => {
-                if let Some(credit) = dice.any(&office.credits().unwrap_or_default()) {
+                if let Some(credit) = random.any(&driver.credits().unwrap_or_default()) {
                     let credit_id = text(&credit["id"]).to_owned();
                     by_hand.insert(credit_id.clone());
-                    for payment in [dice.pick(&payments), dice.pick(&payments)] {
-                        office.tell::<Book>(
-                            &office.book_id(),
+                    for payment in [random.pick(&payments), random.pick(&payments)] {
+                        driver.spawn_call::<Book>(
+                            &driver.ledger_id(),
                             Command::Assign {
                                 credit_id: credit_id.clone(),
                                 payment,
@@ -89,29 +92,29 @@ fn play(office: &Office) -> (Vec<String>, BTreeSet<String>) {
                 }
             }
         }
-        office.wait(dice.pick(&[1, 20, 200, 30 * SECOND]));
+        driver.wait(random.pick(&[1, 20, 200, 30 * SECOND]));
     }
-    stage.weather.set(Weather::default());
-    office.wait(DAY);
+    harness.faults.set(FaultRates::default());
+    driver.wait(DAY);
     (payments, by_hand)
 }
 
-fn audit(
-    office: &Office,
+fn check_invariants(
+    driver: &MerchantDriver,
     payments: &[String],
     by_hand: &BTreeSet<String>,
     seen: &mut BTreeSet<String>,
 ) {
-    let credits = office.credits().unwrap();
-    let mut unfiled = BTreeMap::<_, i32>::new();
-    for entry in &office.stage.bank.borrow().statement {
+    let credits = driver.credits().unwrap();
+    let mut unrecorded = BTreeMap::<_, i32>::new();
+    for entry in &driver.harness.bank.borrow().statement {
         let is_reversal = entry["reversalIndicator"] == true;
         if entry["status"] == "BOOK" && (entry["creditDebitIndicator"] == "CRDT" || is_reversal) {
-            let marks =
+            let remittance =
                 &entry["entryDetails"]["transactionDetails"]["remittanceInformation"]["structured"];
-            let symbol =
-                text(&marks["creditorReferenceInformation"]["reference"][0]).replace("VS:", "");
-            *unfiled
+            let symbol = text(&remittance["creditorReferenceInformation"]["reference"][0])
+                .replace("VS:", "");
+            *unrecorded
                 .entry((
                     text(&entry["amount"]["value"]).to_owned(),
                     symbol,
@@ -126,13 +129,13 @@ fn audit(
             text(&credit["variable_symbol"]).to_owned(),
             credit["reversal"] == true,
         );
-        *unfiled.entry(key).or_default() -= 1;
+        *unrecorded.entry(key).or_default() -= 1;
         assert_ne!(credit["status"], "pending", "a credit is left undecided");
         if credit["status"] != "matched" {
             let event = format!("credit.{}", text(&credit["status"]));
             assert!(
-                office
-                    .heard(text(&credit["id"]))
+                driver
+                    .accepted_webhooks(text(&credit["id"]))
                     .iter()
                     .any(|(kind, _)| *kind == event),
                 "no {event}"
@@ -141,13 +144,13 @@ fn audit(
         seen.extend([&credit["status"], &credit["reason"]].map(|value| text(value).to_owned()));
     }
     assert!(
-        unfiled.values().all(|left| *left == 0),
-        "dropped (above 0) or counted twice: {unfiled:?}"
+        unrecorded.values().all(|left| *left == 0),
+        "dropped (above 0) or counted twice: {unrecorded:?}"
     );
 
     let mut settling = BTreeSet::new();
     for id in payments {
-        let payment = office.show::<Payment>(id);
+        let payment = driver.show::<Payment>(id);
         let own: Vec<&Value> = credits
             .iter()
             .filter(|credit| credit["payment"] == **id && credit["status"] == "matched")
@@ -156,7 +159,7 @@ fn audit(
         assert_eq!(
             own.len(),
             usize::from(is_paid),
-            "the book and the payment disagree"
+            "the ledger and the payment disagree"
         );
         if let Some(credit_id) = payment["credit"].as_str() {
             assert!(
@@ -182,9 +185,9 @@ fn no_credit_settles_two_payments_is_counted_twice_or_is_dropped() {
     let mut seen = BTreeSet::new();
     for seed in 0..SEEDS {
         println!("seed {seed}");
-        let office = Office::new(seed);
-        let (payments, by_hand) = play(&office);
-        audit(&office, &payments, &by_hand, &mut seen);
+        let driver = MerchantDriver::new(seed);
+        let (payments, by_hand) = run_scenario(&driver);
+        check_invariants(&driver, &payments, &by_hand, &mut seen);
     }
     for outcome in [
         "matched",
@@ -202,85 +205,85 @@ fn no_credit_settles_two_payments_is_counted_twice_or_is_dropped() {
 
 #[test]
 fn of_twin_payments_the_one_whose_payer_chose_a_transfer_is_settled() {
-    let office = Office::new(1);
-    let [idle, chosen] = ["7", "7"].map(|symbol| office.payment("100.00", symbol));
+    let driver = MerchantDriver::new(1);
+    let [idle, chosen] = ["7", "7"].map(|symbol| driver.payment("100.00", symbol));
     let choice = edge::payment::Command::Transfer {
         typed: Box::default(),
         locale: None,
         origin: None,
     };
-    office.ask::<Payment>(&chosen, choice).unwrap();
-    office.book(office.entry("100.00", "7"));
-    office.reconcile(&office.connect());
+    driver.call::<Payment>(&chosen, choice).unwrap();
+    driver.add_to_statement(driver.entry("100.00", "7"));
+    driver.reconcile(&driver.connect());
     assert_eq!(
-        [idle, chosen].map(|id| office.show::<Payment>(&id)["status"].clone()),
+        [idle, chosen].map(|id| driver.show::<Payment>(&id)["status"].clone()),
         ["open", "settled"]
     );
 }
 
 #[test]
 fn money_that_the_bank_converted_settles_by_what_the_payer_sent() {
-    let office = Office::new(1);
+    let driver = MerchantDriver::new(1);
     let body = json!({ "amount": "10.00", "currency": "EUR", "symbols": { "variable": "7" } });
-    let payment = office.create::<Payment>(office.new_payment(&body));
-    let mut entry = office.entry("248.30", "7");
+    let payment = driver.create::<Payment>(driver.new_payment(&body));
+    let mut entry = driver.entry("248.30", "7");
     entry["entryDetails"]["transactionDetails"]["amountDetails"] =
         json!({ "instructedAmount": { "amount": { "value": 10, "currency": "EUR" } } });
-    office.book(entry);
-    office.reconcile(&office.connect());
+    driver.add_to_statement(entry);
+    driver.reconcile(&driver.connect());
     assert_eq!(
-        office.show::<Payment>(&payment)["refundable_amount"],
+        driver.show::<Payment>(&payment)["refundable_amount"],
         "10.00"
     );
 }
 
 #[test]
 fn a_payment_can_be_paid_anew_after_a_reversal() {
-    let office = Office::new(1);
+    let driver = MerchantDriver::new(1);
     let (payment, connection, entry) = (
-        office.payment("100.00", "7"),
-        office.connect(),
-        office.entry("100.00", "7"),
+        driver.payment("100.00", "7"),
+        driver.connect(),
+        driver.entry("100.00", "7"),
     );
     for entry in [entry.clone(), reversal_of(&entry), entry] {
-        office.book(entry);
-        office.reconcile(&connection);
-        office.wait(SECOND);
+        driver.add_to_statement(entry);
+        driver.reconcile(&connection);
+        driver.wait(SECOND);
     }
-    let heard: Vec<String> = office
-        .heard(&payment)
+    let kinds: Vec<String> = driver
+        .accepted_webhooks(&payment)
         .into_iter()
         .map(|(kind, _)| kind)
         .collect();
     assert_eq!(
-        heard,
+        kinds,
         ["payment.settled", "payment.reversed", "payment.settled"]
     );
 }
 
 #[test]
 fn the_sender_is_erased_after_the_retention_period() {
-    let office = Office::new(1);
-    let payment = office.payment("100.00", "7");
+    let driver = MerchantDriver::new(1);
+    let payment = driver.payment("100.00", "7");
     for symbol in ["7", "8"] {
-        office.book(office.entry("100.00", symbol));
+        driver.add_to_statement(driver.entry("100.00", symbol));
     }
-    office.reconcile(&office.connect());
+    driver.reconcile(&driver.connect());
     let stored = || {
-        let (book, payment) = (
-            office.stage.object::<Book>(&office.book_id()),
-            office.stage.object::<Payment>(&payment),
+        let (ledger, payment) = (
+            driver.harness.object::<Book>(&driver.ledger_id()),
+            driver.harness.object::<Payment>(&payment),
         );
         format!(
             "{:?} {:?}",
-            book.storage.shelf.borrow(),
+            ledger.storage.entries.borrow(),
             payment.storage.record.borrow()
         )
     };
     assert!(stored().contains("4749726565"));
-    office.wait(office.stage.config().retention + HOUR);
-    for trace in ["4749726565", "Sender", "Thanks", "THANKS"] {
-        assert!(!stored().contains(trace), "{trace}");
+    driver.wait(driver.harness.config().retention + HOUR);
+    for detail in ["4749726565", "Sender", "Thanks", "THANKS"] {
+        assert!(!stored().contains(detail), "{detail}");
     }
-    assert_eq!(office.credits().unwrap().len(), 2);
+    assert_eq!(driver.credits().unwrap().len(), 2);
 }

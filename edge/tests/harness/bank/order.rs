@@ -14,8 +14,8 @@ pub struct Order {
     pub state: State,
     /// The statuses that the bank has answered with, oldest first.
     pub reported: Vec<&'static str>,
-    /// The consents that have reached it since a payer was last sent to sign it.
-    pub reached_by: Vec<usize>,
+    /// The consents that have accessed it since a payer was last sent to sign it.
+    pub accessed_by: Vec<usize>,
     pub(super) sign_ids: Vec<SignRequest>,
     pub(super) step: Millis,
 }
@@ -86,8 +86,8 @@ impl Order {
     }
 
     /// A payer has been sent to the page of this signId.
-    pub fn offered(&mut self, sign_id: usize) {
-        self.reached_by = vec![self.sign_ids[sign_id].consent];
+    pub fn sent_to_sign(&mut self, sign_id: usize) {
+        self.accessed_by = vec![self.sign_ids[sign_id].consent];
     }
 
     pub(super) fn new_sign_id(&mut self, consent: usize, now: Millis) -> String {

@@ -10,23 +10,23 @@ use std::task::{Context, Poll, Wake, Waker};
 use edge::time::{Millis, earliest};
 use fastrand::Rng;
 
-/// Tasks that end together, as those of a Durable Object do when it crashes.
+/// Tasks that are aborted together, as those of a Durable Object do when it crashes.
 #[derive(Clone, Default)]
-pub struct Life(std::rc::Rc<Cell<bool>>);
+pub struct TaskGroup(std::rc::Rc<Cell<bool>>);
 
-impl Life {
-    pub fn end(&self) {
+impl TaskGroup {
+    pub fn abort(&self) {
         self.0.set(true);
     }
 
-    pub fn is_over(&self) -> bool {
+    pub fn is_aborted(&self) -> bool {
         self.0.get()
     }
 }
 
 struct Task {
     future: Pin<Box<dyn Future<Output = ()>>>,
-    life: Life,
+    group: TaskGroup,
     woken: Arc<Flag>,
     deadline: Option<Millis>,
 }
@@ -42,18 +42,18 @@ impl Wake for Flag {
 pub struct Executor {
     now: Cell<Millis>,
     tasks: RefCell<Vec<Task>>,
-    /// The earliest moment that the running task waits for.
+    /// The earliest time that the running task waits for.
     deadline: Cell<Option<Millis>>,
-    order: RefCell<Rng>,
+    scheduler_rng: RefCell<Rng>,
 }
 
 impl Executor {
-    pub fn new(now: Millis, order: Rng) -> Self {
+    pub fn new(now: Millis, scheduler_rng: Rng) -> Self {
         Self {
             now: Cell::new(now),
             tasks: RefCell::default(),
             deadline: Cell::new(None),
-            order: RefCell::new(order),
+            scheduler_rng: RefCell::new(scheduler_rng),
         }
     }
 
@@ -62,34 +62,33 @@ impl Executor {
     }
 
     pub fn spawn(&self, task: impl Future<Output = ()> + 'static) {
-        self.spawn_in(&Life::default(), task);
+        self.spawn_in(&TaskGroup::default(), task);
     }
 
-    pub fn spawn_in(&self, life: &Life, task: impl Future<Output = ()> + 'static) {
+    pub fn spawn_in(&self, group: &TaskGroup, task: impl Future<Output = ()> + 'static) {
         self.tasks.borrow_mut().push(Task {
             future: Box::pin(task),
-            life: life.clone(),
+            group: group.clone(),
             woken: Arc::new(Flag(AtomicBool::new(true))),
             deadline: None,
         });
     }
 
-    pub async fn sleep_until(&self, moment: Millis) {
-        poll_fn(|_| self.poll_until(moment)).await;
+    pub async fn sleep_until(&self, at: Millis) {
+        poll_fn(|_| self.poll_until(at)).await;
     }
 
-    pub fn poll_until(&self, moment: Millis) -> Poll<()> {
-        if self.now() >= moment {
+    pub fn poll_until(&self, at: Millis) -> Poll<()> {
+        if self.now() >= at {
             return Poll::Ready(());
         }
-        self.deadline
-            .set(earliest([self.deadline.get(), Some(moment)]));
+        self.deadline.set(earliest([self.deadline.get(), Some(at)]));
         Poll::Pending
     }
 
     /// Runs one task up to its next `await`. False if none can run by `limit`.
     pub fn step(&self, limit: Millis) -> bool {
-        self.drop_tasks(|task| task.life.is_over());
+        self.drop_tasks(|task| task.group.is_aborted());
         let Some(mut task) = self.next_task(limit) else {
             return false;
         };
@@ -110,14 +109,14 @@ impl Executor {
         self.now.set(limit);
     }
 
-    /// Tasks hold the stage that holds them, so nothing is freed without this.
+    /// Drops every task, which breaks the `Rc` cycle between the tasks and the harness.
     pub fn clear(&self) {
         self.drop_tasks(|_| true);
     }
 
-    fn drop_tasks(&self, is_over: impl Fn(&Task) -> bool) {
+    fn drop_tasks(&self, should_drop: impl Fn(&Task) -> bool) {
         let mut tasks = self.tasks.borrow_mut();
-        tasks.retain(|task| !is_over(task));
+        tasks.retain(|task| !should_drop(task));
     }
 
     fn next_task(&self, limit: Millis) -> Option<Task> {
@@ -129,11 +128,11 @@ impl Executor {
         let next = earliest(tasks.iter().map(due)).filter(|next| *next <= limit)?;
         let is_ready = |task: &Task| due(task) == Some(next);
         let ready = tasks.iter().filter(|task| is_ready(task)).count();
-        let chosen = self.order.borrow_mut().usize(..ready);
-        let place = (0..tasks.len())
-            .filter(|place| is_ready(&tasks[*place]))
+        let chosen = self.scheduler_rng.borrow_mut().usize(..ready);
+        let index = (0..tasks.len())
+            .filter(|index| is_ready(&tasks[*index]))
             .nth(chosen)?;
         self.now.set(next);
-        Some(tasks.swap_remove(place))
+        Some(tasks.swap_remove(index))
     }
 }

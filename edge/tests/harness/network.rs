@@ -1,4 +1,4 @@
-//! The way to the bank, and all that can befall a call on it.
+//! The network between the edge and the bank, and the faults injected into its calls.
 
 use std::rc::Rc;
 
@@ -7,33 +7,33 @@ use edge::time::{MINUTE, span};
 use futures_channel::oneshot;
 use futures_util::future::{Either, select};
 
-use super::Stage;
-use super::bank::{Quirk, refusal};
+use super::Harness;
+use super::bank::{BankFault, refusal};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Fault {
-    /// A time-out. The bank never gets the call, or its reply is lost.
-    Silence {
-        acts: bool,
+    /// The bank never gets the call, or its reply is lost.
+    Timeout {
+        takes_effect: bool,
     },
     /// The call reaches the bank after the caller has given up.
     Late,
     Error {
         status: u16,
-        acts: bool,
+        takes_effect: bool,
     },
     Throttled {
         retry_after: &'static str,
     },
-    /// A gateway's page.
+    /// A gateway's HTML page in place of JSON.
     Html {
         status: u16,
-        acts: bool,
+        takes_effect: bool,
     },
-    Quirk(Quirk),
+    Bank(BankFault),
 }
 
-impl Stage {
+impl Harness {
     /// The bank's side is a task of its own, so a call lands even if its caller has crashed.
     pub(super) async fn call_bank(
         self: &Rc<Self>,
@@ -42,10 +42,10 @@ impl Stage {
         let deadline = self.now() + span(request.timeout);
         let fault = self.next_fault();
         let (sender, reply) = oneshot::channel();
-        let (stage, request) = (self.clone(), request.clone());
+        let (harness, request) = (self.clone(), request.clone());
         self.executor.spawn(async move {
-            if let Some(response) = stage.carry(&request, fault).await {
-                stage.sleep(stage.latency()).await;
+            if let Some(response) = harness.deliver(&request, fault).await {
+                harness.sleep(harness.latency()).await;
                 sender.send(response).ok();
             }
         });
@@ -58,74 +58,85 @@ impl Stage {
         Err(Unreachable("No answer.".into()))
     }
 
-    /// Some faults last, as an outage does, since flows confirm one answer with the next.
+    /// A fault may repeat on the next call, as in an outage, because some flows confirm an answer
+    /// by asking again.
     fn next_fault(&self) -> Option<Fault> {
-        let (dice, chance) = (&self.dice, self.weather.get().bank);
-        let lasting = self
+        let (random, rate) = (&self.random, self.faults.get().bank);
+        let repeated = self
             .last_fault
             .take()
-            .filter(|_| chance > 0 && dice.percent(40));
-        let fault = lasting.or_else(|| dice.percent(chance).then(|| self.fault()));
+            .filter(|_| rate > 0 && random.percent(40));
+        let fault = repeated.or_else(|| random.percent(rate).then(|| self.random_fault()));
         self.last_fault.set(fault);
         fault
     }
 
-    fn fault(&self) -> Fault {
-        let (dice, acts) = (&self.dice, self.dice.percent(50));
-        match dice.within(0..=11) {
-            0 | 1 => Fault::Silence { acts },
+    fn random_fault(&self) -> Fault {
+        let (random, takes_effect) = (&self.random, self.random.percent(50));
+        match random.within(0..=11) {
+            0 | 1 => Fault::Timeout { takes_effect },
             2 => Fault::Late,
             3 | 4 => Fault::Error {
-                status: dice.pick(&[500, 503]),
-                acts,
+                status: random.pick(&[500, 503]),
+                takes_effect,
             },
             5 => Fault::Throttled {
-                retry_after: dice.pick(&["1", "30", "7200", "soon"]),
+                retry_after: random.pick(&["1", "30", "7200", "soon"]),
             },
             6 => Fault::Html {
-                status: dice.pick(&[200, 302, 502, 504]),
-                acts,
+                status: random.pick(&[200, 302, 502, 504]),
+                takes_effect,
             },
             7 => Fault::Html {
-                status: dice.pick(&[403, 404]),
-                acts: false,
+                status: random.pick(&[403, 404]),
+                takes_effect: false,
             },
-            _ => Fault::Quirk(dice.pick(&Quirk::ALL)),
+            _ => Fault::Bank(random.pick(&BankFault::ALL)),
         }
     }
 
-    async fn carry(&self, request: &Request, fault: Option<Fault>) -> Option<Response> {
+    async fn deliver(&self, request: &Request, fault: Option<Fault>) -> Option<Response> {
         self.sleep(self.latency()).await;
-        let serve = |quirk| self.bank.borrow_mut().serve(request, quirk, self.now());
-        let act = |acts: bool| drop(acts.then(|| serve(None)));
+        let serve = |bank_fault| {
+            self.bank
+                .borrow_mut()
+                .serve(request, bank_fault, self.now())
+        };
+        let serve_if = |takes_effect: bool| drop(takes_effect.then(|| serve(None)));
         let response = match fault {
             None => Some(serve(None)),
-            Some(Fault::Quirk(quirk)) => Some(serve(Some(quirk))),
-            Some(Fault::Silence { acts }) => {
-                act(acts);
+            Some(Fault::Bank(bank_fault)) => Some(serve(Some(bank_fault))),
+            Some(Fault::Timeout { takes_effect }) => {
+                serve_if(takes_effect);
                 None
             }
             Some(Fault::Late) => {
-                self.sleep(span(request.timeout) + self.dice.within(0..=2 * MINUTE))
+                self.sleep(span(request.timeout) + self.random.within(0..=2 * MINUTE))
                     .await;
                 self.count(match request.operation {
                     "create" => "a create lands late",
                     "delete" => "a delete lands late",
                     _ => "another call lands late",
                 });
-                act(true);
+                serve_if(true);
                 None
             }
-            Some(Fault::Error { status, acts }) => {
-                act(acts);
+            Some(Fault::Error {
+                status,
+                takes_effect,
+            }) => {
+                serve_if(takes_effect);
                 Some(refusal(status, "server_error"))
             }
             Some(Fault::Throttled { retry_after }) => Some(Response {
                 retry_after: Some(retry_after.to_owned()),
                 ..refusal(429, "NARR")
             }),
-            Some(Fault::Html { status, acts }) => {
-                act(acts);
+            Some(Fault::Html {
+                status,
+                takes_effect,
+            }) => {
+                serve_if(takes_effect);
                 let body = "<html><h1>Back soon</h1></html>".to_owned();
                 Some(Response {
                     status,

@@ -4,45 +4,45 @@ use edge::time::DAY;
 use serde_json::{Value, json};
 use shared::{Draft, Field, date};
 
-use crate::stage::Stage;
-use crate::stage::settings::MERCHANT_IBAN;
+use crate::harness::Harness;
+use crate::harness::settings::MERCHANT_IBAN;
 
 const GERMAN_IBAN: &str = "DE89370400440532013000";
 /// In every message that a payer types.
 pub const TYPED: &str = "Typed";
 
-pub struct Sale {
+pub struct PaymentSpec {
     pub id: String,
     pub body: Value,
     /// The order, where the shop leaves nothing open.
-    fixed: Contents,
+    fixed: OrderContents,
     pub fixed_date: Option<String>,
     pub collects: bool,
 }
 
 /// All of an order that a payer or a shop would mind being changed, its date aside.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Contents {
+pub struct OrderContents {
     amount: String,
     currency: String,
     creditor: String,
     message: String,
 }
 
-impl Sale {
-    pub fn new(stage: &Stage) -> Self {
-        let dice = &stage.dice;
-        let is_sepa = dice.percent(20);
-        let fixed = Contents {
-            amount: dice.pick(&["0.01", "1245.44", "999999999.99"]).to_owned(),
+impl PaymentSpec {
+    pub fn new(harness: &Harness) -> Self {
+        let random = &harness.random;
+        let is_sepa = random.percent(20);
+        let fixed = OrderContents {
+            amount: random.pick(&["0.01", "1245.44", "999999999.99"]).to_owned(),
             currency: if is_sepa { "EUR" } else { "CZK" }.to_owned(),
             creditor: if is_sepa { GERMAN_IBAN } else { MERCHANT_IBAN }.to_owned(),
             message: "Order 1042".to_owned(),
         };
-        let days_ahead = dice.percent(15).then(|| dice.pick(&[0, 1, 3, 20, 100]));
+        let days_ahead = random.percent(15).then(|| random.pick(&[0, 1, 3, 20, 100]));
         let fixed_date =
-            days_ahead.map(|days| date::iso(date::in_prague(stage.now() + days * DAY)));
-        let collects = dice.percent(30);
+            days_ahead.map(|days| date::iso(date::in_prague(harness.now() + days * DAY)));
+        let collects = random.percent(30);
         let creditor = json!({ "account": GERMAN_IBAN, "name": "Laden", "bic": "COBADEFFXXX" });
         let body = json!({
             "amount": fixed.amount,
@@ -51,9 +51,12 @@ impl Sale {
             "creditor": is_sepa.then_some(creditor),
             "execution_date": fixed_date,
             "collect": collects.then_some(["amount", "message"]),
-            "expires_in": dice.pick(&[10, 1800, 1800, 7200, 86_400, 30 * 86_400, 30 * 86_400]),
+            "expires_in": random.pick(&[10, 1800, 1800, 7200, 86_400, 30 * 86_400, 30 * 86_400]),
         });
-        let id = stage.merchant.borrow().new_id("pay_", Some("key"), dice);
+        let id = harness
+            .merchant
+            .borrow()
+            .new_id("pay_", Some("key"), random);
         Self {
             id,
             body,
@@ -64,12 +67,12 @@ impl Sale {
     }
 
     /// What a payer fills in, and the order that they expect from it.
-    pub fn fill_in(&self, amount: &str) -> (Draft, Contents) {
+    pub fn fill_in(&self, amount: &str) -> (Draft, OrderContents) {
         let message = format!("{TYPED} {amount}");
         let typed = Draft::from_iter([(Field::Amount, amount), (Field::Message, &message)]);
         (
             typed,
-            Contents {
+            OrderContents {
                 amount: amount.to_owned(),
                 message,
                 ..self.fixed.clone()
@@ -77,7 +80,7 @@ impl Sale {
         )
     }
 
-    pub fn allows(&self, order: &Contents) -> bool {
+    pub fn allows(&self, order: &OrderContents) -> bool {
         *order
             == if self.collects {
                 self.fill_in(&order.amount).1
@@ -87,7 +90,7 @@ impl Sale {
     }
 }
 
-impl Contents {
+impl OrderContents {
     pub fn ordered(request: &Value) -> Self {
         let text = |path| {
             request
@@ -115,7 +118,7 @@ impl Contents {
     }
 
     /// Whether the shop is told the same sum as the bank.
-    pub fn has_sum(&self, amount: Option<&str>, currency: Option<&str>) -> bool {
+    pub fn has_amount(&self, amount: Option<&str>, currency: Option<&str>) -> bool {
         (amount, currency) == (Some(&self.amount), Some(&self.currency))
     }
 }

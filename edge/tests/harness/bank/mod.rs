@@ -1,4 +1,4 @@
-//! A small model of the bank, which knows the truth that the edge can only ask for.
+//! A small model of the bank, whose state is the ground truth that tests check the edge against.
 
 mod api;
 pub mod clients;
@@ -9,14 +9,14 @@ use std::collections::BTreeMap;
 use citfin::Response;
 use edge::time::{DAY, HOUR, Millis, SECOND};
 
-pub use self::api::{Quirk, refusal};
+pub use self::api::{BankFault, refusal};
 use self::clients::Login;
 use self::order::Order;
 
 /// The ways in which banks differ where the manual is silent.
 #[derive(Clone, Copy, Debug)]
-#[expect(clippy::struct_excessive_bools, reason = "independent habits")]
-pub struct Habits {
+#[expect(clippy::struct_excessive_bools, reason = "independent options")]
+pub struct Behaviour {
     /// A deleted order is ACCR, and not missing.
     pub shows_deleted: bool,
     pub create_gives_sign_id: bool,
@@ -30,7 +30,7 @@ pub struct Habits {
     pub step: Millis,
 }
 
-impl Default for Habits {
+impl Default for Behaviour {
     fn default() -> Self {
         Self {
             shows_deleted: false,
@@ -46,8 +46,8 @@ impl Default for Habits {
 
 #[derive(Default)]
 pub struct Bank {
-    pub habits: Habits,
-    /// Each is named by its place here, as are orders.
+    pub behaviour: Behaviour,
+    /// A consent's number is its index here. The same goes for orders.
     pub consents: Vec<Consent>,
     pub orders: Vec<Order>,
     /// Every call that arrived, with its time.
@@ -56,7 +56,7 @@ pub struct Bank {
     pub overrides: BTreeMap<&'static str, Response>,
     /// The entries of every account, oldest first.
     pub statement: Vec<serde_json::Value>,
-    /// Each access token's consent and end.
+    /// Each access token's consent and expiry.
     tokens: Vec<(usize, Millis)>,
 }
 
@@ -70,7 +70,7 @@ pub struct Consent {
 }
 
 impl Consent {
-    pub const fn holds(&self, now: Millis) -> bool {
+    pub const fn is_valid(&self, now: Millis) -> bool {
         now < self.ends_at
     }
 }
@@ -78,7 +78,7 @@ impl Consent {
 impl Bank {
     /// A client logs in and consents. The code is `code-` and the number that this gives.
     pub fn consent(&mut self, login: Login, scope: &'static str, now: Millis) -> usize {
-        if self.habits.new_consent_ends_old {
+        if self.behaviour.new_consent_ends_old {
             self.withdraw_consents(login, now);
         }
         self.consents.push(Consent {

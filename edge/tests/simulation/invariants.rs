@@ -1,4 +1,5 @@
-//! The rules that must hold after every step, judged by the bank's truth and the public resource.
+//! The invariants that must hold after every step, checked against the model bank and the public
+//! resource.
 
 use edge::desk::{Record, decode};
 use edge::payment::{Payment, PaymentResource};
@@ -6,20 +7,20 @@ use edge::time::Millis;
 use edge::trip::Browser;
 use shared::Status;
 
-use crate::play::Play;
-use crate::sale::Contents;
-use crate::stage::bank::number_in;
-use crate::stage::bank::order::{Order, State};
-use crate::stage::settings::SECRET;
+use crate::harness::bank::number_in;
+use crate::harness::bank::order::{Order, State};
+use crate::harness::settings::SECRET;
+use crate::scenario::Scenario;
+use crate::spec::OrderContents;
 
 #[derive(Default)]
-pub struct Audit {
+pub struct InvariantChecker {
     pub payment: Option<Payment>,
     /// The last version that was stored.
     pub resource: Option<PaymentResource>,
     /// Each status after `open`, in the order in which they were stored.
     pub changes: Vec<Status>,
-    /// Every order that the resource has named.
+    /// Every order that has been the resource's `bank_order_id`.
     pub known: Vec<usize>,
     pub expires_at: Millis,
     /// When the last consent was stored.
@@ -33,7 +34,7 @@ pub fn assert_no_secret(text: &str, place: &str) {
     assert!(!text.contains(SECRET), "a secret is in {place}: {text}");
 }
 
-/// Written out here, so that a slip in `Status::can_become` cannot excuse itself.
+/// Written out here, so that the check does not share a bug with `Status::can_become`.
 const fn is_forward(from: Status, to: Status) -> bool {
     use Status::{Authorized, Authorizing, Cancelled, Executed, Expired, Failed, Open};
     matches!(
@@ -47,42 +48,42 @@ const fn is_forward(from: Status, to: Status) -> bool {
     )
 }
 
-impl Audit {
-    pub fn created(&mut self, is_replayed: bool, play: &Play) {
+impl InvariantChecker {
+    pub fn created(&mut self, is_replayed: bool, scenario: &Scenario) {
         if is_replayed {
-            play.stage.count("a create is repeated");
+            scenario.harness.count("a create is repeated");
         } else {
             assert!(!self.is_created, "one idempotency key makes two payments");
             self.is_created = true;
         }
     }
 
-    pub fn is_payable(&self, play: &Play) -> bool {
-        let view = |payment: &Payment| payment.view(&Browser::default(), play.stage.now());
+    pub fn is_payable(&self, scenario: &Scenario) -> bool {
+        let view = |payment: &Payment| payment.view(&Browser::default(), scenario.harness.now());
         self.payment
             .as_ref()
             .is_some_and(|payment| view(payment).payable)
     }
 
-    /// The bank acts in steps of its own, so it stands now as it did at each of this step's writes.
-    pub fn after_step(&mut self, play: &Play) {
-        for stored in play.payment.storage.writes.take() {
-            self.stored(&stored, play);
+    /// The bank runs in separate steps, so its state has not changed since any of this step's writes.
+    pub fn after_step(&mut self, scenario: &Scenario) {
+        for stored in scenario.payment.storage.writes.take() {
+            self.check_write(&stored, scenario);
         }
-        let bank = play.stage.bank.borrow();
+        let bank = scenario.harness.bank.borrow();
         for order in &bank.orders[self.checked_orders..] {
-            Self::ordered(order, &bank.orders, play);
+            Self::check_bank_order(order, &bank.orders, scenario);
         }
         self.checked_orders = bank.orders.len();
     }
 
-    fn ordered(order: &Order, orders: &[Order], play: &Play) {
-        let contents = Contents::ordered(&order.request);
+    fn check_bank_order(order: &Order, orders: &[Order], scenario: &Scenario) {
+        let contents = OrderContents::ordered(&order.request);
         assert!(
-            play.sale.allows(&contents),
+            scenario.spec.allows(&contents),
             "an order differs from what the shop fixed: {contents:?}"
         );
-        if let Some(day) = &play.sale.fixed_date {
+        if let Some(day) = &scenario.spec.fixed_date {
             assert_eq!(
                 order.request["requestedExecutionDate"], *day,
                 "an order moves the shop's date"
@@ -91,14 +92,14 @@ impl Audit {
         let id = |order: &Order| {
             order.request["paymentIdentification"]["instructionIdentification"].clone()
         };
-        let namesakes = orders.iter().filter(|other| id(other) == id(order)).count();
-        assert_eq!(namesakes, 1, "one create call is made twice");
+        let with_same_id = orders.iter().filter(|other| id(other) == id(order)).count();
+        assert_eq!(with_same_id, 1, "one create call is made twice");
     }
 
-    fn stored(&mut self, stored: &str, play: &Play) {
+    fn check_write(&mut self, stored: &str, scenario: &Scenario) {
         assert_no_secret(stored, "the stored record");
         let payment: Payment = decode(Payment::FORMAT, stored).unwrap();
-        let resource = payment.resource(&play.stage.config());
+        let resource = payment.resource(&scenario.harness.config());
         assert!(
             !(resource.status.is_final() && stored.contains(r#""grant":""#)),
             "a grant is kept after a final status"
@@ -118,14 +119,19 @@ impl Audit {
                     "the resource changes within a version"
                 );
             }
-            Some(last) => self.changed(last, &resource, play),
+            Some(last) => self.check_new_version(last, &resource, scenario),
         }
         (self.payment, self.resource) = (Some(payment), Some(resource));
     }
 
-    fn changed(&mut self, last: &PaymentResource, next: &PaymentResource, play: &Play) {
-        let (stage, now) = (&play.stage, play.stage.now());
-        stage.trace(|| {
+    fn check_new_version(
+        &mut self,
+        last: &PaymentResource,
+        next: &PaymentResource,
+        scenario: &Scenario,
+    ) {
+        let (harness, now) = (&scenario.harness, scenario.harness.now());
+        harness.trace(|| {
             let entry = next.timeline.last().unwrap();
             format!(
                 "version {}: {:?} {:?} {:?}",
@@ -133,11 +139,11 @@ impl Audit {
             )
         });
         assert!(next.version > last.version, "the version goes backwards");
-        let bank = stage.bank.borrow();
+        let bank = harness.bank.borrow();
         let number = next.bank_order_id.as_deref().and_then(number_in);
         let order = number.map(|number| &bank.orders[number]);
         if let Some(number) = number.filter(|number| !self.known.contains(number)) {
-            self.named(number, next, play);
+            self.check_new_order(number, next, scenario);
         }
         match next.timeline.last().unwrap().kind.as_str() {
             "consent_given" => self.consented_at = now,
@@ -150,21 +156,25 @@ impl Audit {
             _ => {}
         }
         if last.outcome_unknown && !next.outcome_unknown {
-            stage.count("an outcome becomes known again");
+            harness.count("an outcome becomes known again");
         }
         if next.status != last.status {
-            self.moved(last, next, order, play);
+            self.check_transition(last, next, order, scenario);
         }
     }
 
-    fn moved(
+    fn check_transition(
         &mut self,
         last: &PaymentResource,
         next: &PaymentResource,
         order: Option<&Order>,
-        play: &Play,
+        scenario: &Scenario,
     ) {
-        let (stage, bank, now) = (&play.stage, play.stage.bank.borrow(), play.stage.now());
+        let (harness, bank, now) = (
+            &scenario.harness,
+            scenario.harness.bank.borrow(),
+            scenario.harness.now(),
+        );
         assert!(
             is_forward(last.status, next.status),
             "the status goes from {:?} to {:?}",
@@ -172,7 +182,7 @@ impl Audit {
             next.status
         );
         self.changes.push(next.status);
-        let was_said = |codes: &[&str]| {
+        let was_reported = |codes: &[&str]| {
             order.is_some_and(|order| order.reported.iter().any(|code| codes.contains(code)))
         };
         let is_any_live = self
@@ -181,11 +191,13 @@ impl Audit {
             .any(|number| bank.orders[*number].is_live(now));
         match next.status {
             Status::Authorized => assert!(
-                was_said(&["PDNG", "ACSP"]),
+                was_reported(&["PDNG", "ACSP"]),
                 "authorized without the bank's word"
             ),
-            Status::Executed => assert!(was_said(&["ACSC"]), "executed without the bank's word"),
-            Status::Failed => assert!(was_said(&["RJCT"]), "failed without the bank's word"),
+            Status::Executed => {
+                assert!(was_reported(&["ACSC"]), "executed without the bank's word");
+            }
+            Status::Failed => assert!(was_reported(&["RJCT"]), "failed without the bank's word"),
             Status::Expired => {
                 assert!(
                     !is_any_live,
@@ -209,31 +221,31 @@ impl Audit {
         if last.status.is_unsigned() && matches!(next.status, Status::Authorized | Status::Executed)
         {
             if last.cancel_requested {
-                stage.count("signed although the shop had cancelled");
+                harness.count("signed although the shop had cancelled");
             } else if now >= self.expires_at {
-                stage.count("found signed after its time ran out");
+                harness.count("found signed after its time ran out");
             }
         }
     }
 
-    /// A known order can be signed in internet banking, so it counts as on offer from now on.
-    fn named(&mut self, number: usize, resource: &PaymentResource, play: &Play) {
-        let (bank, now) = (play.stage.bank.borrow(), play.stage.now());
-        let contents = Contents::ordered(&bank.orders[number].request);
+    /// A known order can be signed in internet banking, so it counts as signable from now on.
+    fn check_new_order(&mut self, number: usize, resource: &PaymentResource, scenario: &Scenario) {
+        let (bank, now) = (scenario.harness.bank.borrow(), scenario.harness.now());
+        let contents = OrderContents::ordered(&bank.orders[number].request);
         for earlier in self.known.iter().map(|earlier| &bank.orders[*earlier]) {
             assert!(!earlier.is_live(now), "two orders are on offer");
             assert_eq!(
-                Contents::ordered(&earlier.request),
+                OrderContents::ordered(&earlier.request),
                 contents,
                 "the order's contents change"
             );
         }
         assert!(
-            contents.has_sum(resource.amount.as_deref(), resource.currency.as_deref()),
+            contents.has_amount(resource.amount.as_deref(), resource.currency.as_deref()),
             "the shop is told another sum than the bank"
         );
         if !self.known.is_empty() {
-            play.stage.count("an order is replaced");
+            scenario.harness.count("an order is replaced");
         }
         self.known.push(number);
     }

@@ -29,6 +29,6 @@ impl Login {
 }
 
 /// Whether a text holds any client's account, as an IBAN or in the Czech form.
-pub fn names_an_account(text: &str) -> bool {
+pub fn contains_client_account(text: &str) -> bool {
     text.contains("20600000") || text.contains("/2060")
 }

@@ -1,0 +1,198 @@
+//! One Durable Object: its storage, its alarm and its memory.
+
+use std::cell::{Cell, RefCell};
+use std::collections::BTreeMap;
+use std::future::poll_fn;
+use std::rc::Rc;
+use std::task::{Poll, Waker};
+
+use edge::entity::{Entity, Seat};
+use edge::problem::Problem;
+use edge::time::{DAY, MINUTE, Millis, SECOND};
+use futures_channel::oneshot;
+use serde::de::DeserializeOwned;
+
+use super::Harness;
+use super::executor::TaskGroup;
+use super::platform::TestPlatform;
+
+/// How many alarms in a row may reschedule themselves with no delay.
+const MAX_IMMEDIATE_ALARMS: u32 = 20;
+
+/// What outlives a crash.
+#[derive(Default)]
+pub struct Storage {
+    pub record: RefCell<Option<Rc<str>>>,
+    /// The key-value entries stored beside the record.
+    pub entries: RefCell<BTreeMap<String, String>>,
+    /// The previous values of the entries written since the record was last saved, for a rollback.
+    undo: RefCell<Vec<(String, Option<String>)>>,
+    pub wake_at: Cell<Option<Millis>>,
+    /// Each write that changed the record, until a checker takes it.
+    pub writes: RefCell<Vec<Rc<str>>>,
+    /// When the alarm really fires: `wake_at`, or earlier or later under an injected fault.
+    fires_at: Cell<Option<Millis>>,
+    /// Incremented each time the alarm is set.
+    alarm_version: Cell<u64>,
+    last_request_at: Cell<Millis>,
+    alarm_waker: RefCell<Option<Waker>>,
+}
+
+impl Storage {
+    pub fn put_entry(&self, key: &str, value: Option<&str>) {
+        let before = self.put(key, value.map(str::to_owned));
+        self.undo.borrow_mut().push((key.to_owned(), before));
+    }
+
+    fn put(&self, key: &str, value: Option<String>) -> Option<String> {
+        let mut entries = self.entries.borrow_mut();
+        match value {
+            Some(value) => entries.insert(key.to_owned(), value),
+            None => entries.remove(key),
+        }
+    }
+
+    pub fn is_mid_transaction(&self) -> bool {
+        !self.undo.borrow().is_empty()
+    }
+
+    pub fn roll_back(&self) {
+        for (key, before) in self.undo.take().into_iter().rev() {
+            self.put(&key, before);
+        }
+    }
+
+    pub fn write(&self, record: &str) {
+        self.undo.take();
+        if self.record.borrow().as_deref() != Some(record) {
+            let record = Rc::<str>::from(record);
+            self.writes.borrow_mut().push(record.clone());
+            self.record.replace(Some(record));
+        }
+    }
+
+    pub fn set_alarm(&self, wake_at: Option<Millis>, harness: &Harness) {
+        let (faults, random, now) = (harness.faults.get(), &harness.random, harness.now());
+        let skewed = |at: Millis| {
+            if random.percent(faults.early_alarms) {
+                random.within(now..=at)
+            } else if random.percent(faults.late_alarms) {
+                at + random.within(0..=(2 * (now - self.last_request_at.get())).min(5 * DAY))
+            } else {
+                at
+            }
+        };
+        self.wake_at.set(wake_at);
+        self.fires_at.set(wake_at.map(|at| skewed(at.max(now))));
+        self.alarm_version.set(self.alarm_version.get() + 1);
+        if let Some(alarm_waker) = self.alarm_waker.take() {
+            alarm_waker.wake();
+        }
+    }
+}
+
+pub struct Object<E> {
+    pub storage: Rc<Storage>,
+    harness: Rc<Harness>,
+    memory: RefCell<(TaskGroup, Rc<Seat<E>>)>,
+    /// Requests and alarms that have begun and not ended.
+    pub busy: Cell<u32>,
+}
+
+impl<E: Entity> Object<E> {
+    pub fn new(harness: &Rc<Harness>) -> Rc<Self> {
+        let object = Rc::new(Self {
+            storage: Rc::default(),
+            harness: harness.clone(),
+            memory: RefCell::default(),
+            busy: Cell::new(0),
+        });
+        object.storage.last_request_at.set(harness.now());
+        harness.executor.spawn(object.clone().run_alarms());
+        object
+    }
+
+    /// Drops every task of the object, and empties its memory.
+    pub fn crash(&self) {
+        self.memory.borrow().0.abort();
+    }
+
+    /// Sends a command as the Worker does, in JSON both ways.
+    pub async fn call<T: DeserializeOwned>(&self, command: &E::Command) -> Result<T, Problem> {
+        let sent = serde_json::to_string(command).unwrap();
+        self.harness.trace(|| format!("call: {sent}"));
+        self.storage.last_request_at.set(self.harness.now());
+        let command = serde_json::from_str(&sent).unwrap();
+        let answer = self
+            .run(async |cache, platform| cache.obey(platform, command).await)
+            .await;
+        let answer = answer.unwrap_or_else(|| Err(Problem::internal("the object was reset")));
+        self.harness
+            .trace(|| format!("answer: {:.300}", format!("{answer:?}")));
+        answer.map(|json| serde_json::from_str(json.get()).unwrap())
+    }
+
+    /// `None` if the object crashed first. An answer is sent only if all its writes were durable.
+    async fn run<T: 'static>(
+        &self,
+        work: impl AsyncFnOnce(&Seat<E>, TestPlatform) -> T + 'static,
+    ) -> Option<T> {
+        if self.memory.borrow().0.is_aborted() {
+            self.memory.take();
+        }
+        let (task_group, cache) = self.memory.borrow().clone();
+        let platform = TestPlatform::new(&self.harness, &self.storage, &task_group);
+        let (sender, outcome) = oneshot::channel();
+        self.harness
+            .executor
+            .spawn_in(&task_group.clone(), async move {
+                let result = work(&cache, platform).await;
+                if !task_group.is_aborted() {
+                    sender.send(result).ok();
+                }
+            });
+        self.busy.set(self.busy.get() + 1);
+        let result = outcome.await.ok();
+        self.busy.set(self.busy.get() - 1);
+        result
+    }
+
+    /// Fires one alarm at a time, and only one that is stored.
+    async fn run_alarms(self: Rc<Self>) {
+        let (harness, storage) = (&self.harness, &self.storage);
+        let mut immediate_alarms = 0;
+        loop {
+            poll_fn(|context| {
+                storage.alarm_waker.replace(Some(context.waker().clone()));
+                let fires_at = storage.fires_at.get();
+                fires_at.map_or(Poll::Pending, |at| harness.executor.poll_until(at))
+            })
+            .await;
+            let (fired_at, alarm_version) = (harness.now(), storage.alarm_version.get());
+            harness.trace(|| "alarm".into());
+            let woken = self
+                .run(async |cache, platform| cache.wake(platform).await)
+                .await;
+            let is_unchanged = storage.alarm_version.get() == alarm_version;
+            match woken {
+                Some(Ok(())) if is_unchanged => storage.set_alarm(None, harness),
+                Some(Ok(())) => {}
+                Some(Err(_)) => storage.set_alarm(Some(harness.now() + MINUTE), harness),
+                None => {
+                    harness.count("an alarm crashes");
+                    harness.sleep(2 * SECOND).await;
+                }
+            }
+            let is_due_again = storage.wake_at.get().is_some_and(|at| at <= fired_at);
+            immediate_alarms = if is_due_again && woken == Some(Ok(())) {
+                immediate_alarms + 1
+            } else {
+                0
+            };
+            assert!(
+                immediate_alarms < MAX_IMMEDIATE_ALARMS,
+                "the alarm loops and lets no time pass"
+            );
+        }
+    }
+}
