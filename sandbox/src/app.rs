@@ -21,7 +21,7 @@ impl App {
         }
     }
 
-    /// The bank as of this instant. Everything that fell due since the last look happens first,
+    /// The bank as of this instant. Every clearing step that has fallen due runs first,
     /// so orders need no timer and move on across a restart.
     pub fn bank(&self) -> MutexGuard<'_, Bank> {
         let mut bank = self.bank.lock();

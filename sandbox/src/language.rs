@@ -18,7 +18,7 @@ pub enum Language {
 }
 
 impl Language {
-    /// The better liked of the two in an `Accept-Language` header; English if it names neither.
+    /// The preferred of the two in an `Accept-Language` header; English if it names neither.
     fn negotiate(header: &str) -> Self {
         let mut best = (Self::English, 0.0);
         for range in header.to_ascii_lowercase().replace(' ', "").split(',') {
@@ -36,7 +36,7 @@ impl Language {
         best.0
     }
 
-    pub fn say(self, text: Text) -> &'static str {
+    pub fn text(self, text: Text) -> &'static str {
         self.pick(text.0, text.1)
     }
 

@@ -12,7 +12,7 @@ use tokio_rustls::TlsAcceptor;
 use tower::ServiceExt;
 use url::Url;
 
-use crate::api::{self, HangUp};
+use crate::api::{self, DropConnection};
 use crate::bank::{Bank, MerchantAccount};
 use crate::tpp::{LICENCE, Tpp};
 use crate::{app::App, certificates, control, pages};
@@ -152,13 +152,13 @@ async fn serve_api(stream: TcpStream, tls: TlsAcceptor, router: Router) -> io::R
         async move {
             let Ok(response) = router.oneshot(request).await;
             // When a service fails, hyper closes the connection and writes nothing.
-            match response.extensions().get::<HangUp>() {
+            match response.extensions().get::<DropConnection>() {
                 Some(_) => Err(io::Error::from(io::ErrorKind::ConnectionAborted)),
                 None => Ok(response),
             }
         }
     });
-    // A client that leaves, or a hang-up on demand, is routine.
+    // A client that leaves, or a connection dropped on demand, is routine.
     let _ = http1::Builder::new()
         .serve_connection(TokioIo::new(stream), service)
         .await;

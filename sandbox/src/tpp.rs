@@ -22,7 +22,7 @@ pub struct Tpp {
 
 impl Tpp {
     /// Whether the bank has admitted this third party (§2.3).
-    pub fn is_on_record(&self) -> bool {
+    pub fn is_admitted(&self) -> bool {
         [LICENCE, OTHER_LICENCE].contains(&self.licence.as_str())
     }
 

@@ -20,7 +20,7 @@ pub fn permit<'a>(bank: &'a Bank, call: &Call, service: Scope) -> Result<&'a Con
         .tpp
         .as_ref()
         .ok_or_else(|| unauthorised("no client certificate"))?;
-    if !tpp.is_on_record() {
+    if !tpp.is_admitted() {
         return Err(forbidden("the certificate's licence is not on record"));
     }
     if !tpp.roles.contains(&service) {

@@ -5,7 +5,7 @@ use serde_json::Value;
 
 use super::countries;
 use super::fields::Fields;
-use super::fields::Need::{Mandatory, Optional};
+use super::fields::Presence::{Mandatory, Optional};
 use crate::bank::{Account, Bank, CzechAccount, ForeignIban, ServiceLevel, parse_iban};
 
 const IBAN: &str = "creditorAccount.identification.iban";
@@ -44,11 +44,11 @@ pub fn read<'a>(bank: &Bank, fields: &mut Fields<'a>, level: ServiceLevel) -> Op
     let needs_iban = level.is_foreign() && bank.settings.foreign_iban == ForeignIban::Mandatory;
     let iban_text = fields.string(IBAN, if needs_iban { Mandatory } else { Optional });
     let iban = iban_text.and_then(|text| read_iban(fields, text));
-    let other_need = match level {
+    let other_presence = match level {
         ServiceLevel::Domestic | ServiceLevel::Sepa if fields.peek(IBAN).is_some() => Optional,
         _ => Mandatory,
     };
-    let other = fields.text(OTHER, other_need, 34);
+    let other = fields.text(OTHER, other_presence, 34);
 
     let in_house = match (&iban, other) {
         (Some(iban), _) if iban.country_code() == "CZ" => {

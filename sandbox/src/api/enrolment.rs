@@ -53,7 +53,7 @@ fn unauthorized(code: &str, why: &str) -> Refusal {
 fn third_party(call: &Call) -> Result<&Tpp, Refusal> {
     match &call.tpp {
         None => Err(unauthorized("access_denied", "no client certificate")),
-        Some(tpp) if tpp.is_on_record() => Ok(tpp),
+        Some(tpp) if tpp.is_admitted() => Ok(tpp),
         Some(_) => Err(unauthorized(
             "unauthorized_client",
             "the certificate's licence is not on record",

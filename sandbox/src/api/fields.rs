@@ -8,7 +8,7 @@ use super::{Problem, Refusal};
 use crate::bank::{Account, Bank, Consent, Currency, Money};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Need {
+pub enum Presence {
     Mandatory,
     Optional,
 }
@@ -58,7 +58,7 @@ impl<'a> Fields<'a> {
         self.refuse(self.invalid_code, path, message);
     }
 
-    /// Looks without judging. `null` counts as absent.
+    /// Reads a field without validating it. `null` counts as absent.
     pub fn peek(&self, path: &str) -> Option<&'a Value> {
         let value = path
             .split('.')
@@ -66,21 +66,21 @@ impl<'a> Fields<'a> {
         value.filter(|value| !value.is_null())
     }
 
-    pub fn value(&mut self, path: &str, need: Need) -> Option<&'a Value> {
+    pub fn value(&mut self, path: &str, presence: Presence) -> Option<&'a Value> {
         let value = self.peek(path);
         if value.is_none() {
             let mut parents = path.match_indices('.').map(|(end, _)| &path[..end]);
             if let Some(parent) = parents.find(|p| self.peek(p).is_some_and(|v| !v.is_object())) {
                 self.invalid(parent, "must be an object");
-            } else if need == Need::Mandatory {
+            } else if presence == Presence::Mandatory {
                 self.refuse("field_missing", path, "a mandatory field");
             }
         }
         value
     }
 
-    pub fn string(&mut self, path: &str, need: Need) -> Option<&'a str> {
-        let string = self.value(path, need)?.as_str();
+    pub fn string(&mut self, path: &str, presence: Presence) -> Option<&'a str> {
+        let string = self.value(path, presence)?.as_str();
         if string.is_none() {
             self.invalid(path, "must be a string");
         }
@@ -91,11 +91,11 @@ impl<'a> Fields<'a> {
     pub fn matching(
         &mut self,
         path: &str,
-        need: Need,
+        presence: Presence,
         rule: &str,
         is_valid: impl FnOnce(&str) -> bool,
     ) -> Option<&'a str> {
-        let string = self.string(path, need)?;
+        let string = self.string(path, presence)?;
         if !is_valid(string) {
             self.invalid(path, rule);
             return None;
@@ -104,39 +104,39 @@ impl<'a> Fields<'a> {
     }
 
     /// Text in the character set of COBS.
-    pub fn text(&mut self, path: &str, need: Need, max: usize) -> Option<&'a str> {
+    pub fn text(&mut self, path: &str, presence: Presence, max: usize) -> Option<&'a str> {
         let rule = format!("must be 1 to {max} of a-z A-Z 0-9 / - ? : ( ) . , ' + and space");
-        self.matching(path, need, &rule, |text| {
+        self.matching(path, presence, &rule, |text| {
             let allowed = |c: char| c.is_ascii_alphanumeric() || "/-?:().,'+ ".contains(c);
             !text.trim().is_empty() && text.len() <= max && text.chars().all(allowed)
         })
     }
 
     /// Text in any characters, for what is never sent on to another bank.
-    pub fn free_text(&mut self, path: &str, need: Need, max: usize) -> Option<&'a str> {
+    pub fn free_text(&mut self, path: &str, presence: Presence, max: usize) -> Option<&'a str> {
         self.matching(
             path,
-            need,
+            presence,
             &format!("must be 1 to {max} characters"),
             |text| !text.trim().is_empty() && text.chars().count() <= max,
         )
     }
 
-    pub fn identifier(&mut self, path: &str, need: Need, max: usize) -> Option<&'a str> {
-        self.text(path, need, max)?;
+    pub fn identifier(&mut self, path: &str, presence: Presence, max: usize) -> Option<&'a str> {
+        self.text(path, presence, max)?;
         self.matching(
             path,
-            need,
+            presence,
             "must not start or end with / or hold //",
             |id| !id.split('/').any(str::is_empty),
         )
     }
 
     /// A code of ISO 4217 or ISO 3166, by its form alone.
-    pub fn capitals(&mut self, path: &str, need: Need, length: usize) -> Option<&'a str> {
+    pub fn capitals(&mut self, path: &str, presence: Presence, length: usize) -> Option<&'a str> {
         self.matching(
             path,
-            need,
+            presence,
             &format!("must be {length} capital letters"),
             |code| code.len() == length && code.bytes().all(|b| b.is_ascii_uppercase()),
         )
@@ -151,7 +151,7 @@ impl<'a> Fields<'a> {
         unknown_currency_code: &str,
     ) -> Option<Money> {
         let currency = self
-            .capitals(currency_path, Need::Mandatory, 3)
+            .capitals(currency_path, Presence::Mandatory, 3)
             .and_then(|code| {
                 let currency = Currency::parse(code);
                 if currency.is_none() {
@@ -162,7 +162,7 @@ impl<'a> Fields<'a> {
             });
         let decimals = currency.map_or(2, Currency::decimals);
         let amount = self
-            .value(amount_path, Need::Mandatory)?
+            .value(amount_path, Presence::Mandatory)?
             .as_number()
             .and_then(|number| Decimal::from_str_exact(number.as_str()).ok())
             .filter(|amount| amount.scale() <= 2 && amount.normalize().scale() <= decimals)
@@ -188,16 +188,16 @@ impl<'a> Fields<'a> {
         const CURRENCY: &str = "debtorAccount.currency";
 
         let has_iban = self.peek(IBAN).is_some();
-        let iban = self.string(IBAN, Need::Optional);
+        let iban = self.string(IBAN, Presence::Optional);
         let other = self.string(
             OTHER,
             if has_iban {
-                Need::Optional
+                Presence::Optional
             } else {
-                Need::Mandatory
+                Presence::Mandatory
             },
         );
-        let currency = self.capitals(CURRENCY, Need::Optional, 3);
+        let currency = self.capitals(CURRENCY, Presence::Optional, 3);
         iban.or(other)?;
 
         let account = bank.accounts_in(consent).find(|account| {

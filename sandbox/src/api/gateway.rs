@@ -17,21 +17,21 @@ use crate::control::{calls::LoggedCall, faults::Fault};
 pub type Outcome = Result<Option<Value>, Refusal>;
 pub type Handler = fn(&mut Bank, &Call) -> Outcome;
 
-/// Marks a response in whose place the connection is closed.
+/// Marks a response that is not sent: the connection is closed instead.
 #[derive(Clone)]
-pub struct HangUp;
+pub struct DropConnection;
 
 const BAD_GATEWAY: &str = "<html>\r\n<head><title>502 Bad Gateway</title></head>\r\n\
     <body><h1>502 Bad Gateway</h1></body>\r\n</html>\r\n";
 
 pub async fn serve(app: Arc<App>, operation: Operation, handler: Handler, call: Call) -> Response {
     // In a task of its own, because a bank goes on with a call whose client has left.
-    tokio::spawn(async move { carry_out(&app, operation, handler, &call).await })
+    tokio::spawn(async move { execute(&app, operation, handler, &call).await })
         .await
         .unwrap_or_else(|_| StatusCode::INTERNAL_SERVER_ERROR.into_response())
 }
 
-async fn carry_out(app: &App, operation: Operation, handler: Handler, call: &Call) -> Response {
+async fn execute(app: &App, operation: Operation, handler: Handler, call: &Call) -> Response {
     let at_ms = Timestamp::now().as_millisecond();
     let fault = app.faults.lock().draw(operation);
     let mut wait = Duration::from_millis(app.bank().settings.latency_ms);
@@ -96,7 +96,7 @@ async fn carry_out(app: &App, operation: Operation, handler: Handler, call: &Cal
         order,
         faulted: fault.is_some(),
     });
-    response.unwrap_or_else(|| axum::Extension(HangUp).into_response())
+    response.unwrap_or_else(|| axum::Extension(DropConnection).into_response())
 }
 
 fn respond(operation: Operation, outcome: Outcome) -> Response {

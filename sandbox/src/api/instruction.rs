@@ -5,7 +5,7 @@ use rust_decimal::Decimal;
 use serde_json::Value;
 
 use super::fields::Fields;
-use super::fields::Need::{Mandatory, Optional};
+use super::fields::Presence::{Mandatory, Optional};
 use super::{Refusal, creditor};
 use crate::bank::{
     Bank, Consent, Currency, ForeignCurrency, Instruction, ServiceLevel, is_symbol, parse_date,

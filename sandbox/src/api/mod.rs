@@ -22,7 +22,7 @@ mod transactions;
 use serde::{Deserialize, Serialize};
 
 use call::Call;
-pub use gateway::HangUp;
+pub use gateway::DropConnection;
 use refusal::Problem;
 pub use refusal::Refusal;
 pub use routes::router;

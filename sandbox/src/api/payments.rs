@@ -3,7 +3,7 @@
 use axum::http::StatusCode;
 use serde_json::{Value, json};
 
-use super::fields::{Fields, Need};
+use super::fields::{Fields, Presence};
 use super::{
     Call, Refusal, access::authorize, gateway::Outcome, instruction, sparse::without_blanks,
 };
@@ -59,7 +59,7 @@ pub fn start_signing(bank: &mut Bank, call: &Call) -> Outcome {
     let mut fields = Fields::new(&body, "field_invalid");
     let redirect = bank.settings.sign_type.as_str();
     let rule = format!("must be {redirect}");
-    let kind = fields.matching("authorizationType", Need::Mandatory, &rule, |kind| {
+    let kind = fields.matching("authorizationType", Presence::Mandatory, &rule, |kind| {
         kind == redirect
     });
     fields.finish(kind)?;
@@ -72,7 +72,7 @@ pub fn start_signing(bank: &mut Bank, call: &Call) -> Outcome {
         ));
     }
     if !request.offered {
-        bank.offer_for_signing(id, sign_id);
+        bank.start_signing(id, sign_id);
     }
     let spellings = bank.settings.spellings;
     Ok(Some(json!({

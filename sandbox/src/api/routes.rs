@@ -35,10 +35,10 @@ const FIXED: [(MethodFilter, &str, Operation, Handler); 11] = [
 
 /// The call that a request is for, or the status with which the bank does not know it.
 type Route = Result<(Operation, Handler), StatusCode>;
-type Chooser = fn(&Bank, &Call) -> Route;
+type Resolver = fn(&Bank, &Call) -> Route;
 
 #[rustfmt::skip]
-const CHOSEN: [(MethodFilter, &str, Chooser); 9] = [
+const RESOLVED: [(MethodFilter, &str, Resolver); 9] = [
     (POST, "/oauth2/token", |_, call| Ok(token::route(call))),
     (GET, "/api/v1/accounts", |bank, _| account_list(bank, AccountsVersion::V1)),
     (GET, "/api/v2/accounts", |bank, _| account_list(bank, AccountsVersion::V2)),
@@ -56,7 +56,7 @@ pub fn router() -> Router<Arc<App>> {
         let serve = move |State(app), call| gateway::serve(app, operation, handler, call);
         router = router.route(path, on(method, serve));
     }
-    for (method, path, choose) in CHOSEN {
+    for (method, path, choose) in RESOLVED {
         let serve = move |State(app): State<Arc<App>>, call: Call| async move {
             let route = choose(&app.bank(), &call);
             match route {

@@ -75,7 +75,7 @@ fn read_form(call: &Call) -> Result<Form, Refusal> {
             why,
         ));
     };
-    if !tpp.is_on_record() {
+    if !tpp.is_admitted() {
         let why = "the certificate's licence is not on record";
         return Err(Refusal::new(
             StatusCode::FORBIDDEN,

@@ -1,4 +1,4 @@
-//! What time does to a signed order, and the ledger entries that it ends in.
+//! Clearing: a signed order's status changes over time, and the ledger entries that result.
 
 use jiff::Timestamp;
 
@@ -6,7 +6,7 @@ use super::{Bank, Change, Details, Direction, Entry, Order, Origin, PRAGUE, Part
 
 impl Bank {
     /// Takes the steps that are due, in the order in which they fell due, so that who gets the
-    /// last of an account's money does not depend on when somebody looks.
+    /// last of an account's money does not depend on when the bank is next read.
     pub fn advance_to(&mut self, now: Timestamp) {
         self.now = now;
         while let Some((due, id)) = self.next_step().filter(|(due, _)| *due <= now) {
@@ -49,7 +49,7 @@ impl Bank {
             .and_then(|id| self.account(id));
         let creditor = match in_house {
             Some(account) => self.party(account),
-            None => Party::elsewhere(
+            None => Party::external(
                 instruction.creditor_name.as_deref(),
                 Some(&instruction.creditor_account),
                 instruction.creditor_bic.as_deref(),

@@ -60,7 +60,7 @@ impl Entry {
         date: Date,
         details: Details,
     ) -> Self {
-        let booked = account.books(money);
+        let booked = account.booked_amount(money);
         Self {
             id: 0,
             origin,
@@ -150,7 +150,7 @@ pub struct Party {
 
 impl Party {
     /// `account` is an IBAN or a local number. A Czech IBAN shows its number too.
-    pub fn elsewhere(name: Option<&str>, account: Option<&str>, bic: Option<&str>) -> Self {
+    pub fn external(name: Option<&str>, account: Option<&str>, bic: Option<&str>) -> Self {
         let iban = account.filter(|text| super::parse_iban(text).is_some());
         let number = match iban {
             Some(iban) => CzechAccount::from_iban(iban).map(|number| number.to_string()),

@@ -53,7 +53,7 @@ fn invoice(creditor: Party) -> Details {
     let (name, iban) = ("Sandbox Customer s.r.o.", "CZ0708000000001019382023");
     Details {
         description: Some("Příchozí platba".into()),
-        debtor: Party::elsewhere(Some(name), Some(iban), Some("GIBACZPX")),
+        debtor: Party::external(Some(name), Some(iban), Some("GIBACZPX")),
         creditor,
         message: Some("Faktura 1017".into()),
         symbols: ["VS:1017", "KS:0308", "SS:42"].map(String::from).into(),
@@ -68,7 +68,7 @@ fn direct_debit(debtor: Party) -> Details {
     Details {
         description: Some("SEPA inkaso".into()),
         debtor,
-        creditor: Party::elsewhere(Some(name), Some(iban), Some("COBADEFFXXX")),
+        creditor: Party::external(Some(name), Some(iban), Some("COBADEFFXXX")),
         message: Some("Web hosting".into()),
         end_to_end_id: Some("HOSTING-5521".into()),
         mandate_id: Some("MANDATE-0077".into()),

@@ -11,25 +11,25 @@ use super::{Account, Bank, Change, Currency, Entry, EntryStatus, Money, Origin};
 pub struct Ledger {
     /// In the order of their ids.
     entries: Vec<Entry>,
-    books: HashMap<String, Book>,
+    accounts: HashMap<String, AccountIndex>,
     reversed: HashSet<usize>,
 }
 
-/// One account's share of the ledger.
+/// One account's entries and totals.
 #[derive(Default)]
-struct Book {
+struct AccountIndex {
     /// Dates and ids, sorted.
     lines: Vec<(Date, usize)>,
-    moved: HashMap<Currency, Movement>,
+    totals: HashMap<Currency, Totals>,
 }
 
 #[derive(Clone, Copy, Default)]
-struct Movement {
+struct Totals {
     booked: Decimal,
     held: Decimal,
 }
 
-impl Book {
+impl AccountIndex {
     fn add(&mut self, entry: &Entry) {
         let line = (entry.date, entry.id);
         self.lines
@@ -45,10 +45,10 @@ impl Book {
     }
 
     fn count(&mut self, entry: &Entry, amount: Decimal) {
-        let moved = self.moved.entry(entry.money.currency).or_default();
+        let totals = self.totals.entry(entry.money.currency).or_default();
         match entry.status {
-            EntryStatus::Booked => moved.booked += amount,
-            EntryStatus::Held if entry.money.is_negative() => moved.held += amount,
+            EntryStatus::Booked => totals.booked += amount,
+            EntryStatus::Held if entry.money.is_negative() => totals.held += amount,
             // A credit that is only announced is not money yet.
             EntryStatus::Held => {}
         }
@@ -61,13 +61,13 @@ impl Ledger {
         if let Origin::Reversal(id) = entry.origin {
             self.reversed.insert(id);
         }
-        let book = self.books.entry(entry.account.clone()).or_default();
+        let account_index = self.accounts.entry(entry.account.clone()).or_default();
         if let Some(old) = self.entries.get_mut(entry.id.wrapping_sub(1)) {
-            book.remove(old);
-            book.add(&entry);
+            account_index.remove(old);
+            account_index.add(&entry);
             *old = entry;
         } else {
-            book.add(&entry);
+            account_index.add(&entry);
             self.entries.push(entry);
         }
     }
@@ -93,9 +93,9 @@ impl Ledger {
         skip: usize,
     ) -> (usize, impl Iterator<Item = &Entry>) {
         let lines = self
-            .books
+            .accounts
             .get(account.id)
-            .map_or(&[][..], |book| &book.lines);
+            .map_or(&[][..], |account_index| &account_index.lines);
         let lines = &lines[..lines.partition_point(|(date, _)| *date <= to)];
         let lines = &lines[lines.partition_point(|(date, _)| *date < from)..];
         let rest = lines[..lines.len().saturating_sub(skip)].iter().rev();
@@ -111,13 +111,13 @@ pub struct Balance {
 
 impl Bank {
     pub fn balance(&self, account: &Account, currency: Currency) -> Balance {
-        let book = self.records.ledger.books.get(account.id);
-        let moved = book.and_then(|book| book.moved.get(&currency));
-        let moved = moved.copied().unwrap_or_default();
-        let booked = Decimal::from(account.opening_balance) + moved.booked;
+        let account_index = self.records.ledger.accounts.get(account.id);
+        let totals = account_index.and_then(|account_index| account_index.totals.get(&currency));
+        let totals = totals.copied().unwrap_or_default();
+        let booked = Decimal::from(account.opening_balance) + totals.booked;
         Balance {
             booked: Money::new(booked, currency),
-            available: Money::new(booked + moved.held, currency),
+            available: Money::new(booked + totals.held, currency),
         }
     }
 
@@ -130,7 +130,7 @@ impl Bank {
 
     /// Against the available balance (§2.9.3.5).
     pub fn covers(&self, account: &Account, money: Money) -> bool {
-        let needed = account.books(money);
+        let needed = account.booked_amount(money);
         needed.amount <= self.balance(account, needed.currency).available.amount
     }
 

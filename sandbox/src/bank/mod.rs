@@ -1,4 +1,4 @@
-//! The bank itself: its customers, its books and its rules. It knows nothing of HTTP.
+//! The bank itself: its customers, its ledger and its rules. It knows nothing of HTTP.
 
 mod account_number;
 mod application;

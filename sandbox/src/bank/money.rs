@@ -48,7 +48,7 @@ impl Currency {
         if self == Self::Jpy { 0 } else { 2 }
     }
 
-    /// The price of the dearer of the two in the cheaper, as in the examples of COBS. The other way
+    /// The price of the stronger currency in the weaker, as in the examples of COBS. The other way
     /// round, the 2 decimals of §2.9.1.5.2 would say nothing.
     pub fn rate(self, other: Self) -> Decimal {
         let (one, other) = (self.in_crowns(), other.in_crowns());
@@ -91,7 +91,7 @@ impl Money {
         self.amount < Decimal::ZERO
     }
 
-    /// Never less than the smallest coin, so that no payment is free.
+    /// Never less than one minor unit, so that no payment is free.
     pub fn convert(self, to: Currency) -> Self {
         let exact = self.amount * self.currency.in_crowns() / to.in_crowns();
         Self::new(exact.max(Decimal::new(1, to.decimals())), to)

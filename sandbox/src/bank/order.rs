@@ -155,7 +155,7 @@ impl Bank {
         Ok(sign_id)
     }
 
-    pub fn offer_for_signing(&mut self, id: u64, sign_id: &str) {
+    pub fn start_signing(&mut self, id: u64, sign_id: &str) {
         self.change_sign_request(id, sign_id, |request| request.offered = true);
     }
 

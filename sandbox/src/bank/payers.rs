@@ -143,7 +143,7 @@ impl Account {
     }
 
     /// What `money` comes to on this account.
-    pub fn books(&self, money: Money) -> Money {
+    pub fn booked_amount(&self, money: Money) -> Money {
         if self.multi_currency {
             money
         } else {

@@ -124,7 +124,7 @@ pub enum SignState {
     Open,
 }
 
-/// Whether the oddities in the manual's tables are the bank's own, or slips of the pen.
+/// Whether the oddities in the manual's tables are the bank's own, or typos.
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Spellings {

@@ -30,7 +30,7 @@ pub struct Records {
     pub ledger: Ledger,
     /// Every client secret, access token and refresh token ever issued.
     pub secrets: BTreeSet<String>,
-    /// The orders that time alone will move.
+    /// The orders in clearing, whose status changes with time alone.
     pub in_clearing: BTreeSet<u64>,
 }
 

@@ -1,4 +1,4 @@
-//! The knobs that a test may turn. They live in memory only.
+//! The settings that a test may change. They live in memory only.
 
 use serde::{Deserialize, Serialize};
 

@@ -30,30 +30,30 @@ pub struct Transfer {
     pub specific_symbol: Option<String>,
     pub message: Option<String>,
     pub end_to_end_id: Option<String>,
-    pub debtor_name: Choice,
-    pub debtor_iban: Choice,
-    pub debtor_bic: Choice,
-    pub entry_reference: Choice,
+    pub debtor_name: Override,
+    pub debtor_iban: Override,
+    pub debtor_bic: Override,
+    pub entry_reference: Override,
 }
 
 /// A field that has a default when it is left out, and no value when it is `null`.
 #[derive(Default)]
-pub enum Choice {
+pub enum Override {
     #[default]
-    Usual,
+    Unset,
     Given(Option<String>),
 }
 
-impl Choice {
-    fn or<'a>(&'a self, usual: Option<&'a str>) -> Option<&'a str> {
+impl Override {
+    fn or<'a>(&'a self, default: Option<&'a str>) -> Option<&'a str> {
         match self {
-            Self::Usual => usual,
+            Self::Unset => default,
             Self::Given(value) => value.as_deref(),
         }
     }
 }
 
-impl<'de> Deserialize<'de> for Choice {
+impl<'de> Deserialize<'de> for Override {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         Option::deserialize(deserializer).map(Self::Given)
     }
@@ -159,11 +159,11 @@ impl Transfer {
                 "IBAN plátce není platný.",
             ));
         }
-        // The usual BIC would contradict any other account.
+        // The default BIC would contradict any other account.
         let bic = self
             .debtor_bic
             .or((iban == usual_iban.as_deref()).then_some(DEFAULT_BIC));
-        Ok(Party::elsewhere(
+        Ok(Party::external(
             self.debtor_name.or(Some(DEFAULT_NAME)),
             iban,
             bic,

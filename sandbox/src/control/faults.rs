@@ -145,7 +145,7 @@ struct Rule {
     /// `None` is any operation.
     operation: Option<Operation>,
     fault: Kind,
-    /// How often it will still strike; `None` is until cleared.
+    /// How often it will still fire; `None` is until cleared.
     times: Option<usize>,
     probability: f64,
     #[serde(skip)]
@@ -159,20 +159,20 @@ impl Rule {
         if self.operation.is_some_and(|own| own != operation) {
             return None;
         }
-        let fitting: Vec<_> = self
+        let applicable: Vec<_> = self
             .choices
             .iter()
             .filter(|fault| fault.fits(operation))
             .collect();
-        if fitting.is_empty() || self.rng.f64() >= self.probability {
+        if applicable.is_empty() || self.rng.f64() >= self.probability {
             return None;
         }
         let index = if self.fault == Kind::Mixed {
-            self.rng.usize(..fitting.len())
+            self.rng.usize(..applicable.len())
         } else {
             0
         };
-        let fault = fitting[index].clone();
+        let fault = applicable[index].clone();
         if self.fault == Kind::Status {
             self.choices.rotate_left(1);
         }
@@ -215,7 +215,7 @@ impl Faults {
         Ok(())
     }
 
-    /// A call suffers one fault at most: that of the oldest rule that strikes.
+    /// A call suffers one fault at most: that of the oldest rule that fires.
     pub fn draw(&mut self, operation: Operation) -> Option<Fault> {
         let fault = self.faults.iter_mut().find_map(|rule| rule.draw(operation));
         self.faults.retain(|rule| rule.times != Some(0));

@@ -1,4 +1,4 @@
-//! The bank's books, as a test sees them.
+//! The bank's ledger, as a test sees it.
 
 use serde_json::{Value, json};
 

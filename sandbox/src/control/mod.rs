@@ -19,7 +19,7 @@ use crate::app::App;
 use crate::bank::{Bank, Settings, TooLate};
 
 type Shared = State<Arc<App>>;
-type Answer = Result<Json<Value>, Failure>;
+type JsonResult = Result<Json<Value>, Failure>;
 
 pub fn router() -> Router<Arc<App>> {
     Router::new()
@@ -90,7 +90,7 @@ async fn show_settings(State(app): Shared) -> Json<Value> {
     Json(json!(app.bank().settings))
 }
 
-async fn change_settings(State(app): Shared, body: Bytes) -> Answer {
+async fn change_settings(State(app): Shared, body: Bytes) -> JsonResult {
     let patch: Map<_, _> = serde_json::from_slice(&body).map_err(Failure::bad_request)?;
     let mut bank = app.bank();
     let mut settings = json!(bank.settings);
@@ -120,7 +120,7 @@ async fn show_faults(State(app): Shared) -> Json<Value> {
     Json(json!(*app.faults.lock()))
 }
 
-async fn add_fault(app: Shared, body: Bytes) -> Answer {
+async fn add_fault(app: Shared, body: Bytes) -> JsonResult {
     let request = serde_json::from_slice(&body).map_err(Failure::bad_request)?;
     app.faults
         .lock()
@@ -134,11 +134,11 @@ async fn clear_faults(app: Shared) -> Json<Value> {
     show_faults(app).await
 }
 
-async fn sign_order(State(app): Shared, Path(id): Path<String>) -> Answer {
+async fn sign_order(State(app): Shared, Path(id): Path<String>) -> JsonResult {
     act_as_payer(&mut app.bank(), &id, Bank::sign_order)
 }
 
-async fn cancel_order(State(app): Shared, Path(id): Path<String>) -> Answer {
+async fn cancel_order(State(app): Shared, Path(id): Path<String>) -> JsonResult {
     act_as_payer(&mut app.bank(), &id, Bank::cancel_order)
 }
 
@@ -146,7 +146,7 @@ fn act_as_payer(
     bank: &mut Bank,
     id: &str,
     act: fn(&mut Bank, u64) -> Result<(), TooLate>,
-) -> Answer {
+) -> JsonResult {
     let order = bank.order(id);
     let id = order
         .ok_or_else(|| Failure(StatusCode::NOT_FOUND, "no such order".into()))?
@@ -160,7 +160,7 @@ fn act_as_payer(
     Ok(Json(ledger::describe_order(&bank.records().orders[&id])))
 }
 
-async fn withdraw_consent(State(app): Shared, Path(id): Path<String>) -> Answer {
+async fn withdraw_consent(State(app): Shared, Path(id): Path<String>) -> JsonResult {
     let mut bank = app.bank();
     let payer = bank
         .payer(&id)

@@ -1,10 +1,10 @@
-//! Transfers from another bank, made to order.
+//! Transfers from another bank, created on request.
 
 use axum::extract::{Path, State};
 use axum::{Json, body::Bytes, http::StatusCode};
 use serde_json::json;
 
-use super::{Answer, Failure, Shared};
+use super::{Failure, JsonResult, Shared};
 use crate::bank::{Bank, EntryError, Transfer};
 use crate::language::Language;
 
@@ -13,7 +13,7 @@ const MAX_BATCH: usize = 20_000;
 pub const MAX_BODY_BYTES: usize = MAX_BATCH * 2048;
 
 /// One bad transfer refuses the whole batch.
-pub async fn send(State(app): Shared, body: Bytes) -> Answer {
+pub async fn send(State(app): Shared, body: Bytes) -> JsonResult {
     let transfers: Vec<Transfer> = if body.trim_ascii_start().starts_with(b"[") {
         serde_json::from_slice(&body)
     } else {
@@ -28,7 +28,7 @@ pub async fn send(State(app): Shared, body: Bytes) -> Answer {
     let mut bank = app.bank();
     let entries = transfers.iter().enumerate().map(|(index, transfer)| {
         transfer.entry(&bank).map_err(|why| {
-            Failure::bad_request(format!("transfer {index}: {}", Language::English.say(why)))
+            Failure::bad_request(format!("transfer {index}: {}", Language::English.text(why)))
         })
     });
     let entries = entries.collect::<Result<_, _>>()?;
@@ -36,11 +36,11 @@ pub async fn send(State(app): Shared, body: Bytes) -> Answer {
     Ok(Json(json!({ "ids": ids })))
 }
 
-pub async fn book(State(app): Shared, Path(id): Path<String>) -> Answer {
+pub async fn book(State(app): Shared, Path(id): Path<String>) -> JsonResult {
     act(&mut app.bank(), &id, Bank::book_hold)
 }
 
-pub async fn reverse(State(app): Shared, Path(id): Path<String>) -> Answer {
+pub async fn reverse(State(app): Shared, Path(id): Path<String>) -> JsonResult {
     act(&mut app.bank(), &id, Bank::reverse_entry)
 }
 
@@ -48,7 +48,7 @@ fn act(
     bank: &mut Bank,
     id: &str,
     act: fn(&mut Bank, usize) -> Result<usize, EntryError>,
-) -> Answer {
+) -> JsonResult {
     let id = id.parse().map_err(|_| EntryError::Unknown);
     match id.and_then(|id| act(bank, id)) {
         Ok(id) => Ok(Json(json!({ "ids": [id.to_string()] }))),

@@ -1,4 +1,4 @@
-//! The application that sent the payer here, and the way back to it (§2.5.2.3, §2.8.2.1.3).
+//! The application that sent the payer here, and its redirect URI (§2.5.2.3, §2.8.2.1.3).
 
 use url::Url;
 

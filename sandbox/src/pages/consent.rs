@@ -106,8 +106,8 @@ pub async fn show_login(
             input type="hidden" name="request" value=(authorization.query);
             @for payer in bank.payers() {
                 button name="payer" value=(payer.id) {
-                    strong { (language.say(payer.label)) } " "
-                    small { (language.say(payer.description)) }
+                    strong { (language.text(payer.label)) } " "
+                    small { (language.text(payer.description)) }
                 }
             }
         }
@@ -208,7 +208,7 @@ fn consent_page(
             fieldset {
                 legend { (language.pick("Services", "Služby")) }
                 @for scope in &authorization.scopes {
-                    label { (checkbox("scope", scope.name())) (language.say(describe(*scope))) }
+                    label { (checkbox("scope", scope.name())) (language.text(describe(*scope))) }
                 }
             }
             fieldset {

@@ -17,11 +17,11 @@ pub async fn show(State(app): State<Arc<App>>, language: Language) -> View {
             "Start a payment in the shop, then log in here as one of these.",
             "Začněte platbu v obchodě a pak se zde přihlaste jako jeden z nich.",
         )) }
-        p { a href="/transfer" { (language.say(transfer::TITLE)) } }
+        p { a href="/transfer" { (language.text(transfer::TITLE)) } }
         @for payer in bank.payers() {
             section.card {
-                h2 { (language.say(payer.label)) " " code { (payer.id) } }
-                small { (language.say(payer.description)) }
+                h2 { (language.text(payer.label)) " " code { (payer.id) } }
+                small { (language.text(payer.description)) }
                 dl {
                     @for account in payer.accounts {
                         div {

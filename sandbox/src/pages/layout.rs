@@ -29,7 +29,7 @@ pub fn page(language: Language, status: StatusCode, title: Text, content: &Marku
             head {
                 meta charset="utf-8";
                 meta name="viewport" content="width=device-width, initial-scale=1";
-                title { (language.say(title)) " · " (bank) }
+                title { (language.text(title)) " · " (bank) }
                 link rel="icon" href="data:,";
                 link rel="stylesheet" href="/style.css";
             }
@@ -42,7 +42,7 @@ pub fn page(language: Language, status: StatusCode, title: Text, content: &Marku
                     )) }
                 }
                 main {
-                    h1 { (language.say(title)) }
+                    h1 { (language.text(title)) }
                     (content)
                 }
             }
@@ -58,7 +58,7 @@ pub fn bad_request(language: Language, reason: Text) -> View {
         language,
         StatusCode::BAD_REQUEST,
         title,
-        &html! { p { (language.say(reason)) } },
+        &html! { p { (language.text(reason)) } },
     )
 }
 
@@ -70,7 +70,7 @@ pub fn detail(term: &str, value: Option<&str>) -> Markup {
 pub fn decision_buttons(language: Language, approve: Text) -> Markup {
     html! {
         div.actions {
-            button.primary name="decision" value="approve" { (language.say(approve)) }
+            button.primary name="decision" value="approve" { (language.text(approve)) }
             button name="decision" value="decline" { (language.pick("Decline", "Odmítnout")) }
         }
     }

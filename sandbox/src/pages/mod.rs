@@ -39,10 +39,10 @@ pub fn router() -> Router<Arc<App>> {
                 .get(transfer::show),
         )
         .route("/transfer/{id}", get(transfer::confirm))
-        .layer(map_response(protect))
+        .layer(map_response(add_security_headers))
 }
 
-async fn protect(mut response: Response) -> Response {
+async fn add_security_headers(mut response: Response) -> Response {
     // No `form-action`: browsers apply it to the redirect back to the application as well.
     let policy = "default-src 'none'; style-src 'self'; img-src data:; base-uri 'none'; \
         frame-ancestors 'none'";

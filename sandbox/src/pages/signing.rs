@@ -14,9 +14,9 @@ use crate::{app::App, form::Form};
 
 /// Why there is nothing to sign.
 #[derive(Clone, Copy)]
-enum Obstacle {
+enum Reason {
     Unknown,
-    Lapsed,
+    Expired,
     Withdrawn,
     AlreadySigned,
 }
@@ -30,7 +30,7 @@ pub async fn show(
     let bank = app.bank();
     let client = identify(&bank, &Form::parse(query.unwrap_or_default()), language)?;
     let order = signable(&bank, &client, &order_id, &sign_id)
-        .map_err(|obstacle| dead_end(&bank, &client, obstacle, language))?;
+        .map_err(|reason| error_page(&bank, &client, reason, language))?;
     let content = html! {
         p.amount { (language.money(order.instruction.money)) }
         (details(&bank, order, language))
@@ -58,12 +58,12 @@ pub async fn decide(
     let (mut bank, form) = (app.bank(), Form::parse(body));
     let client = identify(&bank, &form, language)?;
     let id = signable(&bank, &client, &order_id, &sign_id)
-        .map_err(|obstacle| dead_end(&bank, &client, obstacle, language))?
+        .map_err(|reason| error_page(&bank, &client, reason, language))?
         .id;
     let parameters: &[_] = match form.one("decision") {
         Some("approve") => {
             bank.sign_order(id)
-                .map_err(|TooLate| dead_end(&bank, &client, Obstacle::AlreadySigned, language))?;
+                .map_err(|TooLate| error_page(&bank, &client, Reason::AlreadySigned, language))?;
             &[]
         }
         Some("decline") => {
@@ -72,7 +72,7 @@ pub async fn decide(
         }
         _ => return Err(bad_request(language, NO_DECISION)),
     };
-    Ok(View::Redirect(way_back(&bank, &client, parameters)))
+    Ok(View::Redirect(return_url(&bank, &client, parameters)))
 }
 
 fn identify(bank: &Bank, form: &Form, language: Language) -> Result<Client, View> {
@@ -92,27 +92,27 @@ fn signable<'a>(
     client: &Client,
     order_id: &str,
     sign_id: &str,
-) -> Result<&'a Order, Obstacle> {
+) -> Result<&'a Order, Reason> {
     let order = bank
         .order(order_id)
         .filter(|order| order.client_id == client.application.client_id);
-    let order = order.ok_or(Obstacle::Unknown)?;
+    let order = order.ok_or(Reason::Unknown)?;
     let request = order
         .sign_request(sign_id)
         .filter(|request| request.offered);
-    let request = request.ok_or(Obstacle::Unknown)?;
+    let request = request.ok_or(Reason::Unknown)?;
     if order.deleted || order.status == Status::Cancelled {
-        Err(Obstacle::Withdrawn)
+        Err(Reason::Withdrawn)
     } else if !order.awaits_signature() {
-        Err(Obstacle::AlreadySigned)
+        Err(Reason::AlreadySigned)
     } else if request.expires_at <= bank.now() {
-        Err(Obstacle::Lapsed)
+        Err(Reason::Expired)
     } else {
         Ok(order)
     }
 }
 
-fn way_back(bank: &Bank, client: &Client, parameters: &[(&str, &str)]) -> String {
+fn return_url(bank: &Bank, client: &Client, parameters: &[(&str, &str)]) -> String {
     if bank.settings.bare_return {
         client.bare_url()
     } else {
@@ -120,9 +120,9 @@ fn way_back(bank: &Bank, client: &Client, parameters: &[(&str, &str)]) -> String
     }
 }
 
-fn dead_end(bank: &Bank, client: &Client, obstacle: Obstacle, language: Language) -> View {
-    let (status, title, explanation) = match obstacle {
-        Obstacle::Unknown => (
+fn error_page(bank: &Bank, client: &Client, reason: Reason, language: Language) -> View {
+    let (status, title, explanation) = match reason {
+        Reason::Unknown => (
             StatusCode::NOT_FOUND,
             Text("Payment not found", "Platba nebyla nalezena"),
             Text(
@@ -130,7 +130,7 @@ fn dead_end(bank: &Bank, client: &Client, obstacle: Obstacle, language: Language
                 "Tento odkaz nevede k žádné platbě.",
             ),
         ),
-        Obstacle::Lapsed => (
+        Reason::Expired => (
             StatusCode::GONE,
             Text("This link has expired", "Platnost odkazu vypršela"),
             Text(
@@ -138,21 +138,21 @@ fn dead_end(bank: &Bank, client: &Client, obstacle: Obstacle, language: Language
                 "Nic nebylo podepsáno. Vraťte se a zkuste to znovu.",
             ),
         ),
-        Obstacle::Withdrawn => (
+        Reason::Withdrawn => (
             StatusCode::GONE,
             Text("The payment was cancelled", "Platba byla zrušena"),
             Text("It can no longer be signed.", "Už ji nelze podepsat."),
         ),
-        Obstacle::AlreadySigned => (
+        Reason::AlreadySigned => (
             StatusCode::CONFLICT,
             Text("The payment is already signed", "Platba už je podepsaná"),
             Text("It will not be paid twice.", "Podruhé zaplacena nebude."),
         ),
     };
     let content = html! {
-        p { (language.say(explanation)) }
+        p { (language.text(explanation)) }
         div.actions {
-            a.primary href=(way_back(bank, client, &[])) {
+            a.primary href=(return_url(bank, client, &[])) {
                 (language.pick("Back to the application", "Zpět do aplikace"))
             }
         }
@@ -166,10 +166,10 @@ fn details(bank: &Bank, order: &Order, language: Language) -> Markup {
     let symbol = |kind| find_symbol(&instruction.symbols, kind);
     let payer = bank
         .payer(&order.payer)
-        .map(|payer| language.say(payer.label));
+        .map(|payer| language.text(payer.label));
     let debtor = bank.account(&instruction.debtor_account);
     let converted = debtor
-        .map(|account| account.books(instruction.money))
+        .map(|account| account.booked_amount(instruction.money))
         .filter(|booked| booked.currency != instruction.money.currency)
         .map(|booked| language.money(booked));
     let date = instruction
@@ -198,7 +198,7 @@ fn details(bank: &Bank, order: &Order, language: Language) -> Markup {
             (row("From account", "Z účtu", debtor.map(|account| account.number)))
             (row("After conversion", "Po přepočtu", converted.as_deref()))
             (row("Due date", "Splatnost", Some(&date)))
-            (row("Kind", "Druh platby", Some(language.say(kind))))
+            (row("Kind", "Druh platby", Some(language.text(kind))))
             (row("Charges", "Poplatky", instruction.charge_bearer.as_deref()))
         }
     }

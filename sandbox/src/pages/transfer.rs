@@ -1,4 +1,4 @@
-//! The page that plays another bank, for a payer who pays by ordinary transfer.
+//! The page that simulates another bank, for a payer who pays by ordinary transfer.
 
 use std::sync::Arc;
 
@@ -105,7 +105,7 @@ fn form_page(bank: &Bank, form: &Form, problem: Option<Text>, language: Language
     let input = |name, label, mode| {
         html! {
             div.field {
-                label for=(name) { (language.say(label)) }
+                label for=(name) { (language.text(label)) }
                 input id=(name) name=(name) inputmode=(mode) autocomplete="off" value=[form.one(name)];
             }
         }
@@ -114,7 +114,7 @@ fn form_page(bank: &Bank, form: &Form, problem: Option<Text>, language: Language
     let content = html! {
         p { (language.pick("The money arrives at once.", "Peníze dorazí ihned.")) }
         @if let Some(problem) = problem {
-            p.problem role="alert" { (language.say(problem)) }
+            p.problem role="alert" { (language.text(problem)) }
         }
         form method="post" action="/transfer" {
             div.field {

@@ -70,7 +70,7 @@ impl Sandbox {
         assert!(consent.body.contains("Bookkeeping"));
         let code = self
             .submit(&consent, APPROVE, &[])
-            .returned("code")
+            .redirect_param("code")
             .unwrap();
         let own = [
             ("client_id", &*id),
@@ -112,7 +112,7 @@ fn registered_application_has_only_its_own_redirect_uris_and_scopes() {
     let id = ("client_id", &path[1..]);
     assert_eq!(bank.login_page(&[id, ("scope", "aisp")]).status, 400);
     let greedy = bank.login_page(&[id, ("redirect_uri", OWN_URI)]);
-    assert_eq!(greedy.returned("error").unwrap(), "invalid_scope");
+    assert_eq!(greedy.redirect_param("error").unwrap(), "invalid_scope");
 }
 
 #[test]

@@ -18,7 +18,7 @@ fn order_count(bank: &Sandbox) -> usize {
 }
 
 #[test]
-fn error_strikes_its_operation_once_and_has_no_effect() {
+fn error_fires_once_for_its_operation_and_has_no_effect() {
     for (fault, refusal, retry_after) in [
         ("error_500", "500 server_error", None),
         ("error_503", "503 server_error", Some("7")),
@@ -94,7 +94,7 @@ fn delay_holds_back_its_own_call_and_no_other() {
 fn delayed_call_is_carried_out_after_its_client_has_gone() {
     let (bank, mut session) =
         bank_with(&json!({ "operation": "create", "fault": "delay", "ms": 2000 }));
-    session.agent = bank.agent_waiting(Some(&bank.file("client")), Duration::from_millis(300));
+    session.agent = bank.agent_with_timeout(Some(&bank.file("client")), Duration::from_millis(300));
     assert!(
         session
             .try_call("POST", "payments", &[], &domestic().to_string())
@@ -147,7 +147,7 @@ fn mixed_faults_repeat_with_their_seed_until_cleared() {
 }
 
 #[test]
-fn fault_of_probability_zero_never_strikes() {
+fn fault_of_probability_zero_never_fires() {
     let (_bank, session) =
         bank_with(&json!({ "operation": "any", "fault": "error_500", "probability": 0 }));
     assert_eq!([(); 10].map(|()| session.accounts().status), [200; 10]);

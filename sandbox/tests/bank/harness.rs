@@ -62,10 +62,10 @@ impl Sandbox {
 
     /// A client that presents the certificate at this path, given without its extension.
     pub fn agent(&self, identity: Option<&Path>) -> Agent {
-        self.agent_waiting(identity, Duration::from_mins(1))
+        self.agent_with_timeout(identity, Duration::from_mins(1))
     }
 
-    pub fn agent_waiting(&self, identity: Option<&Path>, patience: Duration) -> Agent {
+    pub fn agent_with_timeout(&self, identity: Option<&Path>, timeout: Duration) -> Agent {
         let certificate = |path| Certificate::from_pem(&fs::read(path).unwrap()).unwrap();
         let client = identity.map(|path| {
             let key = PrivateKey::from_pem(&fs::read(path.with_extension("key")).unwrap()).unwrap();
@@ -82,7 +82,7 @@ impl Sandbox {
         Agent::config_builder()
             .tls_config(tls.build())
             .proxy(None)
-            .timeout_recv_response(Some(patience))
+            .timeout_recv_response(Some(timeout))
             .max_redirects(0)
             .http_status_as_error(false)
             .build()
@@ -226,7 +226,7 @@ impl Reply {
     }
 
     /// A parameter of the address that the reply redirects to.
-    pub fn returned(&self, name: &str) -> Option<String> {
+    pub fn redirect_param(&self, name: &str) -> Option<String> {
         let url = Url::parse(self.header("Location")?).unwrap();
         url.query_pairs()
             .find(|(key, _)| key == name)

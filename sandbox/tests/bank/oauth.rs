@@ -7,8 +7,8 @@ use crate::session::{APPROVE, DECLINE};
 fn consent_returns_a_code_that_works_once() {
     let bank = Sandbox::start();
     let reply = bank.submit(&bank.consent_page("single"), APPROVE, &[]);
-    assert_eq!(reply.returned("state").unwrap(), STATE);
-    let code = reply.returned("code").unwrap();
+    assert_eq!(reply.redirect_param("state").unwrap(), STATE);
+    let code = reply.redirect_param("code").unwrap();
     let tokens = bank.exchange(&code, &[]).ok();
     assert_eq!(tokens["token_type"], "Bearer");
     assert_eq!(tokens["expires_in"], 3600);
@@ -23,9 +23,9 @@ fn consent_returns_a_code_that_works_once() {
 fn declined_consent_returns_access_denied() {
     let bank = Sandbox::start();
     let reply = bank.submit(&bank.consent_page("single"), DECLINE, &[]);
-    assert_eq!(reply.returned("error").unwrap(), "access_denied");
-    assert_eq!(reply.returned("state").unwrap(), STATE);
-    assert_eq!(reply.returned("code"), None);
+    assert_eq!(reply.redirect_param("error").unwrap(), "access_denied");
+    assert_eq!(reply.redirect_param("state").unwrap(), STATE);
+    assert_eq!(reply.redirect_param("code"), None);
 }
 
 #[test]
@@ -61,7 +61,10 @@ fn faulty_authorization_request_returns_its_error() {
         (("state", "fifteen-letters"), "invalid_request"),
         (("state", ""), "invalid_request"),
     ] {
-        assert_eq!(bank.login_page(&[change]).returned("error").unwrap(), error);
+        assert_eq!(
+            bank.login_page(&[change]).redirect_param("error").unwrap(),
+            error
+        );
     }
 }
 

@@ -32,7 +32,7 @@ impl Sandbox {
 
     pub fn code(&self, payer: &str, unticked: &[&str]) -> String {
         self.submit(&self.consent_page(payer), APPROVE, unticked)
-            .returned("code")
+            .redirect_param("code")
             .unwrap()
     }
 
@@ -70,7 +70,7 @@ impl Sandbox {
         let consent = self.submit(&self.login_page(&[("scope", scope)]), ("payer", payer), &[]);
         let code = self
             .submit(&consent, APPROVE, &[])
-            .returned("code")
+            .redirect_param("code")
             .unwrap();
         self.resume(self.exchange(&code, &[]).ok())
     }

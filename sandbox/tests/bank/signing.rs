@@ -38,8 +38,8 @@ fn decline_leaves_the_order_for_a_new_sign_id() {
         DECLINE,
         &[],
     );
-    assert_eq!(reply.returned("error").unwrap(), "access_denied");
-    assert_eq!(reply.returned("state").unwrap(), STATE);
+    assert_eq!(reply.redirect_param("error").unwrap(), "access_denied");
+    assert_eq!(reply.redirect_param("state").unwrap(), STATE);
     assert_eq!(session.status(&order), "ACTC");
     assert_eq!(
         session.start_signing(&order).refusal(),
@@ -67,7 +67,7 @@ fn sign_id_that_lapses_on_an_open_page_signs_nothing() {
     let bank = Sandbox::start();
     let session = bank.session("single");
     let mut order = session.create(&domestic());
-    // A slow machine may miss a short life, so each try gets a longer one.
+    // A slow machine may miss a short signId lifetime, so each try gets a longer one.
     let open_page = |attempt: u64| {
         bank.set(&json!({ "sign_id_ttl_ms": attempt * 300 }));
         order = session.new_sign_id(&order);
