@@ -8,8 +8,8 @@ use ureq::tls::RootCerts;
 use url::Url;
 
 use crate::certificate::Certificate;
-use crate::failure::{Failure, Outcome};
-use crate::http::{self, Http};
+use crate::failure::{Failure, Result};
+use crate::http::{self, HttpClient};
 use crate::identity::{self, Identity};
 use crate::typed::{given, required};
 
@@ -64,12 +64,12 @@ impl BankOptions {
         given(self.bank_url.as_ref()).is_some()
     }
 
-    pub fn url(&self) -> Outcome<Url> {
+    pub fn url(&self) -> Result<Url> {
         let url = required(self.bank_url.as_ref(), "--bank-url", "PAYBYBANK_BANK_URL")?;
         http::base_url("--bank-url", url)
     }
 
-    pub fn identity(&self) -> Outcome<Option<Identity>> {
+    pub fn identity(&self) -> Result<Option<Identity>> {
         match (given(self.cert.as_ref()), given(self.key.as_ref())) {
             (Some(cert), key) => Identity::load(cert, key).map(Some),
             (None, Some(_)) => Err(Failure::usage("--key goes with --cert.")),
@@ -77,26 +77,26 @@ impl BankOptions {
         }
     }
 
-    pub fn open(&self) -> Outcome<Bank> {
+    pub fn open(&self) -> Result<Bank> {
         let url = self.url()?;
-        self.open_as(url, self.identity()?.as_ref())
+        self.open_with(url, self.identity()?.as_ref())
     }
 
-    pub fn open_as(&self, url: Url, identity: Option<&Identity>) -> Outcome<Bank> {
+    pub fn open_with(&self, url: Url, identity: Option<&Identity>) -> Result<Bank> {
         if identity.is_none() && url.scheme() == "https" {
             return Err(Failure::usage(
                 "The bank needs a certificate. Give --cert, or set PAYBYBANK_CERT.",
             ));
         }
         let certificate = identity.map(|identity| identity.certificate.clone());
-        let roots = given(self.ca.as_ref()).map_or(Ok(RootCerts::WebPki), identity::authorities)?;
+        let roots = given(self.ca.as_ref()).map_or(Ok(RootCerts::WebPki), identity::root_certs)?;
         let profile =
             given(self.bank_profile.as_ref()).map_or(Ok(Profile::default()), serde_json::from_str);
         let licence = certificate
             .as_ref()
             .and_then(|certificate| certificate.licence.clone());
         Ok(Bank {
-            http: Http::new(&url, roots, identity.map(|identity| identity.tls.clone())),
+            http: HttpClient::new(&url, roots, identity.map(|identity| identity.tls.clone())),
             settings: Settings {
                 pages_url: url.clone(),
                 api_url: url,
@@ -110,7 +110,7 @@ impl BankOptions {
         })
     }
 
-    fn tpp_name(&self, certificate: Option<&Certificate>) -> Outcome<String> {
+    fn tpp_name(&self, certificate: Option<&Certificate>) -> Result<String> {
         match given(self.tpp_name.as_ref()) {
             Some(name) if is_header_value(name) => Ok(name.to_owned()),
             Some(_) => Err(Failure::usage(
@@ -142,7 +142,7 @@ impl ClientId {
         given(self.client_id.as_ref())
     }
 
-    pub fn required(&self) -> Outcome<&str> {
+    pub fn required(&self) -> Result<&str> {
         http::segment(required(
             self.client_id.as_ref(),
             "--client-id",
@@ -152,7 +152,7 @@ impl ClientId {
 }
 
 pub struct Bank {
-    http: Http,
+    http: HttpClient,
     pub settings: Settings,
     pub certificate: Option<Certificate>,
 }
@@ -163,9 +163,9 @@ impl Bank {
     }
 
     /// Any reply will do. In TLS 1.3 a server refuses a certificate only after our handshake ends.
-    pub fn greet(&self) -> Result<(), String> {
+    pub fn ping(&self) -> Result<(), String> {
         self.http
-            .exchange("GET", &self.settings.api_url, &[], None, TIMEOUT)
+            .send("GET", &self.settings.api_url, &[], None, TIMEOUT)
             .map(drop)
     }
 }
@@ -175,7 +175,7 @@ impl Transport for Bank {
         let (method, body) = (request.method.as_str(), request.body.as_deref());
         let timeout = request.timeout.max(TIMEOUT);
         self.http
-            .exchange(method, &request.url, &request.headers, body, timeout)
+            .send(method, &request.url, &request.headers, body, timeout)
             .map_err(Unreachable)
     }
 
@@ -192,10 +192,10 @@ impl Transport for Bank {
     }
 }
 
-pub fn remedy_for_silence(reason: &str) -> &'static str {
-    if reason.contains(http::NOT_TRUSTED) {
+pub fn unreachable_remedy(reason: &str) -> &'static str {
+    if reason.contains(http::SERVER_CERT_UNTRUSTED) {
         "If the bank's authority is a private one, give its certificate as --ca."
-    } else if reason.contains(http::TURNED_AWAY) {
+    } else if reason.contains(http::CLIENT_CERT_REJECTED) {
         "Use a valid certificate from an authority that the bank accepts, with its whole chain in --cert."
     } else {
         "Check --bank-url, and that this machine may reach it."
@@ -207,7 +207,7 @@ impl From<citfin::Error> for Failure {
         let refusal = match &error {
             citfin::Error::Unreachable(reason) => {
                 return Self::unreachable(format!("The bank did not answer: {reason}."))
-                    .note(remedy_for_silence(reason));
+                    .note(unreachable_remedy(reason));
             }
             citfin::Error::Unreadable(what) => {
                 return Self::failed(format!("The bank's reply has no usable {what}."));

@@ -24,7 +24,7 @@ pub struct Certificate {
 }
 
 impl Certificate {
-    pub fn read(der: &[u8]) -> Option<Self> {
+    pub fn from_der(der: &[u8]) -> Option<Self> {
         let (_, certificate) = x509_parser::parse_x509_certificate(der).ok()?;
         let is = |oid: &Oid, arcs| Oid::from(arcs).is_ok_and(|other| *oid == other);
         let subject = |arcs| {
@@ -110,7 +110,7 @@ mod tests {
         let mut params = CertificateParams::default();
         change(&mut params);
         let certificate = params.self_signed(&KeyPair::generate().unwrap()).unwrap();
-        Certificate::read(certificate.der()).unwrap()
+        Certificate::from_der(certificate.der()).unwrap()
     }
 
     fn with_statements(content: Vec<u8>) -> Certificate {
@@ -158,7 +158,7 @@ mod tests {
             with_statements(vec![0x30, 0x03, 0x02, 0x01, 0x01]).scopes,
             []
         );
-        assert_eq!(Certificate::read(b"not a certificate"), None);
+        assert_eq!(Certificate::from_der(b"not a certificate"), None);
     }
 
     #[test]

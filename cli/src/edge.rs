@@ -7,30 +7,30 @@ use ureq::tls::RootCerts;
 use url::Url;
 
 use crate::body::Body;
-use crate::failure::{Exit, Failure, Outcome};
-use crate::http::{self, Http};
+use crate::failure::{Exit, Failure, Result};
+use crate::http::{self, HttpClient};
 use crate::terminal;
 use crate::typed::{given, required};
 
 /// The edge may itself wait for several calls to the bank.
 const TIMEOUT: Duration = Duration::from_mins(1);
-const MOST_WAITS: u32 = 10;
-const LONGEST_WAIT_SECONDS: u64 = 300;
+const MAX_RETRIES: u32 = 10;
+const MAX_RETRY_AFTER_SECONDS: u64 = 300;
 
 #[derive(clap::Args)]
-pub struct Address {
+pub struct EdgeUrl {
     /// The edge, such as https://pay.example.com
     #[arg(long, env = "PAYBYBANK_URL", hide_env_values = true, global = true)]
     #[arg(help_heading = "Edge")]
     url: Option<String>,
 }
 
-impl Address {
+impl EdgeUrl {
     pub fn is_given(&self) -> bool {
         given(self.url.as_ref()).is_some()
     }
 
-    pub fn url(&self) -> Outcome<Url> {
+    pub fn url(&self) -> Result<Url> {
         http::base_url(
             "--url",
             required(self.url.as_ref(), "--url", "PAYBYBANK_URL")?,
@@ -38,9 +38,9 @@ impl Address {
     }
 
     /// For the routes that need no key.
-    pub fn open(&self) -> Outcome<Edge> {
+    pub fn open(&self) -> Result<Edge> {
         let url = self.url()?;
-        let http = Http::new(&url, RootCerts::WebPki, None);
+        let http = HttpClient::new(&url, RootCerts::WebPki, None);
         Ok(Edge {
             http,
             url,
@@ -48,7 +48,7 @@ impl Address {
         })
     }
 
-    fn open_with(&self, key: Option<&String>, option: &str, variable: &str) -> Outcome<Edge> {
+    fn open_with(&self, key: Option<&String>, option: &str, variable: &str) -> Result<Edge> {
         let edge = self.open()?;
         let key = required(key, option, variable)?;
         if key.contains(char::is_control) {
@@ -64,9 +64,9 @@ impl Address {
 }
 
 #[derive(clap::Args)]
-pub struct AsMerchant {
+pub struct MerchantAuth {
     #[command(flatten)]
-    address: Address,
+    address: EdgeUrl,
     /// The merchant's secret key. Prefer the variable: other users can see a command line
     #[arg(
         long,
@@ -78,8 +78,8 @@ pub struct AsMerchant {
     secret_key: Option<String>,
 }
 
-impl AsMerchant {
-    pub fn open(&self) -> Outcome<Edge> {
+impl MerchantAuth {
+    pub fn open(&self) -> Result<Edge> {
         self.address.open_with(
             self.secret_key.as_ref(),
             "--secret-key",
@@ -89,9 +89,9 @@ impl AsMerchant {
 }
 
 #[derive(clap::Args)]
-pub struct AsOperator {
+pub struct OperatorAuth {
     #[command(flatten)]
-    pub address: Address,
+    pub address: EdgeUrl,
     /// The edge's admin key. Prefer the variable: other users can see a command line
     #[arg(
         long,
@@ -103,12 +103,12 @@ pub struct AsOperator {
     admin_key: Option<String>,
 }
 
-impl AsOperator {
+impl OperatorAuth {
     pub fn has_key(&self) -> bool {
         given(self.admin_key.as_ref()).is_some()
     }
 
-    pub fn open(&self) -> Outcome<Edge> {
+    pub fn open(&self) -> Result<Edge> {
         self.address.open_with(
             self.admin_key.as_ref(),
             "--admin-key",
@@ -131,7 +131,7 @@ fn idempotency_key(text: &str) -> Result<String, &'static str> {
         .ok_or("Use 1 to 255 ASCII characters.")
 }
 
-fn random_key() -> Outcome<String> {
+fn random_key() -> Result<String> {
     let mut bytes = [0; 16];
     getrandom::fill(&mut bytes).map_err(|error| {
         Failure::failed(format!("The system gives no random numbers: {error}."))
@@ -140,19 +140,19 @@ fn random_key() -> Outcome<String> {
 }
 
 pub struct Edge {
-    http: Http,
+    http: HttpClient,
     url: Url,
     key: Option<String>,
 }
 
 impl Edge {
-    pub fn get(&self, path: &[&str]) -> Outcome<Value> {
+    pub fn get(&self, path: &[&str]) -> Result<Value> {
         self.query(path, &[])
     }
 
     /// Leaves out the parameters that have no value.
-    pub fn query(&self, path: &[&str], query: &[(&str, Option<String>)]) -> Outcome<Value> {
-        let mut url = self.below(path)?;
+    pub fn query(&self, path: &[&str], query: &[(&str, Option<String>)]) -> Result<Value> {
+        let mut url = self.url_for(path)?;
         for (name, value) in query {
             if let Some(value) = value {
                 url.query_pairs_mut().append_pair(name, value);
@@ -161,18 +161,18 @@ impl Edge {
         self.call("GET", &url, None, None)
     }
 
-    pub fn post(&self, path: &[&str], body: &Body) -> Outcome<Value> {
-        self.call("POST", &self.below(path)?, Some(body), None)
+    pub fn post(&self, path: &[&str], body: &Body) -> Result<Value> {
+        self.call("POST", &self.url_for(path)?, Some(body), None)
     }
 
-    pub fn patch(&self, path: &[&str], body: &Body) -> Outcome<Value> {
-        self.call("PATCH", &self.below(path)?, Some(body), None)
+    pub fn patch(&self, path: &[&str], body: &Body) -> Result<Value> {
+        self.call("PATCH", &self.url_for(path)?, Some(body), None)
     }
 
     /// Always sends a key, so that a lost reply need not lead to a second payment or refund.
-    pub fn create(&self, path: &[&str], body: &Body, idempotency: Idempotency) -> Outcome<Value> {
+    pub fn create(&self, path: &[&str], body: &Body, idempotency: Idempotency) -> Result<Value> {
         let key = idempotency.idempotency_key.map_or_else(random_key, Ok)?;
-        let created = self.call("POST", &self.below(path)?, Some(body), Some(&key));
+        let created = self.call("POST", &self.url_for(path)?, Some(body), Some(&key));
         created.map_err(|failure| {
             if failure.exit == Exit::Unreachable
                 || failure.code.is_none()
@@ -187,7 +187,7 @@ impl Edge {
         })
     }
 
-    fn below(&self, path: &[&str]) -> Outcome<Url> {
+    fn url_for(&self, path: &[&str]) -> Result<Url> {
         let mut url = self.url.clone();
         if let Ok(mut segments) = url.path_segments_mut() {
             segments.pop_if_empty();
@@ -204,7 +204,7 @@ impl Edge {
         url: &Url,
         body: Option<&Body>,
         idempotency_key: Option<&str>,
-    ) -> Outcome<Value> {
+    ) -> Result<Value> {
         let mut headers = vec![("Accept", "application/json".to_owned())];
         headers.extend(
             self.key
@@ -214,40 +214,40 @@ impl Edge {
         headers.extend(body.map(|_| ("Content-Type", "application/json".to_owned())));
         headers.extend(idempotency_key.map(|key| ("Idempotency-Key", key.to_owned())));
         let body = body.map(Body::text);
-        let mut waits = 0;
+        let mut retries = 0;
         loop {
             let response = self
                 .http
-                .exchange(method, url, &headers, body.as_deref(), TIMEOUT)
+                .send(method, url, &headers, body.as_deref(), TIMEOUT)
                 .map_err(|reason| {
                     Failure::unreachable(format!(
                         "The edge at {} did not answer: {reason}.",
                         self.url
                     ))
                 })?;
-            let asked = response
+            let retry_after = response
                 .retry_after
                 .as_ref()
                 .and_then(|text| text.parse::<u64>().ok());
             let is_busy = response.status == 429
-                || (response.status == 503 && method == "GET" && asked.is_some());
-            let wait = asked.unwrap_or(1 << waits.min(5)).max(1);
+                || (response.status == 503 && method == "GET" && retry_after.is_some());
+            let wait = retry_after.unwrap_or(1 << retries.min(5)).max(1);
             if !is_busy {
-                return read(&response);
+                return parse_response(&response);
             }
-            if waits == MOST_WAITS || wait > LONGEST_WAIT_SECONDS {
-                return read(&response)
+            if retries == MAX_RETRIES || wait > MAX_RETRY_AFTER_SECONDS {
+                return parse_response(&response)
                     .map_err(|failure| failure.note(format!("Try again in {wait} s.")));
             }
             terminal::progress(&format!("The edge is busy. Waiting {wait} s…"));
             std::thread::sleep(Duration::from_secs(wait));
             terminal::progress("");
-            waits += 1;
+            retries += 1;
         }
     }
 }
 
-fn read(response: &citfin::Response) -> Outcome<Value> {
+fn parse_response(response: &citfin::Response) -> Result<Value> {
     let status = response.status;
     let body: Value = serde_json::from_str(&response.body).unwrap_or_default();
     match (status, body["detail"].as_str()) {
@@ -256,7 +256,7 @@ fn read(response: &citfin::Response) -> Outcome<Value> {
             "The edge answered with a redirect (HTTP {status}), which is never followed."
         ))
         .note("Give the edge's own address as --url.")),
-        (400.., Some(detail)) => Err(problem(status, detail, &body)),
+        (400.., Some(detail)) => Err(parse_problem(status, detail, &body)),
         _ => Err(Failure::failed(format!(
             "The reply (HTTP {status}) is not one of the edge's."
         ))
@@ -264,7 +264,7 @@ fn read(response: &citfin::Response) -> Outcome<Value> {
     }
 }
 
-fn problem(status: u16, detail: &str, document: &Value) -> Failure {
+fn parse_problem(status: u16, detail: &str, document: &Value) -> Failure {
     let text = |value: &Value| value.as_str().unwrap_or("unknown").to_owned();
     let mut failure = Failure::failed(detail);
     for error in document["errors"].as_array().into_iter().flatten() {

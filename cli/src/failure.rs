@@ -5,7 +5,7 @@ use std::process::ExitCode;
 
 use crate::terminal;
 
-pub type Outcome<T = ()> = Result<T, Failure>;
+pub type Result<T = (), E = Failure> = std::result::Result<T, E>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Exit {
@@ -59,9 +59,9 @@ impl Failure {
 
     pub fn report(&self) -> ExitCode {
         if self.exit != Exit::PipeClosed {
-            terminal::say(&format!("error: {}", self.message));
+            terminal::message(&format!("error: {}", self.message));
             for note in &self.notes {
-                terminal::say(&format!("  {note}"));
+                terminal::message(&format!("  {note}"));
             }
         }
         ExitCode::from(self.exit as u8)

@@ -9,14 +9,14 @@ use ureq::tls::{ClientCert, RootCerts, TlsConfig};
 use ureq::{Agent, Proxy};
 use url::{Host, Url};
 
-use crate::failure::{Failure, Outcome};
+use crate::failure::{Failure, Result};
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
 /// A page of 100 payments, each with the most metadata, is far below this.
-const LARGEST_BODY: u64 = 32 << 20;
+const MAX_BODY_BYTES: u64 = 32 << 20;
 
 /// Reads the URL that `option` gives.
-pub fn base_url(option: &str, text: &str) -> Outcome<Url> {
+pub fn base_url(option: &str, text: &str) -> Result<Url> {
     let refuse = |rule: &str| Err(Failure::usage(format!("{option} must {rule}.")));
     let Some(url) = Url::parse(text)
         .ok()
@@ -43,7 +43,7 @@ fn is_loopback(url: &Url) -> bool {
 }
 
 /// Refuses an id that would vanish from a path, and so lead to another route.
-pub fn segment(id: &str) -> Outcome<&str> {
+pub fn segment(id: &str) -> Result<&str> {
     match id {
         "" | "." | ".." => Err(Failure::usage(format!("'{id}' is not an id."))),
         id => Ok(id),
@@ -58,9 +58,9 @@ pub fn crypto() -> CryptoProvider {
     rustls::crypto::ring::default_provider()
 }
 
-pub struct Http(Agent);
+pub struct HttpClient(Agent);
 
-impl Http {
+impl HttpClient {
     pub fn new(base: &Url, roots: RootCerts, client: Option<ClientCert>) -> Self {
         let tls = TlsConfig::builder()
             .unversioned_rustls_crypto_provider(Arc::new(crypto()))
@@ -78,7 +78,7 @@ impl Http {
     }
 
     /// Fails with the reason why no whole reply came.
-    pub fn exchange(
+    pub fn send(
         &self,
         method: &str,
         url: &Url,
@@ -114,7 +114,7 @@ impl Http {
             .headers
             .get("retry-after")
             .and_then(|value| value.to_str().ok());
-        let bytes = body.with_config().limit(LARGEST_BODY).read_to_vec()?;
+        let bytes = body.with_config().limit(MAX_BODY_BYTES).read_to_vec()?;
         Ok(citfin::Response {
             status: head.status.as_u16(),
             retry_after: retry_after.map(str::to_owned),
@@ -123,24 +123,30 @@ impl Http {
     }
 }
 
-const NO_SUCH_NAME: &str = "its name is not in DNS";
-const NOT_LISTENING: &str = "it refused the connection";
-pub const NOT_TRUSTED: &str = "its TLS certificate is from an authority that is not trusted";
-pub const TURNED_AWAY: &str = "it refused our certificate in the TLS handshake";
+const HOST_NOT_FOUND: &str = "its name is not in DNS";
+const CONNECTION_REFUSED: &str = "it refused the connection";
+pub const SERVER_CERT_UNTRUSTED: &str =
+    "its TLS certificate is from an authority that is not trusted";
+pub const CLIENT_CERT_REJECTED: &str = "it refused our certificate in the TLS handshake";
 
-/// Whether this reason for silence shows that the request never arrived.
+/// Whether this reason for a failed call shows that the request never arrived.
 pub fn is_unsent(reason: &str) -> bool {
-    [NO_SUCH_NAME, NOT_LISTENING, NOT_TRUSTED, TURNED_AWAY]
-        .iter()
-        .any(|known| reason.starts_with(known))
+    [
+        HOST_NOT_FOUND,
+        CONNECTION_REFUSED,
+        SERVER_CERT_UNTRUSTED,
+        CLIENT_CERT_REJECTED,
+    ]
+    .iter()
+    .any(|known| reason.starts_with(known))
 }
 
 fn reason(error: &ureq::Error) -> String {
     match error {
         ureq::Error::Timeout(_) => "it took too long".to_owned(),
-        ureq::Error::HostNotFound => NO_SUCH_NAME.to_owned(),
+        ureq::Error::HostNotFound => HOST_NOT_FOUND.to_owned(),
         ureq::Error::Io(error) if error.kind() == std::io::ErrorKind::ConnectionRefused => {
-            NOT_LISTENING.to_owned()
+            CONNECTION_REFUSED.to_owned()
         }
         ureq::Error::Rustls(error) => tls_reason(error),
         ureq::Error::Io(error) => {
@@ -156,7 +162,7 @@ fn tls_reason(error: &rustls::Error) -> String {
     match error {
         rustls::Error::InvalidCertificate(
             CertificateError::UnknownIssuer | CertificateError::BadSignature,
-        ) => NOT_TRUSTED.to_owned(),
+        ) => SERVER_CERT_UNTRUSTED.to_owned(),
         rustls::Error::AlertReceived(
             alert @ (Alert::UnknownCA
             | Alert::BadCertificate
@@ -165,7 +171,7 @@ fn tls_reason(error: &rustls::Error) -> String {
             | Alert::CertificateUnknown
             | Alert::UnsupportedCertificate
             | Alert::DecryptError),
-        ) => format!("{TURNED_AWAY} ({alert:?})"),
+        ) => format!("{CLIENT_CERT_REJECTED} ({alert:?})"),
         error => format!("TLS failed: {error}"),
     }
 }

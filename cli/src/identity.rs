@@ -9,7 +9,7 @@ use rustls::sign::CertifiedKey;
 use ureq::tls::{ClientCert, RootCerts};
 
 use crate::certificate::Certificate;
-use crate::failure::{Failure, Outcome};
+use crate::failure::{Failure, Result};
 use crate::{http, terminal};
 
 const PASSWORD_VARIABLE: &str = "PAYBYBANK_CERT_PASSWORD";
@@ -21,13 +21,13 @@ pub struct Identity {
 }
 
 impl Identity {
-    pub fn load(cert: &str, key: Option<&str>) -> Outcome<Self> {
+    pub fn load(cert: &str, key: Option<&str>) -> Result<Self> {
         let content = read("--cert", cert)?;
-        if holds(&content, "-----BEGIN ") {
+        if contains(&content, "-----BEGIN ") {
             let key = key.map(|key| read("--key", key)).transpose()?;
             return Self::from_pem(&content, key.as_deref().unwrap_or(&content));
         }
-        if Certificate::read(&content).is_some() {
+        if Certificate::from_der(&content).is_some() {
             return Err(
                 Failure::usage("--cert is a certificate in DER, and PEM is needed.").note(format!(
                     "Convert it: openssl x509 -inform der -in {cert} -out cert.pem"
@@ -40,9 +40,9 @@ impl Identity {
         })
     }
 
-    fn from_pem(cert: &[u8], key: &[u8]) -> Outcome<Self> {
+    fn from_pem(cert: &[u8], key: &[u8]) -> Result<Self> {
         let chain = certificates("--cert", cert)?;
-        if holds(key, "BEGIN ENCRYPTED PRIVATE KEY") || holds(key, "Proc-Type: 4,ENCRYPTED") {
+        if contains(key, "BEGIN ENCRYPTED PRIVATE KEY") || contains(key, "Proc-Type: 4,ENCRYPTED") {
             return Err(Failure::usage("The private key is encrypted PEM, which cannot be read.")
                 .note("Give a PKCS#12 file as --cert: openssl pkcs12 -export -in CERT -inkey KEY -out qwac.p12"));
         }
@@ -50,11 +50,11 @@ impl Identity {
             Failure::usage("There is no private key in PEM.")
                 .note("Give it as --key, or put it in the --cert file.")
         })?;
-        Self::pair(chain, &key)
+        Self::from_chain(chain, &key)
     }
 
     /// Asks for the password only if the file has one.
-    fn from_pkcs12(content: &[u8], password: impl FnOnce() -> Option<String>) -> Outcome<Self> {
+    fn from_pkcs12(content: &[u8], password: impl FnOnce() -> Option<String>) -> Result<Self> {
         use p12_keystore::error::Error::{MacError, Pkcs5Error, UnpadError};
         let opened = match Pkcs12Archive::from_pkcs12(content, "") {
             Err(MacError(_) | Pkcs5Error(_) | UnpadError) => {
@@ -81,17 +81,17 @@ impl Identity {
             .certs
             .iter()
             .map(|bag| bag.cert.as_der().to_vec().into());
-        Self::pair(
+        Self::from_chain(
             chain.collect(),
             &PrivateKeyDer::Pkcs8(bag.key.as_der().to_vec().into()),
         )
     }
 
     /// TLS wants the key's own certificate first, and a file may have them in any order.
-    fn pair(
+    fn from_chain(
         mut chain: Vec<CertificateDer<'static>>,
         key: &PrivateKeyDer<'static>,
-    ) -> Outcome<Self> {
+    ) -> Result<Self> {
         let unusable = || {
             Failure::usage(
                 "The private key is not RSA of 2048 to 4096 bits, P-256, P-384 or Ed25519.",
@@ -111,7 +111,7 @@ impl Identity {
                 .note("Give the key with which this certificate was requested.")
         })?;
         chain[..=own].rotate_right(1);
-        let certificate = Certificate::read(&chain[0])
+        let certificate = Certificate::from_der(&chain[0])
             .ok_or_else(|| Failure::usage("The certificate cannot be read."))?;
         let key = ureq::tls::PrivateKey::from_pem(pem(key).as_bytes()).map_err(|_| unusable())?;
         Ok(Self {
@@ -122,12 +122,12 @@ impl Identity {
 }
 
 /// Trusts the authorities in this file, and no others.
-pub fn authorities(path: &str) -> Outcome<RootCerts> {
+pub fn root_certs(path: &str) -> Result<RootCerts> {
     let authorities = certificates("--ca", &read("--ca", path)?)?;
     Ok(RootCerts::new_with_certs(&for_ureq(&authorities)))
 }
 
-fn read(option: &str, path: &str) -> Outcome<Vec<u8>> {
+fn read(option: &str, path: &str) -> Result<Vec<u8>> {
     std::fs::read(path).map_err(|error| {
         // A key that was pasted in place of its path must not be echoed.
         if path.contains("-----BEGIN ") {
@@ -139,13 +139,13 @@ fn read(option: &str, path: &str) -> Outcome<Vec<u8>> {
     })
 }
 
-fn holds(content: &[u8], mark: &str) -> bool {
+fn contains(content: &[u8], needle: &str) -> bool {
     content
-        .windows(mark.len())
-        .any(|window| window == mark.as_bytes())
+        .windows(needle.len())
+        .any(|window| window == needle.as_bytes())
 }
 
-fn certificates(option: &str, pem: &[u8]) -> Outcome<Vec<CertificateDer<'static>>> {
+fn certificates(option: &str, pem: &[u8]) -> Result<Vec<CertificateDer<'static>>> {
     let chain: Result<Vec<_>, _> = CertificateDer::pem_slice_iter(pem).collect();
     let chain = chain.ok().filter(|chain| !chain.is_empty());
     chain.ok_or_else(|| Failure::usage(format!("{option} holds no certificate in PEM.")))
@@ -206,7 +206,7 @@ mod tests {
     }
 
     /// The holder, or else the failure's message.
-    fn outcome(identity: Outcome<Identity>) -> String {
+    fn describe(identity: Result<Identity>) -> String {
         identity.map_or_else(
             |failure| failure.message,
             |identity| identity.certificate.holder.unwrap(),
@@ -230,7 +230,7 @@ mod tests {
     #[test]
     fn a_key_that_is_foreign_missing_or_encrypted_is_named() {
         let ((own, _), (_, foreign)) = (issue("own"), issue("other"));
-        let with = |key: &str| outcome(Identity::from_pem(own.pem().as_bytes(), key.as_bytes()));
+        let with = |key: &str| describe(Identity::from_pem(own.pem().as_bytes(), key.as_bytes()));
         assert!(with(&foreign.serialize_pem()).contains("does not match"));
         assert!(with(&own.pem()).contains("no private key"));
         assert!(
@@ -251,7 +251,7 @@ mod tests {
         ] {
             let file = pkcs12("žluťoučký", cipher, mac);
             let with = |password: Option<&str>| {
-                outcome(Identity::from_pkcs12(&file, || password.map(str::to_owned)))
+                describe(Identity::from_pkcs12(&file, || password.map(str::to_owned)))
             };
             assert_eq!(with(Some("žluťoučký")), "own");
             assert!(with(Some("other")).contains("is wrong"));
@@ -261,7 +261,7 @@ mod tests {
 
     #[test]
     fn no_password_is_asked_for_a_file_that_has_none_or_is_not_pkcs12() {
-        let open = |file: &[u8]| outcome(Identity::from_pkcs12(file, || panic!("asked")));
+        let open = |file: &[u8]| describe(Identity::from_pkcs12(file, || panic!("asked")));
         assert_eq!(
             open(&pkcs12(
                 "",

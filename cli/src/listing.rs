@@ -3,8 +3,8 @@
 use serde_json::Value;
 
 use crate::edge::Edge;
-use crate::failure::{Failure, Outcome};
-use crate::output::{Format, Sheet, View};
+use crate::failure::{Failure, Result};
+use crate::output::{Format, ListWriter, View};
 use crate::terminal;
 
 /// The most that the edge puts on a page.
@@ -17,7 +17,7 @@ pub struct Page {
 
 impl Page {
     /// Reads the page that was asked for with `cursor`.
-    pub fn read(mut reply: Value, cursor: Option<&str>) -> Outcome<Self> {
+    pub fn parse(mut reply: Value, cursor: Option<&str>) -> Result<Self> {
         let next = reply["next"].as_str().map(str::to_owned);
         if next.is_some() && next.as_deref() == cursor {
             return Err(Failure::failed("The edge gave the same cursor twice."));
@@ -30,10 +30,10 @@ impl Page {
 }
 
 /// Every row of a list that takes no filter.
-pub fn whole(edge: &Edge, path: &[&str]) -> Outcome<Vec<Value>> {
+pub fn fetch_all(edge: &Edge, path: &[&str]) -> Result<Vec<Value>> {
     let (mut rows, mut cursor) = (Vec::new(), None);
     loop {
-        let page = Page::read(
+        let page = Page::parse(
             edge.query(path, &[("cursor", cursor.clone())])?,
             cursor.as_deref(),
         )?;
@@ -46,7 +46,7 @@ pub fn whole(edge: &Edge, path: &[&str]) -> Outcome<Vec<Value>> {
 }
 
 #[derive(clap::Args)]
-pub struct Extent {
+pub struct Pagination {
     /// Print at most this many, newest first
     #[arg(long, value_name = "N", default_value = "25")]
     limit: std::num::NonZeroUsize,
@@ -58,7 +58,7 @@ pub struct Extent {
     cursor: Option<String>,
 }
 
-impl Extent {
+impl Pagination {
     pub fn print(
         self,
         edge: &Edge,
@@ -66,35 +66,35 @@ impl Extent {
         filter: &[(&str, Option<String>)],
         view: &'static View,
         format: Format,
-    ) -> Outcome {
-        let mut sheet = Sheet::on_stdout(format, view);
-        let mut left = if self.all {
+    ) -> Result {
+        let mut writer = ListWriter::stdout(format, view);
+        let mut remaining = if self.all {
             usize::MAX
         } else {
             self.limit.get()
         };
         let mut cursor = self.cursor;
         loop {
-            let limit = Some(left.min(PAGE_SIZE).to_string());
+            let limit = Some(remaining.min(PAGE_SIZE).to_string());
             let query = [filter, &[("limit", limit), ("cursor", cursor.clone())]].concat();
-            let page = Page::read(edge.query(path, &query)?, cursor.as_deref())?;
-            sheet.add(&page.rows)?;
-            left = left.saturating_sub(page.rows.len());
+            let page = Page::parse(edge.query(path, &query)?, cursor.as_deref())?;
+            writer.write_page(&page.rows)?;
+            remaining = remaining.saturating_sub(page.rows.len());
             cursor = page.next;
-            if left == 0 || cursor.is_none() {
+            if remaining == 0 || cursor.is_none() {
                 break;
             }
         }
-        sheet.finish(cursor.as_deref())?;
+        writer.finish(cursor.as_deref())?;
         if let Some(cursor) = cursor.filter(|_| format != Format::Json) {
-            terminal::advise(&[&format!("There are more. Use --all, or --cursor {cursor}")]);
+            terminal::hint(&[&format!("There are more. Use --all, or --cursor {cursor}")]);
         }
         Ok(())
     }
 }
 
 #[derive(clap::Args)]
-pub struct Search {
+pub struct ListFilter {
     /// Only those with this status
     #[arg(long)]
     status: Option<String>,
@@ -108,17 +108,17 @@ pub struct Search {
     #[arg(long, value_name = "DATE")]
     to: Option<String>,
     #[command(flatten)]
-    extent: Extent,
+    pagination: Pagination,
 }
 
-impl Search {
-    pub fn print(self, edge: &Edge, path: &[&str], view: &'static View, format: Format) -> Outcome {
+impl ListFilter {
+    pub fn print(self, edge: &Edge, path: &[&str], view: &'static View, format: Format) -> Result {
         let filter = [
             ("status", self.status),
             ("reference", self.reference),
             ("from", self.from),
             ("to", self.to),
         ];
-        self.extent.print(edge, path, &filter, view, format)
+        self.pagination.print(edge, path, &filter, view, format)
     }
 }

@@ -27,7 +27,7 @@ use clap::{Parser, Subcommand};
 use crate::commands::{
     accounts, app, connection, credit, link, merchant, payment, refund, transactions,
 };
-use crate::failure::Outcome;
+use crate::failure::Result;
 use crate::output::Format;
 
 const AFTER_HELP: &str = "\
@@ -93,7 +93,7 @@ fn main() -> ExitCode {
     run(command, format).map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS)
 }
 
-fn run(command: Command, format: Format) -> Outcome {
+fn run(command: Command, format: Format) -> Result {
     match command {
         Command::Payment(command) => command.run(format),
         Command::Refund(command) => command.run(format),

@@ -4,13 +4,13 @@ use std::io::{self, IsTerminal, Write};
 use std::sync::mpsc;
 use std::time::Duration;
 
-use crate::failure::{Failure, Outcome};
+use crate::failure::{Failure, Result};
 
 /// A script may leave standard input open and never write to it.
-const PIPED_ANSWER_WAIT: Duration = Duration::from_secs(3);
+const PIPED_ANSWER_TIMEOUT: Duration = Duration::from_secs(3);
 
 /// Anyone who sends a payment writes its message, so no text may steer the terminal.
-pub fn harmless(text: &str) -> String {
+pub fn sanitize(text: &str) -> String {
     let replace = |c: char| match c {
         '\t' | '\n' | '\r' | '\u{2028}' | '\u{2029}' => ' ',
         // These reorder the characters around them.
@@ -28,16 +28,16 @@ fn write(text: &str) {
     let _ = io::stderr().write_all(text.as_bytes());
 }
 
-pub fn say(line: &str) {
+pub fn message(line: &str) {
     progress("");
-    write(&format!("{}\n", harmless(line)));
+    write(&format!("{}\n", sanitize(line)));
 }
 
 /// What to do next, set apart from the result above it.
-pub fn advise(lines: &[&str]) {
-    say("");
+pub fn hint(lines: &[&str]) {
+    message("");
     for line in lines {
-        say(line);
+        message(line);
     }
 }
 
@@ -48,14 +48,14 @@ pub fn progress(line: &str) {
     }
 }
 
-pub fn confirm(question: &str) -> Outcome {
-    write(&format!("{} [y/N] ", harmless(question)));
+pub fn confirm(question: &str) -> Result {
+    write(&format!("{} [y/N] ", sanitize(question)));
     let (sender, receiver) = mpsc::channel();
     std::thread::spawn(move || sender.send(io::stdin().lines().next().and_then(Result::ok)));
     let answer = if io::stdin().is_terminal() {
         receiver.recv().ok()
     } else {
-        let answer = receiver.recv_timeout(PIPED_ANSWER_WAIT).ok();
+        let answer = receiver.recv_timeout(PIPED_ANSWER_TIMEOUT).ok();
         write("\n");
         answer
     };
@@ -76,5 +76,5 @@ pub fn confirm(question: &str) -> Outcome {
 pub fn ask_password(prompt: &str) -> Option<String> {
     io::stdin()
         .is_terminal()
-        .then(|| rpassword::prompt_password(harmless(prompt)).ok())?
+        .then(|| rpassword::prompt_password(sanitize(prompt)).ok())?
 }

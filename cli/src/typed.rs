@@ -3,7 +3,7 @@
 use citfin::Scope;
 use shared::{Amount, Currency, Date, Locale, date};
 
-use crate::failure::{Failure, Outcome};
+use crate::failure::{Failure, Result};
 
 /// A variable that is set to nothing counts as not set.
 pub fn given(setting: Option<&String>) -> Option<&str> {
@@ -12,7 +12,7 @@ pub fn given(setting: Option<&String>) -> Option<&str> {
         .filter(|text| !text.is_empty())
 }
 
-pub fn required<'a>(setting: Option<&'a String>, option: &str, variable: &str) -> Outcome<&'a str> {
+pub fn required<'a>(setting: Option<&'a String>, option: &str, variable: &str) -> Result<&'a str> {
     given(setting).ok_or_else(|| Failure::usage(format!("Give {option}, or set {variable}.")))
 }
 
@@ -29,7 +29,7 @@ pub fn day(text: &str) -> Result<Date, String> {
 }
 
 /// Gives the decimal string that the API takes.
-pub fn amount(text: &str, currency: Currency) -> Outcome<String> {
+pub fn amount(text: &str, currency: Currency) -> Result<String> {
     Amount::parse_typed(text, currency)
         .map(|amount| amount.to_string())
         .map_err(|cause| Failure::usage(format!("--amount: {}", cause.message(Locale::En))))

@@ -3,8 +3,8 @@
 use serde_json::Value;
 use shared::{Account, Iban};
 
-use crate::edge::{AsMerchant, Edge};
-use crate::failure::{Failure, Outcome};
+use crate::edge::{Edge, MerchantAuth};
+use crate::failure::{Failure, Result};
 use crate::output::{Format, View};
 use crate::{listing, typed};
 
@@ -48,7 +48,7 @@ const BALANCE: View = View {
 };
 
 #[derive(clap::Args)]
-pub(super) struct Access {
+pub(super) struct ConnectionArgs {
     /// An active connection with the aisp scope, con_…
     #[arg(
         long,
@@ -58,11 +58,11 @@ pub(super) struct Access {
     )]
     connection: Option<String>,
     #[command(flatten)]
-    edge: AsMerchant,
+    edge: MerchantAuth,
 }
 
-impl Access {
-    pub fn open(&self) -> Outcome<Connection<'_>> {
+impl ConnectionArgs {
+    pub fn open(&self) -> Result<Connection<'_>> {
         let id = typed::required(
             self.connection.as_ref(),
             "--connection",
@@ -81,13 +81,13 @@ pub(super) struct Connection<'a> {
 }
 
 impl Connection<'_> {
-    fn accounts(&self) -> Outcome<Vec<Value>> {
-        listing::whole(&self.edge, &["v1", "connections", self.id, "accounts"])
+    fn accounts(&self) -> Result<Vec<Value>> {
+        listing::fetch_all(&self.edge, &["v1", "connections", self.id, "accounts"])
     }
 
     /// The ids of the accounts that `wanted` names, or else of all. One IBAN may have an account
     /// for each currency.
-    pub fn account_ids(&self, wanted: Option<&str>) -> Outcome<Vec<String>> {
+    pub fn account_ids(&self, wanted: Option<&str>) -> Result<Vec<String>> {
         // The bank may ration reads, so a plain id is not looked up.
         if let Some(id) = wanted.filter(|text| !may_be_account_number(text)) {
             return Ok(vec![id.to_owned()]);
@@ -136,12 +136,12 @@ pub(super) fn add_signed_amount(entry: &mut Value) {
 #[command(after_help = "Example:\n  paybybank accounts --connection con_…")]
 pub struct Accounts {
     #[command(flatten)]
-    access: Access,
+    args: ConnectionArgs,
 }
 
 impl Accounts {
-    pub fn run(self, format: Format) -> Outcome {
-        format.list(&ACCOUNT, &self.access.open()?.accounts()?)
+    pub fn run(self, format: Format) -> Result {
+        format.list(&ACCOUNT, &self.args.open()?.accounts()?)
     }
 }
 
@@ -150,15 +150,15 @@ impl Accounts {
     Example:\n  paybybank balances --connection con_… --account CZ6508000000192000145399")]
 pub struct Balances {
     #[command(flatten)]
-    access: Access,
+    args: ConnectionArgs,
     /// The account's id, IBAN or Czech number [default: every account]
     #[arg(long)]
     account: Option<String>,
 }
 
 impl Balances {
-    pub fn run(self, format: Format) -> Outcome {
-        let connection = self.access.open()?;
+    pub fn run(self, format: Format) -> Result {
+        let connection = self.args.open()?;
         let mut rows = Vec::new();
         for account in connection.account_ids(self.account.as_deref())? {
             let path = [
@@ -169,7 +169,7 @@ impl Balances {
                 &account,
                 "balances",
             ];
-            for mut balance in listing::whole(&connection.edge, &path)? {
+            for mut balance in listing::fetch_all(&connection.edge, &path)? {
                 balance["account"] = account.as_str().into();
                 add_signed_amount(&mut balance);
                 rows.push(balance);

@@ -5,7 +5,7 @@ use pollster::block_on;
 use serde_json::json;
 
 use crate::bank::{Bank, BankOptions, ClientId};
-use crate::failure::{Failure, Outcome};
+use crate::failure::{Failure, Result};
 use crate::output::{Format, View};
 use crate::{http, terminal};
 
@@ -74,9 +74,9 @@ enum Command {
         details: Details,
     },
     /// Get a new client secret. The old one stops working at once
-    RenewSecret(Confirmed),
+    RenewSecret(ConfirmArgs),
     /// Delete an application for good
-    Delete(Confirmed),
+    Delete(ConfirmArgs),
 }
 
 #[derive(clap::Args, Default, PartialEq)]
@@ -102,7 +102,7 @@ struct Details {
 }
 
 #[derive(clap::Args)]
-struct Confirmed {
+struct ConfirmArgs {
     #[command(flatten)]
     id: ClientId,
     /// Do not ask first
@@ -111,7 +111,7 @@ struct Confirmed {
 }
 
 impl Group {
-    pub fn run(self, format: Format) -> Outcome {
+    pub fn run(self, format: Format) -> Result {
         let bank = &self.bank.open()?;
         match self.command {
             Command::Register(details) => register(bank, details, format),
@@ -120,14 +120,14 @@ impl Group {
                 print(&application, reveal_secret, format)
             }
             Command::Update { id, details } => update(bank, id.required()?, details, format),
-            Command::RenewSecret(order) => renew_secret(bank, &order, format),
-            Command::Delete(order) => delete(bank, &order, format),
+            Command::RenewSecret(args) => renew_secret(bank, &args, format),
+            Command::Delete(args) => delete(bank, &args, format),
         }
     }
 }
 
 impl Details {
-    fn laid_over(self, old: Registration) -> Outcome<Registration> {
+    fn apply_to(self, old: Registration) -> Result<Registration> {
         let text =
             |new: Option<String>, old: Option<String>| new.or(old).filter(|text| !text.is_empty());
         let list = |new: Vec<String>, old| if new.is_empty() { old } else { new };
@@ -156,18 +156,18 @@ fn names(scopes: &[Scope]) -> Vec<String> {
     each_once.map(|scope| scope.as_str().to_owned()).collect()
 }
 
-fn register(bank: &Bank, details: Details, format: Format) -> Outcome {
+fn register(bank: &Bank, details: Details, format: Format) -> Result {
     let allowed = bank
         .certificate
         .as_ref()
         .map_or(Scope::ALL, |certificate| &certificate.scopes);
-    let registration = details.laid_over(Registration {
+    let registration = details.apply_to(Registration {
         application_type: "web".to_owned(),
         scopes: names(allowed),
         ..Registration::default()
     })?;
     let application = block_on(bank.client().register(&registration)).map_err(|error| {
-        in_doubt(error, "If the request arrived, the application may exist. The bank has no list of them, so only its staff can tell.")
+        note_unknown_outcome(error, "If the request arrived, the application may exist. The bank has no list of them, so only its staff can tell.")
     })?;
     print(&application, true, format)?;
 
@@ -190,24 +190,24 @@ fn register(bank: &Bank, details: Details, format: Format) -> Outcome {
     settings.extend(
         (!registration.scopes.is_empty()).then(|| ("BANK_SCOPES", registration.scopes.join(" "))),
     );
-    terminal::advise(&[
+    terminal::hint(&[
         "Next, set up the edge:",
         "  In wrangler.toml, under [vars]:",
     ]);
     for (name, value) in settings {
-        terminal::say(&format!("    {name} = {}", json!(value)));
+        terminal::message(&format!("    {name} = {}", json!(value)));
     }
-    terminal::say(PUT_SECRET);
-    terminal::say("  Deploy it, and check it with `paybybank doctor`.");
+    terminal::message(PUT_SECRET);
+    terminal::message("  Deploy it, and check it with `paybybank doctor`.");
     if origin.is_none() {
-        terminal::advise(&[
+        terminal::hint(&[
             "warning: The edge's redirect URI is its origin with /callback, and none of these is.",
         ]);
     }
     Ok(())
 }
 
-fn update(bank: &Bank, id: &str, details: Details, format: Format) -> Outcome {
+fn update(bank: &Bank, id: &str, details: Details, format: Format) -> Result {
     if details == Details::default() {
         return Err(Failure::usage(
             "Name a field to change, such as --name or --redirect-uri.",
@@ -215,7 +215,7 @@ fn update(bank: &Bank, id: &str, details: Details, format: Format) -> Outcome {
     }
     // The bank's call replaces every field.
     let old = block_on(bank.client().application(id))?;
-    let registration = details.laid_over(old.registration)?;
+    let registration = details.apply_to(old.registration)?;
     print(
         &block_on(bank.client().update_application(id, &registration))?,
         false,
@@ -223,29 +223,29 @@ fn update(bank: &Bank, id: &str, details: Details, format: Format) -> Outcome {
     )
 }
 
-fn renew_secret(bank: &Bank, order: &Confirmed, format: Format) -> Outcome {
-    let id = order.confirm(
+fn renew_secret(bank: &Bank, args: &ConfirmArgs, format: Format) -> Result {
+    let id = args.confirm(
         "Renew the secret of",
         "Payments stop until the edge has the new one.",
     )?;
     let secret = block_on(bank.client().renew_secret(id)).map_err(|error| {
-        in_doubt(error, "The secret may have changed. `paybybank app show --reveal-secret` prints the one in force.")
+        note_unknown_outcome(error, "The secret may have changed. `paybybank app show --reveal-secret` prints the one in force.")
     })?;
     format.record(
         &RENEWAL,
         &json!({ "client_id": id, "client_secret": secret.expose() }),
     )?;
-    terminal::advise(&[
+    terminal::hint(&[
         "The old secret no longer works. Give the edge the new one now:",
         PUT_SECRET,
     ]);
     Ok(())
 }
 
-fn delete(bank: &Bank, order: &Confirmed, format: Format) -> Outcome {
-    let id = order.confirm("Delete", "An edge that uses it can take no more payments.")?;
+fn delete(bank: &Bank, args: &ConfirmArgs, format: Format) -> Result {
+    let id = args.confirm("Delete", "An edge that uses it can take no more payments.")?;
     block_on(bank.client().delete_application(id)).map_err(|error| {
-        in_doubt(
+        note_unknown_outcome(
             error,
             "It may be deleted all the same. `paybybank app show` tells.",
         )
@@ -253,8 +253,8 @@ fn delete(bank: &Bank, order: &Confirmed, format: Format) -> Outcome {
     format.record(&DELETION, &json!({ "client_id": id, "deleted": true }))
 }
 
-impl Confirmed {
-    fn confirm(&self, action: &str, consequence: &str) -> Outcome<&str> {
+impl ConfirmArgs {
+    fn confirm(&self, action: &str, consequence: &str) -> Result<&str> {
         let id = self.id.required()?;
         if !self.yes {
             terminal::confirm(&format!("{action} application {id}? {consequence}"))?;
@@ -263,7 +263,7 @@ impl Confirmed {
     }
 }
 
-fn in_doubt(error: citfin::Error, note: &str) -> Failure {
+fn note_unknown_outcome(error: citfin::Error, note: &str) -> Failure {
     let is_unsent = matches!(&error, citfin::Error::Unreachable(reason) if http::is_unsent(reason));
     if error.may_have_acted() && !is_unsent {
         Failure::from(error).note(note)
@@ -272,7 +272,7 @@ fn in_doubt(error: citfin::Error, note: &str) -> Failure {
     }
 }
 
-fn print(application: &Registered, with_secret: bool, format: Format) -> Outcome {
+fn print(application: &Registered, with_secret: bool, format: Format) -> Result {
     let registration = &application.registration;
     let mut record = json!({
         "client_id": application.client_id,

@@ -5,9 +5,9 @@ use citfin::Scope;
 use super::events::Events;
 use super::funds_check::FundsCheck;
 use crate::body::Body;
-use crate::edge::{AsMerchant, Edge, Idempotency};
-use crate::failure::Outcome;
-use crate::listing::Search;
+use crate::edge::{Edge, Idempotency, MerchantAuth};
+use crate::failure::Result;
+use crate::listing::ListFilter;
 use crate::output::{Format, View};
 use crate::{terminal, typed};
 
@@ -60,7 +60,7 @@ pub struct Group {
     #[command(subcommand)]
     command: Command,
     #[command(flatten)]
-    edge: AsMerchant,
+    edge: MerchantAuth,
 }
 
 #[derive(clap::Subcommand)]
@@ -68,7 +68,7 @@ enum Command {
     /// Create a connection, and print the URL where the account's holder consents
     Create(New),
     /// List connections
-    List(Search),
+    List(ListFilter),
     /// Show a connection
     Show(Id),
     /// End a connection for good
@@ -107,7 +107,7 @@ struct New {
 }
 
 impl Group {
-    pub fn run(self, format: Format) -> Outcome {
+    pub fn run(self, format: Format) -> Result {
         let edge = &self.edge.open()?;
         let connection = match self.command {
             Command::Create(new) => {
@@ -121,8 +121,8 @@ impl Group {
                     .with("locale", new.locale);
                 edge.create(&["v1", "connections"], &body, new.idempotency)
             }
-            Command::List(search) => {
-                return search.print(edge, &["v1", "connections"], &CONNECTION, format);
+            Command::List(filter) => {
+                return filter.print(edge, &["v1", "connections"], &CONNECTION, format);
             }
             Command::Show(Id { id }) => edge.get(&["v1", "connections", &id]),
             Command::Revoke(Id { id }) => {
@@ -134,7 +134,7 @@ impl Group {
         }?;
         format.record(&CONNECTION, &connection)?;
         if connection["status"] == "pending" {
-            terminal::advise(&[
+            terminal::hint(&[
                 "It becomes active once the account's holder opens the url and consents.",
             ]);
         }
@@ -142,7 +142,7 @@ impl Group {
     }
 }
 
-fn reconcile(edge: &Edge, id: &str, format: Format) -> Outcome {
+fn reconcile(edge: &Edge, id: &str, format: Format) -> Result {
     let report = edge.post(&["v1", "connections", id, "reconcile"], &Body::new())?;
     let accounts = report["accounts"].as_array().map_or(&[][..], Vec::as_slice);
     if format == Format::Json {
@@ -151,13 +151,13 @@ fn reconcile(edge: &Edge, id: &str, format: Format) -> Outcome {
         format.list(&RECONCILED, accounts)?;
     }
     if report["finished"] == false {
-        terminal::advise(&["The edge goes on reading in the background."]);
+        terminal::hint(&["The edge goes on reading in the background."]);
     }
     if accounts
         .iter()
         .any(|account| account["unmatched"].as_u64() > Some(0))
     {
-        terminal::advise(&["To see what is left: paybybank credit list --status unmatched"]);
+        terminal::hint(&["To see what is left: paybybank credit list --status unmatched"]);
     }
     Ok(())
 }

@@ -2,9 +2,9 @@
 
 use super::events::Events;
 use crate::body::Body;
-use crate::edge::AsMerchant;
-use crate::failure::Outcome;
-use crate::listing::Extent;
+use crate::edge::MerchantAuth;
+use crate::failure::Result;
+use crate::listing::Pagination;
 use crate::output::{Format, View};
 
 const EXAMPLES: &str = "\
@@ -51,7 +51,7 @@ pub struct Group {
     #[command(subcommand)]
     command: Command,
     #[command(flatten)]
-    edge: AsMerchant,
+    edge: MerchantAuth,
 }
 
 #[derive(clap::Subcommand)]
@@ -62,7 +62,7 @@ enum Command {
         #[arg(long)]
         status: Option<String>,
         #[command(flatten)]
-        extent: Extent,
+        pagination: Pagination,
     },
     /// Show a credit, and the payments that it may be meant for
     Show {
@@ -82,11 +82,11 @@ enum Command {
 }
 
 impl Group {
-    pub fn run(self, format: Format) -> Outcome {
+    pub fn run(self, format: Format) -> Result {
         let edge = &self.edge.open()?;
         let credit = match self.command {
-            Command::List { status, extent } => {
-                return extent.print(
+            Command::List { status, pagination } => {
+                return pagination.print(
                     edge,
                     &["v1", "credits"],
                     &[("status", status)],

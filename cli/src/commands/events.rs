@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use crate::body::Body;
 use crate::edge::Edge;
-use crate::failure::Outcome;
+use crate::failure::Result;
 use crate::listing;
 use crate::output::{Format, View};
 
@@ -43,11 +43,11 @@ pub enum Events {
 }
 
 impl Events {
-    pub fn run(self, edge: &Edge, collection: &str, format: Format) -> Outcome {
+    pub fn run(self, edge: &Edge, collection: &str, format: Format) -> Result {
         match self {
             Self::Events { id } => format.list(
                 &EVENT,
-                &listing::whole(edge, &["v1", collection, &id, "events"])?,
+                &listing::fetch_all(edge, &["v1", collection, &id, "events"])?,
             ),
             Self::Replay { id, event } => {
                 let path = ["v1", collection, &id, "events", &event, "replay"];

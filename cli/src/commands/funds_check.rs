@@ -4,7 +4,7 @@ use shared::Currency;
 
 use crate::body::Body;
 use crate::edge::Edge;
-use crate::failure::Outcome;
+use crate::failure::Result;
 use crate::output::{Format, View};
 use crate::typed;
 
@@ -66,7 +66,7 @@ struct Purchase {
 }
 
 impl FundsCheck {
-    pub fn run(self, edge: &Edge, format: Format) -> Outcome {
+    pub fn run(self, edge: &Edge, format: Format) -> Result {
         let purchase = self.purchase;
         let body = Body::new()
             .with("account", Some(self.account))

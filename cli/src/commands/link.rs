@@ -2,9 +2,9 @@
 
 use super::terms::Terms;
 use crate::body::Body;
-use crate::edge::{AsMerchant, Idempotency};
-use crate::failure::Outcome;
-use crate::listing::Search;
+use crate::edge::{Idempotency, MerchantAuth};
+use crate::failure::Result;
+use crate::listing::ListFilter;
 use crate::output::{Format, View};
 
 const EXAMPLES: &str = "\
@@ -40,7 +40,7 @@ pub struct Group {
     #[command(subcommand)]
     command: Command,
     #[command(flatten)]
-    edge: AsMerchant,
+    edge: MerchantAuth,
 }
 
 #[derive(clap::Subcommand)]
@@ -54,7 +54,7 @@ enum Command {
         terms: Box<Terms>,
     },
     /// List links
-    List(Search),
+    List(ListFilter),
     /// Show a link
     Show(Id),
     /// Stop a link from making payments
@@ -70,7 +70,7 @@ struct Id {
 }
 
 impl Group {
-    pub fn run(self, format: Format) -> Outcome {
+    pub fn run(self, format: Format) -> Result {
         let edge = &self.edge.open()?;
         let switch = |Id { id }, active| {
             edge.patch(
@@ -82,7 +82,7 @@ impl Group {
             Command::Create { idempotency, terms } => {
                 edge.create(&["v1", "links"], &terms.body()?, idempotency)
             }
-            Command::List(search) => return search.print(edge, &["v1", "links"], &LINK, format),
+            Command::List(filter) => return filter.print(edge, &["v1", "links"], &LINK, format),
             Command::Show(Id { id }) => edge.get(&["v1", "links", &id]),
             Command::Disable(id) => switch(id, false),
             Command::Enable(id) => switch(id, true),

@@ -3,8 +3,8 @@
 use serde_json::{Value, json};
 
 use crate::body::Body;
-use crate::edge::{AsOperator, Edge};
-use crate::failure::{Failure, Outcome};
+use crate::edge::{Edge, OperatorAuth};
+use crate::failure::{Failure, Result};
 use crate::output::{Format, View};
 use crate::{listing, terminal, typed};
 
@@ -52,7 +52,7 @@ pub struct Group {
     #[command(subcommand)]
     command: Command,
     #[command(flatten)]
-    edge: AsOperator,
+    edge: OperatorAuth,
 }
 
 #[derive(clap::Subcommand)]
@@ -117,7 +117,7 @@ struct Rotation {
 }
 
 impl Group {
-    pub fn run(self, format: Format) -> Outcome {
+    pub fn run(self, format: Format) -> Result {
         let edge = &self.edge.open()?;
         let change = |Id { id }, body: Body| edge.patch(&["admin", "merchants", &id], &body);
         let rotate = |rotation: Rotation, action| {
@@ -130,7 +130,10 @@ impl Group {
         let merchant = match self.command {
             Command::Add(details) => edge.post(&["admin", "merchants"], &details.body()),
             Command::List => {
-                return format.list(&MERCHANT, &listing::whole(edge, &["admin", "merchants"])?);
+                return format.list(
+                    &MERCHANT,
+                    &listing::fetch_all(edge, &["admin", "merchants"])?,
+                );
             }
             Command::Show(Id { id }) => edge.get(&["admin", "merchants", &id]),
             Command::Change { merchant, details } => match details.body() {
@@ -147,7 +150,7 @@ impl Group {
         }?;
         format.record(&MERCHANT, &merchant)?;
         if merchant["secret_key"].is_string() || merchant["webhook_secret"].is_string() {
-            terminal::advise(&[
+            terminal::hint(&[
                 "A secret is shown this once. Pass it to the merchant by a safe way.",
             ]);
         }
@@ -187,8 +190,8 @@ fn account(text: &str) -> Value {
 }
 
 /// The edge seals a merchant's secrets anew at every change, even an empty one.
-fn reseal(edge: &Edge, format: Format) -> Outcome {
-    let merchants = listing::whole(edge, &["admin", "merchants"])?;
+fn reseal(edge: &Edge, format: Format) -> Result {
+    let merchants = listing::fetch_all(edge, &["admin", "merchants"])?;
     let (mut rows, mut failures) = (Vec::new(), 0);
     for merchant in &merchants {
         terminal::progress(&format!(

@@ -5,9 +5,9 @@ use shared::{Date, date};
 use super::events::Events;
 use super::terms::Terms;
 use crate::body::Body;
-use crate::edge::{AsMerchant, Edge, Idempotency};
-use crate::failure::Outcome;
-use crate::listing::Search;
+use crate::edge::{Edge, Idempotency, MerchantAuth};
+use crate::failure::Result;
+use crate::listing::ListFilter;
 use crate::output::{Format, View};
 use crate::{terminal, typed};
 
@@ -82,7 +82,7 @@ pub struct Group {
     #[command(subcommand)]
     command: Command,
     #[command(flatten)]
-    edge: AsMerchant,
+    edge: MerchantAuth,
 }
 
 #[derive(clap::Subcommand)]
@@ -101,7 +101,7 @@ enum Command {
     /// Show a payment and its timeline
     Show(Id),
     /// List payments
-    List(Search),
+    List(ListFilter),
     /// Cancel a payment that is not signed yet
     Cancel(Id),
     /// Show a payment's order as the bank holds it, while it is under way
@@ -117,7 +117,7 @@ struct Id {
 }
 
 impl Group {
-    pub fn run(self, format: Format) -> Outcome {
+    pub fn run(self, format: Format) -> Result {
         let edge = &self.edge.open()?;
         match self.command {
             Command::Create {
@@ -136,7 +136,7 @@ impl Group {
             Command::Show(Id { id }) => {
                 format.record(&PAYMENT, &edge.get(&["v1", "payments", &id])?)
             }
-            Command::List(search) => search.print(edge, &["v1", "payments"], &PAYMENT, format),
+            Command::List(filter) => filter.print(edge, &["v1", "payments"], &PAYMENT, format),
             Command::Cancel(Id { id }) => cancel(edge, "payments", &id, &PAYMENT, format),
             Command::BankOrder(Id { id }) => format.record(
                 &BANK_ORDER,
@@ -153,11 +153,11 @@ pub(super) fn cancel(
     id: &str,
     view: &View,
     format: Format,
-) -> Outcome {
+) -> Result {
     let record = edge.post(&["v1", collection, id, "cancel"], &Body::new())?;
     format.record(view, &record)?;
     if record["status"] != "cancelled" {
-        terminal::advise(&[
+        terminal::hint(&[
             "It is not cancelled yet: the edge keeps asking the bank, and it may still be signed.",
         ]);
     }

@@ -6,9 +6,9 @@ use super::events::Events;
 use super::metadata::Metadata;
 use super::payment;
 use crate::body::Body;
-use crate::edge::{AsMerchant, Edge, Idempotency};
-use crate::failure::{Failure, Outcome};
-use crate::listing::{self, Search};
+use crate::edge::{Edge, Idempotency, MerchantAuth};
+use crate::failure::{Failure, Result};
+use crate::listing::{self, ListFilter};
 use crate::output::{Format, View};
 use crate::{terminal, typed};
 
@@ -58,7 +58,7 @@ pub struct Group {
     #[command(subcommand)]
     command: Command,
     #[command(flatten)]
-    edge: AsMerchant,
+    edge: MerchantAuth,
 }
 
 #[derive(clap::Subcommand)]
@@ -73,7 +73,7 @@ enum Command {
         #[arg(conflicts_with_all = ["status", "reference", "from", "to", "limit", "cursor"])]
         payment: Option<String>,
         #[command(flatten)]
-        search: Search,
+        filter: ListFilter,
     },
     /// Show a refund
     Show(Id),
@@ -127,14 +127,14 @@ struct New {
 }
 
 impl Group {
-    pub fn run(self, format: Format) -> Outcome {
+    pub fn run(self, format: Format) -> Result {
         let edge = &self.edge.open()?;
         match self.command {
             Command::Create(new) => {
                 let refund = new.create(edge)?;
                 format.record(&REFUND, &refund)?;
                 if refund["status"] == "open" {
-                    terminal::advise(&[
+                    terminal::hint(&[
                         "No money moves until you open the url and sign at your bank.",
                     ]);
                 }
@@ -143,13 +143,13 @@ impl Group {
             Command::List {
                 payment: Some(id), ..
             } => {
-                let refunds = listing::whole(edge, &["v1", "payments", &id, "refunds"])?;
+                let refunds = listing::fetch_all(edge, &["v1", "payments", &id, "refunds"])?;
                 format.list(&REFUND, &refunds)
             }
             Command::List {
                 payment: None,
-                search,
-            } => search.print(edge, &["v1", "refunds"], &REFUND, format),
+                filter,
+            } => filter.print(edge, &["v1", "refunds"], &REFUND, format),
             Command::Events(events) => events.run(edge, "refunds", format),
             Command::Show(Id { id }) => format.record(&REFUND, &edge.get(&["v1", "refunds", &id])?),
             Command::Cancel(Id { id }) => payment::cancel(edge, "refunds", &id, &REFUND, format),
@@ -158,7 +158,7 @@ impl Group {
 }
 
 impl New {
-    fn create(self, edge: &Edge) -> Outcome<Value> {
+    fn create(self, edge: &Edge) -> Result<Value> {
         let amount = self.amount.map(|text| {
             let payment = edge.get(&["v1", "payments", &self.payment])?;
             let currency = typed::currency(payment["currency"].as_str().unwrap_or_default());

@@ -4,7 +4,7 @@ use shared::Currency;
 
 use super::metadata::Metadata;
 use crate::body::Body;
-use crate::failure::Outcome;
+use crate::failure::Result;
 use crate::typed;
 
 #[derive(clap::Args)]
@@ -108,7 +108,7 @@ struct Creditor {
 }
 
 impl Terms {
-    pub fn body(self) -> Outcome<Body> {
+    pub fn body(self) -> Result<Body> {
         let amount = self
             .amount
             .zip(self.currency)

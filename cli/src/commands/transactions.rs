@@ -6,10 +6,10 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use serde_json::Value;
 use shared::{Date, date};
 
-use super::accounts::{Access, add_signed_amount};
-use crate::failure::{Failure, Outcome};
+use super::accounts::{ConnectionArgs, add_signed_amount};
+use crate::failure::{Failure, Result};
 use crate::listing::Page;
-use crate::output::{Format, Sheet, View};
+use crate::output::{Format, ListWriter, View};
 use crate::{terminal, typed};
 
 const EXAMPLES: &str = "\
@@ -17,7 +17,7 @@ Example:
   paybybank transactions --connection con_… --account CZ6508000000192000145399 \\
     --from 2027-01-01 --to 2027-03-31 --format csv > statement.csv";
 
-const MOST_RESTARTS: u32 = 3;
+const MAX_RESTARTS: u32 = 3;
 
 const TRANSACTION: View = View {
     columns: &[
@@ -79,7 +79,7 @@ const TRANSACTION: View = View {
 #[command(after_help = EXAMPLES)]
 pub struct Transactions {
     #[command(flatten)]
-    access: Access,
+    args: ConnectionArgs,
     /// The account's id, IBAN or Czech number [default: the connection's only account]
     #[arg(long)]
     account: Option<String>,
@@ -92,8 +92,8 @@ pub struct Transactions {
 }
 
 impl Transactions {
-    pub fn run(self, format: Format) -> Outcome {
-        let connection = self.access.open()?;
+    pub fn run(self, format: Format) -> Result {
+        let connection = self.args.open()?;
         let ids = connection.account_ids(self.account.as_deref())?;
         let [account] = ids.as_slice() else {
             return Err(Failure::usage(format!(
@@ -109,11 +109,11 @@ impl Transactions {
             account,
             "transactions",
         ];
-        let mut sheet = Sheet::on_stdout(format, &TRANSACTION);
-        let mut printed = Printed::default();
+        let mut writer = ListWriter::stdout(format, &TRANSACTION);
+        let mut printed = Deduplicator::default();
         let (mut cursor, mut restarts) = (None, 0);
         loop {
-            terminal::progress(&format!("Read {} transactions…", sheet.count()));
+            terminal::progress(&format!("Read {} transactions…", writer.count()));
             let query = [
                 ("from", self.from.map(date::iso)),
                 ("to", self.to.map(date::iso)),
@@ -121,27 +121,27 @@ impl Transactions {
             ];
             let reply = match connection.edge.query(&path, &query) {
                 Err(failure)
-                    if failure.has_code("statement_changed") && restarts < MOST_RESTARTS =>
+                    if failure.has_code("statement_changed") && restarts < MAX_RESTARTS =>
                 {
-                    terminal::say(
+                    terminal::message(
                         "The statement changed while it was read. Reading it again for what is new.",
                     );
-                    printed.start_again();
+                    printed.restart();
                     (cursor, restarts) = (None, restarts + 1);
                     continue;
                 }
-                Err(failure) if sheet.count() > 0 => {
+                Err(failure) if writer.count() > 0 => {
                     return Err(failure.note("What was printed is incomplete."));
                 }
                 reply => reply?,
             };
-            let mut page = Page::read(reply, cursor.as_deref())?;
+            let mut page = Page::parse(reply, cursor.as_deref())?;
             page.rows.retain(|entry| printed.is_new(entry));
             for entry in &mut page.rows {
                 add_derived(entry, format);
             }
             terminal::progress("");
-            sheet.add(&page.rows)?;
+            writer.write_page(&page.rows)?;
             cursor = page.next;
             if cursor.is_none() {
                 break;
@@ -153,7 +153,7 @@ impl Transactions {
             )
             .note("Discard the output, and run this again."));
         }
-        sheet.finish(None)
+        writer.finish(None)
     }
 }
 
@@ -179,35 +179,33 @@ fn add_derived(entry: &mut Value, format: Format) {
 /// Lets a statement be read again without printing an entry twice. It counts them, because an
 /// entry need not have an id, and two real ones can be alike in every field.
 #[derive(Default)]
-struct Printed(HashMap<u64, Tally>);
+struct Deduplicator(HashMap<u64, Counts>);
 
 #[derive(Default)]
-struct Tally {
+struct Counts {
     printed: u32,
-    in_this_reading: u32,
+    seen: u32,
 }
 
-impl Printed {
+impl Deduplicator {
     fn is_new(&mut self, entry: &Value) -> bool {
         let mut hasher = DefaultHasher::new();
         entry.hash(&mut hasher);
-        let tally = self.0.entry(hasher.finish()).or_default();
-        tally.in_this_reading += 1;
-        let is_new = tally.in_this_reading > tally.printed;
-        tally.printed += u32::from(is_new);
+        let counts = self.0.entry(hasher.finish()).or_default();
+        counts.seen += 1;
+        let is_new = counts.seen > counts.printed;
+        counts.printed += u32::from(is_new);
         is_new
     }
 
-    fn start_again(&mut self) {
-        for tally in self.0.values_mut() {
-            tally.in_this_reading = 0;
+    fn restart(&mut self) {
+        for counts in self.0.values_mut() {
+            counts.seen = 0;
         }
     }
 
     fn has_stale(&self) -> bool {
-        self.0
-            .values()
-            .any(|tally| tally.printed > tally.in_this_reading)
+        self.0.values().any(|counts| counts.printed > counts.seen)
     }
 }
 
@@ -215,8 +213,8 @@ impl Printed {
 mod tests {
     use super::*;
 
-    fn read(printed: &mut Printed, entries: &str) -> String {
-        printed.start_again();
+    fn read(printed: &mut Deduplicator, entries: &str) -> String {
+        printed.restart();
         entries
             .chars()
             .filter(|entry| printed.is_new(&entry.to_string().into()))
@@ -225,7 +223,7 @@ mod tests {
 
     #[test]
     fn a_second_reading_prints_only_what_is_new_and_keeps_twins() {
-        let mut printed = Printed::default();
+        let mut printed = Deduplicator::default();
         assert_eq!(read(&mut printed, "aab"), "aab");
         assert_eq!(read(&mut printed, "xaaabc"), "xac");
         assert!(!printed.has_stale());
@@ -233,7 +231,7 @@ mod tests {
 
     #[test]
     fn an_entry_that_has_gone_since_it_was_printed_is_noticed() {
-        let mut printed = Printed::default();
+        let mut printed = Deduplicator::default();
         read(&mut printed, "aab");
         read(&mut printed, "abc");
         assert!(printed.has_stale());

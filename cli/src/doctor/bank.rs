@@ -4,10 +4,10 @@ use citfin::{Registration, Scope};
 use pollster::block_on;
 
 use super::Doctor;
-use super::edge::Deployed;
+use super::edge::EdgeSettings;
 use super::report::{Finding, Report};
-use crate::bank::{Bank, remedy_for_silence};
-use crate::failure::Outcome;
+use crate::bank::{Bank, unreachable_remedy};
+use crate::failure::Result;
 use crate::identity::Identity;
 
 const HANDSHAKE: &str = "bank.handshake";
@@ -18,8 +18,8 @@ const SCOPES: &str = "bank.scopes";
 pub fn check(
     report: &mut Report,
     options: &Doctor,
-    identity: &Outcome<Option<Identity>>,
-    deployed: Option<&Deployed>,
+    identity: &Result<Option<Identity>>,
+    settings: Option<&EdgeSettings>,
 ) {
     const ALL: [&str; 4] = [HANDSHAKE, APPLICATION, REDIRECT_URI, SCOPES];
     if !options.bank.has_url() {
@@ -29,7 +29,7 @@ pub fn check(
         (Err(failure), _) => Err(failure),
         (_, Err(_)) => return report.skip(&ALL, "Mend --cert and --key first."),
         (Ok(url), Ok(None)) if url.scheme() == "https" => return report.skip(&ALL, "Give --cert."),
-        (Ok(url), Ok(identity)) => options.bank.open_as(url, identity.as_ref()),
+        (Ok(url), Ok(identity)) => options.bank.open_with(url, identity.as_ref()),
     };
     let (finding, bank) = handshake(opened);
     report.add(HANDSHAKE, finding);
@@ -39,7 +39,7 @@ pub fn check(
     let Some(id) = options
         .client_id
         .given()
-        .or(deployed.map(|edge| edge.client_id.as_str()))
+        .or(settings.map(|edge| edge.client_id.as_str()))
     else {
         return report.skip(&ALL[1..], "Give --client-id, or --url and --admin-key.");
     };
@@ -66,7 +66,7 @@ pub fn check(
             .ok()
             .map(|url| format!("{}/callback", url.origin().ascii_serialization()))
     };
-    let uri = deployed
+    let uri = settings
         .map(|edge| edge.redirect_uri.clone())
         .or_else(from_url);
     report.add(
@@ -81,12 +81,12 @@ pub fn check(
         scopes(
             id,
             &registration,
-            deployed.map_or(&[Scope::Pisp], |edge| &edge.scopes),
+            settings.map_or(&[Scope::Pisp], |edge| &edge.scopes),
         ),
     );
 }
 
-fn handshake(opened: Outcome<Bank>) -> (Finding, Option<Bank>) {
+fn handshake(opened: Result<Bank>) -> (Finding, Option<Bank>) {
     let bank = match opened {
         Ok(bank) => bank,
         Err(failure) => {
@@ -97,7 +97,7 @@ fn handshake(opened: Outcome<Bank>) -> (Finding, Option<Bank>) {
         }
     };
     let url = &bank.settings.api_url;
-    let finding = match bank.greet() {
+    let finding = match bank.ping() {
         Ok(()) if url.scheme() == "https" => Finding::ok(format!(
             "{url} completes a TLS handshake with this certificate."
         )),
@@ -108,7 +108,7 @@ fn handshake(opened: Outcome<Bank>) -> (Finding, Option<Bank>) {
             return (
                 Finding::failed(
                     format!("{url} did not answer: {reason}."),
-                    remedy_for_silence(&reason),
+                    unreachable_remedy(&reason),
                 ),
                 None,
             );

@@ -5,10 +5,10 @@ use jiff::{SignedDuration, Timestamp};
 
 use super::report::{Finding, Report};
 use crate::certificate::{Certificate, is_psd2_licence, role};
-use crate::failure::Outcome;
+use crate::failure::Result;
 use crate::identity::Identity;
 
-const NOTICE: SignedDuration = SignedDuration::from_hours(30 * 24);
+const EXPIRY_WARNING: SignedDuration = SignedDuration::from_hours(30 * 24);
 const KEY: &str = "certificate.key";
 const EXPIRY: &str = "certificate.expiry";
 const LICENCE: &str = "certificate.licence";
@@ -18,7 +18,7 @@ const REPLACE: &str = "Get a new one, upload it with `wrangler mtls-certificate 
 const GET_PSD2: &str =
     "Ask your trust service provider for a PSD2 website certificate (QWAC, ETSI TS 119 495).";
 
-pub fn check(report: &mut Report, identity: &Outcome<Option<Identity>>, now: Timestamp) {
+pub fn check(report: &mut Report, identity: &Result<Option<Identity>>, now: Timestamp) {
     match identity {
         Ok(Some(Identity { certificate, .. })) => {
             report.add(KEY, Finding::ok("The private key matches the certificate."));
@@ -47,7 +47,7 @@ fn expiry(certificate: &Certificate, now: Timestamp) -> Finding {
         )
     } else if left.is_negative() {
         Finding::failed(format!("It expired at {end}."), REPLACE)
-    } else if left < NOTICE {
+    } else if left < EXPIRY_WARNING {
         Finding::warning(
             format!(
                 "It expires in under {} days, at {end}.",

@@ -7,12 +7,12 @@ use url::Url;
 use super::Doctor;
 use super::report::{Finding, Report};
 use crate::certificate::Certificate;
-use crate::edge::AsOperator;
-use crate::failure::{Failure, Outcome};
+use crate::edge::OperatorAuth;
+use crate::failure::{Failure, Result};
 
 const HEALTH: &str = "edge.health";
 const ADMIN_KEY: &str = "edge.admin_key";
-const OF_DIAGNOSIS: [&str; 7] = [
+const DIAGNOSIS_CHECKS: [&str; 7] = [
     "edge.origin",
     "edge.application",
     "edge.bank",
@@ -24,13 +24,13 @@ const OF_DIAGNOSIS: [&str; 7] = [
 
 #[derive(Deserialize)]
 struct Diagnosis {
-    settings: Deployed,
-    bank: BankContact,
+    settings: EdgeSettings,
+    bank: BankDiagnosis,
 }
 
 /// The edge's settings.
 #[derive(Deserialize)]
-pub struct Deployed {
+pub struct EdgeSettings {
     public_url: String,
     pub redirect_uri: String,
     bank_url: String,
@@ -41,7 +41,7 @@ pub struct Deployed {
 
 /// What the edge learnt by reading its application over its own mutual TLS binding.
 #[derive(Deserialize)]
-struct BankContact {
+struct BankDiagnosis {
     error: Option<String>,
     redirect_uri_registered: Option<bool>,
     secret_matches: Option<bool>,
@@ -51,11 +51,11 @@ pub fn check(
     report: &mut Report,
     options: &Doctor,
     certificate: Option<&Certificate>,
-) -> Option<Deployed> {
-    let Diagnosis { settings, bank } = match reach(report, &options.edge) {
+) -> Option<EdgeSettings> {
+    let Diagnosis { settings, bank } = match check_access(report, &options.edge) {
         Ok(diagnosis) => diagnosis,
         Err(reason) => {
-            report.skip(&OF_DIAGNOSIS, reason);
+            report.skip(&DIAGNOSIS_CHECKS, reason);
             return None;
         }
     };
@@ -68,14 +68,14 @@ pub fn check(
         scopes(&settings, certificate),
         webhooks(&settings),
     ];
-    for (name, finding) in OF_DIAGNOSIS.into_iter().zip(findings) {
+    for (name, finding) in DIAGNOSIS_CHECKS.into_iter().zip(findings) {
         report.add(name, finding);
     }
     Some(settings)
 }
 
 /// Makes the first two checks. Fails with the reason to skip the rest.
-fn reach(report: &mut Report, edge: &AsOperator) -> Result<Diagnosis, &'static str> {
+fn check_access(report: &mut Report, edge: &OperatorAuth) -> Result<Diagnosis, &'static str> {
     const NO_URL: &str = "Give --url and --admin-key.";
     let skip_key = |report: &mut Report, reason| {
         report.skip(&[ADMIN_KEY], reason);
@@ -121,12 +121,12 @@ fn reach(report: &mut Report, edge: &AsOperator) -> Result<Diagnosis, &'static s
     diagnosis.map_err(|_| "Mend --admin-key first.")
 }
 
-fn diagnosis(edge: &AsOperator) -> Outcome<Diagnosis> {
+fn diagnosis(edge: &OperatorAuth) -> Result<Diagnosis> {
     serde_json::from_value(edge.open()?.get(&["admin", "diagnosis"])?)
         .map_err(|error| Failure::failed(format!("The edge's diagnosis cannot be read: {error}.")))
 }
 
-fn origin(settings: &Deployed, options: &Doctor) -> Finding {
+fn origin(settings: &EdgeSettings, options: &Doctor) -> Finding {
     let public = &settings.public_url;
     let reached = options
         .edge
@@ -148,7 +148,7 @@ fn origin(settings: &Deployed, options: &Doctor) -> Finding {
     }
 }
 
-fn application(settings: &Deployed, options: &Doctor) -> Finding {
+fn application(settings: &EdgeSettings, options: &Doctor) -> Finding {
     let detail = format!("It uses {} at {}", settings.client_id, settings.bank_url);
     let is_other_bank = options
         .bank
@@ -173,7 +173,7 @@ fn application(settings: &Deployed, options: &Doctor) -> Finding {
     }
 }
 
-impl BankContact {
+impl BankDiagnosis {
     fn reached(&self) -> Finding {
         match &self.error {
             None => Finding::ok("It reads its application over its own mutual TLS binding."),
@@ -196,11 +196,11 @@ impl BankContact {
 
     fn redirect_uri(
         &self,
-        Deployed {
+        EdgeSettings {
             redirect_uri: uri,
             client_id: id,
             ..
-        }: &Deployed,
+        }: &EdgeSettings,
     ) -> Finding {
         match self.redirect_uri_registered {
             Some(true) => Finding::ok(format!("Its application has {uri}.")),
@@ -214,7 +214,7 @@ impl BankContact {
         }
     }
 
-    fn client_secret(&self, Deployed { client_id: id, .. }: &Deployed) -> Finding {
+    fn client_secret(&self, EdgeSettings { client_id: id, .. }: &EdgeSettings) -> Finding {
         match self.secret_matches {
             Some(true) => Finding::ok("BANK_CLIENT_SECRET is the secret in force."),
             Some(false) => Finding::failed(
@@ -228,28 +228,28 @@ impl BankContact {
     }
 }
 
-fn scopes(settings: &Deployed, certificate: Option<&Certificate>) -> Finding {
+fn scopes(settings: &EdgeSettings, certificate: Option<&Certificate>) -> Finding {
     let Some(certificate) = certificate else {
         return Finding::skipped("Give --cert.");
     };
-    let beyond = settings
+    let unlicensed = settings
         .scopes
         .iter()
         .filter(|scope| !certificate.scopes.contains(scope));
-    let beyond: Vec<_> = beyond.map(|scope| scope.as_str()).collect();
-    if beyond.is_empty() {
+    let unlicensed: Vec<_> = unlicensed.map(|scope| scope.as_str()).collect();
+    if unlicensed.is_empty() {
         return Finding::ok("The certificate's roles cover BANK_SCOPES.");
     }
     Finding::failed(
         format!(
             "BANK_SCOPES has {}, beyond the certificate's roles.",
-            beyond.join(", ")
+            unlicensed.join(", ")
         ),
         "Set BANK_SCOPES to the services that you are licensed for. It must include pisp.",
     )
 }
 
-fn webhooks(settings: &Deployed) -> Finding {
+fn webhooks(settings: &EdgeSettings) -> Finding {
     if settings.allow_private_webhooks {
         Finding::warning(
             "Webhooks may go to private and loopback addresses.",

@@ -7,8 +7,8 @@ mod report;
 
 use self::report::Report;
 use crate::bank::{BankOptions, ClientId};
-use crate::edge::AsOperator;
-use crate::failure::Outcome;
+use crate::edge::OperatorAuth;
+use crate::failure::Result;
 use crate::output::Format;
 
 const AFTER_HELP: &str = "\
@@ -28,11 +28,11 @@ pub struct Doctor {
     #[command(flatten)]
     bank: BankOptions,
     #[command(flatten)]
-    edge: AsOperator,
+    edge: OperatorAuth,
 }
 
 impl Doctor {
-    pub fn run(self, format: Format) -> Outcome {
+    pub fn run(self, format: Format) -> Result {
         let mut report = Report::default();
         let identity = self.bank.identity();
         let certificate = identity
@@ -43,10 +43,10 @@ impl Doctor {
         certificate::check(&mut report, &identity, jiff::Timestamp::now());
 
         // The bank's checks need to know what the edge uses, but read better before the edge's.
-        let mut of_edge = Report::default();
-        let deployed = edge::check(&mut of_edge, &self, certificate);
-        bank::check(&mut report, &self, &identity, deployed.as_ref());
-        report.append(of_edge);
+        let mut edge_report = Report::default();
+        let settings = edge::check(&mut edge_report, &self, certificate);
+        bank::check(&mut report, &self, &identity, settings.as_ref());
+        report.append(edge_report);
         report.print(format)
     }
 }

@@ -3,9 +3,9 @@
 use serde::Serialize;
 use serde_json::json;
 
-use crate::failure::{Failure, Outcome};
+use crate::failure::{Failure, Result};
 use crate::output::{self, Format, View};
-use crate::terminal::{self, harmless};
+use crate::terminal::{self, sanitize};
 
 const CHECK: View = View {
     columns: &[],
@@ -96,7 +96,7 @@ impl Report {
         self.0.extend(other.0);
     }
 
-    pub fn print(&self, format: Format) -> Outcome {
+    pub fn print(&self, format: Format) -> Result {
         let printed = if format == Format::Table {
             output::print(&self.lines())
         } else {
@@ -115,7 +115,7 @@ impl Report {
             .iter()
             .map(|status| format!("{} {}", count(*status), status.as_str()));
         let summary = counts.collect::<Vec<_>>().join(", ");
-        terminal::say("");
+        terminal::message("");
         if count(Status::Failed) > 0 {
             return Err(Failure::failed(summary));
         }
@@ -124,7 +124,7 @@ impl Report {
                 "Nothing could be checked. Give the options named above.",
             ));
         }
-        terminal::say(&summary);
+        terminal::message(&summary);
         printed
     }
 
@@ -140,10 +140,10 @@ impl Report {
             let status = finding.status.as_str();
             lines.push(format!(
                 "{status:7}  {name:width$}  {}\n",
-                harmless(&finding.detail)
+                sanitize(&finding.detail)
             ));
             if let Some(remedy) = &finding.remedy {
-                lines.push(format!("{:7}  {:width$}  → {}\n", "", "", harmless(remedy)));
+                lines.push(format!("{:7}  {:width$}  → {}\n", "", "", sanitize(remedy)));
             }
         }
         lines.concat()

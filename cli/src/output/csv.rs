@@ -24,7 +24,7 @@ fn cell(path: &str, value: &Value) -> String {
         Value::Object(fields) if fields.is_empty() => String::new(),
         other => other.to_string(),
     };
-    if would_run(&text) && !(is_money(path) && is_negative_number(&text)) {
+    if is_formula(&text) && !(is_money(path) && is_negative_number(&text)) {
         text.insert(0, '\'');
     }
     // A Czech spreadsheet splits at semicolons, and others at tabs. The csv crate cannot quote both.
@@ -34,7 +34,7 @@ fn cell(path: &str, value: &Value) -> String {
     text
 }
 
-fn would_run(text: &str) -> bool {
+fn is_formula(text: &str) -> bool {
     let is_skipped = |c: char| (c.is_whitespace() || c.is_control()) && !matches!(c, '\t' | '\r');
     text.trim_start_matches(is_skipped)
         .starts_with(['=', '+', '-', '@', '\t', '\r', '＝', '＋', '－', '＠'])

@@ -7,7 +7,7 @@ use std::io::{self, BufWriter, StdoutLock, Write};
 
 use serde_json::Value;
 
-use crate::failure::Outcome;
+use crate::failure::Result;
 use crate::terminal;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -27,7 +27,7 @@ pub struct View {
 }
 
 impl Format {
-    pub fn record(self, view: &View, record: &Value) -> Outcome {
+    pub fn record(self, view: &View, record: &Value) -> Result {
         let text = match self {
             Self::Table => table::details(view.fields, record),
             Self::Json => format!("{record:#}\n"),
@@ -36,14 +36,14 @@ impl Format {
         print(&text)
     }
 
-    pub fn list(self, view: &'static View, rows: &[Value]) -> Outcome {
-        let mut sheet = Sheet::on_stdout(self, view);
-        sheet.add(rows)?;
-        sheet.finish(None)
+    pub fn list(self, view: &'static View, rows: &[Value]) -> Result {
+        let mut writer = ListWriter::stdout(self, view);
+        writer.write_page(rows)?;
+        writer.finish(None)
     }
 }
 
-pub fn print(text: &str) -> Outcome {
+pub fn print(text: &str) -> Result {
     let mut out = io::stdout().lock();
     out.write_all(text.as_bytes())?;
     Ok(out.flush()?)
@@ -51,7 +51,7 @@ pub fn print(text: &str) -> Outcome {
 
 /// A list that is printed as its pages arrive. Its JSON is valid only once it is finished, so a
 /// list that broke off cannot pass for a whole one.
-pub struct Sheet<W> {
+pub struct ListWriter<W> {
     out: W,
     format: Format,
     view: &'static View,
@@ -59,13 +59,13 @@ pub struct Sheet<W> {
     count: usize,
 }
 
-impl Sheet<BufWriter<StdoutLock<'static>>> {
-    pub fn on_stdout(format: Format, view: &'static View) -> Self {
+impl ListWriter<BufWriter<StdoutLock<'static>>> {
+    pub fn stdout(format: Format, view: &'static View) -> Self {
         Self::new(BufWriter::new(io::stdout().lock()), format, view)
     }
 }
 
-impl<W: Write> Sheet<W> {
+impl<W: Write> ListWriter<W> {
     fn new(out: W, format: Format, view: &'static View) -> Self {
         Self {
             out,
@@ -80,11 +80,11 @@ impl<W: Write> Sheet<W> {
         self.count
     }
 
-    pub fn add(&mut self, rows: &[Value]) -> Outcome {
+    pub fn write_page(&mut self, rows: &[Value]) -> Result {
         if rows.is_empty() {
             return Ok(());
         }
-        let lead = match (self.count, self.format) {
+        let prefix = match (self.count, self.format) {
             (0, _) => self.header(),
             (_, Format::Json) => ",".to_owned(),
             _ => String::new(),
@@ -96,14 +96,14 @@ impl<W: Write> Sheet<W> {
             Format::Json => rows.iter().map(json).collect::<Vec<_>>().join(","),
             Format::Csv => rows.iter().map(csv).collect(),
         };
-        write!(self.out, "{lead}{page}")?;
+        write!(self.out, "{prefix}{page}")?;
         self.count += rows.len();
         Ok(self.out.flush()?)
     }
 
-    pub fn finish(mut self, next: Option<&str>) -> Outcome {
+    pub fn finish(mut self, next: Option<&str>) -> Result {
         match (self.count, self.format) {
-            (0, Format::Table) => terminal::say("There are none."),
+            (0, Format::Table) => terminal::message("There are none."),
             (0, _) => write!(self.out, "{}", self.header())?,
             _ => {}
         }
@@ -149,11 +149,11 @@ mod tests {
 
     fn printed(format: Format, pages: &[&[Value]], next: Option<&str>) -> String {
         let mut out = Vec::new();
-        let mut sheet = Sheet::new(&mut out, format, &VIEW);
+        let mut writer = ListWriter::new(&mut out, format, &VIEW);
         for page in pages {
-            sheet.add(page).unwrap();
+            writer.write_page(page).unwrap();
         }
-        sheet.finish(next).unwrap();
+        writer.finish(next).unwrap();
         String::from_utf8(out).unwrap()
     }
 

@@ -5,7 +5,7 @@ use serde_json::Value;
 use unicode_width::UnicodeWidthStr;
 
 use super::{field, is_money};
-use crate::terminal::harmless;
+use crate::terminal::sanitize;
 
 const GAP: u16 = 2;
 
@@ -46,7 +46,7 @@ fn cell(value: &Value) -> String {
         Value::Bool(true) => "yes".to_owned(),
         Value::Bool(false) => "no".to_owned(),
         Value::Number(number) => number.to_string(),
-        Value::String(text) => harmless(text),
+        Value::String(text) => sanitize(text),
         Value::Array(items) => join(items.iter().collect(), ", "),
         Value::Object(fields) => join(fields.values().collect(), " "),
     }
@@ -85,7 +85,7 @@ fn flatten(path: String, value: &Value, lines: &mut Vec<(String, String)>) {
         Value::Object(fields) => {
             let dot = if path.is_empty() { "" } else { "." };
             for (name, value) in fields {
-                flatten(format!("{path}{dot}{}", harmless(name)), value, lines);
+                flatten(format!("{path}{dot}{}", sanitize(name)), value, lines);
             }
         }
         value => lines.push((path, cell(value))),
