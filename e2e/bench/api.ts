@@ -1,11 +1,11 @@
 // The edge's own speed, on loopback.
 import { readFileSync } from "node:fs";
 import { Agent, request } from "node:https";
+import { UPLOAD_LIMIT, uploadSize } from "../../scripts/upload.ts";
 import { Demo } from "../harness/demo.ts";
 import { Merchant } from "../harness/merchant.ts";
 import { ScriptedPayer } from "../harness/payer.ts";
 import { until } from "../harness/wait.ts";
-import { UPLOAD_LIMIT, uploadSize } from "../runner/upload.ts";
 import { BODY, type Caller, CLIENTS, creating, keysOf } from "./creating.ts";
 import { type Figure, inParallel, interleaved, timed } from "./figures.ts";
 

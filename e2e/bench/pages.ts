@@ -3,10 +3,10 @@ import { readdirSync, readFileSync } from "node:fs";
 import { brotliCompressSync } from "node:zlib";
 import { type Browser, chromium } from "@playwright/test";
 import { build } from "esbuild";
+import { inRoot, ROOT } from "../../demo/runner/paths.ts";
 import { Demo } from "../harness/demo.ts";
 import { type Served, serve } from "../harness/loopback.ts";
 import { Merchant } from "../harness/merchant.ts";
-import { inRoot, ROOT } from "../runner/paths.ts";
 import { type Figure, interleaved } from "./figures.ts";
 
 const ROUNDS = 7;

@@ -2,7 +2,7 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { text } from "node:stream/consumers";
-import { inRoot } from "../runner/paths.ts";
+import { inRoot } from "../../demo/runner/paths.ts";
 import type { Json } from "./api.ts";
 import type { Demo } from "./demo.ts";
 

@@ -1,6 +1,6 @@
 // `./dev screens`: pictures of every screen, for a person to look at. It judges nothing.
 import { join } from "node:path";
-import { inRoot } from "../runner/paths.ts";
+import { inRoot } from "../../demo/runner/paths.ts";
 import { inLanguage, test } from "../tests/site.ts";
 import { TOURS } from "../tests/tour.ts";
 

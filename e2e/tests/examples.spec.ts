@@ -5,9 +5,9 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { buildSync } from "esbuild";
 import { Webhook } from "standardwebhooks";
+import { inRoot } from "../../demo/runner/paths.ts";
 import { freePorts } from "../harness/loopback.ts";
 import { until } from "../harness/wait.ts";
-import { inRoot } from "../runner/paths.ts";
 import { expect, heard, listen, test } from "./site.ts";
 import { logIn, payButton, seePaid, sign } from "./steps.ts";
 

@@ -2,11 +2,11 @@
 import { execFile } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { inRoot } from "../../demo/runner/paths.ts";
 import { Api } from "../harness/api.ts";
 import { Demo } from "../harness/demo.ts";
 import { Merchant } from "../harness/merchant.ts";
 import { ScriptedPayer } from "../harness/payer.ts";
-import { inRoot } from "../runner/paths.ts";
 import { test as base, expect } from "./fixtures.ts";
 
 const CHECKS = [

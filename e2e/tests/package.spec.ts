@@ -5,9 +5,9 @@ import { tmpdir } from "node:os";
 import { basename, delimiter, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { promisify } from "node:util";
+import { inRoot, ROOT } from "../../demo/runner/paths.ts";
 import { Demo } from "../harness/demo.ts";
 import { Merchant } from "../harness/merchant.ts";
-import { inRoot, ROOT } from "../runner/paths.ts";
 import { expect, test } from "./fixtures.ts";
 import { begin, seePaid, sign } from "./steps.ts";
 

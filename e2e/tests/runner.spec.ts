@@ -3,11 +3,11 @@ import { readFileSync } from "node:fs";
 import { request as plain } from "node:http";
 import { request as secure } from "node:https";
 import { join } from "node:path";
+import { startSandbox } from "../../demo/runner/sandbox.ts";
 import { Demo } from "../harness/demo.ts";
 import { freePorts, serve } from "../harness/loopback.ts";
 import { Merchant, verify } from "../harness/merchant.ts";
 import { until } from "../harness/wait.ts";
-import { startSandbox } from "../runner/sandbox.ts";
 import { expect, test } from "./fixtures.ts";
 import { begin, seePaid, sign } from "./steps.ts";
 

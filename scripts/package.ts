@@ -4,7 +4,7 @@ import { execFileSync } from "node:child_process";
 import { cpSync, existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { inRoot, PROGRAMS } from "./paths.ts";
+import { inRoot, PROGRAMS } from "../demo/runner/paths.ts";
 
 /** Each keeps its place, so that the runner and wrangler.toml need not know where they are. */
 const FILES: string[] = [
@@ -12,8 +12,6 @@ const FILES: string[] = [
   "dist/_headers",
   "dist/widget",
   "docs",
-  "e2e/runner",
-  "e2e/shop",
   "edge/build/index.js",
   "edge/build/index_bg.wasm",
   "edge/migrations",
@@ -21,9 +19,8 @@ const FILES: string[] = [
   "index.html",
   "wrangler.toml",
 ];
-const NEEDS_SOURCES: string[] = ["build.ts", "package.ts"].map((name) =>
-  inRoot("e2e/runner", name),
-);
+/** Where demo/ goes, because `demo` is the archive's launcher. The runner needs only its depth. */
+const DEMO_FOLDER = "demo-src";
 const NPM_PACKAGES: string[] = ["esbuild", "miniflare", "node", "standardwebhooks", "wrangler"];
 
 function workspaceVersion(): string {
@@ -64,11 +61,11 @@ function pack(programs: string): string {
   const folder = join(stage, name);
   const archive = inRoot("dist", `${name}.tar.gz`);
   try {
-    const filter = (path: string): boolean => !NEEDS_SOURCES.includes(path);
     for (const path of FILES) {
       if (!existsSync(inRoot(path))) throw new Error(`${path} is missing. Run ./dev build.`);
-      cpSync(inRoot(path), join(folder, path), { recursive: true, filter });
+      cpSync(inRoot(path), join(folder, path), { recursive: true });
     }
+    cpSync(inRoot("demo"), join(folder, DEMO_FOLDER), { recursive: true });
     for (const program of PROGRAMS) cpSync(join(programs, program), join(folder, "dist", program));
     cpSync(inRoot("scripts", "package"), folder, { recursive: true });
     writeNpmFiles(folder, version);

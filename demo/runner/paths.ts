@@ -1,6 +1,6 @@
 import { join } from "node:path";
 
-/** The checkout, or the unpacked package, which has the same layout. */
+/** The checkout, or the unpacked package, where this file is as deep. */
 export const ROOT: string = join(import.meta.dirname, "..", "..");
 
 /** The native programs in dist/. */

@@ -1,7 +1,7 @@
 // The size of the built Worker, as Cloudflare counts it.
 import { readFileSync } from "node:fs";
 import { gzipSync } from "node:zlib";
-import { inRoot } from "./paths.ts";
+import { inRoot } from "../demo/runner/paths.ts";
 
 /** In bytes of gzip. */
 export const UPLOAD_LIMIT = 1_000_000;

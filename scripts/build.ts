@@ -11,7 +11,7 @@ import {
   writeFileSync,
 } from "node:fs";
 import { join } from "node:path";
-import { PROGRAMS } from "./paths.ts";
+import { PROGRAMS } from "../demo/runner/paths.ts";
 import { UPLOAD_LIMIT, uploadSize } from "./upload.ts";
 
 const WORKER_SOURCES: string[] = [
