@@ -10,20 +10,17 @@ use shared::SignId;
 use crate::orders::{DOMESTIC, FOREIGN, SEPA, body, order};
 use crate::script::{Script, application, order_id, token};
 
-fn cobs() -> Option<PathBuf> {
-    let reference = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared");
-    if !reference.exists() {
-        eprintln!("skipped: no reference folder beside the checkout, so no COBS files");
-        return None;
-    }
-    Some(reference.join("bank/cobs"))
+fn cobs() -> PathBuf {
+    let cobs = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/bank/cobs");
+    assert!(cobs.is_dir(), "../shared should be beside the checkout");
+    cobs
 }
 
 #[test]
+#[ignore = "needs ../shared/bank/cobs; ./dev test runs it when ../shared exists"]
 fn every_example_reply_parses() {
-    let Some(cobs) = cobs() else { return };
     let mut replies = 0;
-    for file in std::fs::read_dir(cobs.join("examples")).unwrap() {
+    for file in std::fs::read_dir(cobs().join("examples")).unwrap() {
         let path = file.unwrap().path();
         let name = path.file_name().unwrap().to_str().unwrap();
         let Some(name) = name.strip_suffix("_response.json") else {
@@ -161,11 +158,11 @@ fn violations(schema: &Value, body: &Value) -> Vec<String> {
 }
 
 #[test]
+#[ignore = "needs ../shared/bank/cobs; ./dev test runs it when ../shared exists"]
 fn our_three_bodies_fit_the_cobs_schema() {
     /// The file types this as a string. The manual and the file's own examples have an array.
     const SLIP: &str = "/remittanceInformation/structured/creditorReferenceInformation/reference";
-    let Some(cobs) = cobs() else { return };
-    let text = std::fs::read_to_string(cobs.join("cobs-2.0.1-openapi.yaml")).unwrap();
+    let text = std::fs::read_to_string(cobs().join("cobs-2.0.1-openapi.yaml")).unwrap();
     let file: Value = serde_yaml_ng::from_str(&text).unwrap();
     let request = &file["components"]["requestBodies"]["requestNewPayment"];
     let schema = closed(&request["content"]["application/json"]["schema"], &file);
