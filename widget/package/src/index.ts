@@ -1,12 +1,6 @@
-export type PaymentStatus =
-  | "open"
-  | "authorizing"
-  | "authorized"
-  | "executed"
-  | "settled"
-  | "failed"
-  | "cancelled"
-  | "expired";
+import type { PaymentStatus } from "./status.js";
+
+export type { PaymentStatus };
 
 export type ErrorCode = "not_found" | "load_failed" | "submit_failed" | "unsupported";
 
