@@ -21,7 +21,7 @@ setTimeout(() => {
 }, DEADLINE_MS).unref();
 
 /** Tries as a shop or a payer would: again after a moment, but not for ever. */
-async function persist<T>(attempt: () => Promise<T>): Promise<T> {
+async function retry<T>(attempt: () => Promise<T>): Promise<T> {
   for (let left = ATTEMPTS; ; left--) {
     try {
       return await attempt();
@@ -39,7 +39,7 @@ function amountOf(index: number): string {
 
 async function pay(merchant: Merchant, index: number): Promise<void> {
   const body = { amount: amountOf(index), currency: "CZK", expires_in: 3600 };
-  const payment = await persist(async () => {
+  const payment = await retry(async () => {
     const answer = await merchant.send("POST", "/payments", body, {
       "idempotency-key": `soak-${index}`,
     });
@@ -56,7 +56,7 @@ async function pay(merchant: Merchant, index: number): Promise<void> {
     // Half of them close the tab.
     if (index % 2 === 1) await payer.follow(back);
   };
-  await Promise.all(payers.map((who) => persist(() => tryToPay(who))));
+  await Promise.all(payers.map((who) => retry(() => tryToPay(who))));
 }
 
 async function audit(demo: Demo, merchant: Merchant): Promise<Record<string, number>> {
@@ -66,7 +66,7 @@ async function audit(demo: Demo, merchant: Merchant): Promise<Record<string, num
   const made = Map.groupBy<string, Json>(payments, (payment) => payment.amount);
   const placed = Map.groupBy<string, Json>(orders, (order) => order.amount);
   const events = merchant.deliveries.map((delivery) => verify(merchant.webhookSecret, delivery));
-  const heard = new Set(events.map((event) => `${event.data.id} ${event.type}`));
+  const delivered = new Set(events.map((event) => `${event.data.id} ${event.type}`));
   const faults = {
     "paid twice": 0,
     "created twice": 0,
@@ -76,13 +76,13 @@ async function audit(demo: Demo, merchant: Merchant): Promise<Record<string, num
   };
   for (let index = 0; index < PAYMENTS; index++) {
     const amount = amountOf(index);
-    const [payment, twin] = made.get(amount) ?? [];
+    const [payment, duplicate] = made.get(amount) ?? [];
     const paid = debits.get(`-${amount}`)?.length ?? 0;
     if (paid > 1) faults["paid twice"]++;
-    if (twin) faults["created twice"]++;
+    if (duplicate) faults["created twice"]++;
     if (paid === 0 || payment?.status !== "executed") faults.lost++;
     for (const { type, detail } of payment?.timeline ?? []) {
-      if (type === "status_changed" && !heard.has(`${payment.id} payment.${detail}`))
+      if (type === "status_changed" && !delivered.has(`${payment.id} payment.${detail}`))
         faults["events missing"]++;
     }
     const unsigned =

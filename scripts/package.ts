@@ -57,8 +57,8 @@ function writeNpmFiles(folder: string, version: string): void {
 function pack(programs: string): string {
   const version = workspaceVersion();
   const name = `pay-by-bank-${version}-${process.platform}-${process.arch}`;
-  const stage = mkdtempSync(join(tmpdir(), "pay-by-bank-package-"));
-  const folder = join(stage, name);
+  const tempDir = mkdtempSync(join(tmpdir(), "pay-by-bank-package-"));
+  const folder = join(tempDir, name);
   const archive = inRoot("dist", `${name}.tar.gz`);
   try {
     for (const path of FILES) {
@@ -70,11 +70,11 @@ function pack(programs: string): string {
     cpSync(inRoot("scripts", "package"), folder, { recursive: true });
     writeNpmFiles(folder, version);
     // Without the variable, macOS adds a `._` file for each file that has attributes.
-    execFileSync("tar", ["-czf", archive, "-C", stage, name], {
+    execFileSync("tar", ["-czf", archive, "-C", tempDir, name], {
       env: { ...process.env, COPYFILE_DISABLE: "1" },
     });
   } finally {
-    rmSync(stage, { recursive: true, force: true });
+    rmSync(tempDir, { recursive: true, force: true });
   }
   return archive;
 }

@@ -78,11 +78,11 @@ export async function growth(): Promise<Figure[]> {
   };
   const [small, large] = [await filled(500), await filled(5000)];
   const figures: Figure[] = [];
-  let turn = 0;
+  let next = 0;
   const calls: Record<string, (store: typeof small) => Promise<unknown>> = {
-    Read: ({ key, ids }) => key(turn++).get(`/payments/${ids.pop()}`),
-    List: ({ key }) => key(turn++).get("/payments?status=open"),
-    Create: ({ key }) => key(turn++).post("/payments", BODY),
+    Read: ({ key, ids }) => key(next++).get(`/payments/${ids.pop()}`),
+    List: ({ key }) => key(next++).get("/payments?status=open"),
+    Create: ({ key }) => key(next++).post("/payments", BODY),
   };
   for (const [name, call] of Object.entries(calls)) {
     const times = await interleaved(101, {

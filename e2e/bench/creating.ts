@@ -2,8 +2,8 @@
 import { Api } from "../harness/api.ts";
 import type { Demo } from "../harness/demo.ts";
 import { Merchant } from "../harness/merchant.ts";
+import { startBaseline } from "./baseline.ts";
 import { type Figure, inParallel, interleaved, timed } from "./figures.ts";
-import { startFloor } from "./floor.ts";
 
 export const BODY = { amount: "1245.44", currency: "CZK", reference: "order", expires_in: 86_400 };
 export const CLIENTS = 16;
@@ -15,7 +15,7 @@ const PROFILE: Record<string, string> = {
   "/limit/merchant/row": "… and the list's row in D1, and the alarm",
 };
 
-type Way = (index: number) => Promise<unknown>;
+type Send = (index: number) => Promise<unknown>;
 export type Caller = (index: number) => Api;
 
 /** One merchant under several keys, since each key has a rate limit. */
@@ -29,34 +29,34 @@ export async function keysOf(demo: Demo): Promise<Caller> {
 }
 
 /** Merchants that call in turn, so that each is as quiet as a small shop, and is looked up anew. */
-async function inTurn(demo: Demo): Promise<Caller> {
+async function roundRobin(demo: Demo): Promise<Caller> {
   const merchants: Api[] = [];
   while (merchants.length < 10) merchants.push(await Merchant.add(demo));
-  let turn = 0;
-  return () => merchants[turn++ % merchants.length] ?? demo.api;
+  let next = 0;
+  return () => merchants[next++ % merchants.length] ?? demo.api;
 }
 
 export async function creating(demo: Demo): Promise<Figure[]> {
-  const [quiet, busy] = [await inTurn(demo), await keysOf(demo)];
+  const [quiet, busy] = [await roundRobin(demo), await keysOf(demo)];
   // Each has a workerd of its own, as ours has, so that none is warmed by another's requests.
-  const floors = await Promise.all(
-    ["/", ...Object.keys(PROFILE)].map(async (path, place) => {
-      const floor = await startFloor(demo.state, place);
-      return { path, floor, api: new Api((await floor.ready).origin) };
+  const baselines = await Promise.all(
+    ["/", ...Object.keys(PROFILE)].map(async (path, index) => {
+      const baseline = await startBaseline(demo.state, index);
+      return { path, baseline, api: new Api((await baseline.ready).origin) };
     }),
   );
-  const race = async (
+  const compare = async (
     name: string,
     rounds: number,
     caller: Caller,
-    measure: (way: Way) => Promise<number>,
+    measure: (send: Send) => Promise<number>,
   ): Promise<Figure[]> => {
-    const ways: [string, Way][] = [
+    const senders: [string, Send][] = [
       ["ours", (index) => caller(index).post("/payments", BODY)],
-      ...floors.map(({ path, api }): [string, Way] => [path, () => api.post(path, BODY)]),
+      ...baselines.map(({ path, api }): [string, Send] => [path, () => api.post(path, BODY)]),
     ];
-    const contestants = ways.map(([which, way]) => [which, () => measure(way)] as const);
-    const times = await interleaved(rounds, Object.fromEntries(contestants));
+    const candidates = senders.map(([which, send]) => [which, () => measure(send)] as const);
+    const times = await interleaved(rounds, Object.fromEntries(candidates));
     const figure = (label: string, which: string): Figure => ({
       name: label,
       ours: times[which] ?? Number.NaN,
@@ -68,14 +68,14 @@ export async function creating(demo: Demo): Promise<Figure[]> {
       ...Object.entries(PROFILE).map(([path, label]) => figure(label, path)),
     ];
   };
-  const single = (way: Way): Promise<number> => timed(() => way(0));
-  const burst = async (way: Way): Promise<number> =>
-    (await timed(() => inParallel(CLIENTS, BURST, way))) / BURST;
-  await race("Warming up", 30, quiet, single);
+  const single = (send: Send): Promise<number> => timed(() => send(0));
+  const burst = async (send: Send): Promise<number> =>
+    (await timed(() => inParallel(CLIENTS, BURST, send))) / BURST;
+  await compare("Warming up", 30, quiet, single);
   const figures = [
-    ...(await race("Create a payment, median", 301, quiet, single)),
-    ...(await race("Create with 16 clients, time for each", 11, busy, burst)),
+    ...(await compare("Create a payment, median", 301, quiet, single)),
+    ...(await compare("Create with 16 clients, time for each", 11, busy, burst)),
   ];
-  for (const { floor } of floors) await floor.dispose();
+  for (const { baseline } of baselines) await baseline.dispose();
   return figures;
 }

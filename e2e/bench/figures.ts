@@ -1,7 +1,7 @@
 export interface Figure {
   name: string;
   ours: number;
-  /** The peer or floor, from the same run. Absent where the target is no ratio. */
+  /** The peer or baseline, from the same run. Absent where the target is no ratio. */
   peer?: number;
   unit: string;
   /** The most that the ratio, or else the figure itself, should be. Absent for a profile's line. */
@@ -21,9 +21,9 @@ export async function timed(work: () => Promise<unknown>): Promise<number> {
 /** Takes turns, so that a slow moment of the machine falls on all alike. Gives each median. */
 export async function interleaved<K extends string>(
   rounds: number,
-  contestants: Record<K, () => Promise<number>>,
+  candidates: Record<K, () => Promise<number>>,
 ): Promise<Record<K, number>> {
-  const entries = Object.entries<() => Promise<number>>(contestants).map(([name, run]) => ({
+  const entries = Object.entries<() => Promise<number>>(candidates).map(([name, run]) => ({
     name,
     run,
     times: [] as number[],

@@ -66,12 +66,12 @@ function page(head: string, body: string): Uint8Array {
 }
 
 /**
- * Serves files at Brotli's best, as a CDN does, and passes all else on to `behind`. Miniflare would
+ * Serves files at Brotli's best, as a CDN does, and passes all else on to `upstream`. Miniflare would
  * compress each file anew for each request, and less well than the peer's.
  */
-function front(
+function serveCdn(
   files: Map<string, Uint8Array>,
-  behind?: () => string,
+  upstream?: () => string,
   port?: number,
 ): Promise<Served> {
   const packed = new Map<string, Uint8Array>();
@@ -88,9 +88,9 @@ function front(
       });
       return void response.end(packed.get(path));
     }
-    if (!behind) return void response.writeHead(404).end();
+    if (!upstream) return void response.writeHead(404).end();
     const { origin } = request.headers;
-    const reply = await fetch(behind() + path, { headers: origin ? { origin } : {} });
+    const reply = await fetch(upstream() + path, { headers: origin ? { origin } : {} });
     const headers = [...reply.headers].filter(
       ([name]) => !/^(content-length|content-encoding|transfer-encoding)$/.test(name),
     );
@@ -124,10 +124,10 @@ async function timeTo(browser: Browser, url: string, selector: string): Promise<
 
 export async function pages(): Promise<Figure[]> {
   const [adyen, widget] = [await adyenFiles(), widgetFiles()];
-  const edge = await front(new Map(widget), () => demo.info.edge_url);
+  const edge = await serveCdn(new Map(widget), () => demo.info.edge_url);
   const demo: Demo = await Demo.start({ args: ["--var", `PUBLIC_URL=${edge.url}`] });
   const files = new Map(adyen);
-  const site = await front(files);
+  const site = await serveCdn(files);
   const shop = site.url.replace("127.0.0.1", "localhost");
   const merchant = await Merchant.add(demo, { allowed_origins: [shop] });
   const fixed = await merchant.create();
@@ -151,14 +151,14 @@ export async function pages(): Promise<Figure[]> {
     ],
   });
   const payLink = 'a[href*="/start"]';
-  const contestants = {
+  const candidates = {
     peer: () => timeTo(browser, `${shop}/adyen.html`, "button.adyen-checkout__button--pay"),
     embedded: () => timeTo(browser, `${shop}/fixed.html`, payLink),
     hosted: () => timeTo(browser, fixed.url, payLink),
     form: () => timeTo(browser, `${shop}/form.html`, "form input"),
   };
-  await interleaved(1, contestants);
-  const { peer, embedded, hosted, form } = await interleaved(ROUNDS, contestants);
+  await interleaved(1, candidates);
+  const { peer, embedded, hosted, form } = await interleaved(ROUNDS, candidates);
   await browser.close();
   await demo.remove();
 

@@ -8,7 +8,7 @@ import type { Demo } from "./demo.ts";
 
 export const PROGRAM: string = inRoot("dist", "paybybank");
 
-export interface Ran {
+export interface Output {
   code: number | null;
   out: string;
   err: string;
@@ -47,12 +47,12 @@ export class Command {
     return Object.fromEntries(entries.map(([name, value]) => [`PAYBYBANK_${name}`, value]));
   }
 
-  run(...words: Words): Promise<Ran> {
+  run(...words: Words): Promise<Output> {
     return this.answering("", ...words);
   }
 
   /** With no answer, standard input stays open and silent. */
-  async answering(answer: string | undefined, ...words: Words): Promise<Ran> {
+  async answering(answer: string | undefined, ...words: Words): Promise<Output> {
     const args = words.flatMap((each) => (typeof each === "string" ? each.split(" ") : each));
     const child = spawn(PROGRAM, args, { env: this.env, timeout: 100_000 });
     // The program need not read its input before it ends.

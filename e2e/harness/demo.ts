@@ -63,10 +63,10 @@ export class Demo {
     const args = [...first, "--port", String(port), "--state", state, ...(launch.args ?? [])];
     const child = spawn(program, args, { stdio: ["ignore", "ignore", "pipe"] });
     process.once("exit", () => child.kill());
-    let complaints = "";
+    let stderr = "";
     let isOver = false;
     child.stderr.on("data", (chunk: Buffer) => {
-      complaints += chunk;
+      stderr += chunk;
     });
     child.on("close", () => {
       isOver = true;
@@ -74,7 +74,7 @@ export class Demo {
     const info = await until("the demo to start", () => {
       if (!isOver) return readJson<DemoInfo>(ready);
       if (!launch.state) rmSync(state, { recursive: true, force: true, maxRetries: 5 });
-      throw new Error(complaints);
+      throw new Error(stderr);
     });
     return new Demo(child, port, state, info);
   }

@@ -99,7 +99,7 @@ export class Merchant extends Api {
     return events.filter((event) => event.data.id === id);
   }
 
-  hears(about: { id: string }, type: string): Promise<Json> {
+  waitForWebhook(about: { id: string }, type: string): Promise<Json> {
     return until(`a ${type} webhook`, () =>
       this.events(about).find((event) => event.type === type),
     );

@@ -1,8 +1,8 @@
 // WCAG 2.2 AA, as far as a machine can check it.
 import { AxeBuilder } from "@axe-core/playwright";
+import { SCENARIOS } from "./scenarios.ts";
 import { element, expect, inLanguage, takenOver, test } from "./site.ts";
 import { field, fill, heading, logIn, payButton, seePaid, sign } from "./steps.ts";
-import { TOURS } from "./tour.ts";
 
 const WCAG = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"];
 
@@ -32,7 +32,7 @@ function moves(page) {
   return page.locator(".card *").evaluateAll(isAnimated);
 }
 
-for (const [name, tour] of Object.entries(TOURS)) {
+for (const [name, scenario] of Object.entries(SCENARIOS)) {
   for (const [theme, where, use] of [
     ["light", "at 320 px", { viewport: { width: 320, height: 640 } }],
     // What a window of 1280 px shows at 200%.
@@ -48,7 +48,7 @@ for (const [name, tour] of Object.entries(TOURS)) {
         bank,
         merchant,
       }) => {
-        await tour({ page, site, demo, bank, merchant, theme }, async (screen) => {
+        await scenario({ page, site, demo, bank, merchant, theme }, async (screen) => {
           expect.soft(await moves(page), screen).toBe(false);
           expect.soft(await overflows(page), screen).toEqual([]);
           expect.soft(await violations(page), screen).toEqual([]);

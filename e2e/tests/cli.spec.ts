@@ -121,12 +121,12 @@ test("a refusal shows each field's message, and a slip is caught before sending"
   expect(refused).toMatchObject({ code: 1, out: "" });
   expect(refused.err).toMatch(/^ {2}symbols\.variable: \w/m);
   expect(refused.err).toMatch(/^ {2}creditor\.account: \w/m);
-  for (const slip of [
+  for (const badArgs of [
     "payment create --currency CZK --amount 1,245",
     "payment create --currency CZK --amount -5",
     "payment show ..",
   ]) {
-    expect(await cli.run(slip)).toMatchObject({ code: 2, out: "" });
+    expect(await cli.run(badArgs)).toMatchObject({ code: 2, out: "" });
   }
 });
 

@@ -14,7 +14,7 @@ test("a holder consents in the browser, after declining once", async ({ page, me
   await page.getByRole("link", { name: "Try again" }).click();
   await logIn(page, "multi", { without: "cisp" });
   await expect(heading(page, "Account connected")).toBeVisible();
-  const { data } = await merchant.hears(connection, "connection.active");
+  const { data } = await merchant.waitForWebhook(connection, "connection.active");
   expect(data).toMatchObject({ status: "active", scopes: ["aisp"], last_error: null });
   expect(Math.round((Date.parse(data.expires_at) - Date.now()) / 86_400_000)).toBe(90);
   expect((await merchant.get("/connections?status=active")).data).toEqual([data]);
@@ -179,7 +179,7 @@ test("a connection renews its token, outlasts an outage, and reports a withdrawn
     status: 409,
     detail: "The connection is withdrawn.",
   });
-  await merchant.hears(connection, "connection.withdrawn");
+  await merchant.waitForWebhook(connection, "connection.withdrawn");
 });
 
 test("a connection is its own merchant's, who can revoke it", async ({ demo, merchant }) => {
@@ -196,5 +196,5 @@ test("a connection is its own merchant's, who can revoke it", async ({ demo, mer
   }
   expect((await merchant.post(`/connections/${connection.id}/revoke`)).status).toBe("revoked");
   expect((await merchant.send("GET", `/connections/${connection.id}/accounts`)).status).toBe(409);
-  await merchant.hears(connection, "connection.revoked");
+  await merchant.waitForWebhook(connection, "connection.revoked");
 });

@@ -1,5 +1,5 @@
 // The element in other people's pages.
-import { element, expect, heard, listen, takenOver, test } from "./site.ts";
+import { element, expect, expectEvents, recordEvents, takenOver, test } from "./site.ts";
 import { field, fill, heading, logIn, payButton, seePaid, sign } from "./steps.ts";
 
 const OPEN_AMOUNT = { amount: undefined, collect: ["amount"] };
@@ -51,9 +51,9 @@ test("an element in a shadow root pays, and its events come out", async ({
   merchant,
 }) => {
   const payment = await merchant.create(OPEN_AMOUNT);
-  await listen(page);
+  await recordEvents(page);
   await site.open(`<div><template shadowrootmode="open">${element(payment)}</template></div>`);
-  await heard(page).toContainEqual({ type: "ready", payment: payment.id });
+  await expectEvents(page).toContainEqual({ type: "ready", payment: payment.id });
   await fill(page, { Amount: "50" });
   await page.keyboard.press("Enter");
   await payButton(page).click();
@@ -120,11 +120,11 @@ test("the documented policy is enough, with no inline styles and no eval", async
 
 test("a shop whose policy forbids wasm still gets paid", async ({ page, site, demo, merchant }) => {
   const payment = await merchant.create();
-  await listen(page);
+  await recordEvents(page);
   await site.open(element(payment), {
     "content-security-policy": `default-src 'none'; script-src ${demo.info.edge_url}; connect-src ${demo.info.edge_url}`,
   });
-  await heard(page).toEqual([{ type: "error", payment: payment.id, code: "unsupported" }]);
+  await expectEvents(page).toEqual([{ type: "error", payment: payment.id, code: "unsupported" }]);
   const more = page.getByRole("link", { name: "More options" });
   await expect(more).toHaveAttribute("href", `${payment.url}?lang=en`);
   await page.getByRole("link", { name: "Pay", exact: true }).click();
@@ -137,7 +137,7 @@ test("the shop's styles do not reach in, nor the widget's out", async ({
   merchant,
 }) => {
   const own = `<div class="card"><a class="main" href="/">Own</a></div>`;
-  const looks = (locator) =>
+  const stylesOf = (locator) =>
     locator.evaluate((node) => {
       const { font, color, background, letterSpacing, textTransform, height } =
         getComputedStyle(node);
@@ -145,17 +145,17 @@ test("the shop's styles do not reach in, nor the widget's out", async ({
     });
   const link = page.getByRole("link", { name: "Own" });
   await page.goto(site.put("/bare", `<!doctype html>${own}`));
-  const bare = await looks(link);
+  const bare = await stylesOf(link);
   await site.open(own + element(await merchant.create()));
   await takenOver(page);
-  expect(await looks(link)).toEqual(bare);
+  expect(await stylesOf(link)).toEqual(bare);
   const parts = [payButton(page), heading(page, "Test Shop")];
-  const before = await Promise.all(parts.map(looks));
+  const before = await Promise.all(parts.map(stylesOf));
   await page.addStyleTag({
     content: `*, a, h2, .main { font: italic 40px serif !important; color: red !important;
       letter-spacing: 5px !important; text-transform: uppercase !important; background: lime !important }`,
   });
-  expect(await Promise.all(parts.map(looks))).toEqual(before);
+  expect(await Promise.all(parts.map(stylesOf))).toEqual(before);
 });
 
 test("variables, parts and the theme attribute change the look", async ({
@@ -192,13 +192,13 @@ test("events tell of being ready, of each status, and of an unknown payment", as
   merchant,
 }) => {
   const { id } = await merchant.create();
-  await listen(page);
+  await recordEvents(page);
   await site.open(element({ id }));
   await takenOver(page);
   await merchant.post(`/payments/${id}/cancel`);
   await expect(heading(page, "Payment cancelled")).toBeVisible();
   await page.locator("pay-by-bank").evaluate((widget) => widget.setAttribute("payment", "pay_x"));
-  await heard(page).toEqual([
+  await expectEvents(page).toEqual([
     { type: "ready", payment: id },
     { type: "status", payment: id, status: "open" },
     { type: "status", payment: id, status: "cancelled" },

@@ -8,7 +8,7 @@ import { Webhook } from "standardwebhooks";
 import { inRoot } from "../../demo/runner/paths.ts";
 import { freePorts } from "../harness/loopback.ts";
 import { until } from "../harness/wait.ts";
-import { expect, heard, listen, test } from "./site.ts";
+import { expect, expectEvents, recordEvents, test } from "./site.ts";
 import { logIn, payButton, seePaid, sign } from "./steps.ts";
 
 const SCRIPT = { "content-type": "text/javascript" };
@@ -80,11 +80,11 @@ for (const [name, command] of Object.entries(SERVERS)) {
         [`whsec_${btoa("another secret")}`, 0],
         [merchant.webhookSecret, 3_600_000],
       ]) {
-        const moment = new Date(Date.now() - age);
+        const sentAt = new Date(Date.now() - age);
         const headers = {
           "webhook-id": "evt_1",
-          "webhook-timestamp": String(Math.floor(moment / 1000)),
-          "webhook-signature": new Webhook(secret).sign("evt_1", moment, body),
+          "webhook-timestamp": String(Math.floor(sentAt / 1000)),
+          "webhook-signature": new Webhook(secret).sign("evt_1", sentAt, body),
         };
         expect((await fetch(`${url}/webhooks`, { method: "POST", headers, body })).status).toBe(
           400,
@@ -156,9 +156,9 @@ test.describe("the packed npm package", () => {
     const { id } = await merchant.create();
     site.put("/main.js", bundle("main.tsx", demo), SCRIPT);
     const url = `${site.put("/", '<script type="module" src="/main.js"></script>')}?payment=${id}`;
-    await listen(page);
+    await recordEvents(page);
     await page.goto(url);
-    await heard(page).toEqual([
+    await expectEvents(page).toEqual([
       { type: "ready", payment: id },
       { type: "status", payment: id, status: "open" },
     ]);

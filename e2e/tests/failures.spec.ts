@@ -16,7 +16,7 @@ test("the return URL opened twice at once makes one transition and one event", a
     payment.url,
     payment.url,
   ]);
-  await merchant.hears(payment, "payment.executed");
+  await merchant.waitForWebhook(payment, "payment.executed");
   const { data } = await merchant.get(`/payments/${payment.id}/events`);
   expect(types(data)).toEqual(["payment.authorizing", "payment.executed"]);
   expect(types(merchant.events(payment)).sort()).toEqual(types(data));
@@ -145,7 +145,7 @@ test("a payer who signs and closes the tab is still reported to the shop", async
 }) => {
   const payment = await merchant.create();
   await payer.sign(await payer.logIn(payment.url));
-  expect((await merchant.hears(payment, "payment.executed")).data).toMatchObject({
+  expect((await merchant.waitForWebhook(payment, "payment.executed")).data).toMatchObject({
     status: "executed",
     amount: "1245.44",
   });
@@ -214,7 +214,7 @@ test("an older, worse status after a better one changes nothing", async ({
   const back = await payer.sign(await payer.logIn(payment.url));
   await merchant.reaches(payment, "authorized");
   await bank.fault("status", "status", { codes: ["ACTC", "OTHR", "XXXX", "ACSC", "RJCT"] });
-  await merchant.hears(payment, "payment.executed");
+  await merchant.waitForWebhook(payment, "payment.executed");
   await payer.follow(back);
   expect((await merchant.show(payment)).status).toBe("executed");
   const { data } = await merchant.get(`/payments/${payment.id}/events`);
@@ -232,8 +232,8 @@ test("a payer who walks away lets the payment expire, and the shop hears of it",
     await merchant.create({ expires_in: 10 }),
   ];
   const signingPage = await payer.logIn(ordered.url);
-  await merchant.hears(untouched, "payment.expired");
-  await merchant.hears(ordered, "payment.expired");
+  await merchant.waitForWebhook(untouched, "payment.expired");
+  await merchant.waitForWebhook(ordered, "payment.expired");
   expect(await bank.orders()).toMatchObject([{ deleted: true, debits: [] }]);
   await expect(payer.sign(signingPage)).rejects.toThrow("410");
   await page.goto(ordered.url);

@@ -14,14 +14,14 @@ import {
 
 const button = (page, name) => page.getByRole("button", { name, exact: true });
 
-const MISHAPS = {
+const FAILURES = {
   "the wasm's download fails": (page) => page.route("**/*.wasm", (route) => route.abort()),
   "every script's download fails": (page) => page.route("**/widget/**", (route) => route.abort()),
   "the browser has no wasm": (page) => page.addInitScript(() => delete window.WebAssembly),
 };
 
-for (const [mishap, arrange] of Object.entries(MISHAPS)) {
-  test(`when ${mishap}, a payer with several accounts pays and goes back`, async ({
+for (const [failure, arrange] of Object.entries(FAILURES)) {
+  test(`when ${failure}, a payer with several accounts pays and goes back`, async ({
     page,
     site,
     bank,
@@ -89,7 +89,7 @@ test.describe("with scripts off", () => {
     await bank.fault("create", "error_503", { times: null });
     await payButton(page).click();
     await expect(page.getByRole("alert")).toContainText(/bank/);
-    await bank.heal();
+    await bank.clearFaults();
     await payButton(page).click();
     await atSigning(page);
   });

@@ -24,7 +24,7 @@ export const test = base.extend({
       control: demo.bank,
       fault: (operation, fault, more = {}) =>
         demo.bank.post("/faults", { operation, fault, ...more }),
-      heal: () => demo.bank.must("DELETE", "/faults"),
+      clearFaults: () => demo.bank.must("DELETE", "/faults"),
       set: (settings) => demo.bank.must("PATCH", "/settings", settings),
       calls: async (operation) =>
         (await demo.bank.get("/calls")).calls.filter((call) => call.operation === operation),
@@ -48,7 +48,7 @@ export const test = base.extend({
     const merchant = await Merchant.add(demo);
     await use(merchant);
     // A payment that is still being polled would swallow the next test's faults.
-    await bank.heal();
+    await bank.clearFaults();
     await bank.set({ step_ms: 1 });
     for (const order of await bank.orders()) {
       if (!order.deleted) await demo.bank.send("POST", `/orders/${order.id}/cancel`);

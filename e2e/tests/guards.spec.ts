@@ -40,7 +40,7 @@ test("no client secret, token or key reaches the browser, the shop, the log or t
   await payButton(page).click();
   await sign(page);
   await seePaid(page);
-  await merchant.hears(payment, "payment.executed");
+  await merchant.waitForWebhook(payment, "payment.executed");
 
   const browser = [...received, JSON.stringify(await page.context().cookies())].join("\n");
   for (const seen of [
@@ -201,11 +201,11 @@ test("the hosted page runs under a strict policy, and cannot be framed", async (
   merchant,
 }) => {
   const payment = await merchant.create();
-  const complaints = [];
-  page.on("console", (message) => message.type() === "error" && complaints.push(message.text()));
+  const consoleErrors = [];
+  page.on("console", (message) => message.type() === "error" && consoleErrors.push(message.text()));
   const policy = (await page.goto(payment.url)).headers()["content-security-policy"];
   await expect(payButton(page)).toBeVisible();
-  expect(complaints).toEqual([]);
+  expect(consoleErrors).toEqual([]);
   expect(policy).toContain("default-src 'none'");
   expect(policy).not.toMatch(/'unsafe-(inline|eval)'|\*/);
 
@@ -215,7 +215,7 @@ test("the hosted page runs under a strict policy, and cannot be framed", async (
       .end(`<iframe src="${payment.url}"></iframe>`),
   );
   await page.goto(site.url);
-  await expect.poll(() => complaints.join()).toContain("frame-ancestors");
+  await expect.poll(() => consoleErrors.join()).toContain("frame-ancestors");
   site.close();
 });
 

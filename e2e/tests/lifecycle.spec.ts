@@ -70,7 +70,7 @@ test("after workerd is killed, the alarm alone finishes the payment", async ({
   await payer.pay(payment.url);
   await demo.crash();
   await bank.set({ step_ms: 1 });
-  expect((await merchant.hears(payment, "payment.executed")).data.id).toBe(payment.id);
+  expect((await merchant.waitForWebhook(payment, "payment.executed")).data.id).toBe(payment.id);
 });
 
 test("polling outlasts more failures than Cloudflare would retry", async ({
@@ -83,7 +83,7 @@ test("polling outlasts more failures than Cloudflare would retry", async ({
   for (const fault of ["error_500", "html_error", "drop_before"])
     await bank.fault("status", fault, { times: 8 });
   await payer.sign(signingPage);
-  await merchant.hears(payment, "payment.executed");
+  await merchant.waitForWebhook(payment, "payment.executed");
   expect((await bank.calls("status")).filter((call) => call.faulted)).toHaveLength(24);
 });
 
@@ -91,7 +91,7 @@ test("the bank's Retry-After is honoured", async ({ bank, merchant, payer }) => 
   const payment = await merchant.create();
   await bank.fault("status", "error_429", { retry_after: 7 });
   await payer.sign(await payer.logIn(payment.url));
-  await merchant.hears(payment, "payment.executed");
+  await merchant.waitForWebhook(payment, "payment.executed");
   const [refused, next] = await bank.calls("status");
   expect(refused.status).toBe(429);
   expect(next.at_ms - refused.at_ms).toBeGreaterThanOrEqual(7000);
@@ -133,7 +133,7 @@ test("cancelling deletes the order first, and can be repeated", async ({
     });
   }
   expect(await bank.orders()).toMatchObject([{ deleted: true }]);
-  await merchant.hears(payment, "payment.cancelled");
+  await merchant.waitForWebhook(payment, "payment.cancelled");
   await page.goto(payment.url);
   await expect(heading(page, "Payment cancelled")).toBeVisible();
 });
@@ -168,11 +168,11 @@ test("while the bank is down, cancelling and expiring wait", async ({ bank, merc
     body: { status: "authorizing", cancel_requested: true },
   });
   expect(await payer.follow(`${cancelled.url}/start`)).toBe(cancelled.url);
-  await merchant.hears(clock, "payment.expired");
+  await merchant.waitForWebhook(clock, "payment.expired");
   expect((await merchant.show(expiring)).status).toBe("authorizing");
-  await bank.heal();
-  await merchant.hears(expiring, "payment.expired");
-  await merchant.hears(cancelled, "payment.cancelled");
+  await bank.clearFaults();
+  await merchant.waitForWebhook(expiring, "payment.expired");
+  await merchant.waitForWebhook(cancelled, "payment.cancelled");
   expect(await bank.orders()).toMatchObject([{ deleted: true }, { deleted: true }]);
 });
 
@@ -181,7 +181,9 @@ test("a delete whose reply is lost still ends in cancelled", async ({ bank, merc
   await payer.logIn(payment.url);
   await bank.fault("delete", "drop_after");
   await merchant.post(`/payments/${payment.id}/cancel`);
-  expect((await merchant.hears(payment, "payment.cancelled")).data.status).toBe("cancelled");
+  expect((await merchant.waitForWebhook(payment, "payment.cancelled")).data.status).toBe(
+    "cancelled",
+  );
 });
 
 test("a future-dated payment waits as authorized, and the payer can cancel it at the bank", async ({
@@ -191,9 +193,9 @@ test("a future-dated payment waits as authorized, and the payer can cancel it at
 }) => {
   const payment = await merchant.create({ execution_date: todayInPrague(7) });
   await payer.pay(payment.url);
-  const { data } = await merchant.hears(payment, "payment.authorized");
+  const { data } = await merchant.waitForWebhook(payment, "payment.authorized");
   await bank.control.post(`/orders/${data.bank_order_id}/cancel`);
-  await merchant.hears(payment, "payment.cancelled");
+  await merchant.waitForWebhook(payment, "payment.cancelled");
   expect(await bank.orders()).toMatchObject([{ status: "ACCR", debits: [] }]);
 });
 
@@ -207,7 +209,7 @@ test("a withdrawn consent is reported and never guessed at, and a new one finds 
   const signingPage = await payer.logIn(payment.url, { payer: "noiban" });
   await bank.control.post("/payers/noiban/withdraw-consent");
   await payer.sign(signingPage);
-  expect((await merchant.hears(payment, "payment.outcome_unknown")).data).toMatchObject({
+  expect((await merchant.waitForWebhook(payment, "payment.outcome_unknown")).data).toMatchObject({
     status: "authorizing",
     outcome_unknown: true,
   });
@@ -217,7 +219,9 @@ test("a withdrawn consent is reported and never guessed at, and a new one finds 
   await page.getByRole("link", { name: "Log in to find out" }).click();
   await logIn(page, "noiban");
   await seePaid(page);
-  expect((await merchant.hears(payment, "payment.executed")).data.outcome_unknown).toBe(false);
+  expect((await merchant.waitForWebhook(payment, "payment.executed")).data.outcome_unknown).toBe(
+    false,
+  );
   expect(await bank.orders()).toHaveLength(1);
 });
 

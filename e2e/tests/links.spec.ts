@@ -66,15 +66,15 @@ test("a preview of a link, or a post from another site, creates no payment", asy
 
 test("a link can be switched off and on again", async ({ page, demo, merchant }) => {
   const link = await merchant.post("/links", { amount: "5", currency: "CZK", locale: "en" });
-  const turn = (active, as = merchant) => as.send("PATCH", `/links/${link.id}`, { active });
-  expect((await turn(false, demo.api)).status).toBe(404);
+  const setActive = (active, as = merchant) => as.send("PATCH", `/links/${link.id}`, { active });
+  expect((await setActive(false, demo.api)).status).toBe(404);
   await page.goto(link.url);
-  await turn(false);
+  await setActive(false);
   await proceed(page).click();
   await expect(heading(page, "This link is closed")).toBeVisible();
   expect((await merchant.get("/links?status=inactive")).data).toMatchObject([{ id: link.id }]);
   expect((await merchant.get("/payments")).data).toEqual([]);
-  await turn(true);
+  await setActive(true);
   expect((await page.goto(link.url)).status()).toBe(200);
 });
 

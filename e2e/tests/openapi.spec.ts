@@ -60,9 +60,14 @@ function python(demo, program, args) {
 }
 
 /** One of everything, and the values that each path's parameters can take. */
-async function furnish(demo, merchant) {
+async function seedResources(demo, merchant) {
   const open = () => merchant.create();
-  const [paid, cancelled, doomed, unpaid] = await Promise.all([open(), open(), open(), open()]);
+  const [paid, cancelled, cancellable, unpaid] = await Promise.all([
+    open(),
+    open(),
+    open(),
+    open(),
+  ]);
   await new ScriptedPayer().pay(paid.url);
   await merchant.reaches(paid, "executed");
   const signable = await open();
@@ -91,12 +96,12 @@ async function furnish(demo, merchant) {
     const collection = path.split("/")[2];
     const { id } = owners[collection];
     if (path.endsWith("/revoke")) return { id: [spare.id] };
-    if (path.endsWith("/bank-order")) return { id: [signable.id, id, doomed.id] };
+    if (path.endsWith("/bank-order")) return { id: [signable.id, id, cancellable.id] };
     if (path.endsWith("/replay")) {
       const { data } = await merchant.get(`/${collection}/${id}/events`);
       return { id: [id], event: data.map((event) => event.id) };
     }
-    if (path === "/v1/payments/{id}/cancel") return { id: [doomed.id, id] };
+    if (path === "/v1/payments/{id}/cancel") return { id: [cancellable.id, id] };
     return { id: collection === "payments" ? [id, cancelled.id] : [id], account: [account.id] };
   }
   const examples = {
@@ -107,7 +112,7 @@ async function furnish(demo, merchant) {
 }
 
 /** Gives what Schemathesis found, and the operations that it never got to succeed. */
-async function explore(demo, prefix, key, { valuesFor, examples = {} }, seconds) {
+async function runSchemathesis(demo, prefix, key, { valuesFor, examples = {} }, seconds) {
   const file = described();
   for (const { path, parameters = [] } of operationsOf(file, prefix)) {
     const values = await valuesFor(path);
@@ -163,7 +168,7 @@ test("the file is served to anyone, as it is committed", async ({ demo }) => {
 
 test("the edge reads each field and query parameter that the file names", async ({ fresh }) => {
   const merchant = await Merchant.add(fresh);
-  const { valuesFor } = await furnish(fresh, merchant);
+  const { valuesFor } = await seedResources(fresh, merchant);
   const file = described();
   for (const operation of operationsOf(file)) {
     const { path, method, parameters = [], operationId } = operation;
@@ -201,8 +206,8 @@ test("Schemathesis finds no fault in the merchant API, and each webhook fits its
 }) => {
   test.setTimeout(240_000);
   const merchant = await Merchant.add(fresh);
-  const furniture = await furnish(fresh, merchant);
-  const { findings, unreached } = await explore(fresh, "/v1/", merchant.key, furniture, 50);
+  const resources = await seedResources(fresh, merchant);
+  const { findings, unreached } = await runSchemathesis(fresh, "/v1/", merchant.key, resources, 50);
   merchant.endpoint.close();
   expect(findings).toBe("");
   expect(unreached).toEqual([]);
@@ -226,12 +231,12 @@ test("Schemathesis finds no fault in the admin API", async ({ fresh }) => {
     name: "Idle Shop",
     accounts: [{ account: "19-2000145399/0800" }],
   });
-  const furniture = { valuesFor: () => ({ id: [id] }) };
-  const { findings, unreached } = await explore(
+  const resources = { valuesFor: () => ({ id: [id] }) };
+  const { findings, unreached } = await runSchemathesis(
     fresh,
     "/admin/",
     fresh.info.admin_key,
-    furniture,
+    resources,
     15,
   );
   expect(findings).toBe("");

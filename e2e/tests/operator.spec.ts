@@ -34,7 +34,7 @@ function selfSigned(file, subject, days) {
 }
 
 /** Doctor's checks by name, with the names of those that have each status. */
-async function examine(cli) {
+async function runDoctor(cli) {
   const { code, out } = await cli.run("doctor --format json");
   const checks = JSON.parse(out).data;
   const named = (status) => checks.filter((each) => each.status === status).map((e) => e.check);
@@ -165,7 +165,7 @@ test("scopes follow the certificate's roles, and the profile's spelling", async 
 });
 
 test("a wrong option is refused before the bank hears of it", async ({ demo, cli, bank }) => {
-  for (const [settings, more, complaint] of [
+  for (const [settings, more, errorText] of [
     [{ BANK_URL: undefined }, [], "PAYBYBANK_BANK_URL"],
     [{ BANK_URL: demo.info.edge_url.replace("127.0.0.1", "0.0.0.0") }, [], "loopback only"],
     [{ CERT: undefined, KEY: undefined }, [], "needs a certificate"],
@@ -175,7 +175,7 @@ test("a wrong option is refused before the bank hears of it", async ({ demo, cli
     [{}, ["--contact", "nobody"], "e-mail address"],
   ]) {
     const ran = await cli.with(settings).run(REGISTER, more);
-    expect(ran).toEqual({ code: 2, out: "", err: expect.stringContaining(complaint) });
+    expect(ran).toEqual({ code: 2, out: "", err: expect.stringContaining(errorText) });
   }
   expect(await bank.calls("register")).toEqual([]);
 });
@@ -243,7 +243,7 @@ test("a merchant is added, changed, disabled, given new keys and resealed", asyn
 test("doctor passes the demo, with a warning for each thing that production must not have", async ({
   cli,
 }) => {
-  expect(await examine(cli)).toMatchObject({
+  expect(await runDoctor(cli)).toMatchObject({
     failed: [],
     skipped: [],
     warning: ["edge.origin", "edge.webhooks"],
@@ -252,7 +252,7 @@ test("doctor passes the demo, with a warning for each thing that production must
 });
 
 test("doctor says which option a skipped check needs", async ({ demo }) => {
-  const found = await examine(new Command({ URL: demo.info.edge_url }));
+  const found = await runDoctor(new Command({ URL: demo.info.edge_url }));
   expect(found["edge.health"].status).toBe("ok");
   expect(found["certificate.expiry"].detail).toContain("--cert");
   expect(found["bank.handshake"].detail).toContain("--bank-url");
@@ -261,7 +261,7 @@ test("doctor says which option a skipped check needs", async ({ demo }) => {
 });
 
 test("doctor names each fault of a certificate", async ({ demo, cli, file }) => {
-  const failed = async (settings) => (await examine(cli.with(settings))).failed;
+  const failed = async (settings) => (await runDoctor(cli.with(settings))).failed;
   expect(await failed({ KEY: sandboxCertificate(demo, "server").KEY })).toEqual([
     "certificate.key",
   ]);
@@ -274,7 +274,7 @@ test("doctor names each fault of a certificate", async ({ demo, cli, file }) => 
   ]);
 
   const own = selfSigned(file, "/CN=Not qualified", 10);
-  expect(await examine(cli.with(own))).toMatchObject({
+  expect(await runDoctor(cli.with(own))).toMatchObject({
     failed: ["certificate.licence", "certificate.roles", "bank.handshake", "edge.scopes"],
     "certificate.expiry": { status: "warning" },
   });
@@ -284,15 +284,15 @@ test("doctor names each fault of a certificate", async ({ demo, cli, file }) => 
 });
 
 test("doctor names each fault on the way to the bank and the edge", async ({ cli, bank }) => {
-  const failed = async (settings) => (await examine(cli.with(settings))).failed;
-  const mute = await serve((request) => request.socket.destroy());
-  expect(await examine(cli.with({ CA: undefined }))).toMatchObject({
+  const failed = async (settings) => (await runDoctor(cli.with(settings))).failed;
+  const unresponsive = await serve((request) => request.socket.destroy());
+  expect(await runDoctor(cli.with({ CA: undefined }))).toMatchObject({
     failed: ["bank.handshake"],
     "bank.handshake": { remedy: expect.stringContaining("--ca") },
   });
-  expect(await failed({ BANK_URL: mute.url })).toEqual(["bank.handshake"]);
-  expect(await failed({ URL: mute.url })).toEqual(["edge.health"]);
-  mute.close();
+  expect(await failed({ BANK_URL: unresponsive.url })).toEqual(["bank.handshake"]);
+  expect(await failed({ URL: unresponsive.url })).toEqual(["edge.health"]);
+  unresponsive.close();
   expect(await failed({ ADMIN_KEY: "wrong" })).toEqual(["edge.admin_key"]);
   expect(await failed({ CLIENT_ID: "unknown" })).toEqual(["bank.application", "edge.application"]);
   await bank.fault("show_application", "error_500", { times: null });
@@ -305,7 +305,7 @@ test("doctor passes on the setting that a misconfigured edge names", async () =>
   const edge = await serve((_, response) =>
     response.writeHead(503).end(JSON.stringify({ code: "misconfigured", detail })),
   );
-  const found = await examine(new Command({ URL: edge.url }));
+  const found = await runDoctor(new Command({ URL: edge.url }));
   edge.close();
   expect(found["edge.health"]).toMatchObject({ status: "failed", detail });
 });
@@ -323,13 +323,13 @@ test("a new operator enrols, takes a payment, renews the secret and takes anothe
   let edge = await Demo.start({ port, args: usingBankOf(demo, application) });
   try {
     const operator = Command.asOperator(edge);
-    expect((await examine(operator)).failed).toEqual([
+    expect((await runDoctor(operator)).failed).toEqual([
       "bank.redirect_uri",
       "bank.scopes",
       "edge.redirect_uri",
     ]);
     await operator.must("app update", id, `--redirect-uri ${uri} --scope aisp,pisp,cisp`);
-    expect((await examine(operator)).failed).toEqual([]);
+    expect((await runDoctor(operator)).failed).toEqual([]);
 
     const added = await operator.json("merchant add --name Shop --account 19-2000145399/0800");
     const shop = new Command({ URL: edge.info.edge_url, SECRET_KEY: added.secret_key });
@@ -345,12 +345,12 @@ test("a new operator enrols, takes a payment, renews the secret and takes anothe
     await takePayment();
 
     const renewed = await operator.json("app renew-secret --yes", id);
-    expect(await examine(operator)).toMatchObject({
+    expect(await runDoctor(operator)).toMatchObject({
       failed: ["edge.client_secret"],
       "edge.client_secret": { detail: expect.stringContaining("BANK_CLIENT_SECRET is stale") },
     });
     edge = await edge.restart(usingBankOf(demo, renewed));
-    expect((await examine(operator)).failed).toEqual([]);
+    expect((await runDoctor(operator)).failed).toEqual([]);
     await takePayment();
   } finally {
     await edge.remove();

@@ -72,7 +72,7 @@ test("the package takes a payment and would deploy, outside the checkout and wit
     await begin(page, payment);
     await sign(page);
     await seePaid(page);
-    await merchant.hears(payment, "payment.executed");
+    await merchant.waitForWebhook(payment, "payment.executed");
     for (const path of ["/", "/page.js", "/shop.css"]) {
       expect((await fetch(demo.info.shop_url + path)).status, path).toBe(200);
     }

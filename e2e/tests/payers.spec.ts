@@ -43,7 +43,9 @@ test("a payment that the bank rejects is shown as failed", async ({ page, bank, 
   await sign(page);
   await expect(heading(page, "Payment failed")).toBeVisible();
   await expect(payButton(page)).toHaveCount(0);
-  expect((await merchant.hears(payment, "payment.failed")).data.last_error.bank_code).toBe("RJCT");
+  expect((await merchant.waitForWebhook(payment, "payment.failed")).data.last_error.bank_code).toBe(
+    "RJCT",
+  );
   expect(await bank.orders()).toMatchObject([{ status: "RJCT", debits: [] }]);
 });
 

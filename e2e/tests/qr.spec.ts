@@ -106,7 +106,7 @@ test("choosing a transfer keeps the payment open for longer, once", async ({ mer
   const [first, again, shorter] = [await days(usual), await days(usual), await days(short)];
   expect(again).toBe(first);
   expect(
-    [first, shorter].map((moment) => Math.round((Date.parse(moment) - Date.now()) / 3_600_000)),
+    [first, shorter].map((time) => Math.round((Date.parse(time) - Date.now()) / 3_600_000)),
   ).toEqual([72, 24]);
 });
 

@@ -29,7 +29,7 @@ test("the merchant signs a part refund in the browser, and the money goes back",
   await logIn(page, "shop");
   await sign(page);
   await expect(heading(page, "Refunded")).toBeVisible();
-  await merchant.hears(body, "refund.executed");
+  await merchant.waitForWebhook(body, "refund.executed");
   expect((await bank.orders())[1]).toMatchObject({
     debtor_account: "shop-main",
     debits: ["-30.50 CZK"],
@@ -97,7 +97,7 @@ test("a refund leaves only the account that was paid, and goes only to the one t
 test("an account with no IBAN is refunded by its number", async ({ bank, merchant, payer }) => {
   const { body } = await refund(merchant, await paid(merchant, payer, {}, { payer: "noiban" }));
   await payer.pay(body.url, { payer: "shop" });
-  await merchant.hears(body, "refund.executed");
+  await merchant.waitForWebhook(body, "refund.executed");
   expect((await bank.orders())[1].request.creditorAccount).toEqual({
     identification: { other: { identification: "1234567890/2060" } },
   });
@@ -122,7 +122,7 @@ test("a SEPA transfer from another bank is refunded to its sender", async ({
   ]);
   const { body } = await refund(merchant, payment, { creditor: { bic: "GIBAATWW" } });
   await payer.pay(body.url, { payer: "shop" });
-  await merchant.hears(body, "refund.executed");
+  await merchant.waitForWebhook(body, "refund.executed");
   expect(await bank.orders()).toMatchObject([
     {
       service_level: "ESCT",

@@ -75,7 +75,7 @@ test("--bank-url takes a plain http bank with pages and API on one origin", asyn
     () => {},
   );
   const [cert, key, ca] = [bank.cert, bank.key, bank.ca].map((path) => readFileSync(path));
-  const front = await serve((request, response) => {
+  const proxy = await serve((request, response) => {
     const isApi = /^\/(api|oauth2\/token)/.test(request.url);
     const { host: _host, origin: _origin, ...headers } = request.headers;
     const forwarded = (isApi ? secure : plain)(
@@ -95,7 +95,7 @@ test("--bank-url takes a plain http bank with pages and API on one origin", asyn
   });
   const args = [
     "--bank-url",
-    front.url,
+    proxy.url,
     "--client-id",
     bank.clientId,
     "--client-secret",
@@ -104,7 +104,7 @@ test("--bank-url takes a plain http bank with pages and API on one origin", asyn
     hook.url,
   ];
   const demo = await Demo.start({ port, args });
-  expect(demo.info.bank_url).toBe(front.url);
+  expect(demo.info.bank_url).toBe(proxy.url);
   await begin(
     page,
     await demo.api.post("/payments", { amount: "5", currency: "CZK", locale: "en" }),
@@ -115,7 +115,7 @@ test("--bank-url takes a plain http bank with pages and API on one origin", asyn
     deliveries.some((each) => verify(demo.info.webhook_secret, each).type === "payment.executed"),
   );
   await demo.remove();
-  front.close();
+  proxy.close();
   hook.close();
 });
 

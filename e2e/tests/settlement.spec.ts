@@ -34,7 +34,7 @@ test("each kind paid at the bank is settled by its credit", async ({ merchant, p
   for (const payment of payments) await merchant.reaches(payment, "executed");
   await merchant.reconcile(await merchant.connect());
   for (const payment of payments) {
-    expect((await merchant.hears(payment, "payment.settled")).data).toMatchObject({
+    expect((await merchant.waitForWebhook(payment, "payment.settled")).data).toMatchObject({
       late: false,
       reversed: false,
       qr: null,
@@ -133,7 +133,7 @@ test("too little, too much, another currency and a second transfer are listed, w
     "wrong_currency",
   ]);
   for (const credit of unmatched) {
-    expect((await merchant.hears(credit, "credit.unmatched")).data).toEqual({
+    expect((await merchant.waitForWebhook(credit, "credit.unmatched")).data).toEqual({
       ...credit,
       candidates: [payment.id],
     });
@@ -145,8 +145,8 @@ test("an ambiguous credit settles nothing until the merchant assigns it, to one 
   bank,
   merchant,
 }) => {
-  const twin = () => merchant.create({ symbols: { variable: "77002" } });
-  const [first, second] = [await twin(), await twin()];
+  const duplicate = () => merchant.create({ symbols: { variable: "77002" } });
+  const [first, second] = [await duplicate(), await duplicate()];
   await bank.transfer(paying(first));
   await merchant.reconcile(await merchant.connect());
   const [credit] = await creditsFor(merchant, first);
@@ -181,16 +181,16 @@ test("a later reversal is reported, and one that is there at the first reading s
   await merchant.reconcile(connection);
   await bank.control.post(`/transfers/${first}/reverse`);
   await merchant.reconcile(connection);
-  const { data } = await merchant.hears(later, "payment.reversed");
+  const { data } = await merchant.waitForWebhook(later, "payment.reversed");
   expect(data).toMatchObject({ status: "settled", reversed: true, refundable_amount: "0.00" });
-  await merchant.hears({ id: data.credit }, "credit.reversed");
+  await merchant.waitForWebhook({ id: data.credit }, "credit.reversed");
   expect((await merchant.show(atOnce)).status).toBe("open");
 });
 
 test("money for an expired or cancelled payment settles it as late", async ({ bank, merchant }) => {
   const [expired, cancelled] = [await merchant.create({ expires_in: 10 }), await merchant.create()];
   await merchant.post(`/payments/${cancelled.id}/cancel`);
-  await merchant.hears(expired, "payment.expired");
+  await merchant.waitForWebhook(expired, "payment.expired");
   await bank.transfer([paying(expired), paying(cancelled)]);
   await merchant.reconcile(await merchant.connect());
   for (const payment of [expired, cancelled])
@@ -202,14 +202,14 @@ test("reading the same days again changes nothing, with twins, no references and
   merchant,
 }) => {
   const [payment, connection] = [await merchant.create(), await merchant.connect()];
-  const twin = paying(payment, { entry_reference: null });
+  const duplicate = paying(payment, { entry_reference: null });
   const debits = (count) =>
     Array.from({ length: count }, (_, index) => ({
       amount: `${index + 1}`,
       direction: "debit",
       entry_reference: null,
     }));
-  await bank.transfer([twin, twin, ...debits(99)]);
+  await bank.transfer([duplicate, duplicate, ...debits(99)]);
   await merchant.reconcile(connection);
   const before = await creditsFor(merchant, payment);
   expect(before.map(({ status }) => status).sort()).toEqual(["matched", "unmatched"]);
@@ -222,7 +222,7 @@ test("reading the same days again changes nothing, with twins, no references and
     });
   }
   expect(await creditsFor(merchant, payment)).toEqual(before);
-  await bank.transfer(twin);
+  await bank.transfer(duplicate);
   expect(await merchant.reconcile(connection)).toMatchObject({ new_credits: 1, unmatched: 1 });
 });
 

@@ -51,9 +51,9 @@ export async function holdWasm(page) {
   return resolve;
 }
 
-/** Has the widget speak another language for the time of `look`. Plain HTML keeps its own. */
-export async function inLanguage(page, lang, look) {
-  const speak = (lang) =>
+/** Has the widget use another language while `action` runs. Plain HTML keeps its own. */
+export async function inLanguage(page, lang, action) {
+  const setLanguage = (lang) =>
     page.evaluate(async (lang) => {
       const widget = document.querySelector("pay-by-bank") ?? {};
       const before = widget.lang;
@@ -61,21 +61,23 @@ export async function inLanguage(page, lang, look) {
       await new Promise(requestAnimationFrame);
       return before;
     }, lang);
-  const before = await speak(lang);
-  await look();
-  await speak(before);
+  const before = await setLanguage(lang);
+  await action();
+  await setLanguage(before);
 }
 
-/** From now on, each page keeps the widget's events in `heard`. */
-export function listen(page) {
+/** From now on, each page keeps the widget's events in `widgetEvents`. */
+export function recordEvents(page) {
   return page.addInitScript(() => {
-    window.heard = [];
+    window.widgetEvents = [];
     for (const type of ["ready", "status", "error"]) {
-      addEventListener(`pay-by-bank:${type}`, ({ detail }) => heard.push({ type, ...detail }));
+      addEventListener(`pay-by-bank:${type}`, ({ detail }) =>
+        widgetEvents.push({ type, ...detail }),
+      );
     }
   });
 }
 
-export function heard(page) {
-  return expect.poll(() => page.evaluate(() => window.heard));
+export function expectEvents(page) {
+  return expect.poll(() => page.evaluate(() => window.widgetEvents));
 }

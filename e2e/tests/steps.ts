@@ -55,6 +55,6 @@ export async function begin(page, payment, payer = "single", consent = {}) {
 }
 
 export function todayInPrague(daysAhead = 0) {
-  const moment = new Date(Date.now() + daysAhead * 86_400_000);
-  return moment.toLocaleDateString("sv", { timeZone: "Europe/Prague" });
+  const date = new Date(Date.now() + daysAhead * 86_400_000);
+  return date.toLocaleDateString("sv", { timeZone: "Europe/Prague" });
 }

@@ -1,7 +1,8 @@
 // What a shop does around the element: hiding it, laying it out, binding to it and sharing its host.
-import { element, expect, heard, listen, takenOver, test } from "./site.ts";
+
+import { LONG_NAME } from "./scenarios.ts";
+import { element, expect, expectEvents, recordEvents, takenOver, test } from "./site.ts";
 import { heading, payButton } from "./steps.ts";
-import { LONG_NAME } from "./tour.ts";
 
 test("a hidden element is hidden, whatever display the shop gave it", async ({
   page,
@@ -69,9 +70,9 @@ test("after one failed download, the next element gets the widget", async ({
   const payment = await merchant.create();
   let isDown = true;
   await page.route("**/assets/*.js", (route) => (isDown ? route.abort() : route.continue()));
-  await listen(page);
+  await recordEvents(page);
   await site.open(element(payment));
-  await heard(page).toEqual([{ type: "error", payment: payment.id, code: "unsupported" }]);
+  await expectEvents(page).toEqual([{ type: "error", payment: payment.id, code: "unsupported" }]);
   isDown = false;
   await page.locator("main").evaluate((main, html) => main.setHTMLUnsafe(html), element(payment));
   await takenOver(page);

@@ -1,7 +1,8 @@
 // The first paint works by itself, and the wasm takes over without the payer noticing.
+
+import { LONG_NAME } from "./scenarios.ts";
 import { element, expect, holdWasm, takenOver, test } from "./site.ts";
 import { begin, field, fill, heading, logIn, payButton } from "./steps.ts";
-import { LONG_NAME } from "./tour.ts";
 
 test.beforeEach(({ page }) =>
   page.addInitScript(() => {
@@ -39,17 +40,17 @@ for (const [name, open] of Object.entries(HOSTED)) {
     merchant,
   }) => {
     const release = await holdWasm(page);
-    const places = () =>
+    const boxes = () =>
       page
         .locator(".card, .card :is(a, button, input, dt, dd, h1):not([hidden], [type=hidden])")
         .evaluateAll((all) => all.map((each) => each.getBoundingClientRect().toJSON()));
     await open(page, merchant);
     await page.waitForFunction(() => document.querySelector("pay-by-bank")?.shadowRoot);
-    const before = await places();
+    const before = await boxes();
     expect(before.length).toBeGreaterThan(5);
     release();
     await takenOver(page);
-    expect(await places()).toEqual(before);
+    expect(await boxes()).toEqual(before);
     expect(await shifts(page)).toEqual([]);
   });
 }
@@ -103,16 +104,16 @@ const EMBEDDED = [
 ];
 
 /** Shows the payment above a line of text, and checks that the takeover moves none of `kept`. */
-async function staysPut({ page, site }, payment, { lang = "cs", height = 372, kept }) {
+async function expectNoShift({ page, site }, payment, { lang = "cs", height = 372, kept }) {
   const release = await holdWasm(page);
   const style = `<style>pay-by-bank { display: block; min-height: ${height}px }</style>`;
   await site.open(`${style}${element(payment, `lang="${lang}"`)}<p id="below">Below</p>`);
   await expect(page.locator(".main")).toBeVisible();
-  const places = () => Promise.all(kept.map((each) => page.locator(each).boundingBox()));
-  const before = await places();
+  const boxes = () => Promise.all(kept.map((each) => page.locator(each).boundingBox()));
+  const before = await boxes();
   release();
   await takenOver(page);
-  expect(await places(), lang).toEqual(before);
+  expect(await boxes(), lang).toEqual(before);
 }
 
 for (const [name, keepsPay, make] of EMBEDDED) {
@@ -124,7 +125,7 @@ for (const [name, keepsPay, make] of EMBEDDED) {
       [1280, "sk"],
     ]) {
       await page.setViewportSize({ width, height: 740 });
-      await staysPut({ page, site }, payment, {
+      await expectNoShift({ page, site }, payment, {
         lang,
         kept: ["#below", keepsPay ? ".main" : ".card"],
       });
@@ -156,7 +157,7 @@ test("in a shop, word of an earlier attempt leaves Pay in its place", async ({
 }) => {
   const payment = await merchant.create();
   await payer.logIn(payment.url);
-  await staysPut({ page, site }, payment, { lang: "en", kept: [".main"] });
+  await expectNoShift({ page, site }, payment, { lang: "en", kept: [".main"] });
   await expect(page.getByText("Waiting for your approval")).toBeVisible();
 });
 
@@ -167,7 +168,7 @@ test("the whole form moves nothing in a shop that keeps its place", async ({
 }) => {
   const payment = await merchant.post("/payments", { collect: ["amount", "creditor", "message"] });
   for (const lang of ["cs", "sk", "en"]) {
-    await staysPut({ page, site }, payment, { lang, height: 840, kept: ["#below"] });
+    await expectNoShift({ page, site }, payment, { lang, height: 840, kept: ["#below"] });
     expect(await shifts(page)).toEqual([]);
   }
 });

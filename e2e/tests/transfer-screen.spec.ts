@@ -3,15 +3,15 @@ import { expect, test } from "./fixtures.ts";
 import { begin, embed, fill, heading, logIn, payButton, seePaid, sign } from "./steps.ts";
 
 const NAME = "Pay from another bank";
-const MARKED = { symbols: { variable: "1042" } };
+const WITH_SYMBOL = { symbols: { variable: "1042" } };
 
-const offer = (page) => page.getByRole("button", { name: NAME, exact: true });
+const transferButton = (page) => page.getByRole("button", { name: NAME, exact: true });
 const code = (page) => page.getByRole("img", { name: /QR/ });
 const clipboard = (page) => page.evaluate(() => navigator.clipboard.readText());
 
 async function choose(page, payment) {
   await page.goto(payment.url);
-  await offer(page).click();
+  await transferButton(page).click();
   await expect(page.getByRole("button", { name: "Copy: Amount" })).toBeVisible();
 }
 
@@ -28,9 +28,9 @@ test("a domestic transfer has a code to save and details to copy, also when reop
   demo,
   merchant,
 }) => {
-  const payment = await merchant.create(MARKED);
+  const payment = await merchant.create(WITH_SYMBOL);
   await embed(page, demo, payment);
-  await offer(page).click();
+  await transferButton(page).click();
   await expect(heading(page, NAME)).toBeFocused();
   expect((await code(page).boundingBox()).width).toBeGreaterThan(200);
   expect(await copied(page, "Recipient’s account")).toBe("19-2000145399/0800");
@@ -48,7 +48,7 @@ test("a foreign transfer has no code, and its reference for the message", async 
   page,
   merchant,
 }) => {
-  await choose(page, await merchant.create({ ...MARKED, currency: "USD" }));
+  await choose(page, await merchant.create({ ...WITH_SYMBOL, currency: "USD" }));
   await expect(code(page)).toHaveCount(0);
   expect(await copied(page, "IBAN")).toBe("CZ6508000000192000145399");
   expect(await copied(page, "BIC (SWIFT)")).toBe("GIBACZPX");
@@ -60,7 +60,7 @@ test("a refused clipboard falls back on a selection, and then on the payer", asy
   page,
   merchant,
 }) => {
-  await choose(page, await merchant.create(MARKED));
+  await choose(page, await merchant.create(WITH_SYMBOL));
   await page.evaluate(() => {
     navigator.clipboard.writeText = () => Promise.reject(new DOMException("", "NotAllowedError"));
   });
@@ -84,17 +84,17 @@ test("Share hands over the code's picture, where the browser can share files", a
       window.shared = [file.type, (await file.text()).slice(1, 4)];
     };
   });
-  await choose(page, await merchant.create(MARKED));
+  await choose(page, await merchant.create(WITH_SYMBOL));
   await page.getByRole("button", { name: "Share" }).click();
   await expect.poll(() => page.evaluate(() => window.shared)).toEqual(["image/png", "PNG"]);
 });
 
 test("an open amount is reviewed before it is sent by transfer", async ({ page, merchant }) => {
-  const payment = await merchant.create({ ...MARKED, collect: ["amount"] });
+  const payment = await merchant.create({ ...WITH_SYMBOL, collect: ["amount"] });
   await page.goto(payment.url);
   await fill(page, { Amount: "1 000,5" });
   await page.getByRole("button", { name: "Continue" }).click();
-  await offer(page).click();
+  await transferButton(page).click();
   expect(await copied(page, "Amount")).toBe("1000.50");
   expect(await merchant.show(payment)).toMatchObject({ amount: "1000.50" });
 });
@@ -105,7 +105,7 @@ test("a page that may not choose the transfer leads to it on the hosted page", a
   merchant,
 }) => {
   await demo.admin.must("PATCH", `/merchants/${merchant.id}`, { allowed_origins: [] });
-  await embed(page, demo, await merchant.create(MARKED));
+  await embed(page, demo, await merchant.create(WITH_SYMBOL));
   await page.getByRole("link", { name: NAME }).click();
   await expect(code(page)).toBeVisible();
 });
@@ -114,7 +114,7 @@ test("a payer who goes back to Citfin is warned, and is not sent to the transfer
   page,
   merchant,
 }) => {
-  await choose(page, await merchant.create(MARKED));
+  await choose(page, await merchant.create(WITH_SYMBOL));
   await page.getByRole("button", { name: "Pay at Citfin instead" }).click();
   await expect(page.getByRole("alert")).toContainText("You would pay twice");
   await payButton(page).click();
@@ -129,8 +129,8 @@ test("a transfer chosen beside the account picker is still there after a reload"
   page,
   merchant,
 }) => {
-  await begin(page, await merchant.create(MARKED), "multi");
-  await offer(page).click();
+  await begin(page, await merchant.create(WITH_SYMBOL), "multi");
+  await transferButton(page).click();
   await expect(code(page)).toBeVisible();
   await page.reload();
   await expect(code(page)).toBeVisible();
@@ -140,7 +140,7 @@ test("a cancelled payment says that money already sent will still arrive", async
   page,
   merchant,
 }) => {
-  const payment = await merchant.create(MARKED);
+  const payment = await merchant.create(WITH_SYMBOL);
   await choose(page, payment);
   await merchant.post(`/payments/${payment.id}/cancel`);
   await expect(heading(page, "Payment cancelled")).toBeVisible();

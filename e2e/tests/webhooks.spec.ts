@@ -19,7 +19,7 @@ test("each status change is one signed event, with a rising version", async ({
   const payment = await merchant.create({ metadata: { cart: [1, 2] } });
   await payer.pay(payment.url);
   await bank.set({ step_ms: 1 });
-  const last = await merchant.hears(payment, "payment.executed");
+  const last = await merchant.waitForWebhook(payment, "payment.executed");
   const events = merchant.events(payment).sort((a, b) => a.data.version - b.data.version);
   expect(events.map((event) => event.type)).toEqual([
     "payment.authorizing",
@@ -57,7 +57,7 @@ test("an endpoint that never answers delays no payment", async ({ merchant, paye
   merchant.respond = () => {};
   const payment = await merchant.create();
   await payer.sign(await payer.logIn(payment.url));
-  await merchant.hears(payment, "payment.executed");
+  await merchant.waitForWebhook(payment, "payment.executed");
   // The first delivery is still hanging: it has not even timed out.
   expect((await log(merchant, payment))[0]).toMatchObject({ delivery: "pending", attempts: [] });
   await expect
@@ -98,14 +98,14 @@ test("without an endpoint an event is kept, and can be replayed once there is on
   demo,
   merchant,
 }) => {
-  const point = (webhook_url) =>
+  const setWebhookUrl = (webhook_url) =>
     demo.admin.must("PATCH", `/merchants/${merchant.id}`, { webhook_url });
-  await point(null);
+  await setWebhookUrl(null);
   const payment = await cancelled(merchant);
   await expect.poll(() => log(merchant, payment)).toMatchObject([{ delivery: "skipped" }]);
-  await point(merchant.endpoint.url);
+  await setWebhookUrl(merchant.endpoint.url);
   await merchant.post(
     `/payments/${payment.id}/events/${(await log(merchant, payment))[0].id}/replay`,
   );
-  await merchant.hears(payment, "payment.cancelled");
+  await merchant.waitForWebhook(payment, "payment.cancelled");
 });

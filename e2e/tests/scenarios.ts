@@ -15,17 +15,17 @@ async function open(page, payment) {
   await takenOver(page);
 }
 
-/** Each calls `see` with a screen's name while it is on show. */
-export const TOURS = {
-  async forms({ page, merchant }, see) {
+/** Each calls `onScreen` with a screen's name while it is on show. */
+export const SCENARIOS = {
+  async forms({ page, merchant }, onScreen) {
     const fields = { collect: ["amount", "creditor", "message"], locale: "en" };
     await open(page, await merchant.post("/payments", fields));
     await press(page, "More options");
-    await see("domestic form");
+    await onScreen("domestic form");
     await page.getByRole("radio", { name: "Foreign" }).check();
     await fill(page, { "Recipient’s account": "CH9300762011623852957" });
     await press(page, "Continue");
-    await see("foreign form with faults");
+    await onScreen("foreign form with faults");
     await fill(page, {
       "Recipient’s name": "Zürich Uhren AG",
       "BIC (SWIFT)": "UBSWCHZH",
@@ -34,60 +34,60 @@ export const TOURS = {
     });
     await press(page, "Continue");
     await expect(heading(page, "Check your payment")).toBeVisible();
-    await see("review");
+    await onScreen("review");
   },
 
-  async "forms in a shop"({ page, site, merchant, theme }, see) {
+  async "forms in a shop"({ page, site, merchant, theme }, onScreen) {
     const show = async (fields) => {
       await site.open(element(await merchant.post("/payments", fields), `theme="${theme}"`));
       await takenOver(page);
     };
     await show({ collect: ["amount"] });
-    await see("amount alone");
+    await onScreen("amount alone");
     await show({ ...ORDER, amount: "250", currency: "CZK", collect: ["message", "symbols"] });
-    await see("message and symbols");
+    await onScreen("message and symbols");
     await show({ collect: ["amount", "creditor"], kind: "sepa" });
     await press(page, "More options");
-    await see("SEPA form");
+    await onScreen("SEPA form");
   },
 
-  async citfin({ page, bank, merchant }, see) {
+  async citfin({ page, bank, merchant }, onScreen) {
     const payment = await merchant.create(ORDER);
     await open(page, payment);
-    await see("summary");
+    await onScreen("summary");
     await begin(page, payment, "single", { without: "aisp" });
     await takenOver(page);
-    await see("typed account");
+    await onScreen("typed account");
     await page.getByRole("link", { name: "Log in as someone else" }).click();
     await logIn(page, "multi");
     await takenOver(page);
-    await see("account picker");
+    await onScreen("account picker");
     await payButton(page).click();
     await expect(page).toHaveURL(/\/sign\//);
     await open(page, payment);
-    await see("awaiting approval");
+    await onScreen("awaiting approval");
     await bank.set({ step_ms: 600_000 });
     await payButton(page).click();
     await sign(page);
     await takenOver(page);
-    await see("approved");
+    await onScreen("approved");
     await bank.set({ step_ms: 1 });
     await expect(heading(page, "Paid")).toBeVisible();
-    await see("paid");
+    await onScreen("paid");
     await begin(page, await merchant.create(ORDER), "poor");
     await page.getByRole("button", { name: /anyway$/ }).click();
     await sign(page, "decline");
     await takenOver(page);
-    await see("declined, low on funds");
+    await onScreen("declined, low on funds");
   },
 
-  async transfers({ page, merchant }, see) {
+  async transfers({ page, merchant }, onScreen) {
     for (const currency of ["CZK", "EUR", "USD"]) {
       await open(page, await merchant.create({ ...ORDER, currency }));
       await press(page, "Pay from another bank");
       await press(page, "Copy: Amount");
       await expect(page.getByRole("button", { name: "Copied: Amount" })).toBeVisible();
-      await see(`${currency} transfer`);
+      await onScreen(`${currency} transfer`);
     }
     await page.evaluate(() => {
       navigator.clipboard.writeText = () => Promise.reject();
@@ -95,13 +95,13 @@ export const TOURS = {
     });
     await press(page, "Copy: IBAN");
     await expect(page.getByRole("alert")).toBeVisible();
-    await see("clipboard refused");
+    await onScreen("clipboard refused");
     await press(page, "Pay at Citfin instead");
-    await see("back from the transfer");
+    await onScreen("back from the transfer");
   },
 
   /** The edge's view of a real payment, with its standing replaced. */
-  async outcomes({ page, site, merchant, theme }, see) {
+  async outcomes({ page, site, merchant, theme }, onScreen) {
     const payment = await merchant.create(ORDER);
     const view = await (await fetch(`${payment.url}/view`)).json();
     const later = { ...view.details, execution_date: todayInPrague(9) };
@@ -139,25 +139,25 @@ export const TOURS = {
       await page.route("**/view", (route) => route.fulfill({ ...reply, headers }));
       await site.open(element(payment, `theme="${theme}"`));
       await expect(heading(page, title)).toBeVisible();
-      await see(name);
+      await onScreen(name);
     }
   },
 
-  async "pages without wasm"({ page, site, merchant, theme }, see) {
+  async "pages without wasm"({ page, site, merchant, theme }, onScreen) {
     const payment = await merchant.create(ORDER);
     await holdWasm(page);
     await site.open(element(payment, `theme="${theme}"`));
-    await see("first paint");
+    await onScreen("first paint");
     await page.route("**/*.wasm", (route) => route.abort());
     await site.open(element(payment, `theme="${theme}"`));
     await expect(page.getByRole("link", { name: "More options" })).toBeVisible();
-    await see("wasm blocked");
+    await onScreen("wasm blocked");
     await begin(page, payment, "multi");
     await expect(page.getByRole("radio")).toHaveCount(3);
-    await see("plain picker");
+    await onScreen("plain picker");
     await press(page, "Pay from another bank");
     await expect(heading(page, "Pay from another bank")).toBeVisible();
-    await see("plain transfer");
+    await onScreen("plain transfer");
     const link = await merchant.post("/links", {
       amount: "250",
       currency: "CZK",
@@ -165,54 +165,54 @@ export const TOURS = {
       locale: "en",
     });
     await page.goto(link.url);
-    await see("link");
+    await onScreen("link");
     await merchant.must("PATCH", `/links/${link.id}`, { active: false });
     await page.reload();
-    await see("closed link");
+    await onScreen("closed link");
     await page.goto((await merchant.post("/links", { collect: ["amount"], locale: "en" })).url);
-    await see("link with an open amount");
+    await onScreen("link with an open amount");
     await page.goto((await merchant.post("/connections", { scopes: ["aisp"] })).url);
     await page.locator("button[name=payer][value=shop]").click();
     await page.locator("button[value=decline]").click();
     await expect(heading(page, "Account not connected")).toBeVisible();
-    await see("not connected");
+    await onScreen("not connected");
     await page.getByRole("link", { name: "Try again" }).click();
     await logIn(page, "single");
     await expect(heading(page, "Account connected")).toBeVisible();
-    await see("connected");
+    await onScreen("connected");
     await page.context().clearCookies();
     await page.goto(new URL("/callback", payment.url).href);
-    await see("back from the bank");
+    await onScreen("back from the bank");
     await page.goto(new URL("pay_unknown", payment.url).href);
-    await see("page not found");
+    await onScreen("page not found");
   },
 
-  async "demo shop"({ page, demo, bank }, see) {
+  async "demo shop"({ page, demo, bank }, onScreen) {
     await page.goto(demo.info.shop_url);
-    await see("basket");
+    await onScreen("basket");
     await press(page, "Pay by bank");
     await takenOver(page);
-    await see("order");
+    await onScreen("order");
     await payButton(page).click();
     await expect(page.locator("button[name=payer]").first()).toBeVisible();
-    await see("sandbox login");
+    await onScreen("sandbox login");
     await page.locator("button[name=payer][value=single]").click();
     await expect(page.locator("button[value=approve]")).toBeVisible();
-    await see("sandbox consent");
+    await onScreen("sandbox consent");
     await page.locator("button[value=approve]").click();
     await atSigning(page);
-    await see("sandbox signing");
+    await onScreen("sandbox signing");
     await sign(page);
     await page.getByRole("link", { name: /^Back to/ }).click();
     await expect(heading(page, "Paid")).toBeVisible();
-    await see("paid order");
+    await onScreen("paid order");
     await page.goto(`${demo.info.shop_url}/office`);
     await press(page, "Connect the account");
     await logIn(page, "shop");
     await bank.transfer({ amount: "12.00" });
     await press(page, "Read the statement now");
     await expect(page.getByText("no match").first()).toBeVisible();
-    await see("back office");
+    await onScreen("back office");
     for (const { id } of await demo.api.get("/connections?status=active").then((list) => list.data))
       await demo.api.post(`/connections/${id}/revoke`);
   },

@@ -1,4 +1,4 @@
-// Bare JavaScript Workers on the same workerd, as the floor for creating a payment.
+// Bare JavaScript Workers on the same workerd, as the baseline for creating a payment.
 import { join } from "node:path";
 import { convertV4MiniflareOptions, Miniflare } from "miniflare";
 
@@ -26,8 +26,8 @@ const SCRIPT = `
     },
   };`;
 
-export async function startFloor(state: string, place: number): Promise<Miniflare> {
-  const floor = new Miniflare(
+export async function startBaseline(state: string, index: number): Promise<Miniflare> {
+  const baseline = new Miniflare(
     convertV4MiniflareOptions({
       modules: true,
       script: SCRIPT,
@@ -37,11 +37,11 @@ export async function startFloor(state: string, place: number): Promise<Miniflar
       ratelimits: { LIMITER: { namespace_id: "1", simple: { limit: 1_000_000, period: 10 } } },
       host: "127.0.0.1",
       cf: false,
-      resourcePersistencePath: join(state, `floor-${place}`),
+      resourcePersistencePath: join(state, `baseline-${index}`),
     }),
   );
-  await (await floor.getD1Database("DB")).exec(
+  await (await baseline.getD1Database("DB")).exec(
     "CREATE TABLE things (id TEXT PRIMARY KEY, body TEXT)",
   );
-  return floor;
+  return baseline;
 }
