@@ -1,9 +1,10 @@
 use std::time::Duration;
 
 use serde_json::Value;
+use shared::Secret;
 use url::Url;
 
-use crate::{Error, Method, Refusal, Request, Secret, Settings, Transport};
+use crate::{Error, Method, Refusal, Request, Settings, Transport};
 
 const TIMEOUT: Duration = Duration::from_secs(10);
 const ATTEMPTS: u32 = 3;

@@ -1,10 +1,11 @@
 //! Registering an application (§2.8.1). These calls need the certificate and no token.
 
 use serde_json::{Value, json};
+use shared::{Scope, Secret};
 use url::Url;
 
 use crate::reply::{Node, pruned};
-use crate::{Client, Error, Method, Request, Scope, Secret, Transport};
+use crate::{Client, Error, Method, Request, Transport};
 
 /// What we tell the bank of an application.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

@@ -2,7 +2,7 @@ use std::fmt;
 use std::time::Duration;
 
 use serde_json::Value;
-use shared::Field;
+use shared::{Failure, Field};
 
 use crate::reply::Node;
 use crate::{Response, Unreachable};
@@ -85,6 +85,29 @@ pub struct Fault {
 }
 
 impl Fault {
+    /// What a payer is told of it, and the field that they can mend.
+    pub fn failure(&self) -> (Failure, Option<Field>) {
+        match self.code {
+            Code::InvalidDebtorAccount => {
+                (Failure::DebtorAccountRefused, Some(Field::DebtorAccount))
+            }
+            Code::InvalidAccountCurrency | Code::InvalidDebtorCurrency => {
+                (Failure::DebtorCurrencyRefused, Some(Field::DebtorAccount))
+            }
+            Code::InvalidCreditorAccount => (Failure::CreditorAccountRefused, Some(Field::Account)),
+            Code::InvalidCreditorBank => (Failure::CreditorBankRefused, Some(Field::Account)),
+            Code::InvalidCreditorBic => (Failure::BicRefused, Some(Field::Bic)),
+            Code::InvalidCurrency => (Failure::CurrencyRefused, Some(Field::Currency)),
+            Code::InvalidAmount => (Failure::AmountRefused, Some(Field::Amount)),
+            Code::InvalidChargeBearer => (Failure::ChargesRefused, Some(Field::ChargeBearer)),
+            Code::InvalidDate => (Failure::DateRefused, Some(Field::ExecutionDate)),
+            _ => match self.field() {
+                Some(field) => (Failure::FieldRefused, Some(field)),
+                None => (Failure::OrderRefused, None),
+            },
+        }
+    }
+
     /// The field of ours that `scope` points at.
     pub fn field(&self) -> Option<Field> {
         const SCOPES: [(&str, Field); 16] = [

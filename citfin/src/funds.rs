@@ -3,47 +3,12 @@
 use std::time::Duration;
 
 use serde_json::json;
-use shared::{Amount, Currency, Debtor};
+use shared::Secret;
+use shared::funds::{FundsCheck, FundsService};
 
 use crate::order_body::debtor_account;
 use crate::reply::{number, pruned};
-use crate::{Client, Error, Method, Secret, Transport};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum FundsService {
-    Pisp,
-    Cisp,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct FundsCheck {
-    /// Our name for this question: up to 18 characters.
-    pub id: String,
-    pub debtor: Debtor,
-    pub amount: Amount,
-    pub currency: Currency,
-    pub card: Option<Card>,
-    pub merchant: Option<FundsMerchant>,
-    /// A code of §2.9.3.6.
-    pub authentication_method: Option<String>,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Card {
-    pub holder_name: Option<String>,
-    pub masked_pan: String,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct FundsMerchant {
-    pub id: String,
-    pub kind: Option<String>,
-    pub short_name: String,
-    pub common_name: String,
-    pub address: Option<String>,
-    pub country: Option<String>,
-    pub category_code: String,
-}
+use crate::{Client, Error, Method, Transport};
 
 impl<T: Transport> Client<'_, T> {
     /// Whether the account holds enough. Before a payment this is only advice, so it gets one

@@ -1,4 +1,5 @@
-//! Citfin's PSD2 API as a typed client. Section numbers refer to the bank's manual, version 1.0.
+//! Citfin's PSD2 API as a typed client, from and to the models of `shared`. Section numbers refer
+//! to the bank's manual, version 1.0.
 //!
 //! We send what the manual says and read liberally: unknown fields are ignored, keys and codes
 //! match in any letter case, and an unknown code is kept as text.
@@ -22,22 +23,16 @@ mod oauth;
 mod order_body;
 mod payments;
 mod reply;
-mod secret;
+
 mod settings;
 mod signing;
 mod transactions;
 mod transport;
 
-pub use accounts::{Account, Balance};
 pub use client::Client;
 pub use enrolment::{Registered, Registration};
 pub use error::{Code, Error, Fault, Refusal};
-pub use funds::{Card, FundsCheck, FundsMerchant, FundsService};
-pub use oauth::{Scope, Tokens};
-pub use payments::{BankOrder, OrderId, OrderStatus};
-pub use reply::{Direction, Money};
-pub use secret::Secret;
+pub use payments::status_code;
 pub use settings::{Application, Profile, Settings};
-pub use signing::Signing;
-pub use transactions::{Party, Period, Transaction, TransactionPage};
+
 pub use transport::{Method, Request, Response, Transport, Unreachable};

@@ -2,38 +2,12 @@
 
 use std::time::Duration;
 
-use shared::named;
+use shared::{Scope, Secret, Tokens};
 use url::Url;
 
 use crate::client::below;
 use crate::settings::ScopeCase;
-use crate::{Application, Client, Error, Method, Secret, Settings, Transport};
-
-named! {
-    pub enum Scope {
-        Aisp = "aisp",
-        Pisp = "pisp",
-        Cisp = "cisp",
-    }
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Tokens {
-    pub access: Secret,
-    pub expires_in: Duration,
-    /// Citfin sends none on a refresh: the old one stays in use.
-    pub refresh: Option<Secret>,
-    /// What was granted. Absent means all that was asked for (RFC 6749 §5.1).
-    pub scopes: Option<Vec<Scope>>,
-}
-
-impl Tokens {
-    pub fn allow(&self, scope: Scope) -> bool {
-        self.scopes
-            .as_ref()
-            .is_none_or(|scopes| scopes.contains(&scope))
-    }
-}
+use crate::{Application, Client, Error, Method, Settings, Transport};
 
 impl Settings {
     pub(crate) fn scope_name(&self, scope: Scope) -> String {

@@ -2,104 +2,52 @@
 
 use std::time::Duration;
 
-use serde::{Deserialize, Serialize};
-use shared::{Date, Order, SignInfo, Status};
+use shared::{BankOrder, Order, OrderId, OrderStatus, Secret};
 
 use crate::order_body::order_body;
 use crate::reply::Node;
 use crate::signing::sign_info;
-use crate::{Client, Error, Method, Money, Request, Secret, Transport};
+use crate::{Client, Error, Method, Request, Transport};
 
-/// The bank's name for an order.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct OrderId(pub String);
+const STATUSES: [(&str, OrderStatus); 6] = [
+    ("ACTC", OrderStatus::WaitingForSignature),
+    ("PDNG", OrderStatus::Authorized),
+    ("ACSP", OrderStatus::InProgress),
+    ("ACSC", OrderStatus::Completed),
+    ("RJCT", OrderStatus::Rejected),
+    ("ACCR", OrderStatus::Cancelled),
+];
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum OrderStatus {
-    /// ACTC
-    WaitingForSignature,
-    /// PDNG
-    Authorized,
-    /// ACSP
-    InProgress,
-    /// ACSC
-    Completed,
-    /// RJCT
-    Rejected,
-    /// ACCR
-    Cancelled,
-    /// OTHR, or a code that the manual lacks.
-    Other(String),
-}
-
-impl OrderStatus {
-    pub fn from_code(code: &str) -> Self {
-        match code.to_ascii_uppercase().as_str() {
-            "ACTC" => Self::WaitingForSignature,
-            "PDNG" => Self::Authorized,
-            "ACSP" => Self::InProgress,
-            "ACSC" => Self::Completed,
-            "RJCT" => Self::Rejected,
-            "ACCR" => Self::Cancelled,
-            other => Self::Other(other.chars().take(16).collect()),
-        }
-    }
-
-    pub fn code(&self) -> &str {
-        match self {
-            Self::WaitingForSignature => "ACTC",
-            Self::Authorized => "PDNG",
-            Self::InProgress => "ACSP",
-            Self::Completed => "ACSC",
-            Self::Rejected => "RJCT",
-            Self::Cancelled => "ACCR",
-            Self::Other(code) => code,
-        }
-    }
-
-    /// Our status for the bank's. An unknown code means nothing.
-    pub const fn meaning(&self) -> Option<Status> {
-        match self {
-            Self::WaitingForSignature => Some(Status::Authorizing),
-            Self::Authorized | Self::InProgress => Some(Status::Authorized),
-            Self::Completed => Some(Status::Executed),
-            Self::Rejected => Some(Status::Failed),
-            Self::Cancelled => Some(Status::Cancelled),
-            Self::Other(_) => None,
-        }
+/// OTHR, and any code that the manual lacks, is kept as text.
+fn status_of(code: &str) -> OrderStatus {
+    let code = code.to_ascii_uppercase();
+    match STATUSES.into_iter().find(|(known, _)| *known == code) {
+        Some((_, status)) => status,
+        None => OrderStatus::Other(code.chars().take(16).collect()),
     }
 }
 
-/// An order as the bank reports it. Only the id is required: with it the order can be followed.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct BankOrder {
-    pub id: OrderId,
-    pub instruction_id: Option<String>,
-    /// DMCT, ESCT, XBCT, EXCT or NXCT.
-    pub service_level: Option<String>,
-    pub money: Option<Money>,
-    pub execution_date: Option<Date>,
-    pub status: Option<OrderStatus>,
-    pub sign: SignInfo,
+/// The bank's own code for a status.
+pub fn status_code(status: &OrderStatus) -> &str {
+    if let OrderStatus::Other(code) = status {
+        return code;
+    }
+    let found = STATUSES.into_iter().find(|(_, known)| known == status);
+    found.map_or("", |(code, _)| code)
 }
 
-impl BankOrder {
-    fn read(root: Node<'_>) -> Result<Self, Error> {
-        let id = root.required(
-            "paymentIdentification.transactionIdentification|transactionIdentification",
-        )?;
-        Ok(Self {
-            id: OrderId(id),
-            instruction_id: root.text("paymentIdentification.instructionIdentification"),
-            service_level: root.code("paymentTypeInformation.serviceLevel.code"),
-            money: root.money("amount.instructedAmount"),
-            execution_date: root.day("requestedExecutionDate"),
-            status: root
-                .text("instructionStatus")
-                .map(|code| OrderStatus::from_code(&code)),
-            sign: sign_info(root),
-        })
-    }
+fn bank_order(root: Node<'_>) -> Result<BankOrder, Error> {
+    let id =
+        root.required("paymentIdentification.transactionIdentification|transactionIdentification")?;
+    Ok(BankOrder {
+        id: OrderId(id),
+        instruction_id: root.text("paymentIdentification.instructionIdentification"),
+        service_level: root.code("paymentTypeInformation.serviceLevel.code"),
+        money: root.money("amount.instructedAmount"),
+        execution_date: root.day("requestedExecutionDate"),
+        status: root.text("instructionStatus").map(|code| status_of(&code)),
+        sign: sign_info(root),
+    })
 }
 
 impl<T: Transport> Client<'_, T> {
@@ -112,22 +60,20 @@ impl<T: Transport> Client<'_, T> {
         let reply = self
             .send_once(&request.within(Duration::from_secs(15)))
             .await?;
-        BankOrder::read(reply.root())
+        bank_order(reply.root())
     }
 
     /// §2.9.2.6
     pub async fn order_status(&self, token: &Secret, id: &OrderId) -> Result<OrderStatus, Error> {
         let request = self.payments("status", Method::Get, token, &[&id.0, "status"]);
         let reply = self.send_with_retries(&request).await?;
-        Ok(OrderStatus::from_code(
-            &reply.root().required("instructionStatus")?,
-        ))
+        Ok(status_of(&reply.root().required("instructionStatus")?))
     }
 
     /// §2.9.2.7
     pub async fn order(&self, token: &Secret, id: &OrderId) -> Result<BankOrder, Error> {
         let request = self.payments("detail", Method::Get, token, &[&id.0]);
-        BankOrder::read(self.send_with_retries(&request).await?.root())
+        bank_order(self.send_with_retries(&request).await?.root())
     }
 
     /// §2.9.2.8. Works only until the order is signed. After a failure, ask for the status.

@@ -1,9 +1,9 @@
 //! Liberal reading of the bank's JSON.
 
 use rust_decimal::Decimal;
-use serde::{Deserialize, Serialize};
+
 use serde_json::{Number, Value};
-use shared::{Amount, Date, date};
+use shared::{Amount, Currency, CurrencyCode, Date, Direction, Money, date};
 
 use crate::Error;
 
@@ -75,8 +75,8 @@ impl<'a> Node<'a> {
     pub fn money(self, path: &str) -> Option<Money> {
         let node = self.at(path);
         let mut amount = node.decimal("value")?.normalize();
-        let currency = node.code("currency")?;
-        let decimals = shared::Currency::parse(&currency).map_or(2, shared::Currency::decimals);
+        let currency = CurrencyCode(node.code("currency")?);
+        let decimals = currency.payable().map_or(2, Currency::decimals);
         amount.rescale(amount.scale().max(decimals));
         Some(Money { amount, currency })
     }
@@ -119,22 +119,4 @@ pub(crate) fn pruned(value: Value) -> Value {
     } else {
         Value::Object(kept)
     }
-}
-
-/// A sum that the bank reports, with at least the decimal places of its currency.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
-pub struct Money {
-    #[serde(with = "rust_decimal::serde::str")]
-    #[cfg_attr(feature = "schema", schemars(with = "String"))]
-    pub amount: Decimal,
-    pub currency: String,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
-#[serde(rename_all = "snake_case")]
-pub enum Direction {
-    Credit,
-    Debit,
 }

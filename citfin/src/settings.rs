@@ -1,8 +1,7 @@
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use shared::named;
+use shared::{Secret, named};
 use url::Url;
-
-use crate::Secret;
 
 /// Where the bank is, and who we are to it.
 #[derive(Clone, Debug)]
@@ -25,8 +24,7 @@ pub struct Application {
 }
 
 /// Our choice on each point where the manual can be read two ways.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Profile {
     pub accounts_version: AccountsVersion,

@@ -1,27 +1,22 @@
 //! Getting an order signed (§2.9.2.9 and §2.9.2.10).
 
 use serde_json::json;
-use shared::{SignId, SignInfo, SignState};
+use shared::{OrderId, Secret, SignId, SignInfo, SignRequest, SignResponse, SignState};
 use url::Url;
 
 use crate::reply::Node;
-use crate::{Application, Client, Error, Method, OrderId, Secret, Settings, Transport};
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Signing {
-    /// Send the payer here.
-    Page(Url),
-    Done,
-    /// Ask for a new signId.
-    Lapsed,
-}
+use crate::{Application, Client, Code, Error, Method, Settings, Transport};
 
 pub(crate) fn sign_info(root: Node<'_>) -> SignInfo {
-    let state = root.text("signInfo.state");
-    SignInfo {
-        id: root.text("signInfo.signId").map(SignId),
-        state: state.map_or(SignState::Open, |code| SignState::from_code(&code)),
-    }
+    let state = match root.code("signInfo.state").as_deref() {
+        // After the create call the manual has ACTC where COBS has OPEN.
+        None | Some("OPEN" | "ACTC") => SignState::Open,
+        Some("DONE") => SignState::Done,
+        Some("EXPIRED") => SignState::Expired,
+        Some(code) => SignState::Unknown(code.to_owned()),
+    };
+    let id = root.text("signInfo.signId").map(SignId);
+    SignInfo { id, state }
 }
 
 impl<T: Transport> Client<'_, T> {
@@ -34,31 +29,29 @@ impl<T: Transport> Client<'_, T> {
             .ok_or(Error::Unreadable("signId"))
     }
 
-    /// Asks where the payer signs. The bank hands `state` back when it returns them.
+    /// Asks where the payer signs.
     pub async fn start_signing(
         &self,
         application: &Application,
         token: &Secret,
-        order: &OrderId,
-        sign_id: &SignId,
-        state: &str,
-    ) -> Result<Signing, Error> {
-        let path = [order.0.as_str(), "sign", &sign_id.0];
+        sign: SignRequest<'_>,
+    ) -> Result<SignResponse, Error> {
+        let path = [sign.order.0.as_str(), "sign", &sign.sign_id.0];
         let body = json!({ "authorizationType": self.settings.profile.sign_type });
         let request = self
             .payments("start_signing", Method::Post, token, &path)
             .json(&body);
         let reply = match self.send_with_retries(&request).await {
-            Err(error) if error.has(&crate::Code::SignIdLapsed) => return Ok(Signing::Lapsed),
+            Err(error) if error.has(&Code::SignIdLapsed) => return Ok(SignResponse::Expired),
             reply => reply?,
         };
         match sign_info(reply.root()).state {
-            SignState::Done => Ok(Signing::Done),
-            SignState::Expired => Ok(Signing::Lapsed),
+            SignState::Done => Ok(SignResponse::Done),
+            SignState::Expired => Ok(SignResponse::Expired),
             SignState::Open | SignState::Unknown(_) => {
                 let href = reply.root().required("href.url")?;
-                let url = self.settings.signing_url(application, &href, state);
-                url.map(Signing::Page)
+                let url = self.settings.signing_url(application, &href, sign.state);
+                url.map(SignResponse::Redirect)
                     .ok_or(Error::Unreadable("href.url on the bank's origin"))
             }
         }

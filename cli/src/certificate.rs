@@ -1,7 +1,7 @@
 //! What an eIDAS certificate says of its holder (ETSI TS 119 495).
 
-use citfin::Scope;
 use jiff::Timestamp;
+use shared::Scope;
 use x509_parser::der_parser::Oid;
 use yasna::models::ObjectIdentifier;
 

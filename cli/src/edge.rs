@@ -2,11 +2,12 @@
 
 use std::time::Duration;
 
-use serde_json::Value;
+use serde::Serialize;
+use serde_json::{Value, json};
+use shared::api::ErrorCode;
 use ureq::tls::RootCerts;
 use url::Url;
 
-use crate::body::Body;
 use crate::failure::{Exit, Failure, Result};
 use crate::http::{self, HttpClient};
 use crate::terminal;
@@ -147,36 +148,46 @@ pub struct Edge {
 
 impl Edge {
     pub fn get(&self, path: &[&str]) -> Result<Value> {
-        self.query(path, &[])
+        self.call("GET", &self.url_for(path)?, None, None)
     }
 
-    /// Leaves out the parameters that have no value.
-    pub fn query(&self, path: &[&str], query: &[(&str, Option<String>)]) -> Result<Value> {
+    pub fn query(&self, path: &[&str], query: &impl Serialize) -> Result<Value> {
         let mut url = self.url_for(path)?;
-        for (name, value) in query {
-            if let Some(value) = value {
-                url.query_pairs_mut().append_pair(name, value);
-            }
+        for (name, value) in json!(query).as_object().into_iter().flatten() {
+            let text = value
+                .as_str()
+                .map_or_else(|| value.to_string(), str::to_owned);
+            url.query_pairs_mut().append_pair(name, &text);
         }
         self.call("GET", &url, None, None)
     }
 
-    pub fn post(&self, path: &[&str], body: &Body) -> Result<Value> {
-        self.call("POST", &self.url_for(path)?, Some(body), None)
+    /// Posts to a route that takes no body.
+    pub fn act(&self, path: &[&str]) -> Result<Value> {
+        self.post(path, &json!({}))
     }
 
-    pub fn patch(&self, path: &[&str], body: &Body) -> Result<Value> {
-        self.call("PATCH", &self.url_for(path)?, Some(body), None)
+    pub fn post(&self, path: &[&str], body: &impl Serialize) -> Result<Value> {
+        self.call("POST", &self.url_for(path)?, Some(&json!(body)), None)
+    }
+
+    pub fn patch(&self, path: &[&str], body: &impl Serialize) -> Result<Value> {
+        self.call("PATCH", &self.url_for(path)?, Some(&json!(body)), None)
     }
 
     /// Always sends a key, so that a lost reply need not lead to a second payment or refund.
-    pub fn create(&self, path: &[&str], body: &Body, idempotency: Idempotency) -> Result<Value> {
+    pub fn create(
+        &self,
+        path: &[&str],
+        body: &impl Serialize,
+        idempotency: Idempotency,
+    ) -> Result<Value> {
         let key = idempotency.idempotency_key.map_or_else(random_key, Ok)?;
-        let created = self.call("POST", &self.url_for(path)?, Some(body), Some(&key));
+        let created = self.call("POST", &self.url_for(path)?, Some(&json!(body)), Some(&key));
         created.map_err(|failure| {
             if failure.exit == Exit::Unreachable
                 || failure.code.is_none()
-                || failure.has_code("internal_error")
+                || failure.has_code(ErrorCode::InternalError)
             {
                 failure.note(format!(
                     "To try again without making a second one, use --idempotency-key {key}"
@@ -202,7 +213,7 @@ impl Edge {
         &self,
         method: &str,
         url: &Url,
-        body: Option<&Body>,
+        body: Option<&Value>,
         idempotency_key: Option<&str>,
     ) -> Result<Value> {
         let mut headers = vec![("Accept", "application/json".to_owned())];
@@ -213,7 +224,7 @@ impl Edge {
         );
         headers.extend(body.map(|_| ("Content-Type", "application/json".to_owned())));
         headers.extend(idempotency_key.map(|key| ("Idempotency-Key", key.to_owned())));
-        let body = body.map(Body::text);
+        let body = body.map(Value::to_string);
         let mut retries = 0;
         loop {
             let response = self

@@ -3,6 +3,8 @@
 use std::io;
 use std::process::ExitCode;
 
+use shared::api::ErrorCode;
+
 use crate::terminal;
 
 pub type Result<T = (), E = Failure> = std::result::Result<T, E>;
@@ -53,8 +55,8 @@ impl Failure {
         self
     }
 
-    pub fn has_code(&self, code: &str) -> bool {
-        self.code.as_deref() == Some(code)
+    pub fn has_code(&self, code: ErrorCode) -> bool {
+        self.code.as_deref() == Some(code.as_str())
     }
 
     pub fn report(&self) -> ExitCode {

@@ -1,14 +1,12 @@
 //! Following a list's cursors.
 
 use serde_json::Value;
+use shared::api::{ListQuery, MAX_LIMIT};
 
 use crate::edge::Edge;
 use crate::failure::{Failure, Result};
 use crate::output::{Format, ListWriter, View};
 use crate::terminal;
-
-/// The most that the edge puts on a page.
-const PAGE_SIZE: usize = 100;
 
 pub struct Page {
     pub rows: Vec<Value>,
@@ -31,15 +29,12 @@ impl Page {
 
 /// Every row of a list that takes no filter.
 pub fn fetch_all(edge: &Edge, path: &[&str]) -> Result<Vec<Value>> {
-    let (mut rows, mut cursor) = (Vec::new(), None);
+    let (mut rows, mut query) = (Vec::new(), ListQuery::default());
     loop {
-        let page = Page::parse(
-            edge.query(path, &[("cursor", cursor.clone())])?,
-            cursor.as_deref(),
-        )?;
+        let page = Page::parse(edge.query(path, &query)?, query.cursor.as_deref())?;
         rows.extend(page.rows);
-        cursor = page.next;
-        if cursor.is_none() {
+        query.cursor = page.next;
+        if query.cursor.is_none() {
             return Ok(rows);
         }
     }
@@ -63,7 +58,7 @@ impl Pagination {
         self,
         edge: &Edge,
         path: &[&str],
-        filter: &[(&str, Option<String>)],
+        filter: &ListQuery,
         view: &'static View,
         format: Format,
     ) -> Result {
@@ -75,8 +70,11 @@ impl Pagination {
         };
         let mut cursor = self.cursor;
         loop {
-            let limit = Some(remaining.min(PAGE_SIZE).to_string());
-            let query = [filter, &[("limit", limit), ("cursor", cursor.clone())]].concat();
+            let query = ListQuery {
+                limit: Some(i64::try_from(remaining).unwrap_or(MAX_LIMIT).min(MAX_LIMIT)),
+                cursor: cursor.clone(),
+                ..filter.clone()
+            };
             let page = Page::parse(edge.query(path, &query)?, cursor.as_deref())?;
             writer.write_page(&page.rows)?;
             remaining = remaining.saturating_sub(page.rows.len());
@@ -113,12 +111,13 @@ pub struct ListFilter {
 
 impl ListFilter {
     pub fn print(self, edge: &Edge, path: &[&str], view: &'static View, format: Format) -> Result {
-        let filter = [
-            ("status", self.status),
-            ("reference", self.reference),
-            ("from", self.from),
-            ("to", self.to),
-        ];
+        let filter = ListQuery {
+            status: self.status,
+            reference: self.reference,
+            from: self.from,
+            to: self.to,
+            ..ListQuery::default()
+        };
         self.pagination.print(edge, path, &filter, view, format)
     }
 }

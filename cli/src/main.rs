@@ -7,7 +7,6 @@
 )]
 
 mod bank;
-mod body;
 mod certificate;
 mod commands;
 mod doctor;

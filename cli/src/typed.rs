@@ -1,6 +1,6 @@
 //! Values as people type them.
 
-use citfin::Scope;
+use shared::Scope;
 use shared::{Amount, Currency, Date, Locale, date};
 
 use crate::failure::{Failure, Result};
@@ -35,14 +35,14 @@ pub fn amount(text: &str, currency: Currency) -> Result<String> {
         .map_err(|cause| Failure::usage(format!("--amount: {}", cause.message(Locale::En))))
 }
 
-pub fn seconds(text: &str) -> Result<u64, String> {
+pub fn seconds(text: &str) -> Result<i64, String> {
     let units = [('s', 1), ('m', 60), ('h', 3600), ('d', 86_400)];
     let with_unit = |(unit, size)| Some((text.strip_suffix(unit)?, size));
     let (count, size) = units.into_iter().find_map(with_unit).unwrap_or((text, 1));
     let seconds = count
         .parse::<u64>()
         .ok()
-        .and_then(|count| count.checked_mul(size));
+        .and_then(|count| i64::try_from(count.checked_mul(size)?).ok());
     seconds.ok_or_else(|| "Give seconds, or a time such as 90s, 30m, 12h or 7d.".to_owned())
 }
 

@@ -1,13 +1,14 @@
 //! The operator's settings, all checked up front.
 
-use citfin::{Application, Profile, Scope, Secret};
+use base64::Engine;
+use base64::prelude::BASE64_STANDARD;
+use citfin::{Application, Profile};
+use shared::api::{ErrorCode, is_web_url};
+use shared::time::{DAY, Millis};
+use shared::{Scope, Secret};
 use url::{Host, Url};
 
-use crate::input::is_web_url;
-use crate::keyring::{Keyring, is_varied};
 use crate::problem::Problem;
-use crate::time::{DAY, Millis};
-use crate::token;
 
 #[derive(Clone)]
 pub struct Config {
@@ -17,7 +18,7 @@ pub struct Config {
     pub application: Application,
     /// The services that the operator is licensed for.
     pub scopes: Vec<Scope>,
-    pub admin_key_digest: String,
+    pub admin_key: Secret,
     pub keyring: Keyring,
     pub retention: Millis,
     /// The pause between unattended reads of a merchant's statement.
@@ -43,9 +44,32 @@ impl Config {
     }
 }
 
+/// The encryption keys. The first one seals, and any of them opens.
+#[derive(Clone)]
+pub struct Keyring(pub(crate) Vec<[u8; 32]>);
+
+impl Keyring {
+    /// Reads comma-separated keys, newest first.
+    pub fn parse(text: &str) -> Option<Self> {
+        let read = |key: &str| {
+            let key: [u8; 32] = BASE64_STANDARD.decode(key.trim()).ok()?.try_into().ok()?;
+            is_varied(&key).then_some(key)
+        };
+        text.split(',').map(read).collect::<Option<_>>().map(Self)
+    }
+}
+
+/// Whether a secret has enough different bytes to be random and not a placeholder.
+fn is_varied(secret: &[u8]) -> bool {
+    let mut distinct = secret.to_vec();
+    distinct.sort_unstable();
+    distinct.dedup();
+    distinct.len() >= 10
+}
+
 pub fn misconfigured(faults: &[String]) -> Problem {
     let detail = format!("The service is not set up. {}", faults.join(" "));
-    Problem::new(503, "misconfigured", detail)
+    Problem::new(ErrorCode::Misconfigured, detail)
 }
 
 struct Settings<'a> {
@@ -75,8 +99,8 @@ impl Settings<'_> {
         let tpp_licence = self.optional("TPP_LICENCE", ASCII, header_value);
         let scopes = self.optional("BANK_SCOPES", "pisp, with or without aisp and cisp", scopes);
         let profile = self.profile();
-        let admin_key_digest = self.required("ADMIN_KEY", "at least 32 random characters", |key| {
-            (key.len() >= 32 && is_varied(key.as_bytes())).then(|| token::digest(key))
+        let admin_key = self.required("ADMIN_KEY", "at least 32 random characters", |key| {
+            (key.len() >= 32 && is_varied(key.as_bytes())).then(|| Secret::new(key))
         });
         let keys = "one or more keys of 32 random bytes in base64, separated by commas";
         let keyring = self.required("ENCRYPTION_KEYS", keys, Keyring::parse);
@@ -106,7 +130,7 @@ impl Settings<'_> {
             },
             origin,
             scopes: scopes.unwrap_or_else(|| Scope::ALL.to_vec()),
-            admin_key_digest: admin_key_digest?,
+            admin_key: admin_key?,
             keyring: keyring?,
             retention: retention_days.unwrap_or(180) * DAY,
             // PSD2's technical standard allows four, unless the bank agrees to more.

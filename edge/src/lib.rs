@@ -1,4 +1,6 @@
-//! The Worker. All but `runtime` knows nothing of Cloudflare, and is tested natively.
+//! The Worker. Only `runtime` knows Cloudflare, so the rest runs in native tests too.
+//!
+//! A module imports only from the groups below its own. docs/architecture.md has the picture.
 
 // A panic resets the Worker's instance, so no input may reach one.
 #![deny(
@@ -10,30 +12,23 @@
     clippy::string_slice
 )]
 
-pub mod book;
-pub mod config;
-pub mod connection;
-pub mod courier;
-pub mod desk;
-pub mod diagnosis;
-pub mod entity;
-pub mod grant;
-pub mod input;
-pub mod keyring;
-pub mod link;
-pub mod listing;
-pub mod merchant;
-pub mod outbox;
-pub mod page;
-pub mod payment;
-pub mod problem;
-pub mod qr;
-pub mod routes;
 #[cfg(target_arch = "wasm32")]
 mod runtime;
-pub mod statement;
-pub mod time;
-pub mod token;
-pub mod trip;
+
+pub mod http;
+
+pub mod connection;
+pub mod ledger;
+pub mod link;
+pub mod payment;
+
+pub mod platform;
+
+pub mod bank;
+pub mod merchant;
+
+pub mod store;
 pub mod webhook;
-pub mod world;
+
+pub mod config;
+pub mod problem;

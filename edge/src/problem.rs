@@ -1,6 +1,7 @@
 use std::fmt::Display;
 
 use serde::{Deserialize, Serialize};
+use shared::api::{self, ErrorCode, InputError};
 use shared::payer::FieldProblem;
 use shared::{FieldError, Locale};
 
@@ -8,7 +9,7 @@ use shared::{FieldError, Locale};
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Problem {
     pub status: u16,
-    pub code: String,
+    pub code: ErrorCode,
     pub detail: String,
     pub errors: Vec<FieldProblem>,
     /// Seconds.
@@ -18,10 +19,10 @@ pub struct Problem {
 }
 
 impl Problem {
-    pub fn new(status: u16, code: &str, detail: impl Into<String>) -> Self {
+    pub fn new(code: ErrorCode, detail: impl Into<String>) -> Self {
         Self {
-            status,
-            code: code.to_owned(),
+            status: code.status(),
+            code,
             detail: detail.into(),
             errors: Vec::new(),
             retry_after: None,
@@ -30,44 +31,41 @@ impl Problem {
     }
 
     pub fn not_found(what: &str) -> Self {
-        Self::new(404, "not_found", format!("There is no such {what}."))
+        Self::new(ErrorCode::NotFound, format!("There is no such {what}."))
     }
 
     pub fn invalid(errors: Vec<FieldProblem>) -> Self {
         let detail = "Some fields are not valid.";
         Self {
             errors,
-            ..Self::new(422, "invalid_fields", detail)
+            ..Self::new(ErrorCode::InvalidFields, detail)
         }
     }
 
     pub fn invalid_details(errors: &[FieldError], locale: Locale) -> Self {
-        Self::invalid(
-            errors
-                .iter()
-                .map(|error| field_problem(*error, locale))
-                .collect(),
-        )
+        Self::invalid(errors.iter().map(|error| error.problem(locale)).collect())
     }
 
     /// A fault of ours. The cause is logged and not shown.
     pub fn internal(cause: impl Display) -> Self {
+        let detail = "Something went wrong on our side. Try again.";
         Self {
             cause: Some(cause.to_string()),
-            ..Self::new(
-                500,
-                "internal_error",
-                "Something went wrong on our side. Try again.",
-            )
+            ..Self::new(ErrorCode::InternalError, detail)
         }
     }
 
-    pub fn document(&self, request_id: &str) -> Document {
-        Document {
+    /// What the log says of it.
+    pub fn reason(&self) -> &str {
+        self.cause.as_ref().unwrap_or(&self.detail)
+    }
+
+    pub fn document(&self, request_id: &str) -> api::Problem {
+        api::Problem {
             kind: "about:blank",
             title: title(self.status),
             status: self.status,
-            code: self.code.clone(),
+            code: self.code,
             detail: self.detail.clone(),
             errors: self.errors.clone(),
             request_id: request_id.to_owned(),
@@ -75,31 +73,12 @@ impl Problem {
     }
 }
 
-/// An RFC 9457 problem document.
-#[derive(Debug, Serialize)]
-#[cfg_attr(
-    feature = "schema",
-    derive(schemars::JsonSchema),
-    schemars(rename = "Problem")
-)]
-pub struct Document {
-    #[serde(rename = "type")]
-    kind: &'static str,
-    title: &'static str,
-    status: u16,
-    /// Stable, for programs.
-    code: String,
-    detail: String,
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    errors: Vec<FieldProblem>,
-    request_id: String,
-}
-
-pub fn field_problem(error: FieldError, locale: Locale) -> FieldProblem {
-    FieldProblem {
-        field: error.field.as_str().to_owned(),
-        code: error.cause.code().to_owned(),
-        message: error.message(locale),
+impl From<InputError> for Problem {
+    fn from(error: InputError) -> Self {
+        match error {
+            InputError::Json(detail) => Self::new(ErrorCode::InvalidJson, detail),
+            InputError::Fields(errors) => Self::invalid(errors),
+        }
     }
 }
 
@@ -115,7 +94,7 @@ const fn title(status: u16) -> &'static str {
         413 => "Content Too Large",
         422 => "Unprocessable Content",
         429 => "Too Many Requests",
-        502 => "Bad Gateway",
+
         503 => "Service Unavailable",
         _ => "Internal Server Error",
     }

@@ -8,12 +8,17 @@ use std::sync::LazyLock;
 use std::time::Duration;
 
 use citfin::{
-    Application, BankOrder, Client, Error, FundsCheck, FundsService, OrderId, OrderStatus, Period,
-    Profile, Registration, Request, Response, Secret, Settings, Signing, Transport, Unreachable,
+    Application, Client, Error, Profile, Registration, Request, Response, Settings, Transport,
+    Unreachable,
 };
 use futures_executor::block_on;
 use libfuzzer_sys::fuzz_target;
-use shared::{Date, Debtor, Draft, Field, Order, Review, SignId, Source};
+use shared::funds::{FundsCheck, FundsService};
+use shared::statement::Period;
+use shared::{
+    BankOrder, Date, Debtor, Draft, Field, Order, OrderId, OrderStatus, Secret, SignId,
+    SignRequest, SignResponse, Source, Validation,
+};
 use url::Url;
 
 const BANK: &str = "https://bank.example/";
@@ -37,7 +42,7 @@ static ORDER: LazyLock<Order> = LazyLock::new(|| {
         instruction_id: "PBB1".into(),
         debtor: Debtor::parse("1000000013/2060").unwrap(),
         execution_date: TODAY,
-        transfer: Review::of(&Draft::from_iter(fields), Source::Program, TODAY)
+        transfer: Validation::of(&Draft::from_iter(fields), Source::Program, TODAY)
             .transfer
             .unwrap(),
     }
@@ -194,11 +199,13 @@ fn signing(bank: &Bank, client: &Client<'_, Bank>, application: &Application, to
     if let Some(SignId(sign_id)) = bank.call(3, client.new_sign_id(token, &id)) {
         assert!(bank.is_success() && !sign_id.is_empty());
     }
-    match bank.call(
-        3,
-        client.start_signing(application, token, &id, &sign_id, "state"),
-    ) {
-        Some(Signing::Page(url)) => {
+    let request = SignRequest {
+        order: &id,
+        sign_id: &sign_id,
+        state: "state",
+    };
+    match bank.call(3, client.start_signing(application, token, request)) {
+        Some(SignResponse::Redirect(url)) => {
             assert!(bank.is_success());
             let address = (url.scheme(), url.host_str(), url.port());
             assert_eq!(
@@ -213,8 +220,10 @@ fn signing(bank: &Bank, client: &Client<'_, Bank>, application: &Application, to
                 );
             }
         }
-        Some(Signing::Done) => assert!(bank.is_success() && bank.says("DONE")),
-        Some(Signing::Lapsed) => assert!(bank.says("EXPIRED") || bank.says("AUTH_LIMIT_EXCEEDED")),
+        Some(SignResponse::Done) => assert!(bank.is_success() && bank.says("DONE")),
+        Some(SignResponse::Expired) => {
+            assert!(bank.says("EXPIRED") || bank.says("AUTH_LIMIT_EXCEEDED"))
+        }
         None => {}
     }
 }
@@ -232,7 +241,7 @@ fn accounts(bank: &Bank, client: &Client<'_, Bank>, token: &Secret) {
         .call(3, client.balances(token, "1"))
         .unwrap_or_default()
     {
-        assert!(bank.is_success() && !balance.money.currency.is_empty());
+        assert!(bank.is_success() && !balance.money.currency.0.is_empty());
     }
     let period = Period {
         from: TODAY,

@@ -1,13 +1,13 @@
 //! The whole file: an operation for each public route, the webhooks, and what they refer to.
 
-use edge::problem::Document;
-use edge::routes::{ROUTES, Route};
+use edge::http::routes::{ROUTES, Route};
 use schemars::SchemaGenerator;
 use schemars::generate::SchemaSettings;
 use serde_json::{Map, Value, json};
+use shared::api::Problem;
 
 use crate::operation::REFUSALS;
-use crate::{merchant, operator, payer, requests, webhooks};
+use crate::{merchant, operator, payer, webhooks};
 
 const INTRODUCTION: &str = "\
 Payments from a bank account, over Citfin's PSD2 API.
@@ -23,11 +23,7 @@ pub fn document() -> Value {
         .into_generator();
     let (paths, webhooks) = (paths(&mut types), webhooks::all(&mut types));
     let responses = refusals(&mut types);
-    let mut schemas = types.take_definitions(true);
-    schemas.values_mut().for_each(mark_timestamps);
-    for (name, schema) in requests::bodies() {
-        assert!(schemas.insert(name.into(), schema).is_none(), "{name}");
-    }
+    let schemas = types.take_definitions(true);
     let bearer = |what| json!({ "type": "http", "scheme": "bearer", "description": what });
     json!({
         "openapi": "3.1.0",
@@ -63,14 +59,14 @@ fn paths(types: &mut SchemaGenerator) -> Value {
             Route::Admin(route) => Some(operator::describe(route, types)),
         };
         if let Some(operation) = operation {
-            paths[path][method.to_lowercase()] = operation.at(path);
+            paths[path][method.to_lowercase()] = operation.at(path, types);
         }
     }
     paths
 }
 
 fn refusals(types: &mut SchemaGenerator) -> Map<String, Value> {
-    let schema = types.subschema_for::<Document>();
+    let schema = types.subschema_for::<Problem>();
     let response = |&(status, name, meaning): &(u16, &str, &str)| {
         let mut response = json!({
             "description": meaning,
@@ -83,20 +79,4 @@ fn refusals(types: &mut SchemaGenerator) -> Map<String, Value> {
         (name.to_owned(), response)
     };
     REFUSALS.iter().map(response).collect()
-}
-
-/// Ours are strings in Rust. The bank's own times are passed on as it wrote them, so have no format.
-fn mark_timestamps(schema: &mut Value) {
-    for name in [
-        "at",
-        "created_at",
-        "updated_at",
-        "expires_at",
-        "next_attempt_at",
-        "timestamp",
-    ] {
-        if let Some(property) = schema.pointer_mut(&format!("/properties/{name}")) {
-            property["format"] = "date-time".into();
-        }
-    }
 }

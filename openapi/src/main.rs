@@ -5,7 +5,6 @@ mod merchant;
 mod operation;
 mod operator;
 mod payer;
-mod requests;
 mod webhooks;
 
 fn text() -> String {

@@ -1,18 +1,13 @@
 //! The operations under `/v1`. No match here has a wildcard, so a new route must be described.
 
-use citfin::{Account, Balance, Transaction};
-use edge::book::{CreditResource, CreditStatus, Reconciliation};
-use edge::connection::{ConnectionResource, FundsResource};
-use edge::link::LinkResource;
-use edge::listing::{Collection, Page};
-use edge::outbox::EventResource;
-use edge::payment::{BankOrderResource, PaymentResource};
-use edge::routes::{MerchantRoute, Subject};
+use edge::http::routes::{MerchantRoute, Subject};
+use edge::store::Collection;
 use schemars::{Schema, SchemaGenerator};
-use serde_json::json;
+use shared::api::{self, CreditStatus, Page, Reconciliation};
+use shared::statement::StatementEntry;
+use shared::{Balance, BankAccount};
 
 use crate::operation::Operation;
-use crate::requests::{day, one_of, text};
 
 pub fn describe(route: MerchantRoute, types: &mut SchemaGenerator) -> Operation {
     let operation = match route {
@@ -26,26 +21,29 @@ pub fn describe(route: MerchantRoute, types: &mut SchemaGenerator) -> Operation 
             .gives(
                 200,
                 "Oldest first, each with its deliveries.",
-                &types.subschema_for::<Page<EventResource>>(),
+                &types.subschema_for::<Page<api::Event>>(),
             ),
         MerchantRoute::Replay(subject) => {
             about(subject, "replay_*_event", "Send a *'s event again")
-                .gives(
-                    202,
-                    "It is queued.",
-                    &types.subschema_for::<EventResource>(),
-                )
+                .gives(202, "It is queued.", &types.subschema_for::<api::Event>())
                 .refuses(&[410])
         }
         MerchantRoute::Cancel(subject) => cancel(subject, types),
-        MerchantRoute::CreatePayment => create(Subject::Payment, types).takes("NewPayment"),
+        MerchantRoute::CreatePayment => {
+            create(Subject::Payment, types).takes::<api::CreatePayment>("NewPayment")
+        }
         MerchantRoute::CreateRefund => create(Subject::Refund, types)
-            .may_take("NewRefund")
+            .may_take::<api::CreateRefund>("NewRefund")
             .refuses(&[409]),
         MerchantRoute::CreateConnection => {
-            create(Subject::Connection, types).may_take("NewConnection")
+            create(Subject::Connection, types).may_take::<api::CreateConnection>("NewConnection")
         }
-        MerchantRoute::CreateLink => create(Subject::Link, types).takes("NewLink"),
+        MerchantRoute::CreateLink => create(Subject::Link, types)
+            .takes::<api::CreatePayment>("NewLink")
+            .adjust_body(|body| {
+                let fields = body["properties"].as_object_mut();
+                fields.and_then(|fields| fields.remove("execution_date"));
+            }),
         MerchantRoute::RefundsOfPayment => about(
             Subject::Refund,
             "list_payment_refunds",
@@ -54,7 +52,7 @@ pub fn describe(route: MerchantRoute, types: &mut SchemaGenerator) -> Operation 
         .gives(
             200,
             "All of them.",
-            &types.subschema_for::<Page<PaymentResource>>(),
+            &types.subschema_for::<Page<api::Payment>>(),
         ),
         MerchantRoute::BankOrder => bank_order(types),
         MerchantRoute::Revoke => about(Subject::Connection, "revoke_*", "Forget a *'s tokens")
@@ -62,7 +60,7 @@ pub fn describe(route: MerchantRoute, types: &mut SchemaGenerator) -> Operation 
         MerchantRoute::Accounts => at_bank("list_accounts", "List a connection's accounts").gives(
             200,
             "All that the consent covers.",
-            &types.subschema_for::<Page<Account>>(),
+            &types.subschema_for::<Page<BankAccount>>(),
         ),
         MerchantRoute::Balances => at_bank("list_balances", "Read an account's balances").gives(
             200,
@@ -72,28 +70,30 @@ pub fn describe(route: MerchantRoute, types: &mut SchemaGenerator) -> Operation 
         MerchantRoute::Transactions => transactions(types),
         MerchantRoute::FundsCheck => {
             at_bank("check_funds", "Ask whether an account holds an amount")
-                .takes("FundsCheck")
+                .takes::<api::CheckFunds>("FundsCheck")
                 .gives(
                     200,
                     "The bank's answer.",
-                    &types.subschema_for::<FundsResource>(),
+                    &types.subschema_for::<api::Funds>(),
                 )
         }
         MerchantRoute::Reconcile => reconcile(types),
         MerchantRoute::ChangeLink => about(Subject::Link, "change_*", "Switch a * on or off")
-            .takes("LinkChange")
+            .takes::<api::ChangeLink>("LinkChange")
             .gives(200, "As it is now.", &resource(Subject::Link, types)),
-        MerchantRoute::ListCredits => paged(Subject::Credit, CreditStatus::NAMES).gives(
-            200,
-            "Newest first.",
-            &types.subschema_for::<Page<CreditResource>>(),
-        ),
+        MerchantRoute::ListCredits => about(Subject::Credit, "list_*s", "List *s")
+            .queried_by::<api::CreditQuery>(CreditStatus::NAMES)
+            .gives(
+                200,
+                "Newest first.",
+                &types.subschema_for::<Page<api::Credit>>(),
+            ),
         MerchantRoute::AssignCredit => about(
             Subject::Credit,
             "assign_*",
             "Settle a payment with an unmatched *",
         )
-        .takes("Assignment")
+        .takes::<api::AssignCredit>("Assignment")
         .gives(
             200,
             "It has settled the payment.",
@@ -119,10 +119,10 @@ fn about(subject: Subject, id: &str, summary: &str) -> Operation {
 
 fn resource(subject: Subject, types: &mut SchemaGenerator) -> Schema {
     match subject {
-        Subject::Payment | Subject::Refund => types.subschema_for::<PaymentResource>(),
-        Subject::Connection => types.subschema_for::<ConnectionResource>(),
-        Subject::Link => types.subschema_for::<LinkResource>(),
-        Subject::Credit => types.subschema_for::<CreditResource>(),
+        Subject::Payment | Subject::Refund => types.subschema_for::<api::Payment>(),
+        Subject::Connection => types.subschema_for::<api::Connection>(),
+        Subject::Link => types.subschema_for::<api::Link>(),
+        Subject::Credit => types.subschema_for::<api::Credit>(),
     }
 }
 
@@ -134,64 +134,31 @@ fn at_bank(id: &str, summary: &str) -> Operation {
     about(Subject::Connection, id, summary).refuses(&[409, 422])
 }
 
-fn with_cursor(operation: Operation) -> Operation {
-    let meaning = "The `next` of the page before.";
-    operation
-        .query("cursor", meaning, &json!({ "type": "string" }))
-        .refuses(&[422])
-}
-
-fn paged(subject: Subject, statuses: &[&str]) -> Operation {
-    let limit = json!({ "type": "integer", "minimum": 1, "maximum": 100, "default": 25 });
-    with_cursor(about(subject, "list_*s", "List *s"))
-        .query("limit", "The most items on a page.", &limit)
-        .query("status", "Only those with this status.", &one_of(statuses))
-}
-
 fn list(collection: Collection, types: &mut SchemaGenerator) -> Operation {
     let (subject, page) = match collection {
         Collection::Payments => (
             Subject::Payment,
-            types.subschema_for::<Page<PaymentResource>>(),
+            types.subschema_for::<Page<api::Payment>>(),
         ),
-        Collection::Refunds => (
-            Subject::Refund,
-            types.subschema_for::<Page<PaymentResource>>(),
-        ),
+        Collection::Refunds => (Subject::Refund, types.subschema_for::<Page<api::Payment>>()),
         Collection::Connections => (
             Subject::Connection,
-            types.subschema_for::<Page<ConnectionResource>>(),
+            types.subschema_for::<Page<api::Connection>>(),
         ),
-        Collection::Links => (Subject::Link, types.subschema_for::<Page<LinkResource>>()),
+        Collection::Links => (Subject::Link, types.subschema_for::<Page<api::Link>>()),
     };
-    let moment = json!({ "anyOf": [day(), { "type": "string", "format": "date-time" }] });
-    paged(subject, collection.statuses())
-        .query("reference", "Only those with this reference.", &text(255))
-        .query(
-            "from",
-            "Created on or after this day in Prague, or moment.",
-            &moment,
-        )
-        .query(
-            "to",
-            "Created on or before this day in Prague, or moment.",
-            &moment,
-        )
+    about(subject, "list_*s", "List *s")
+        .queried_by::<api::ListQuery>(collection.statuses())
         .gives(200, "Newest first.", &page)
 }
 
 fn transactions(types: &mut SchemaGenerator) -> Operation {
-    with_cursor(at_bank("list_transactions", "Read an account's statement"))
-        .query(
-            "from",
-            "At most two years back. By default 30 days before `to`.",
-            &day(),
-        )
-        .query("to", "The last day, by default today in Prague.", &day())
+    at_bank("list_transactions", "Read an account's statement")
+        .queried_by::<api::StatementQuery>(&[])
         .gives(
             200,
             "Newest first.",
-            &types.subschema_for::<Page<Transaction>>(),
+            &types.subschema_for::<Page<StatementEntry>>(),
         )
 }
 
@@ -225,7 +192,7 @@ fn bank_order(types: &mut SchemaGenerator) -> Operation {
     .gives(
         200,
         "As the bank holds it now.",
-        &types.subschema_for::<BankOrderResource>(),
+        &types.subschema_for::<api::BankOrder>(),
     )
     .refuses(&[409])
 }

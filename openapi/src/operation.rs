@@ -1,7 +1,8 @@
 //! One operation, put together piece by piece.
 
-use schemars::Schema;
+use schemars::{Schema, SchemaGenerator};
 use serde_json::{Value, json};
+use shared::api::Request;
 
 /// Each status of a problem document, with its name among the components and its meaning.
 #[rustfmt::skip]
@@ -19,11 +20,13 @@ pub const REFUSALS: &[(u16, &str, &str)] = &[
     (503, "Unavailable", "The bank or the storage is out of reach, or the edge is not set up."),
 ];
 
-pub struct Operation(Value);
+/// The operation so far, and the name and schema of its request's body.
+pub struct Operation(Value, Option<(&'static str, Value)>);
 
 impl Operation {
     pub fn new(tag: &str, id: &str, summary: &str) -> Self {
-        Self(json!({ "tags": [tag], "operationId": id, "summary": summary, "security": [] }))
+        let head = json!({ "tags": [tag], "operationId": id, "summary": summary, "security": [] });
+        Self(head, None)
     }
 
     /// Adds the refusals that any call with a key can meet.
@@ -42,18 +45,41 @@ impl Operation {
         self
     }
 
-    /// `name` is one of [`crate::requests::bodies`].
-    pub fn takes(mut self, name: &str) -> Self {
+    /// `name` is what the file calls the body.
+    pub fn takes<T: Request>(mut self, name: &'static str) -> Self {
+        self.1 = Some((name, T::schema()));
         let schema = json!({ "$ref": format!("#/components/schemas/{name}") });
         self.0["requestBody"] =
             json!({ "required": true, "content": { "application/json": { "schema": schema } } });
         self.refuses(&[400, 413, 422])
     }
 
-    pub fn may_take(self, name: &str) -> Self {
-        let mut operation = self.takes(name);
+    pub fn may_take<T: Request>(self, name: &'static str) -> Self {
+        let mut operation = self.takes::<T>(name);
         operation.0["requestBody"]["required"] = false.into();
         operation
+    }
+
+    /// For a route that takes a variant of its request type.
+    pub fn adjust_body(mut self, adjust: impl FnOnce(&mut Value)) -> Self {
+        adjust(&mut self.1.as_mut().expect("a body").1);
+        self
+    }
+
+    /// Adds each field of `T` to the query. `statuses` are the values of its `status`.
+    pub fn queried_by<T: Request>(mut self, statuses: &[&str]) -> Self {
+        for &name in T::FIELDS {
+            let mut schema = T::schema()["properties"][name].take();
+            let meaning = schema
+                .as_object_mut()
+                .and_then(|it| it.remove("description"));
+            if name == "status" {
+                schema["enum"] = statuses.into();
+            }
+            let meaning = meaning.as_ref().and_then(Value::as_str);
+            self = self.query(name, meaning.expect("a doc comment"), &schema);
+        }
+        self.refuses(&[422])
     }
 
     pub fn parameter(mut self, place: &str, name: &str, meaning: &str, schema: &Value) -> Self {
@@ -113,8 +139,12 @@ impl Operation {
         operation
     }
 
-    /// Finishes the operation with the parameters of its path.
-    pub fn at(mut self, path: &str) -> Value {
+    /// Finishes the operation with the parameters of its path, and adds its body to `types`.
+    pub fn at(mut self, path: &str, types: &mut SchemaGenerator) -> Value {
+        if let Some((name, schema)) = self.1.take() {
+            let earlier = types.definitions_mut().insert(name.into(), schema.clone());
+            assert!(earlier.is_none_or(|earlier| earlier == schema), "{name}");
+        }
         let names = path
             .split('/')
             .filter_map(|part| part.strip_prefix('{')?.strip_suffix('}'));

@@ -1,20 +1,25 @@
 //! The operations under `/admin`, and the two that tell of the service itself.
 
-use edge::diagnosis::{Diagnosis, Health};
-use edge::listing::Page;
-use edge::merchant::MerchantResource;
-use edge::routes::AdminRoute;
+use edge::bank::diagnosis::Diagnosis;
+use edge::http::routes::AdminRoute;
 use schemars::{SchemaGenerator, json_schema};
+use serde_json::json;
+use shared::api::{self, Health, Page};
 
 use crate::operation::Operation;
 
 pub fn describe(route: AdminRoute, types: &mut SchemaGenerator) -> Operation {
-    let merchant = &types.subschema_for::<MerchantResource>();
+    let merchant = &types.subschema_for::<api::Merchant>();
     let admin = |id, summary| Operation::new("admin", id, summary).keyed("adminKey");
     let change = |id, summary| admin(id, summary).refuses(&[409]);
     match route {
         AdminRoute::AddMerchant => admin("add_merchant", "Add a merchant")
-            .takes("NewMerchant")
+            .takes::<api::ChangeMerchant>("NewMerchant")
+            .adjust_body(|body| {
+                let accounts = json!([{ "account": "19-2000145399/0800" }]);
+                body["required"] = json!(["name", "accounts"]);
+                body["examples"] = json!([{ "name": "Example Shop", "accounts": accounts }]);
+            })
             .gives(
                 201,
                 "With its two secrets, which never show again.",
@@ -23,22 +28,22 @@ pub fn describe(route: AdminRoute, types: &mut SchemaGenerator) -> Operation {
         AdminRoute::ListMerchants => admin("list_merchants", "List the merchants").gives(
             200,
             "All of them.",
-            &types.subschema_for::<Page<MerchantResource>>(),
+            &types.subschema_for::<Page<api::Merchant>>(),
         ),
         AdminRoute::ShowMerchant => {
             admin("show_merchant", "Show a merchant").gives(200, "Without its secrets.", merchant)
         }
         AdminRoute::ChangeMerchant => change("change_merchant", "Change the fields that are named")
-            .may_take("MerchantChange")
+            .may_take::<api::ChangeMerchant>("MerchantChange")
             .gives(200, "As it is now.", merchant),
         AdminRoute::RotateKey => change("rotate_key", "Give a merchant a new secret key")
-            .may_take("Rotation")
+            .may_take::<api::RotateSecret>("Rotation")
             .gives(200, "With the new `secret_key`.", merchant),
         AdminRoute::RotateWebhookSecret => change(
             "rotate_webhook_secret",
             "Give a merchant a new webhook secret",
         )
-        .may_take("Rotation")
+        .may_take::<api::RotateSecret>("Rotation")
         .gives(200, "With the new `webhook_secret`.", merchant),
         AdminRoute::Diagnosis => admin("diagnose", "Show the settings, and try them at the bank")
             .gives(

@@ -1,13 +1,12 @@
 //! The payer's routes that others may rely on. The rest are private to the widget and our pages.
 
-use edge::routes::{PageRoute, WidgetRoute};
+use edge::http::routes::{PageRoute, WidgetRoute};
 use schemars::SchemaGenerator;
 use serde_json::json;
 use shared::Locale;
-use shared::payer::Redirect;
+use shared::payer::{Redirect, Submission};
 
 use crate::operation::Operation;
-use crate::requests::one_of;
 
 const HTML: &str = "text/html";
 
@@ -34,7 +33,7 @@ pub fn widget(route: WidgetRoute, types: &mut SchemaGenerator) -> Option<Operati
         WidgetRoute::Authorize => {
             let summary = "Make the order at the bank. Needs the cookie that `start` set.";
             in_language(payer("authorize_payment", summary))
-                .may_take("Authorization")
+                .may_take::<Submission>("Authorization")
                 .gives(
                     200,
                     "Where the top-level page goes next.",
@@ -67,6 +66,6 @@ fn in_language(operation: Operation) -> Operation {
     operation.query(
         "lang",
         "In place of the payment's `locale`.",
-        &one_of(Locale::NAMES),
+        &json!({ "type": "string", "enum": Locale::NAMES }),
     )
 }

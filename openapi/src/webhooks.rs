@@ -1,12 +1,9 @@
 //! What the edge sends to a merchant's `webhook_url`.
 
-use edge::book::{CreditResource, CreditStatus};
-use edge::connection::{ConnectionResource, ConnectionStatus};
-use edge::outbox::Announcement;
-use edge::payment::{Happening, PaymentResource};
 use schemars::{JsonSchema, SchemaGenerator};
 use serde_json::{Value, json};
 use shared::Status;
+use shared::api::{self, ConnectionStatus, CreditStatus, TimelineEvent};
 
 const HEADERS: [(&str, &str); 3] = [
     ("webhook-id", "The event's id, the same at each attempt."),
@@ -21,15 +18,15 @@ const HEADERS: [(&str, &str); 3] = [
 ];
 
 pub fn all(types: &mut SchemaGenerator) -> Value {
-    let happenings = [
-        Happening::OutcomeUnknown,
-        Happening::OutcomeKnown,
-        Happening::Reversed,
+    let others = [
+        TimelineEvent::OutcomeUnknown,
+        TimelineEvent::OutcomeKnown,
+        TimelineEvent::Reversed,
     ];
     let of_payment = changes(
         Status::NAMES,
         Status::Open.as_str(),
-        &happenings.map(Happening::as_str),
+        &others.map(TimelineEvent::as_str),
     );
     let of_connection = changes(
         ConnectionStatus::NAMES,
@@ -38,10 +35,10 @@ pub fn all(types: &mut SchemaGenerator) -> Value {
     );
     let of_credit = changes(CreditStatus::NAMES, CreditStatus::Pending.as_str(), &[]);
     json!({
-        "payment": webhook::<PaymentResource>("payment", &of_payment, types),
-        "refund": webhook::<PaymentResource>("refund", &of_payment, types),
-        "connection": webhook::<ConnectionResource>("connection", &of_connection, types),
-        "credit": webhook::<CreditResource>("credit", &of_credit, types),
+        "payment": webhook::<api::Payment>("payment", &of_payment, types),
+        "refund": webhook::<api::Payment>("refund", &of_payment, types),
+        "connection": webhook::<api::Connection>("connection", &of_connection, types),
+        "credit": webhook::<api::Credit>("credit", &of_credit, types),
     })
 }
 
@@ -67,7 +64,7 @@ fn webhook<T: JsonSchema>(subject: &str, changes: &[&str], types: &mut SchemaGen
     });
     let schema = json!({
         "allOf": [
-            types.subschema_for::<Announcement<'_, T>>(),
+            types.subschema_for::<api::Webhook<'_, T>>(),
             { "type": "object", "properties": { "type": { "enum": kinds } } },
         ],
     });

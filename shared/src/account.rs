@@ -24,6 +24,14 @@ impl Account {
         }
     }
 
+    /// Takes a number that was checked before it was stored, or that a bank reports.
+    pub fn unchecked(number: &str) -> Self {
+        let iban = Iban::parse(number)
+            .ok()
+            .filter(|iban| iban.as_str() == number);
+        iban.map_or_else(|| Self::Other(number.to_owned()), Self::Iban)
+    }
+
     pub(crate) fn other(input: &str) -> Result<Self, Cause> {
         other_number(input).map(Self::Other)
     }

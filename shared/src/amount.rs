@@ -42,6 +42,19 @@ impl Amount {
         Self::from_digits(&whole, fraction, currency)
     }
 
+    /// Reads what `to_string` wrote, which has its currency's decimal places already.
+    pub(crate) fn from_stored(text: &str) -> Result<Self, Cause> {
+        let has_decimals = text.contains('.');
+        Self::parse(
+            text,
+            if has_decimals {
+                Currency::CZK
+            } else {
+                Currency::JPY
+            },
+        )
+    }
+
     fn from_digits(whole: &str, fraction: &str, currency: Currency) -> Result<Self, Cause> {
         if fraction.len() > 2 {
             return Err(Cause::AmountDecimals);

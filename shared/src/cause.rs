@@ -1,3 +1,4 @@
+use crate::payer::FieldProblem;
 use crate::{Field, Locale};
 
 /// Why a value was refused, or deserves a second look.
@@ -157,5 +158,14 @@ impl FieldError {
     /// A sentence that names the field too.
     pub fn message(self, locale: Locale) -> String {
         [self.field.label(locale), ": ", &self.cause.message(locale)].concat()
+    }
+
+    /// As an entry of a problem document.
+    pub fn problem(self, locale: Locale) -> FieldProblem {
+        FieldProblem {
+            field: self.field.as_str().to_owned(),
+            code: self.cause.code().to_owned(),
+            message: self.message(locale),
+        }
     }
 }

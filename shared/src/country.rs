@@ -14,7 +14,7 @@ const EEA: &str =
     "AT BE BG CY CZ DE DK EE ES FI FR GR HR HU IE IS IT LI LT LU LV MT NL NO PL PT RO SE SI SK";
 const SEPA_OUTSIDE_EEA: &str = "AD AL CH GB GI MC MD ME MK RS SM VA";
 
-/// A two-letter country code.
+/// A two-letter country code. Stored payments name these, so none ever leaves `COUNTRIES`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Country(&'static str);
 

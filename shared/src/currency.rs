@@ -9,13 +9,14 @@ PEN PGK PHP PKR PLN QAR RON RSD RUB SAR SBD SCR SDG SEK SGD SHP SLE SOS SRD SSP 
 TJS TMT TND TOP TRY TTD TWD TZS UAH USD UYU UZS VED VES WST XCD XCG YER ZAR ZMW ZWG";
 const WHOLE_ONLY: &str = "BIF CLP DJF GNF ISK JPY KMF KRW PYG RWF UGX VND VUV XAF XOF XPF";
 
-/// An ISO 4217 currency.
+/// An ISO 4217 currency. Stored payments name these, so none ever leaves the lists.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Currency(&'static str);
 
 impl Currency {
     pub const CZK: Self = Self("CZK");
     pub const EUR: Self = Self("EUR");
+    pub(crate) const JPY: Self = Self("JPY");
 
     pub fn parse(input: &str) -> Result<Self, Cause> {
         let typed = typed::compact(input);

@@ -7,8 +7,8 @@ use crate::{Field, typed};
 
 /// A payment's details as text, complete or not, valid or not. An empty field is an absent one.
 ///
-/// Forms hold one and storage keeps one, so a stored payment opens whatever later checks say of it.
-/// In JSON it is a flat object keyed by the fields' names.
+/// It is what a form holds, and what a payer sends. In JSON it is a flat object keyed by the
+/// fields' names. Validation turns it into [`crate::Details`].
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Draft([String; Field::ALL.len()]);
 

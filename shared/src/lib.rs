@@ -1,4 +1,5 @@
-//! Payment models and their validation, for the widget and the edge alike. No I/O and no clock.
+//! The payment and sign models, their validation, and the API's requests and replies. There is no
+//! I/O here, no clock and no bank's dialect.
 
 // A panic resets the Worker's instance, so no input may reach one.
 #![deny(
@@ -12,51 +13,68 @@
 
 mod account;
 mod amount;
+pub mod api;
+mod bank_account;
 mod bic;
+mod canonical;
 mod cause;
+mod consent;
 mod country;
 mod currency;
 mod czech_account;
 mod czech_bank;
 pub mod date;
+mod details;
 mod draft;
 mod failure;
 mod field;
+pub mod funds;
 mod iban;
 mod locale;
+mod money;
 mod named;
 mod order;
+mod order_status;
 pub mod payer;
-mod review;
+mod secret;
 mod sign;
+pub mod statement;
 mod status;
 mod symbol;
 mod text;
+pub mod time;
 mod typed;
+mod validation;
 
 pub use account::{Account, Debtor};
 pub use amount::Amount;
+pub use bank_account::{Balance, BankAccount};
 pub use bic::Bic;
+pub use canonical::Canonical;
 pub use cause::{Cause, FieldError};
+pub use consent::{Scope, Tokens};
 pub use country::Country;
 pub use currency::Currency;
 pub use czech_account::CzechAccount;
 pub use czech_bank::CzechBank;
 pub use date::Date;
+pub use details::Details;
 pub use draft::Draft;
 pub use failure::Failure;
 pub use field::Field;
 pub use iban::Iban;
 pub use locale::Locale;
+pub use money::{CurrencyCode, Direction, Money};
 pub use order::{
     Address, ChargeBearer, Creditor, Domestic, Foreign, Kind, Order, Priority, Sepa, Transfer,
 };
-pub use review::{Review, Source};
-pub use sign::{SignId, SignInfo, SignState};
+pub use order_status::{BankOrder, OrderId, OrderStatus};
+pub use secret::Secret;
+pub use sign::{SignId, SignInfo, SignRequest, SignResponse, SignState};
 pub use status::Status;
 pub use symbol::{Symbol, Symbols};
 pub use text::{BankText, transliterate};
+pub use validation::{Source, Validation};
 
-#[cfg(feature = "schema")]
 #[doc(hidden)]
 pub use schemars;

@@ -1,4 +1,4 @@
-use crate::named;
+use crate::{Cause, named};
 
 named! {
     /// A language that payers can read us in.
@@ -18,6 +18,10 @@ impl Locale {
             .split(['-', '_'])
             .next()
             .and_then(Self::from_name)
+    }
+
+    pub fn parse(tag: &str) -> Result<Self, Cause> {
+        Self::from_tag(tag).ok_or(Cause::NotOneOf(Self::NAMES))
     }
 
     /// Every message passes through here, so the compiler refuses one that lacks a language.

@@ -1,7 +1,10 @@
 /// Declares an enum whose variants each have one stable name, used in JSON and in storage.
+///
+/// `as "Name"` after the enum's name gives it another name in the OpenAPI file.
 #[macro_export]
 macro_rules! named {
-    ($(#[$meta:meta])* $vis:vis enum $name:ident {
+
+($(#[$meta:meta])* $vis:vis enum $name:ident $(as $schema_name:literal)? {
         $($(#[$variant_meta:meta])* $variant:ident = $text:literal,)+
     }) => {
         $(#[$meta])*
@@ -26,33 +29,21 @@ macro_rules! named {
             }
         }
 
-        $crate::named_schema!($name);
+        impl $crate::Canonical for $name {
+            fn to_text(&self) -> String {
+                self.as_str().to_owned()
+            }
 
-        impl serde::Serialize for $name {
-            fn serialize<S: serde::Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
-                to.serialize_str(self.as_str())
+            fn from_text(text: &str) -> Option<Self> {
+                Self::from_name(text)
             }
         }
 
-        impl<'de> serde::Deserialize<'de> for $name {
-            fn deserialize<D: serde::Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
-                let name = String::deserialize(from)?;
-                Self::from_name(&name)
-                    .ok_or_else(|| serde::de::Error::unknown_variant(&name, Self::NAMES))
-            }
-        }
-    };
-}
+        $crate::serde_as_text!($name);
 
-// A `cfg` inside `named!` would test the calling crate's features instead of ours.
-#[cfg(feature = "schema")]
-#[doc(hidden)]
-#[macro_export]
-macro_rules! named_schema {
-    ($name:ident) => {
         impl $crate::schemars::JsonSchema for $name {
             fn schema_name() -> std::borrow::Cow<'static, str> {
-                stringify!($name).into()
+                [$($schema_name,)? stringify!($name)][0].into()
             }
 
             fn json_schema(_: &mut $crate::schemars::SchemaGenerator) -> $crate::schemars::Schema {
@@ -60,11 +51,4 @@ macro_rules! named_schema {
             }
         }
     };
-}
-
-#[cfg(not(feature = "schema"))]
-#[doc(hidden)]
-#[macro_export]
-macro_rules! named_schema {
-    ($name:ident) => {};
 }

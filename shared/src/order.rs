@@ -1,4 +1,4 @@
-//! A payment order as manual §2.9.2.5 defines it.
+//! A payment order: a domestic, SEPA or foreign transfer from one account on one day.
 
 use crate::{
     Account, Amount, BankText, Bic, Country, Currency, Date, Debtor, Iban, Symbols, named,
@@ -76,7 +76,7 @@ pub struct Domestic {
     pub amount: Amount,
     pub priority: Priority,
     pub account: Account,
-    /// Optional, and an account number does not tell it, so a reviewed draft leaves it out.
+    /// Optional, and an account number does not tell it, so validated details leave it out.
     pub account_currency: Option<Currency>,
     pub symbols: Symbols,
     pub message: Option<BankText>,

@@ -1,7 +1,10 @@
 //! What the widget and the edge say to each other.
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::api::format::{Format, draft, text};
+use crate::api::request;
 use crate::{Draft, Failure, Field, Locale, Status};
 
 /// The reply to `GET /pay/{id}/view`: all that a payer may see of a payment.
@@ -87,19 +90,19 @@ pub struct PayerAccount {
     pub currency: Option<String>,
 }
 
-/// The body of `POST /pay/{id}/details`, `/authorize` and `/transfer`.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Submission {
-    /// The open fields, as typed. `authorize` keeps the earlier ones if this is absent.
-    pub details: Option<Draft>,
-    /// For `authorize`: an account's id, or its number where none are listed.
-    pub account: Option<String>,
+request! {
+    /// The body of `POST /pay/{id}/details`, `/authorize` and `/transfer`. Only `authorize` reads
+    /// `account`, and it keeps the earlier `details` where those are absent.
+    pub struct Submission {
+        /// The payer's account: its id, or its number where none are listed.
+        account: String = text(255),
+        /// What `collect` left open, under names such as `creditor.account`.
+        details: Draft = draft(),
+    }
 }
 
 /// The reply to the first two: where the top-level page goes next. `/transfer` gives a [`View`].
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 pub struct Redirect {
     pub redirect_url: String,
 }
@@ -113,8 +116,7 @@ pub struct Refusal {
 }
 
 /// One entry of a problem document's `errors`.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 pub struct FieldProblem {
     pub field: String,
     pub code: String,

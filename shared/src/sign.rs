@@ -1,6 +1,9 @@
-//! The bank's request for a signature (manual §2.9.2.9 and §2.9.2.10).
+//! Getting an order signed by its payer.
 
 use serde::{Deserialize, Serialize};
+use url::Url;
+
+use crate::OrderId;
 
 /// Names one request for a signature. Older ones stay valid when a new one is made.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -14,20 +17,28 @@ pub enum SignState {
     Unknown(String),
 }
 
-impl SignState {
-    pub fn from_code(code: &str) -> Self {
-        match code.trim().to_ascii_uppercase().as_str() {
-            // After the create call the manual has ACTC where COBS has OPEN.
-            "OPEN" | "ACTC" => Self::Open,
-            "DONE" => Self::Done,
-            "EXPIRED" => Self::Expired,
-            _ => Self::Unknown(code.to_owned()),
-        }
-    }
-}
-
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct SignInfo {
     pub id: Option<SignId>,
     pub state: SignState,
+}
+
+/// Asks the bank where the payer signs an order.
+#[derive(Clone, Copy, Debug)]
+pub struct SignRequest<'a> {
+    pub order: &'a OrderId,
+    pub sign_id: &'a SignId,
+    /// The bank hands this back when it returns the payer.
+    pub state: &'a str,
+}
+
+/// The bank's answer to a [`SignRequest`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum SignResponse {
+    /// Send the payer here.
+    Redirect(Url),
+    /// The order is signed already.
+    Done,
+    /// Ask for a new [`SignId`].
+    Expired,
 }

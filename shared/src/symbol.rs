@@ -1,3 +1,6 @@
+use schemars::JsonSchema;
+use serde::Serialize;
+
 use crate::{Cause, typed};
 
 /// A variable, constant or specific symbol: up to 10 digits, with its leading zeros.
@@ -19,11 +22,12 @@ impl Symbol {
 }
 
 /// The three symbols by which Czech bookkeeping recognises a payment.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, JsonSchema)]
+#[schemars(description = "")]
 pub struct Symbols {
     pub variable: Option<Symbol>,
-    pub specific: Option<Symbol>,
     pub constant: Option<Symbol>,
+    pub specific: Option<Symbol>,
 }
 
 impl Symbols {

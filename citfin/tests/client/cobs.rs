@@ -2,10 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use citfin::{Code, Direction, Error, FundsCheck, FundsService, OrderStatus, Period, Signing};
+use citfin::{Code, Error};
 use futures_executor::block_on;
 use serde_json::{Value, json};
-use shared::SignId;
+use shared::funds::{FundsCheck, FundsService};
+use shared::statement::Period;
+use shared::{Direction, OrderStatus, SignId, SignRequest, SignResponse, date};
 
 use crate::orders::{DOMESTIC, FOREIGN, SEPA, body, order};
 use crate::script::{Script, application, order_id, token};
@@ -77,7 +79,10 @@ async fn check_success(call: &str, script: &Script) -> Result<(), Error> {
             assert_eq!((page.transactions.len(), page.next_page), (7, Some(1)));
             let entry = &page.transactions[5];
             assert_eq!(entry.money.amount.to_string(), "23282.62");
-            assert_eq!(entry.booking_date.as_deref(), Some("2017-01-31"));
+            assert_eq!(
+                entry.booking_date.map(date::iso).as_deref(),
+                Some("2017-01-31")
+            );
             assert_eq!(entry.bank_transaction_code.as_deref(), Some("1000040"));
             assert_eq!(entry.creditor_references, ["VS:0250117002"]);
             assert_eq!(entry.debtor.bic.as_deref(), Some("GIBACZPXXXX"));
@@ -107,10 +112,17 @@ async fn check_success(call: &str, script: &Script) -> Result<(), Error> {
         }
         "PISP_POST_auth_id" => assert_eq!(client.new_sign_id(&token, &id).await?, sign_id),
         "PISP_POST_authorization" => {
+            let request = SignRequest {
+                order: &id,
+                sign_id: &sign_id,
+                state: "s",
+            };
             let signing = client
-                .start_signing(&application(), &token, &id, &sign_id, "s")
+                .start_signing(&application(), &token, request)
                 .await?;
-            assert!(matches!(signing, Signing::Page(url) if url.path().ends_with(&sign_id.0)));
+            assert!(
+                matches!(signing, SignResponse::Redirect(url) if url.path().ends_with(&sign_id.0))
+            );
         }
         "PISP_POST_payment" => {
             let created = client.create_order(&token, &order).await?;

@@ -1,10 +1,9 @@
 //! What we send.
 
-use citfin::Scope;
 use futures_executor::block_on;
 use serde_json::{Value, json};
 use shared::Field::{self, Account, Amount, Bic, Country, Currency, Message, Name, Town};
-use shared::{Debtor, Order, Review, Source};
+use shared::{Debtor, Order, Scope, Source, Validation};
 
 use crate::script::{Script, application, order_id, token};
 
@@ -44,12 +43,12 @@ pub const FOREIGN: Fields = &[
 
 pub fn order(fields: Fields, debtor: &str) -> Order {
     let today = jiff::civil::date(2027, 1, 15);
-    let review = Review::of(&fields.iter().copied().collect(), Source::Program, today);
+    let validation = Validation::of(&fields.iter().copied().collect(), Source::Program, today);
     Order {
         instruction_id: "A1".into(),
         debtor: Debtor::parse(debtor).unwrap(),
         execution_date: today,
-        transfer: review.transfer.unwrap(),
+        transfer: validation.transfer.unwrap(),
     }
 }
 

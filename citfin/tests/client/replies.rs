@@ -1,15 +1,23 @@
 //! What we read, in the manual's own spellings.
 
-use citfin::{Code, Error, OrderStatus, Scope, Signing};
+use citfin::{Code, Error};
 use futures_executor::block_on;
-use shared::{Field, SignId};
+use shared::{Field, OrderStatus, Scope, SignId, SignRequest, SignResponse};
 
 use crate::script::{Script, application, order_id, token};
 
-fn signing(status: u16, body: &str) -> Result<Signing, Error> {
+fn signing(status: u16, body: &str) -> Result<SignResponse, Error> {
     let script = Script::answering(status, body);
-    let (client, sign_id) = (script.client(), SignId("9".into()));
-    block_on(client.start_signing(&application(), &token(), &order_id(), &sign_id, "xyz"))
+    let request = SignRequest {
+        order: &order_id(),
+        sign_id: &SignId("9".into()),
+        state: "xyz",
+    };
+    block_on(
+        script
+            .client()
+            .start_signing(&application(), &token(), request),
+    )
 }
 
 fn signing_page(href: &str) -> Option<String> {
@@ -17,7 +25,7 @@ fn signing_page(href: &str) -> Option<String> {
         200,
         &format!(r#"{{"href":{{"url":"{href}"}},"signInfo":{{"State":"OPEN"}}}}"#),
     ) {
-        Ok(Signing::Page(url)) => Some(url.into()),
+        Ok(SignResponse::Redirect(url)) => Some(url.into()),
         _ => None,
     }
 }
@@ -55,7 +63,7 @@ fn a_lapsed_sign_id_is_recognised_in_both_forms() {
     let as_state = signing(200, r#"{"signInfo":{"state":"expired"}}"#);
     assert_eq!(
         (as_error, as_state),
-        (Ok(Signing::Lapsed), Ok(Signing::Lapsed))
+        (Ok(SignResponse::Expired), Ok(SignResponse::Expired))
     );
 }
 

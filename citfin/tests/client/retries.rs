@@ -2,8 +2,9 @@
 
 use std::time::Duration;
 
-use citfin::{OrderStatus, Response, Unreachable};
+use citfin::{Response, Unreachable};
 use futures_executor::block_on;
+use shared::OrderStatus;
 
 use crate::orders::{DOMESTIC, order};
 use crate::script::{Script, order_id, reply, token};

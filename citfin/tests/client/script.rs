@@ -4,11 +4,9 @@ use std::cell::RefCell;
 use std::collections::VecDeque;
 use std::time::Duration;
 
-use citfin::{
-    Application, Client, OrderId, Profile, Request, Response, Secret, Settings, Transport,
-    Unreachable,
-};
+use citfin::{Application, Client, Profile, Request, Response, Settings, Transport, Unreachable};
 use serde_json::Value;
+use shared::{OrderId, Secret};
 
 /// 2027-01-15 12:00 UTC.
 const NOW: i64 = 1_800_014_400_000;

@@ -1,8 +1,9 @@
 //! `paybybank app`: enrolment at the bank (§2.8.1 of its manual).
 
-use citfin::{Registered, Registration, Scope};
+use citfin::{Registered, Registration};
 use pollster::block_on;
 use serde_json::json;
+use shared::Scope;
 
 use crate::bank::{Bank, BankOptions, ClientId};
 use crate::failure::{Failure, Result};

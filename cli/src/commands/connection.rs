@@ -1,10 +1,10 @@
 //! `paybybank connection`
 
-use citfin::Scope;
+use shared::api::CreateConnection;
+use shared::{Canonical, Scope};
 
 use super::events::Events;
 use super::funds_check::FundsCheck;
-use crate::body::Body;
 use crate::edge::{Edge, Idempotency, MerchantAuth};
 use crate::failure::Result;
 use crate::listing::ListFilter;
@@ -111,23 +111,19 @@ impl Group {
         let edge = &self.edge.open()?;
         let connection = match self.command {
             Command::Create(new) => {
-                let body = Body::new()
-                    .with_list(
-                        "scopes",
-                        new.scopes.into_iter().map(Scope::as_str).collect(),
-                    )
-                    .with("reference", new.reference)
-                    .with("return_url", new.return_url)
-                    .with("locale", new.locale);
+                let body = CreateConnection {
+                    scopes: Some(new.scopes.iter().map(Scope::to_text).collect()),
+                    reference: new.reference,
+                    return_url: new.return_url,
+                    locale: new.locale,
+                };
                 edge.create(&["v1", "connections"], &body, new.idempotency)
             }
             Command::List(filter) => {
                 return filter.print(edge, &["v1", "connections"], &CONNECTION, format);
             }
             Command::Show(Id { id }) => edge.get(&["v1", "connections", &id]),
-            Command::Revoke(Id { id }) => {
-                edge.post(&["v1", "connections", &id, "revoke"], &Body::new())
-            }
+            Command::Revoke(Id { id }) => edge.act(&["v1", "connections", &id, "revoke"]),
             Command::Reconcile(Id { id }) => return reconcile(edge, &id, format),
             Command::Events(events) => return events.run(edge, "connections", format),
             Command::CheckFunds(check) => return check.run(edge, format),
@@ -143,7 +139,7 @@ impl Group {
 }
 
 fn reconcile(edge: &Edge, id: &str, format: Format) -> Result {
-    let report = edge.post(&["v1", "connections", id, "reconcile"], &Body::new())?;
+    let report = edge.act(&["v1", "connections", id, "reconcile"])?;
     let accounts = report["accounts"].as_array().map_or(&[][..], Vec::as_slice);
     if format == Format::Json {
         format.record(&RECONCILED, &report)?;

@@ -1,7 +1,8 @@
 //! `paybybank credit`
 
+use shared::api::{AssignCredit, ListQuery};
+
 use super::events::Events;
-use crate::body::Body;
 use crate::edge::MerchantAuth;
 use crate::failure::Result;
 use crate::listing::Pagination;
@@ -86,20 +87,18 @@ impl Group {
         let edge = &self.edge.open()?;
         let credit = match self.command {
             Command::List { status, pagination } => {
-                return pagination.print(
-                    edge,
-                    &["v1", "credits"],
-                    &[("status", status)],
-                    &CREDIT,
-                    format,
-                );
+                let query = ListQuery {
+                    status,
+                    ..ListQuery::default()
+                };
+                return pagination.print(edge, &["v1", "credits"], &query, &CREDIT, format);
             }
             Command::Events(events) => return events.run(edge, "credits", format),
             Command::Show { id } => edge.get(&["v1", "credits", &id]),
-            Command::Assign { id, payment } => edge.post(
-                &["v1", "credits", &id, "assign"],
-                &Body::new().with("payment", Some(payment)),
-            ),
+            Command::Assign { id, payment } => {
+                let payment = Some(payment);
+                edge.post(&["v1", "credits", &id, "assign"], &AssignCredit { payment })
+            }
         }?;
         format.record(&CREDIT, &credit)
     }

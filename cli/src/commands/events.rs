@@ -2,7 +2,6 @@
 
 use serde_json::Value;
 
-use crate::body::Body;
 use crate::edge::Edge;
 use crate::failure::Result;
 use crate::listing;
@@ -51,7 +50,7 @@ impl Events {
             ),
             Self::Replay { id, event } => {
                 let path = ["v1", collection, &id, "events", &event, "replay"];
-                let mut event = edge.post(&path, &Body::new())?;
+                let mut event = edge.act(&path)?;
                 if format == Format::Table {
                     // It is the whole record over again.
                     event["body"] = Value::Null;

@@ -1,8 +1,8 @@
 //! `paybybank connection check-funds`
 
-use shared::Currency;
+use shared::api::{CardMerchantParams, CardParams, CheckFunds, Request};
+use shared::{Canonical, Currency};
 
-use crate::body::Body;
 use crate::edge::Edge;
 use crate::failure::Result;
 use crate::output::{Format, View};
@@ -68,23 +68,28 @@ struct Purchase {
 impl FundsCheck {
     pub fn run(self, edge: &Edge, format: Format) -> Result {
         let purchase = self.purchase;
-        let body = Body::new()
-            .with("account", Some(self.account))
-            .with("amount", Some(typed::amount(&self.amount, self.currency)?))
-            .with("currency", Some(self.currency.as_str()))
-            .with("card.holder_name", purchase.card_holder_name)
-            .with("card.masked_pan", purchase.card_masked_pan)
-            .with("merchant.id", purchase.merchant_id)
-            .with("merchant.type", purchase.merchant_type)
-            .with("merchant.short_name", purchase.merchant_short_name)
-            .with("merchant.common_name", purchase.merchant_common_name)
-            .with("merchant.address", purchase.merchant_address)
-            .with("merchant.country", purchase.merchant_country)
-            .with("merchant.category_code", purchase.merchant_category_code)
-            .with("authentication_method", purchase.authentication_method);
-        format.record(
-            &ANSWER,
-            &edge.post(&["v1", "connections", &self.id, "funds-checks"], &body)?,
-        )
+        let card = CardParams {
+            holder_name: purchase.card_holder_name,
+            masked_pan: purchase.card_masked_pan,
+        };
+        let merchant = CardMerchantParams {
+            id: purchase.merchant_id,
+            r#type: purchase.merchant_type,
+            short_name: purchase.merchant_short_name,
+            common_name: purchase.merchant_common_name,
+            address: purchase.merchant_address,
+            country: purchase.merchant_country,
+            category_code: purchase.merchant_category_code,
+        };
+        let request = CheckFunds {
+            account: Some(self.account),
+            currency: Some(self.currency.to_text()),
+            amount: Some(typed::amount(&self.amount, self.currency)?),
+            authentication_method: purchase.authentication_method,
+            card: card.non_empty(),
+            merchant: merchant.non_empty(),
+        };
+        let path = ["v1", "connections", &self.id, "funds-checks"];
+        format.record(&ANSWER, &edge.post(&path, &request)?)
     }
 }

@@ -1,7 +1,8 @@
 //! `paybybank link`
 
+use shared::api::ChangeLink;
+
 use super::terms::Terms;
-use crate::body::Body;
 use crate::edge::{Idempotency, MerchantAuth};
 use crate::failure::Result;
 use crate::listing::ListFilter;
@@ -72,20 +73,15 @@ struct Id {
 impl Group {
     pub fn run(self, format: Format) -> Result {
         let edge = &self.edge.open()?;
-        let switch = |Id { id }, active| {
-            edge.patch(
-                &["v1", "links", &id],
-                &Body::new().with("active", Some(active)),
-            )
-        };
+        let switch = |Id { id }, active| edge.patch(&["v1", "links", &id], &ChangeLink { active });
         let link = match self.command {
             Command::Create { idempotency, terms } => {
-                edge.create(&["v1", "links"], &terms.body()?, idempotency)
+                edge.create(&["v1", "links"], &terms.request(None)?, idempotency)
             }
             Command::List(filter) => return filter.print(edge, &["v1", "links"], &LINK, format),
             Command::Show(Id { id }) => edge.get(&["v1", "links", &id]),
-            Command::Disable(id) => switch(id, false),
-            Command::Enable(id) => switch(id, true),
+            Command::Disable(id) => switch(id, Some(false)),
+            Command::Enable(id) => switch(id, Some(true)),
         }?;
         format.record(&LINK, &link)
     }

@@ -1,8 +1,8 @@
 //! `paybybank merchant`: the shops that an operator serves.
 
-use serde_json::{Value, json};
+use serde_json::json;
+use shared::api::{AccountParams, ChangeMerchant, Request, RotateSecret};
 
-use crate::body::Body;
 use crate::edge::{Edge, OperatorAuth};
 use crate::failure::{Failure, Result};
 use crate::output::{Format, View};
@@ -113,18 +113,27 @@ struct Rotation {
     merchant: Id,
     /// How long the old one still works, up to 30d. Give 0 if it has leaked
     #[arg(long, value_name = "TIME", default_value = "24h", value_parser = typed::seconds)]
-    overlap: u64,
+    overlap: i64,
 }
 
 impl Group {
     pub fn run(self, format: Format) -> Result {
         let edge = &self.edge.open()?;
-        let change = |Id { id }, body: Body| edge.patch(&["admin", "merchants", &id], &body);
+        let change = |Id { id }, body| edge.patch(&["admin", "merchants", &id], &body);
+        let switch = |id, disabled| {
+            change(
+                id,
+                ChangeMerchant {
+                    disabled,
+                    ..ChangeMerchant::default()
+                },
+            )
+        };
         let rotate = |rotation: Rotation, action| {
-            let body = Body::new().with("overlap", Some(rotation.overlap));
+            let (id, overlap) = (rotation.merchant.id, Some(rotation.overlap));
             edge.post(
-                &["admin", "merchants", &rotation.merchant.id, action],
-                &body,
+                &["admin", "merchants", &id, action],
+                &RotateSecret { overlap },
             )
         };
         let merchant = match self.command {
@@ -136,14 +145,14 @@ impl Group {
                 );
             }
             Command::Show(Id { id }) => edge.get(&["admin", "merchants", &id]),
-            Command::Change { merchant, details } => match details.body() {
-                body if body.is_empty() => Err(Failure::usage(
+            Command::Change { merchant, details } => match details.body().non_empty() {
+                None => Err(Failure::usage(
                     "Name a field to change, such as --name or --account.",
                 )),
-                body => change(merchant, body),
+                Some(body) => change(merchant, body),
             },
-            Command::Disable(id) => change(id, Body::new().with("disabled", Some(true))),
-            Command::Enable(id) => change(id, Body::new().with("disabled", Some(false))),
+            Command::Disable(id) => switch(id, Some(true)),
+            Command::Enable(id) => switch(id, Some(false)),
             Command::RotateKey(rotation) => rotate(rotation, "rotate-key"),
             Command::RotateWebhookSecret(rotation) => rotate(rotation, "rotate-webhook-secret"),
             Command::Reseal => return reseal(edge, format),
@@ -159,34 +168,34 @@ impl Group {
 }
 
 impl Details {
-    fn body(self) -> Body {
-        let is_given = |text: &String| !text.is_empty();
-        let origins = self
-            .allowed_origins
-            .map(|origins| origins.into_iter().filter(is_given).collect::<Value>());
-        Body::new()
-            .with("name", self.name)
-            .with_list(
-                "accounts",
-                self.accounts.iter().map(|text| account(text)).collect(),
-            )
-            .with("allowed_origins", origins)
-            .with(
-                "webhook_url",
-                self.webhook_url
-                    .map(|url| json!(Some(url).filter(is_given))),
-            )
+    fn body(mut self) -> ChangeMerchant {
+        if let Some(origins) = &mut self.allowed_origins {
+            origins.retain(|origin| !origin.is_empty());
+        }
+        let accounts: Vec<_> = self.accounts.iter().map(|text| account(text)).collect();
+        ChangeMerchant {
+            name: self.name,
+            accounts: Some(accounts).filter(|accounts| !accounts.is_empty()),
+            allowed_origins: self.allowed_origins,
+            // The edge takes an empty URL as it takes null, and removes the endpoint.
+            webhook_url: self.webhook_url,
+            disabled: None,
+        }
     }
 }
 
-fn account(text: &str) -> Value {
+fn account(text: &str) -> AccountParams {
     let (currency, rest) = text
         .split_once('=')
         .map_or((None, text), |(currency, rest)| (Some(currency), rest));
     let (account, bic) = rest
         .split_once('@')
         .map_or((rest, None), |(account, bic)| (account, Some(bic)));
-    json!({ "currency": currency, "account": account, "bic": bic })
+    AccountParams {
+        currency: currency.map(str::to_owned),
+        bic: bic.map(str::to_owned),
+        account: Some(account.to_owned()),
+    }
 }
 
 /// The edge seals a merchant's secrets anew at every change, even an empty one.
@@ -200,7 +209,7 @@ fn reseal(edge: &Edge, format: Format) -> Result {
             merchants.len()
         ));
         let id = merchant["id"].as_str().unwrap_or_default();
-        let error = match edge.patch(&["admin", "merchants", id], &Body::new()) {
+        let error = match edge.patch(&["admin", "merchants", id], &json!({})) {
             // One merchant's fault must not hold up the rest, but a silent edge would fail for all.
             Err(failure) if failure.code.is_none() => return Err(failure),
             result => result.err().map(|failure| failure.message),

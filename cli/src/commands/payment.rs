@@ -1,10 +1,9 @@
 //! `paybybank payment`
 
-use shared::{Date, date};
+use shared::Date;
 
 use super::events::Events;
 use super::terms::Terms;
-use crate::body::Body;
 use crate::edge::{Edge, Idempotency, MerchantAuth};
 use crate::failure::Result;
 use crate::listing::ListFilter;
@@ -125,13 +124,9 @@ impl Group {
                 execution_date,
                 terms,
             } => {
-                let body = terms
-                    .body()?
-                    .with("execution_date", execution_date.map(date::iso));
-                format.record(
-                    &PAYMENT,
-                    &edge.create(&["v1", "payments"], &body, idempotency)?,
-                )
+                let request = terms.request(execution_date)?;
+                let payment = edge.create(&["v1", "payments"], &request, idempotency)?;
+                format.record(&PAYMENT, &payment)
             }
             Command::Show(Id { id }) => {
                 format.record(&PAYMENT, &edge.get(&["v1", "payments", &id])?)
@@ -154,7 +149,7 @@ pub(super) fn cancel(
     view: &View,
     format: Format,
 ) -> Result {
-    let record = edge.post(&["v1", collection, id, "cancel"], &Body::new())?;
+    let record = edge.act(&["v1", collection, id, "cancel"])?;
     format.record(view, &record)?;
     if record["status"] != "cancelled" {
         terminal::hint(&[

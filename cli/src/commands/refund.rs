@@ -1,11 +1,11 @@
 //! `paybybank refund`
 
 use serde_json::Value;
+use shared::api::{CreateRefund, RefundCreditorParams, Request};
 
 use super::events::Events;
 use super::metadata::Metadata;
 use super::payment;
-use crate::body::Body;
 use crate::edge::{Edge, Idempotency, MerchantAuth};
 use crate::failure::{Failure, Result};
 use crate::listing::{self, ListFilter};
@@ -116,7 +116,7 @@ struct New {
     return_url: Option<String>,
     /// How long it waits to be signed, from 10s to 30d [default: 7d]
     #[arg(long, value_name = "TIME", value_parser = typed::seconds)]
-    expires_in: Option<u64>,
+    expires_in: Option<i64>,
     /// The signer's language: cs, sk or en [default: the payment's]
     #[arg(long)]
     locale: Option<String>,
@@ -167,21 +167,22 @@ impl New {
                 currency.map_err(|_| Failure::failed("The payment is not paid."))?,
             )
         });
-        let body = Body::new()
-            .with("amount", amount.transpose()?)
-            .with("reference", self.reference)
-            .with("message", self.message)
-            .with("locale", self.locale)
-            .with("metadata", self.metadata.joined())
-            .with("creditor.account", self.creditor_account)
-            .with("creditor.name", self.creditor_name)
-            .with("creditor.bic", self.creditor_bic)
-            .with("return_url", self.return_url)
-            .with("expires_in", self.expires_in);
-        edge.create(
-            &["v1", "payments", &self.payment, "refunds"],
-            &body,
-            self.idempotency,
-        )
+        let creditor = RefundCreditorParams {
+            account: self.creditor_account,
+            name: self.creditor_name,
+            bic: self.creditor_bic,
+        };
+        let request = CreateRefund {
+            amount: amount.transpose()?,
+            creditor: creditor.non_empty(),
+            message: self.message,
+            reference: self.reference,
+            return_url: self.return_url,
+            locale: self.locale,
+            metadata: self.metadata.joined(),
+            expires_in: self.expires_in,
+        };
+        let path = ["v1", "payments", &self.payment, "refunds"];
+        edge.create(&path, &request, self.idempotency)
     }
 }

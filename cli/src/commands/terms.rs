@@ -1,9 +1,9 @@
 //! The options that a payment and a link have in common.
 
-use shared::Currency;
+use shared::api::{AddressParams, CreatePayment, CreditorParams, Request, SymbolParams};
+use shared::{Canonical, Currency, Date};
 
 use super::metadata::Metadata;
-use crate::body::Body;
 use crate::failure::Result;
 use crate::typed;
 
@@ -34,7 +34,7 @@ pub struct Terms {
     return_url: Option<String>,
     /// How long the payer has, from 10s to 30d [default: 30m]
     #[arg(long, value_name = "TIME", value_parser = typed::seconds)]
-    expires_in: Option<u64>,
+    expires_in: Option<i64>,
     /// The payer's language: cs, sk or en
     #[arg(long)]
     locale: Option<String>,
@@ -43,7 +43,7 @@ pub struct Terms {
     transfer: Option<bool>,
     /// How long such a transfer is waited for [default: 3d]
     #[arg(long, value_name = "TIME", value_parser = typed::seconds)]
-    transfer_expires_in: Option<u64>,
+    transfer_expires_in: Option<i64>,
     #[command(flatten)]
     metadata: Metadata,
     #[command(flatten)]
@@ -108,38 +108,49 @@ struct Creditor {
 }
 
 impl Terms {
-    pub fn body(self) -> Result<Body> {
+    pub fn request(self, execution_date: Option<Date>) -> Result<CreatePayment> {
         let amount = self
             .amount
             .zip(self.currency)
             .map(|(text, currency)| typed::amount(&text, currency));
         let (order, creditor) = (self.order, self.creditor);
-        Ok(Body::new()
-            .with("amount", amount.transpose()?)
-            .with("currency", self.currency.map(Currency::as_str))
-            .with("reference", self.reference)
-            .with("message", self.message)
-            .with_list("collect", self.collect)
-            .with("return_url", self.return_url)
-            .with("expires_in", self.expires_in)
-            .with("locale", self.locale)
-            .with("transfer", self.transfer)
-            .with("transfer_expires_in", self.transfer_expires_in)
-            .with("metadata", self.metadata.joined())
-            .with("symbols.variable", order.variable_symbol)
-            .with("symbols.constant", order.constant_symbol)
-            .with("symbols.specific", order.specific_symbol)
-            .with("end_to_end_id", order.end_to_end_id)
-            .with("kind", order.kind)
-            .with("priority", order.priority)
-            .with("charge_bearer", order.charge_bearer)
-            .with("creditor.account", creditor.account)
-            .with("creditor.name", creditor.name)
-            .with("creditor.bic", creditor.bic)
-            .with("creditor.address.street", creditor.street)
-            .with("creditor.address.building_number", creditor.building_number)
-            .with("creditor.address.town", creditor.town)
-            .with("creditor.address.post_code", creditor.post_code)
-            .with("creditor.address.country", creditor.country))
+        let address = AddressParams {
+            street: creditor.street,
+            building_number: creditor.building_number,
+            town: creditor.town,
+            post_code: creditor.post_code,
+            country: creditor.country,
+        };
+        let creditor = CreditorParams {
+            account: creditor.account,
+            name: creditor.name,
+            bic: creditor.bic,
+            address: address.non_empty(),
+        };
+        let symbols = SymbolParams {
+            variable: order.variable_symbol,
+            constant: order.constant_symbol,
+            specific: order.specific_symbol,
+        };
+        Ok(CreatePayment {
+            collect: Some(self.collect).filter(|groups| !groups.is_empty()),
+            kind: order.kind,
+            amount: amount.transpose()?,
+            currency: self.currency.as_ref().map(Currency::to_text),
+            creditor: creditor.non_empty(),
+            symbols: symbols.non_empty(),
+            end_to_end_id: order.end_to_end_id,
+            message: self.message,
+            priority: order.priority,
+            execution_date: execution_date.as_ref().map(Date::to_text),
+            charge_bearer: order.charge_bearer,
+            transfer_expires_in: self.transfer_expires_in,
+            reference: self.reference,
+            return_url: self.return_url,
+            locale: self.locale,
+            metadata: self.metadata.joined(),
+            transfer: self.transfer,
+            expires_in: self.expires_in,
+        })
     }
 }

@@ -4,7 +4,8 @@ use std::collections::HashMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 use serde_json::Value;
-use shared::{Date, date};
+use shared::Date;
+use shared::api::{ErrorCode, StatementQuery};
 
 use super::accounts::{ConnectionArgs, add_signed_amount};
 use crate::failure::{Failure, Result};
@@ -114,14 +115,14 @@ impl Transactions {
         let (mut cursor, mut restarts) = (None, 0);
         loop {
             terminal::progress(&format!("Read {} transactions…", writer.count()));
-            let query = [
-                ("from", self.from.map(date::iso)),
-                ("to", self.to.map(date::iso)),
-                ("cursor", cursor.clone()),
-            ];
+            let query = StatementQuery {
+                cursor: cursor.clone(),
+                from: self.from,
+                to: self.to,
+            };
             let reply = match connection.edge.query(&path, &query) {
                 Err(failure)
-                    if failure.has_code("statement_changed") && restarts < MAX_RESTARTS =>
+                    if failure.has_code(ErrorCode::StatementChanged) && restarts < MAX_RESTARTS =>
                 {
                     terminal::message(
                         "The statement changed while it was read. Reading it again for what is new.",

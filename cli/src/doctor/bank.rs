@@ -1,7 +1,8 @@
 //! Checks at the bank, made from this machine.
 
-use citfin::{Registration, Scope};
+use citfin::Registration;
 use pollster::block_on;
+use shared::Scope;
 
 use super::Doctor;
 use super::edge::EdgeSettings;

@@ -1,7 +1,7 @@
 //! Checks of the certificate itself.
 
-use citfin::Scope;
 use jiff::{SignedDuration, Timestamp};
+use shared::Scope;
 
 use super::report::{Finding, Report};
 use crate::certificate::{Certificate, is_psd2_licence, role};

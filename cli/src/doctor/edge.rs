@@ -1,7 +1,8 @@
 //! Checks of the deployed edge, from what it reports of itself.
 
-use citfin::Scope;
 use serde::Deserialize;
+use shared::Scope;
+use shared::api::ErrorCode;
 use url::Url;
 
 use super::Doctor;
@@ -108,7 +109,7 @@ fn check_access(report: &mut Report, edge: &OperatorAuth) -> Result<Diagnosis, &
         ADMIN_KEY,
         match &diagnosis {
             Ok(_) => Finding::ok("The edge accepts it."),
-            Err(failure) if failure.has_code("unauthorized") => Finding::failed(
+            Err(failure) if failure.has_code(ErrorCode::Unauthorized) => Finding::failed(
                 "The edge refuses the admin key.",
                 "Give the value of its ADMIN_KEY secret.",
             ),

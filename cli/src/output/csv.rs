@@ -1,19 +1,31 @@
 //! RFC 4180, made safe to open in a spreadsheet.
 
+use csv::{QuoteStyle, Terminator, WriterBuilder};
 use serde_json::Value;
 
 use super::{field, is_money};
 
 pub fn header(fields: &[&str]) -> String {
-    fields.join(",") + "\r\n"
+    line(fields)
 }
 
 pub fn row(fields: &[&str], record: &Value) -> String {
-    let cells: Vec<_> = fields
-        .iter()
-        .map(|path| cell(path, field(record, path)))
-        .collect();
-    cells.join(",") + "\r\n"
+    let cells = fields.iter().map(|path| cell(path, field(record, path)));
+    line(&cells.collect::<Vec<_>>())
+}
+
+/// A Czech spreadsheet splits at semicolons, and others at tabs, so a cell with either is quoted.
+/// The writer can be told of one such character. A line with the other is quoted whole.
+fn line(cells: &[impl AsRef<[u8]>]) -> String {
+    let mut builder = WriterBuilder::new();
+    builder.terminator(Terminator::CRLF).comment(Some(b';'));
+    if cells.iter().any(|cell| cell.as_ref().contains(&b'\t')) {
+        builder.quote_style(QuoteStyle::Always);
+    }
+    let mut line = Vec::new();
+    let written = builder.from_writer(&mut line).write_record(cells);
+    written.expect("a Vec takes every write");
+    String::from_utf8_lossy(&line).into_owned()
 }
 
 fn cell(path: &str, value: &Value) -> String {
@@ -26,10 +38,6 @@ fn cell(path: &str, value: &Value) -> String {
     };
     if is_formula(&text) && !(is_money(path) && is_negative_number(&text)) {
         text.insert(0, '\'');
-    }
-    // A Czech spreadsheet splits at semicolons, and others at tabs. The csv crate cannot quote both.
-    if text.contains([',', '"', '\r', '\n', ';', '\t']) {
-        return format!("\"{}\"", text.replace('"', "\"\""));
     }
     text
 }
@@ -60,6 +68,12 @@ mod tests {
             row(&["a", "b", "c", "d", "e", "absent.too"], &record),
             "\"x,y\",\"say \"\"hi\"\"\",\"1\n2\",\"[\"\"VS:1\"\",\"\"KS:2\"\"]\",ž,\r\n"
         );
+    }
+
+    #[test]
+    fn a_semicolon_or_a_tab_cannot_start_a_formula_in_a_new_cell() {
+        assert_eq!(line(&["a", "x;=1"]), "a,\"x;=1\"\r\n");
+        assert_eq!(line(&["a", "x\t=1"]), "\"a\",\"x\t=1\"\r\n");
     }
 
     #[test]

@@ -1,18 +1,18 @@
-//! What the Worker and the book ask of a connection's Durable Object.
+//! What the Worker and the ledger ask of a connection's Durable Object.
 
 use serde::{Deserialize, Serialize};
+use shared::api::{ConnectionStatus, ErrorCode, Funds, Page};
 
-use super::ID_PREFIX;
-use super::record::{Connection, ConnectionStatus};
-use super::request::NewConnection;
+use super::{Connection, ID_PREFIX, NewConnection};
+use crate::bank::CallbackParams;
+use crate::bank::statement::{Cursor, Source};
 use crate::config::Config;
-use crate::desk::{Desk, Moment};
-use crate::entity::{Answer, Creation, Entity, Inquiry, Published, answer, published_commands};
-use crate::listing::Page;
+use crate::platform::Platform;
 use crate::problem::Problem;
-use crate::statement::Cursor;
-use crate::trip::Arrival;
-use crate::world::World;
+use crate::store::{
+    Creation, Entity, Handler, Inquiry, JsonResult, RecordHandle, Resource, RuleContext,
+    resource_commands, to_json,
+};
 
 #[derive(Debug, Serialize, Deserialize)]
 pub enum Command {
@@ -20,9 +20,9 @@ pub enum Command {
     Inquire(Inquiry),
     Use { merchant_id: String, task: Task },
     Start { browser: String },
-    Callback(Arrival),
+    Callback(CallbackParams),
 }
-published_commands!(NewConnection);
+resource_commands!(NewConnection);
 
 #[derive(Debug, Serialize, Deserialize)]
 pub enum Task {
@@ -34,14 +34,15 @@ pub enum Task {
     Reconcile,
 }
 
-#[derive(Debug, Serialize)]
-#[cfg_attr(
-    feature = "schema",
-    derive(schemars::JsonSchema),
-    schemars(rename = "Funds")
-)]
-pub struct FundsResource {
-    pub sufficient: bool,
+impl Command {
+    /// What a platform sends to the source's connection when the ledger reads a statement.
+    pub fn read_statement(merchant_id: &str, source: &Source, cursor: &Cursor) -> Self {
+        let (account, cursor) = (source.account_id.clone(), cursor.clone());
+        Self::Use {
+            merchant_id: merchant_id.to_owned(),
+            task: Task::Transactions { account, cursor },
+        }
+    }
 }
 
 impl Entity for Connection {
@@ -50,68 +51,66 @@ impl Entity for Connection {
     const BINDING: &str = "CONNECTIONS";
     const ID_PREFIXES: &[&str] = &[ID_PREFIX];
 
-    fn found_by(command: &Command, at: Moment<'_>) -> Option<Result<Self, Problem>> {
+    fn create_from(command: &Command, at: RuleContext<'_>) -> Option<Result<Self, Problem>> {
         let Command::Create(creation) = command else {
             return None;
         };
-        Some(
-            creation
-                .new
-                .clone()
-                .map(|terms| Self::new(creation, terms, at.now)),
-        )
+        let terms = creation.new.clone();
+        Some(terms.map(|terms| Self::new(creation, terms, at.now)))
     }
+}
 
-    async fn obey<W: World>(desk: &Desk<W, Self>, command: Command, is_new: bool) -> Answer {
+impl<P: Platform> Handler<P> for Connection {
+    async fn handle(handle: &RecordHandle<P, Self>, command: Command, is_new: bool) -> JsonResult {
         match command {
-            Command::Create(creation) => desk.created(&creation.fingerprint, is_new).await,
-            Command::Inquire(inquiry) => desk.inquire(&inquiry),
-            Command::Start { browser } => answer(&desk.start(browser).await?),
-            Command::Callback(arrival) => answer(&desk.callback(arrival).await?),
+            Command::Create(creation) => handle.created(&creation.fingerprint, is_new).await,
+            Command::Inquire(inquiry) => handle.inquire(&inquiry),
+            Command::Start { browser } => to_json(&handle.start(browser).await?),
+            Command::Callback(params) => to_json(&handle.callback(params).await?),
             Command::Use { merchant_id, task } => {
-                desk.owned_by(&merchant_id)?;
-                desk.perform(task).await
+                handle.owned_by(&merchant_id)?;
+                handle.perform(task).await
             }
         }
     }
 
-    async fn wake<W: World>(desk: &Desk<W, Self>) -> Result<(), Problem> {
-        desk.wake().await
+    async fn alarm(handle: &RecordHandle<P, Self>) -> Result<(), Problem> {
+        handle.on_alarm().await
     }
 }
 
-impl<W: World> Desk<W, Connection> {
-    async fn perform(&self, task: Task) -> Answer {
+impl<P: Platform> RecordHandle<P, Connection> {
+    async fn perform(&self, task: Task) -> JsonResult {
         match task {
             // The bank has no call to end a consent, so all that we can do is forget its tokens.
             Task::Revoke => {
                 self.update(|connection, at| connection.end(ConnectionStatus::Revoked, at))?;
                 self.changed().await
             }
-            Task::Accounts => answer(&Page::whole(self.accounts().await?)),
-            Task::Balances { account } => answer(&Page::whole(self.balances(&account).await?)),
+            Task::Accounts => to_json(&Page::whole(self.accounts().await?)),
+            Task::Balances { account } => to_json(&Page::whole(self.balances(&account).await?)),
             Task::Transactions { account, cursor } => {
-                answer(&self.transactions(&account, &cursor).await?)
+                to_json(&self.transactions(&account, &cursor).await?)
             }
-            Task::FundsCheck { body } => answer(&FundsResource {
+            Task::FundsCheck { body } => to_json(&Funds {
                 sufficient: self.has_funds(&body).await?,
             }),
-            Task::Reconcile => answer(&self.reconcile(false).await?.ok_or_else(|| {
+            Task::Reconcile => to_json(&self.reconcile(false).await?.ok_or_else(|| {
                 let detail = "This connection holds none of the merchant's accounts.";
-                Problem::new(409, "no_merchant_account", detail)
+                Problem::new(ErrorCode::NoMerchantAccount, detail)
             })?),
         }
     }
 }
 
-impl Published for Connection {
+impl Resource for Connection {
     type New = NewConnection;
 
     fn fingerprint(&self) -> &str {
         &self.fingerprint
     }
 
-    fn show(&self, config: &Config) -> Answer {
-        answer(&self.resource(config))
+    fn show(&self, config: &Config) -> JsonResult {
+        to_json(&self.resource(config))
     }
 }

@@ -1,18 +1,18 @@
-//! The account holder's trip to the bank.
+//! The account holder's redirect to the bank.
 
-use citfin::Scope;
 use serde::{Deserialize, Serialize};
+use shared::api::ConnectionStatus;
 use shared::{Failure, Locale};
 
-use super::record::{Connection, ConnectionStatus};
-use crate::desk::Desk;
+use super::record::Connection;
+use crate::bank::{self, CallbackParams, back_to, new_state};
+use crate::platform::Platform;
 use crate::problem::Problem;
-use crate::trip::{Arrival, back_to, new_state};
-use crate::world::World;
+use crate::store::RecordHandle;
 
 /// Where a browser goes next.
 #[derive(Debug, Serialize, Deserialize)]
-pub enum Landing {
+pub enum NextPage {
     Redirect(String),
     /// Our own page on how the connection stands.
     Page {
@@ -22,42 +22,35 @@ pub enum Landing {
     },
 }
 
-impl<W: World> Desk<W, Connection> {
-    pub(super) async fn start(&self, browser: String) -> Result<Landing, Problem> {
+impl<P: Platform> RecordHandle<P, Connection> {
+    pub(super) async fn start(&self, browser: String) -> Result<NextPage, Problem> {
         self.merchant().await?.ensure_enabled()?;
-        let state = new_state(&self.record().id, &self.world);
-        let config = self.world.config();
+        let state = new_state(&self.record().id, &self.platform);
+
         self.update(|connection, at| {
-            connection.age(at);
+            connection.apply_deadlines(at);
             if connection.status != ConnectionStatus::Pending {
                 return connection.page(None);
             }
-            connection.trips.depart(&state, browser, at.now);
-            Landing::Redirect(
-                config
-                    .bank
-                    .consent_url(&config.application, &connection.terms.scopes, &state)
-                    .into(),
-            )
+            connection.redirects.push(&state, browser, at.now);
+            let scopes = &connection.terms.scopes;
+            NextPage::Redirect(bank::consent_url(at.config, scopes, &state))
         })
     }
 
-    pub(super) async fn callback(&self, arrival: Arrival) -> Result<Landing, Problem> {
-        let state = arrival.state.clone().unwrap_or_default();
-        match self.update(|connection, at| connection.trips.arrive(&state, at.now))? {
+    pub(super) async fn callback(&self, params: CallbackParams) -> Result<NextPage, Problem> {
+        let state = params.state.clone().unwrap_or_default();
+        match self.update(|connection, at| connection.redirects.take(&state, at.now))? {
             None => return Ok(self.record().page(None)),
-            Some(browser) if !arrival.browser.0.contains(&browser) => {
+            Some(browser) if !params.browser.0.contains(&browser) => {
                 return Ok(self.record().page(Some(Failure::OtherBrowser)));
             }
             Some(_) => {}
         }
-        let failure = match arrival.redeem(&self.world).await {
+        let failure = match params.exchange_code(&self.platform).await {
             Ok(tokens) => {
-                let asked = self.record().terms.scopes.clone();
-                let scopes: Vec<Scope> = asked
-                    .into_iter()
-                    .filter(|scope| tokens.allow(*scope))
-                    .collect();
+                let mut scopes = self.record().terms.scopes.clone();
+                scopes.retain(|scope| tokens.allow(*scope));
                 let grant = self.seal_tokens(tokens)?;
                 self.update(|connection, at| connection.activate(grant, scopes, at))?;
                 None
@@ -65,25 +58,22 @@ impl<W: World> Desk<W, Connection> {
             Err(failure) => self.update(|connection, _| {
                 if connection.status == ConnectionStatus::Pending {
                     connection.last_error = Some(failure);
-                    connection.outbox.touch();
+                    connection.outbox.bump_version();
                 }
                 Some(failure)
             })?,
         };
         self.write_row().await;
         let connection = self.record();
-        let shop = back_to(
-            connection.terms.return_url.as_deref(),
-            "connection_id",
-            &connection.id,
-        );
-        Ok(shop.map_or_else(|| connection.page(failure), Landing::Redirect))
+        let return_url = connection.terms.return_url.as_deref();
+        let shop = back_to(return_url, "connection_id", &connection.id);
+        Ok(shop.map_or_else(|| connection.page(failure), NextPage::Redirect))
     }
 }
 
 impl Connection {
-    const fn page(&self, failure: Option<Failure>) -> Landing {
-        Landing::Page {
+    const fn page(&self, failure: Option<Failure>) -> NextPage {
+        NextPage::Page {
             status: self.status,
             failure,
             locale: self.terms.locale,

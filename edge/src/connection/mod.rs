@@ -6,9 +6,9 @@ mod consent;
 mod record;
 mod request;
 
-pub use self::command::{Command, FundsResource, Task};
-pub use self::consent::Landing;
-pub use self::record::{Connection, ConnectionResource, ConnectionStatus};
-pub use self::request::{AUTHENTICATION_METHODS, NewConnection, read_cursor};
+pub use self::command::{Command, Task};
+pub use self::consent::NextPage;
+pub use self::record::Connection;
+pub use self::request::{NewConnection, read_cursor};
 
 pub const ID_PREFIX: &str = "con_";

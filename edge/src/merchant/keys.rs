@@ -1,15 +1,15 @@
 //! A merchant's two secrets, and their rotation with an overlap.
 
 use serde::{Deserialize, Serialize};
+use shared::api::{Input, ROTATION_OVERLAP, RotateSecret};
+use shared::time::{Millis, SECOND};
+use url::Url;
 
 use super::{ID_PREFIX, Merchant};
-use crate::desk::Moment;
-use crate::input::Input;
-use crate::keyring::Keyring;
+use crate::config::Keyring;
 use crate::problem::Problem;
-use crate::time::{DAY, Millis, SECOND};
-use crate::token::{self, Chance};
-use crate::webhook;
+use crate::store::{Random, RuleContext, token};
+use crate::webhook::{Endpoint, delivery};
 
 /// A key is this, the merchant's token, `_`, and a secret token.
 pub(super) const KEY_PREFIX: &str = "sk_";
@@ -40,11 +40,12 @@ fn rotate<T>(secrets: &mut Vec<Expiring<T>>, value: T, overlap: Millis, now: Mil
     secrets.truncate(MOST_IN_FORCE);
 }
 
-/// Reads the body of a rotation: for how long the old secret still works. A day by default.
+/// Reads the body of a rotation: for how long the old secret still works.
 pub fn overlap(body: &str) -> Result<Millis, Problem> {
     let mut input = Input::json(body)?;
-    let seconds = input.integer("overlap", 0..=30 * DAY / SECOND);
-    input.finish(Some(seconds.map_or(DAY, |seconds| seconds * SECOND)))
+    let seconds = input.read::<RotateSecret>().overlap;
+    input.finish(Some(()))?;
+    Ok(seconds.map_or(ROTATION_OVERLAP, |seconds| seconds * SECOND))
 }
 
 /// The merchant that a key claims to belong to.
@@ -61,36 +62,44 @@ impl Merchant {
         in_force(&self.key_digests, now).any(|known| *known == digest)
     }
 
-    pub fn rotate_key(&mut self, overlap: Millis, now: Millis, chance: &impl Chance) -> String {
-        let key = format!("{}_{}", self.key_prefix(), chance.token());
+    pub fn rotate_key(&mut self, overlap: Millis, now: Millis, random: &impl Random) -> String {
+        let key = format!("{}_{}", self.key_prefix(), random.token());
         rotate(&mut self.key_digests, token::digest(&key), overlap, now);
         key
     }
 
-    pub fn webhook_secrets(&self, at: Moment<'_>) -> Vec<String> {
+    pub fn webhook_secrets(&self, at: RuleContext<'_>) -> Vec<String> {
         let sealed = in_force(&self.webhook_secrets, at.now);
         sealed
             .filter_map(|sealed| at.config.keyring.open(&self.id, sealed))
             .collect()
     }
 
+    pub fn webhook_endpoint(&self, at: RuleContext<'_>) -> Option<Endpoint> {
+        Some(Endpoint {
+            url: Url::parse(self.webhook_url.as_ref()?).ok()?,
+            secrets: self.webhook_secrets(at),
+            allow_private: at.config.allow_private_webhooks,
+        })
+    }
+
     pub fn rotate_webhook_secret(
         &mut self,
         overlap: Millis,
-        at: Moment<'_>,
-        chance: &impl Chance,
+        at: RuleContext<'_>,
+        random: &impl Random,
     ) -> Result<String, Problem> {
-        let secret = webhook::new_secret(chance);
-        let sealed = at.config.keyring.seal(&self.id, &secret, chance)?;
+        let secret = delivery::new_secret(random.bytes());
+        let sealed = at.config.keyring.seal(&self.id, &secret, random)?;
         rotate(&mut self.webhook_secrets, sealed, overlap, at.now);
         Ok(secret)
     }
 
     /// Moves the webhook secrets to the newest encryption key.
-    pub fn reseal(&mut self, keyring: &Keyring, chance: &impl Chance) -> Result<(), Problem> {
+    pub fn reseal(&mut self, keyring: &Keyring, random: &impl Random) -> Result<(), Problem> {
         for secret in &mut self.webhook_secrets {
             if let Some(plain) = keyring.open::<String>(&self.id, &secret.value) {
-                secret.value = keyring.seal(&self.id, &plain, chance)?;
+                secret.value = keyring.seal(&self.id, &plain, random)?;
             }
         }
         Ok(())

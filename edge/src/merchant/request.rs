@@ -1,87 +1,86 @@
-//! The body that adds or changes a merchant.
+//! The rules for adding or changing a merchant.
 
+use shared::api::{AccountParams, ChangeMerchant, Input, MerchantAccount, is_web_url};
 use shared::{Account, BankText, Bic, Currency};
 use url::Url;
 
-use super::{Merchant, MerchantAccount};
+use super::Merchant;
 use crate::config::Config;
-use crate::input::{Input, is_web_url};
 use crate::problem::Problem;
 use crate::webhook::check_endpoint;
 
 impl Merchant {
     /// Takes the fields that are named, and keeps the others.
     pub fn change(&mut self, mut input: Input, config: &Config) -> Result<(), Problem> {
-        let mut changed = self.clone();
-        if input.mentions("name") || self.name.is_empty() {
+        let [names_name, names_accounts, names_origins, names_webhook] =
+            ["name", "accounts", "allowed_origins", "webhook_url"].map(|name| input.mentions(name));
+        let (request, mut changed) = (input.read::<ChangeMerchant>(), self.clone());
+        if names_name || self.name.is_empty() {
             // It is the creditor's name in SEPA and foreign orders.
-            let name = input.parsed("name", |name| {
+            let name = input.parse("name", request.name, |name| {
                 BankText::parse(name, 70).map(|_| name.trim().to_owned())
             });
             changed.name = input.require("name", name).unwrap_or_default();
         }
-        if input.mentions("accounts") || self.accounts.is_empty() {
-            changed.accounts = accounts(&mut input);
+        if names_accounts || self.accounts.is_empty() {
+            let given = request.accounts.filter(|given| !given.is_empty());
+            let given = input.require("accounts", given).unwrap_or_default();
+            changed.accounts = accounts(&mut input, given);
         }
-        if input.mentions("allowed_origins") {
-            changed.allowed_origins = input
-                .strings("allowed_origins", 50, origin)
-                .unwrap_or_default();
+        if names_origins {
+            let given = request.allowed_origins.unwrap_or_default();
+            changed.allowed_origins = given
+                .iter()
+                .filter_map(|it| origin(&mut input, it))
+                .collect();
         }
-        if input.mentions("webhook_url") {
-            let url = input.url("webhook_url");
-            let checked = url
-                .as_ref()
-                .map(|url| check_endpoint(url, config.allow_private_webhooks));
-            if let Some(Err(reason)) = checked {
-                input.refuse("webhook_url", "endpoint_not_allowed", reason);
-            }
-            changed.webhook_url = url.map(String::from);
+        if let Some(Ok(url)) = request.webhook_url.as_deref().map(Url::parse)
+            && let Err(reason) = check_endpoint(&url, config.allow_private_webhooks)
+        {
+            input.refuse("webhook_url", "endpoint_not_allowed", reason);
         }
-        changed.disabled = input.flag("disabled").unwrap_or(self.disabled);
+        if names_webhook {
+            changed.webhook_url = request.webhook_url;
+        }
+        changed.disabled = request.disabled.unwrap_or(self.disabled);
         *self = input.finish(Some(changed))?;
         Ok(())
     }
 }
 
-fn accounts(input: &mut Input) -> Vec<MerchantAccount> {
+fn accounts(input: &mut Input, given: Vec<AccountParams>) -> Vec<MerchantAccount> {
     let mut currencies = Vec::new();
-    let accounts = input.objects("accounts", 50, |item| {
-        let currency = item.parsed("currency", Currency::parse);
+    let read = |(index, item): (usize, AccountParams)| {
+        let path = |name| format!("accounts.{index}.{name}");
+        let currency = input.parse(&path("currency"), item.currency, Currency::parse);
         if currencies.contains(&currency) {
-            item.refuse(
-                "currency",
-                "repeated",
-                "Another account has this currency, or none as well.",
-            );
+            let message = "Another account has this currency, or none as well.";
+            input.refuse(&path("currency"), "repeated", message);
         }
         currencies.push(currency);
-        let bic = item.parsed("bic", Bic::parse);
-        let account = item.parsed("account", |text| Account::parse(text, bic.as_ref()));
-        let account = item.require("account", account)?;
+        let bic = input.parse(&path("bic"), item.bic, Bic::parse);
+        let parse = |text: &str| Account::parse(text, bic.as_ref());
+        let account = input.parse(&path("account"), item.account, parse)?;
         // A Czech bank's BIC is filled in for each payment. Any other is needed for every one.
-        let bic = if account.czech().is_some() {
-            bic
-        } else {
-            item.require("bic", bic)
-        };
+        if account.czech().is_none() {
+            input.require(&path("bic"), bic.as_ref());
+        }
         Some(MerchantAccount {
-            currency: currency.map(|currency| currency.as_str().to_owned()),
-            account: account.as_str().to_owned(),
-            bic: bic.map(|bic| bic.as_str().to_owned()),
+            currency,
+            account,
+            bic,
         })
-    });
-    let accounts = accounts.filter(|_| !currencies.is_empty());
-    input.require("accounts", accounts).unwrap_or_default()
+    };
+    given.into_iter().enumerate().filter_map(read).collect()
 }
 
-fn origin(text: &str) -> Result<String, String> {
+fn origin(input: &mut Input, text: &str) -> Option<String> {
     let is_origin = |url: &Url| is_web_url(url) && url.path() == "/" && url.query().is_none();
-    let url = Url::parse(text)
-        .ok()
-        .filter(|url| is_origin(url) && !text.contains('*'));
-    let origin = url.map(|url| url.origin().ascii_serialization());
-    origin.ok_or_else(|| {
-        "Each must be an origin such as https://shop.example, with no path or wildcard.".into()
-    })
+    let url = Url::parse(text).ok().filter(is_origin);
+    if url.is_none() || text.contains('*') {
+        let message =
+            "Each must be an origin such as https://shop.example, with no path or wildcard.";
+        input.refuse("allowed_origins", "unknown_value", message);
+    }
+    url.map(|url| url.origin().ascii_serialization())
 }

@@ -1,22 +1,29 @@
 //! What the Worker and other records ask of a payment's Durable Object.
 
 use serde::{Deserialize, Serialize};
+use shared::api::ErrorCode;
 use shared::payer::{Submission, View};
 use shared::{Draft, Locale, Status};
 
-use super::consent::Departure;
-use super::record::Payment;
-use super::request::NewPayment;
-use super::{ID_PREFIX, REFUND_PREFIX};
-use crate::book::Arrived;
+use super::{ID_PREFIX, NewPayment, Payment, REFUND_PREFIX, ReceivedFunds, StartParams};
+use crate::bank::{Browser, CallbackParams};
 use crate::config::Config;
-use crate::desk::{Desk, Moment};
-use crate::entity::{Answer, Creation, Entity, Inquiry, Published, answer, published_commands};
+use crate::platform::Platform;
 use crate::problem::Problem;
-use crate::trip::{Arrival, Browser};
-use crate::world::World;
+use crate::store::{
+    Creation, Entity, Handler, Inquiry, JsonResult, RecordHandle, Resource, RuleContext,
+    resource_commands, to_json,
+};
 
-/// An `origin` is that of another site's page, which the merchant must have allowed.
+/// What a payer has typed.
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub struct Form {
+    pub typed: Box<Draft>,
+    pub locale: Option<Locale>,
+    /// That of another site's page, which the merchant must have allowed.
+    pub origin: Option<String>,
+}
+
 #[derive(Debug, Serialize, Deserialize)]
 pub enum Command {
     // From the merchant.
@@ -41,28 +48,20 @@ pub enum Command {
         browser: Browser,
         origin: Option<String>,
     },
-    Details {
-        typed: Box<Draft>,
-        locale: Option<Locale>,
-        origin: Option<String>,
-    },
-    Transfer {
-        typed: Box<Draft>,
-        locale: Option<Locale>,
-        origin: Option<String>,
-    },
+    Details(Form),
+    Transfer(Form),
     QrPayload,
-    Start(Departure),
-    Callback(Arrival),
+    Start(StartParams),
+    Callback(CallbackParams),
     Authorize {
         browser: Browser,
         submission: Box<Submission>,
         locale: Option<Locale>,
     },
-    // From the merchant's book, and from a refund.
+    // From the merchant's ledger, and from a refund.
     Settle {
         merchant_id: String,
-        credit: Box<Arrived>,
+        credit: Box<ReceivedFunds>,
     },
     Reverse {
         credit_id: String,
@@ -72,7 +71,7 @@ pub enum Command {
         status: Status,
     },
 }
-published_commands!(NewPayment);
+resource_commands!(NewPayment);
 
 impl Entity for Payment {
     type Command = Command;
@@ -80,130 +79,115 @@ impl Entity for Payment {
     const BINDING: &str = "PAYMENTS";
     const ID_PREFIXES: &[&str] = &[ID_PREFIX, REFUND_PREFIX];
 
-    fn found_by(command: &Command, at: Moment<'_>) -> Option<Result<Self, Problem>> {
-        let Command::Create(Creation {
-            id,
-            merchant_id,
-            fingerprint,
-            new,
-        }) = command
-        else {
+    fn create_from(command: &Command, at: RuleContext<'_>) -> Option<Result<Self, Problem>> {
+        let Command::Create(creation) = command else {
             return None;
         };
-        Some(
-            new.clone()
-                .map(|new| Self::new(id, merchant_id, fingerprint, new, at)),
-        )
+        Some(creation.new.clone().map(|new| Self::new(creation, new, at)))
     }
+}
 
-    async fn obey<W: World>(desk: &Desk<W, Self>, command: Command, is_new: bool) -> Answer {
+impl<P: Platform> Handler<P> for Payment {
+    async fn handle(handle: &RecordHandle<P, Self>, command: Command, is_new: bool) -> JsonResult {
         match command {
-            Command::Create(creation) => desk.created(&creation.fingerprint, is_new).await,
-            Command::Inquire(inquiry) => desk.inquire(&inquiry),
+            Command::Create(creation) => handle.created(&creation.fingerprint, is_new).await,
+            Command::Inquire(inquiry) => handle.inquire(&inquiry),
             Command::Cancel { merchant_id } => {
-                desk.owned_by(&merchant_id)?;
-                answer(&(desk.cancel().await?, desk.changed().await?))
+                handle.owned_by(&merchant_id)?;
+                to_json(&(handle.cancel().await?, handle.changed().await?))
             }
             Command::Refund {
                 merchant_id,
                 refund_id,
                 body,
             } => {
-                desk.owned_by(&merchant_id)?;
-                answer(&desk.refund(&refund_id, &body).await?)
+                handle.owned_by(&merchant_id)?;
+                to_json(&handle.refund(&refund_id, &body).await?)
             }
             Command::Refunds { merchant_id } => {
-                desk.owned_by(&merchant_id)?;
-                answer(&desk.list_refunds().await?)
+                handle.owned_by(&merchant_id)?;
+                to_json(&handle.list_refunds().await?)
             }
             Command::BankOrder { merchant_id } => {
-                desk.owned_by(&merchant_id)?;
-                answer(&desk.bank_order().await?)
+                handle.owned_by(&merchant_id)?;
+                to_json(&handle.bank_order().await?)
             }
             Command::View { browser, origin } => {
-                let view = desk.record().view(&browser, desk.world.now());
+                let view = handle.record().view(&browser, handle.platform.now());
                 let has_no_form = view.open.is_empty() && !view.may_transfer;
-                let may_collect = has_no_form || desk.allows(origin.as_deref()).await?;
-                answer(&View {
+                let may_collect = has_no_form || handle.allows(origin.as_deref()).await?;
+                to_json(&View {
                     may_collect,
                     ..view
                 })
             }
-            Command::Details {
-                typed,
-                locale,
-                origin,
-            } => {
-                desk.ensure_allowed(origin.as_deref()).await?;
-                answer(&desk.seal_details(&typed, locale)?)
+            Command::Details(form) => {
+                handle.ensure_allowed(form.origin.as_deref()).await?;
+                to_json(&handle.seal_details(&form.typed, form.locale)?)
             }
-            Command::Transfer {
-                typed,
-                locale,
-                origin,
-            } => {
-                desk.ensure_allowed(origin.as_deref()).await?;
-                desk.choose_transfer(&typed, locale).await?;
-                answer(&desk.record().view(&Browser::default(), desk.world.now()))
+            Command::Transfer(form) => {
+                handle.ensure_allowed(form.origin.as_deref()).await?;
+                handle.choose_transfer(&form.typed, form.locale).await?;
+                to_json(
+                    &handle
+                        .record()
+                        .view(&Browser::default(), handle.platform.now()),
+                )
             }
-            Command::QrPayload => answer(&desk.record().qr_payload(desk.world.now())),
-            Command::Start(departure) => answer(&desk.start(departure).await?),
-            Command::Callback(arrival) => answer(&desk.callback(arrival).await?),
+            Command::QrPayload => to_json(&handle.record().qr_payload(handle.platform.now())),
+            Command::Start(params) => to_json(&handle.start(params).await?),
+            Command::Callback(params) => to_json(&handle.callback(params).await?),
             Command::Authorize {
                 browser,
                 submission,
                 locale,
-            } => answer(&desk.authorize(&browser, &submission, locale).await?),
+            } => to_json(&handle.authorize(&browser, &submission, locale).await?),
             Command::Settle {
                 merchant_id,
                 credit,
             } => {
-                desk.owned_by(&merchant_id)?;
-                answer(&desk.settle(*credit).await?)
+                handle.owned_by(&merchant_id)?;
+                to_json(&handle.settle(*credit).await?)
             }
             Command::Reverse { credit_id } => {
-                answer(&desk.update(|payment, at| payment.reverse(&credit_id, at))?)
+                to_json(&handle.update(|payment, at| payment.reverse(&credit_id, at))?)
             }
-            Command::RefundChanged { refund_id, status } => {
-                answer(&desk.update(|payment, at| payment.refund_changed(&refund_id, status, at))?)
-            }
+            Command::RefundChanged { refund_id, status } => to_json(
+                &handle.update(|payment, at| payment.refund_changed(&refund_id, status, at))?,
+            ),
         }
     }
 
-    async fn wake<W: World>(desk: &Desk<W, Self>) -> Result<(), Problem> {
-        desk.wake().await
+    async fn alarm(handle: &RecordHandle<P, Self>) -> Result<(), Problem> {
+        handle.on_alarm().await
     }
 }
 
-impl Published for Payment {
+impl Resource for Payment {
     type New = NewPayment;
 
     fn fingerprint(&self) -> &str {
         &self.fingerprint
     }
 
-    fn show(&self, config: &Config) -> Answer {
-        answer(&self.resource(config))
+    fn show(&self, config: &Config) -> JsonResult {
+        to_json(&self.resource(config))
     }
 }
 
-impl<W: World> Desk<W, Payment> {
+impl<P: Platform> RecordHandle<P, Payment> {
     async fn allows(&self, origin: Option<&str>) -> Result<bool, Problem> {
         let Some(origin) = origin else {
             return Ok(true);
         };
-        Ok(self
-            .merchant()
-            .await?
-            .allowed_origins
-            .iter()
-            .any(|allowed| allowed == origin))
+        let allowed = self.merchant().await?.allowed_origins;
+        Ok(allowed.iter().any(|allowed| allowed == origin))
     }
 
     async fn ensure_allowed(&self, origin: Option<&str>) -> Result<(), Problem> {
         if !self.allows(origin).await? {
             let detail = "This page's origin is not among the merchant's allowed origins.";
-            return Err(Problem::new(403, "origin_not_allowed", detail));
+            return Err(Problem::new(ErrorCode::OriginNotAllowed, detail));
         }
         Ok(())
     }

@@ -1,43 +1,42 @@
-//! The payer's trip to the bank's login, and every return from the bank.
+//! The payer's redirect to the bank's login, and every return from the bank.
 
-use citfin::{OrderStatus, Scope, Tokens};
 use serde::{Deserialize, Serialize};
-use shared::{Debtor, Draft, Failure, Locale, date};
+use shared::api::{ErrorCode, TimelineEvent};
+use shared::{
+    Account, BankAccount, Debtor, Details, Draft, Failure, Locale, OrderStatus, Scope, Tokens, date,
+};
 
 use super::authorize::Outcome;
 use super::page_url;
-use super::record::{Happening, Payment};
-use super::visits::{Choice, Errand, Visit};
-use super::watch::Sighting;
-use crate::desk::Desk;
-use crate::keyring::Sealed;
+use super::polling::PollResult;
+use super::record::Payment;
+use super::session::{AccountChoice, PayerSession, Purpose};
+use crate::bank::{self, CallbackParams, new_state};
+use crate::platform::Platform;
 use crate::problem::Problem;
-use crate::trip::{Arrival, new_state};
-use crate::world::World;
+use crate::store::{RecordHandle, Sealed};
 
 /// A browser at `start`.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Departure {
+pub struct StartParams {
     /// The digest of its cookie.
     pub browser: String,
-    /// What [`Desk::seal_details`] gave.
+    /// What [`RecordHandle::seal_details`] gave.
     pub details: Option<Sealed>,
     pub locale: Option<Locale>,
 }
 
-impl<W: World> Desk<W, Payment> {
+impl<P: Platform> RecordHandle<P, Payment> {
     /// Checks what the payer typed and gives the `start` URL that carries it. Nothing is stored,
     /// so nobody else with the link can change what this payer has reviewed.
     pub fn seal_details(&self, typed: &Draft, locale: Option<Locale>) -> Result<String, Problem> {
-        let (payment, at) = (self.record(), self.moment());
+        let (payment, at) = (self.record(), self.platform.rule_context());
         let mut url = format!("{}/start?", page_url(at.config, &payment.id));
         let mut query = url::form_urlencoded::Serializer::new(String::new());
         query.extend_pairs(locale.map(|locale| ("lang", locale.as_str())));
         if let Some(details) = payment.accept_details(typed, locale, at.now)? {
-            let sealed =
-                at.config
-                    .keyring
-                    .seal(&details_owner(&payment.id), &details, &self.world)?;
+            let owner = details_owner(&payment.id);
+            let sealed = at.config.keyring.seal(&owner, &details, &self.platform)?;
             query.append_pair("details", &sealed.0);
         }
         url.push_str(&query.finish());
@@ -46,14 +45,14 @@ impl<W: World> Desk<W, Payment> {
 
     /// Gives the bank's consent page, or the hosted page if there is something to collect first or
     /// nothing that the bank would take.
-    pub async fn start(&self, departure: Departure) -> Result<String, Problem> {
-        let config = self.world.config();
+    pub async fn start(&self, params: StartParams) -> Result<String, Problem> {
+        let config = self.platform.config();
         let id = self.record().id.clone();
-        let open = |sealed| config.keyring.open::<Draft>(&details_owner(&id), sealed);
-        let details = departure.details.as_ref().and_then(open);
+        let open = |sealed| config.keyring.open::<Details>(&details_owner(&id), sealed);
+        let details = params.details.as_ref().and_then(open);
         let is_ready = |payment: &Payment| {
             let is_complete = payment.open_fields().is_empty() || details.is_some();
-            let now = self.world.now();
+            let now = self.platform.now();
             payment.outcome_unknown
                 || (payment.is_payable(now) && is_complete && !payment.is_overdue(now))
         };
@@ -62,90 +61,86 @@ impl<W: World> Desk<W, Payment> {
         }
         // Asked again, since the payment may have ended during that look-up.
         if !is_ready(&self.record()) {
-            let lang = departure
+            let lang = params
                 .locale
                 .map(|locale| format!("?lang={}", locale.as_str()));
             return Ok(page_url(config, &id) + &lang.unwrap_or_default());
         }
-        let state = new_state(&id, &self.world);
+        let state = new_state(&id, &self.platform);
         self.update(|payment, at| {
-            payment.payer_locale = departure.locale.or(payment.payer_locale);
-            // This runs without the turn, so it must not push out a consent that is in use.
-            if details.is_some() && payment.has_room_for_visit() {
-                payment.add_visit(
-                    &departure.browser,
-                    Visit::new(details.clone(), None, Vec::new()),
-                    at.now,
-                );
+            payment.payer_locale = params.locale.or(payment.payer_locale);
+            // This runs without the lock, so it must not push out a consent that is in use.
+            if details.is_some() && payment.has_room_for_session() {
+                let session = PayerSession::new(details.clone(), None, Vec::new());
+                payment.add_session(&params.browser, session, at.now);
             }
-            let (browser, details) = (departure.browser, details.map(Box::new));
-            payment
-                .visits
-                .trips
-                .depart(&state, Errand::Consent { browser, details }, at.now);
+            let (browser, details) = (params.browser, details.map(Box::new));
+            let purpose = Purpose::Consent { browser, details };
+            payment.sessions.redirects.push(&state, purpose, at.now);
         })?;
-        Ok(config
-            .bank
-            .consent_url(&config.application, &self.scopes(), &state)
-            .into())
+        Ok(bank::consent_url(config, &self.scopes(), &state))
     }
 
     /// Gives the page that the browser goes to next.
-    pub async fn callback(&self, arrival: Arrival) -> Result<String, Problem> {
-        let page = page_url(self.world.config(), &self.record().id);
-        let errand = match &arrival.state {
-            Some(state) => self.update(|payment, at| payment.visits.trips.arrive(state, at.now))?,
+    pub async fn callback(&self, params: CallbackParams) -> Result<String, Problem> {
+        let page = page_url(self.platform.config(), &self.record().id);
+        let purpose = match &params.state {
+            Some(state) => {
+                self.update(|payment, at| payment.sessions.redirects.take(state, at.now))?
+            }
             None => None,
         };
-        match errand {
-            Some(Errand::Consent { browser, .. }) if !arrival.browser.0.contains(&browser) => {
+        match purpose {
+            Some(Purpose::Consent { browser, .. }) if !params.browser.0.contains(&browser) => {
                 Ok(format!("{page}?notice={}", Failure::OtherBrowser.as_str()))
             }
-            Some(Errand::Consent { browser, details }) => {
+            Some(Purpose::Consent { browser, details }) => {
                 let signing_page = self
-                    .consented(&browser, details.map(|boxed| *boxed), arrival)
+                    .back_from_consent(&browser, details.map(|boxed| *boxed), params)
                     .await?;
                 Ok(signing_page.unwrap_or(page))
             }
-            Some(Errand::Signing) => self.back_from_signing(&arrival, true).await.map(|()| page),
+            Some(Purpose::Signing) => self.back_from_signing(&params, true).await.map(|()| page),
             None => {
-                let is_payer = self
-                    .record()
-                    .visits
-                    .consenting(&arrival.browser, self.world.now())
-                    .is_some();
-                let is_bare_return = is_payer && arrival.code.is_none();
-                self.back_from_signing(&arrival, is_bare_return)
-                    .await
-                    .map(|()| page)
+                let (browser, now) = (&params.browser, self.platform.now());
+                let is_payer = self.record().sessions.consenting(browser, now).is_some();
+                let is_bare_return = is_payer && params.code.is_none();
+                self.back_from_signing(&params, is_bare_return).await?;
+                Ok(page)
             }
         }
     }
 
-    async fn back_from_signing(&self, arrival: &Arrival, from_payer: bool) -> Result<(), Problem> {
-        let _turn = self.own_turn().await?;
-        if self.check().await? == Sighting::Status(OrderStatus::WaitingForSignature) && from_payer {
-            let failure = if arrival.error.is_some() {
+    async fn back_from_signing(
+        &self,
+        params: &CallbackParams,
+        from_payer: bool,
+    ) -> Result<(), Problem> {
+        let lock = self.lock_and_recover().await?;
+        if self.poll_status(&lock).await? == PollResult::Status(OrderStatus::WaitingForSignature)
+            && from_payer
+        {
+            let failure = if params.error.is_some() {
                 Failure::SigningDeclined
             } else {
                 Failure::NotSigned
             };
             self.update(|payment, at| {
                 payment.attempt_failed(failure.into(), at);
-                payment.watch_closely(at);
+                payment.poll_soon(at);
             })?;
         }
         Ok(())
     }
 
     /// With exactly one account it goes straight on, and gives the signing page.
-    async fn consented(
+    async fn back_from_consent(
         &self,
         browser: &str,
-        details: Option<Draft>,
-        arrival: Arrival,
+        details: Option<Details>,
+        params: CallbackParams,
     ) -> Result<Option<String>, Problem> {
-        let (tokens, accounts) = match self.redeem(arrival).await {
+        let (tokens, accounts) = match self.obtain_consent(params).await {
             Ok(redeemed) => redeemed,
             Err(failure) => {
                 self.update(|payment, at| payment.attempt_failed(failure.into(), at))?;
@@ -156,52 +151,55 @@ impl<W: World> Desk<W, Payment> {
             [only] => Some(only.clone()),
             _ => None,
         };
-        let visit = Visit::new(details, Some(self.seal_tokens(tokens)?), accounts);
-        // Adding a visit may push out another, so it waits for the flow that may be using that one.
-        let _turn = self.own_turn().await?;
-        // The payment may have been signed or ended since the payer set out.
+        let session = PayerSession::new(details, Some(self.seal_tokens(tokens)?), accounts);
+        // Adding a session may push out another, so it waits for the flow that may be using that one.
+        let lock = self.lock_and_recover().await?;
+        // The payment may have been signed or ended since the payer left for the bank.
         if !self.record().awaits_payer() {
             return Ok(None);
         }
-        let is_as_reviewed = self.record().would_order(visit.details.as_ref());
+        let is_as_reviewed = self.record().would_order(session.details.as_ref());
         let number = self.update(|payment, at| {
             if payment.status.is_unsigned() {
                 payment.last_error = None;
             }
-            payment.note(Happening::ConsentGiven, None, at);
-            payment.add_visit(browser, visit, at.now)
+            payment.add_to_timeline(TimelineEvent::ConsentGiven, None, at);
+            payment.add_session(browser, session, at.now)
         })?;
         if let Some(account) = only.filter(|_| is_as_reviewed) {
-            if let Outcome::Sign(url) = self.offer(number, account).await? {
+            if let Outcome::Sign(url) = self.start_authorization(&lock, number, account).await? {
                 return Ok(Some(url));
             }
         } else {
-            self.check().await?;
-            self.regain_sight(number).await?;
+            self.poll_status(&lock).await?;
+            self.rebind_consent(&lock, number).await?;
         }
-        self.update(|payment, at| payment.forget_visits(at.now))?;
+        self.update(|payment, at| payment.prune_sessions(at.now))?;
         Ok(None)
     }
 
     /// Exchanges the code, and lists the accounts if it may. With none listed, the payer types one.
-    async fn redeem(&self, arrival: Arrival) -> Result<(Tokens, Vec<Choice>), Failure> {
-        let tokens = arrival.redeem(&self.world).await?;
+    async fn obtain_consent(
+        &self,
+        params: CallbackParams,
+    ) -> Result<(Tokens, Vec<AccountChoice>), Failure> {
+        let tokens = params.exchange_code(&self.platform).await?;
         if !tokens.allow(Scope::Pisp) {
             return Err(Failure::ConsentRequired);
         }
         let may_list = tokens.allow(Scope::Aisp) && self.scopes().contains(&Scope::Aisp);
         let listed = if may_list {
-            self.world.bank().accounts(&tokens.access).await.ok()
+            bank::accounts(&self.platform, &tokens.access).await
         } else {
             None
         };
-        let choices = choices(listed, self.record().terms.debtor.as_deref())?;
+        let choices = choices(listed, self.record().terms.debtor.as_ref())?;
         Ok((tokens, choices))
     }
 
     /// AISP only serves to list the accounts, and only if the operator is licensed for it.
     fn scopes(&self) -> Vec<Scope> {
-        let licensed = &self.world.config().scopes;
+        let licensed = &self.platform.config().scopes;
         [Scope::Aisp, Scope::Pisp]
             .into_iter()
             .filter(|scope| licensed.contains(scope))
@@ -210,19 +208,19 @@ impl<W: World> Desk<W, Payment> {
 }
 
 impl Payment {
-    fn add_visit(&mut self, browser: &str, visit: Visit, now: i64) -> u32 {
-        let needed = self.order.as_ref().map(|order| order.visit);
-        self.visits.add(browser, visit, needed, now)
+    fn add_session(&mut self, browser: &str, session: PayerSession, now: i64) -> u32 {
+        let needed = self.order.as_ref().map(|order| order.session);
+        self.sessions.add(browser, session, needed, now)
     }
 
-    fn has_room_for_visit(&self) -> bool {
-        self.visits
-            .has_room(self.order.as_ref().map(|order| order.visit))
+    fn has_room_for_session(&self) -> bool {
+        self.sessions
+            .has_room(self.order.as_ref().map(|order| order.session))
     }
 
     /// Whether an order would say what this payer typed. While they were at the bank, another tab
     /// or anyone with the link may have made one with other details, which they have yet to see.
-    fn would_order(&self, typed: Option<&Draft>) -> bool {
+    fn would_order(&self, typed: Option<&Details>) -> bool {
         typed
             .zip(self.agreed.as_ref())
             .is_none_or(|(typed, agreed)| typed == agreed)
@@ -234,7 +232,7 @@ impl Payment {
         typed: &Draft,
         locale: Option<Locale>,
         now: i64,
-    ) -> Result<Option<Draft>, Problem> {
+    ) -> Result<Option<Details>, Problem> {
         if *typed == Draft::default() && self.open_fields().is_empty() {
             return Ok(None);
         }
@@ -248,8 +246,7 @@ impl Payment {
             None => Ok(Some(whole)),
             Some(agreed) if *agreed == whole => Ok(None),
             Some(_) => Err(Problem::new(
-                409,
-                "order_exists",
+                ErrorCode::OrderExists,
                 "An order exists, so its details cannot change.",
             )),
         }
@@ -258,21 +255,22 @@ impl Payment {
 
 /// The accounts on offer, out of those that the bank listed if it did. A refund has `only` one.
 fn choices(
-    listed: Option<Vec<citfin::Account>>,
-    only: Option<&str>,
-) -> Result<Vec<Choice>, Failure> {
+    listed: Option<Vec<BankAccount>>,
+    only: Option<&Account>,
+) -> Result<Vec<AccountChoice>, Failure> {
+    let only = only.map(Account::as_str);
     let Some(listed) = listed else {
         let known = only.and_then(|number| Debtor::parse(number).ok());
-        return Ok(known.map(Choice::from).into_iter().collect());
+        return Ok(known.map(AccountChoice::from).into_iter().collect());
     };
-    let choice = |account: citfin::Account| {
-        Some(Choice {
+    let choice = |account: BankAccount| {
+        Some(AccountChoice {
             debtor: account.debtor()?,
             id: account.id,
             name: account.name.or(account.product),
         })
     };
-    let mut choices: Vec<Choice> = listed.into_iter().filter_map(choice).collect();
+    let mut choices: Vec<AccountChoice> = listed.into_iter().filter_map(choice).collect();
     choices.retain(|choice| only.is_none_or(|number| choice.debtor.number == number));
     match only {
         _ if !choices.is_empty() => Ok(choices),

@@ -1,23 +1,21 @@
 //! A payment as it is stored. Every released shape of this must open for good: add fields with a
 //! default, raise the format, and keep the old fixture.
 
-use citfin::OrderId;
 use serde::{Deserialize, Serialize};
-use shared::{Debtor, Draft, Failure, Field, Locale, Status, named};
+use shared::api::TimelineEvent;
+use shared::time::Millis;
+use shared::{Date, Debtor, Details, Locale, OrderId, Status};
 
 use super::refund::Refunds;
 use super::request::NewPayment;
+use super::session::PayerSessions;
 use super::settlement::Settlement;
 use super::terms::Terms;
-use super::visits::Visits;
+use crate::bank::{Grants, LastError};
 use crate::config::Config;
-use crate::desk::{Moment, Record, record_fields};
-use crate::grant::Grants;
-use crate::keyring::Sealed;
-use crate::listing::{Collection, Row};
-use crate::outbox::Outbox;
 use crate::problem::Problem;
-use crate::time::Millis;
+use crate::store::{Collection, Creation, Record, Row, RuleContext, Sealed, record_fields};
+use crate::webhook::Outbox;
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Payment {
@@ -32,7 +30,7 @@ pub struct Payment {
     pub(super) expires_at: Millis,
     pub(super) status: Status,
     /// Set with the first order, and unchanged from then on.
-    pub(super) agreed: Option<Draft>,
+    pub(super) agreed: Option<Details>,
     /// The one order that may be offered for signing.
     pub(super) order: Option<Order>,
     /// Since when a create call has been out with no answer stored.
@@ -49,8 +47,9 @@ pub struct Payment {
     /// The credit that settled it.
     pub(super) settlement: Option<Settlement>,
     pub(super) refunds: Refunds,
-    pub(super) visits: Visits,
-    pub(super) timeline: Vec<Entry>,
+    #[serde(rename = "visits")]
+    pub(super) sessions: PayerSessions,
+    pub(super) timeline: Vec<TimelineEntry>,
     pub(super) outbox: Outbox,
 }
 
@@ -60,81 +59,38 @@ pub(super) struct Order {
     pub id: OrderId,
     /// Absent once the payer's data is erased.
     pub debtor: Option<Debtor>,
-    /// An ISO date.
-    pub execution_date: String,
+    pub execution_date: Date,
     pub date_moved: bool,
-    /// The visit whose consent lets us see and delete it.
-    pub visit: u32,
+    /// The session whose consent lets us see and delete it.
+    #[serde(rename = "visit")]
+    pub session: u32,
     /// Whether we ever asked to delete it, and so whether its end may be our doing.
     pub delete_sent: bool,
     /// The bank's last word on it, as our status.
     pub stage: Status,
-    /// When something last happened. Checks thin out from here.
+    /// When something last happened. The pauses between status checks grow from here.
     pub active_at: Millis,
     pub check_at: Millis,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(super) struct LastError {
-    pub failure: Failure,
-    pub field: Option<Field>,
-    pub bank_code: Option<String>,
-}
-
-impl From<Failure> for LastError {
-    fn from(failure: Failure) -> Self {
-        Self {
-            failure,
-            field: None,
-            bank_code: None,
-        }
-    }
-}
-
-named! {
-    /// A line of the timeline.
-    pub enum Happening {
-        Created = "created",
-        ConsentGiven = "consent_given",
-        OrderCreated = "order_created",
-        OrderUnconfirmed = "order_unconfirmed",
-        OrderDeleted = "order_deleted",
-        DateMoved = "date_moved",
-        SigningStarted = "signing_started",
-        AttemptFailed = "attempt_failed",
-        CancelRequested = "cancel_requested",
-        StatusChanged = "status_changed",
-        UnknownBankStatus = "unknown_bank_status",
-        OutcomeUnknown = "outcome_unknown",
-        OutcomeKnown = "outcome_known",
-        TransferChosen = "transfer_chosen",
-        Reversed = "reversed",
-        RefundRequested = "refund_requested",
-        RefundChanged = "refund_changed",
-        PayerDataErased = "payer_data_erased",
-    }
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(super) struct Entry {
+pub(super) struct TimelineEntry {
     pub at: Millis,
-    pub what: Happening,
+    pub what: TimelineEvent,
     pub detail: Option<String>,
 }
 
 impl Payment {
-    pub fn new(
-        id: &str,
-        merchant_id: &str,
-        fingerprint: &str,
+    pub(super) fn new(
+        creation: &Creation<NewPayment>,
         new: NewPayment,
-        at: Moment<'_>,
+        at: RuleContext<'_>,
     ) -> Self {
         let mut payment = Self {
-            id: id.to_owned(),
-            merchant_id: merchant_id.to_owned(),
+            id: creation.id.clone(),
+            merchant_id: creation.merchant_id.clone(),
             merchant_name: new.merchant_name,
-            fingerprint: fingerprint.to_owned(),
+            fingerprint: creation.fingerprint.clone(),
             terms: new.terms,
             created_at: at.now,
             updated_at: at.now,
@@ -153,11 +109,11 @@ impl Payment {
             transfer_chosen: false,
             settlement: None,
             refunds: Refunds::default(),
-            visits: Visits::default(),
+            sessions: PayerSessions::default(),
             timeline: Vec::new(),
             outbox: Outbox::default(),
         };
-        payment.note(Happening::Created, None, at);
+        payment.add_to_timeline(TimelineEvent::Created, None, at);
         payment
     }
 
@@ -177,14 +133,8 @@ impl Record for Payment {
 
     fn row(&self, config: &Config) -> Result<Row, Problem> {
         let reference = self.terms.reference.as_deref();
-        let row = Row::of(
-            self,
-            self.collection(),
-            self.created_at,
-            self.status.as_str(),
-            reference,
-            config,
-        )?;
+        let (collection, status) = (self.collection(), self.status.as_str());
+        let row = Row::of(self, collection, self.created_at, status, reference, config)?;
         Ok(Row {
             candidate: self.candidate(),
             ..row
@@ -192,18 +142,18 @@ impl Record for Payment {
     }
 
     fn due_at(&self, config: &Config) -> Option<Millis> {
-        self.next_duty_at(config)
+        self.next_due_at(config)
     }
 }
 
 impl Grants for Payment {
     fn grant(&self, number: u32) -> Option<&Sealed> {
-        self.visits.get(number)?.grant.as_ref()
+        self.sessions.get(number)?.grant.as_ref()
     }
 
     fn set_grant(&mut self, number: u32, grant: Option<Sealed>) {
-        if let Some(visit) = self.visits.get_mut(number) {
-            visit.grant = grant;
+        if let Some(session) = self.sessions.get_mut(number) {
+            session.grant = grant;
         }
     }
 }

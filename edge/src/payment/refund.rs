@@ -4,18 +4,18 @@
 use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
-use shared::{Currency, Field, Status};
+use shared::api::{ErrorCode, Input, Page, TimelineEvent};
+use shared::time::{MINUTE, Millis};
+use shared::{Amount, Currency, Status};
 
 use super::command::Command;
-use super::record::{Happening, Payment};
+use super::record::Payment;
 use super::request::NewPayment;
-use crate::desk::{Desk, Moment};
-use crate::entity::{Created, Creation, Inquiry, Topic, key_reused};
-use crate::input::Input;
-use crate::listing::Page;
+use crate::platform::Platform;
 use crate::problem::Problem;
-use crate::time::{MINUTE, Millis};
-use crate::world::World;
+use crate::store::{
+    Created, Creation, Inquiry, RecordHandle, RuleContext, Topic, fingerprint, key_reused,
+};
 
 const MOST_REFUNDS: usize = 40;
 
@@ -31,10 +31,11 @@ pub(super) struct Refunds {
 struct Reservation {
     id: String,
     fingerprint: String,
-    amount: String,
+    amount: Amount,
     status: Status,
     /// Until the refund's own Durable Object has it.
-    unmade: Option<Box<NewPayment>>,
+    #[serde(rename = "unmade")]
+    pending: Option<Box<NewPayment>>,
 }
 
 impl Refunds {
@@ -42,7 +43,7 @@ impl Refunds {
         self.due_at
     }
 
-    pub const fn tell_soon(&mut self, now: Millis) {
+    pub const fn schedule_sync(&mut self, now: Millis) {
         self.due_at = Some(now);
     }
 
@@ -50,41 +51,36 @@ impl Refunds {
         self.reserved.iter_mut().find(|each| each.id == id)
     }
 
+    /// The fingerprint and the request of a refund that has yet to be made.
+    fn pending(&self, id: &str) -> Option<(String, Box<NewPayment>)> {
+        let reservation = self.reserved.iter().find(|each| each.id == id)?;
+        Some((
+            reservation.fingerprint.clone(),
+            reservation.pending.clone()?,
+        ))
+    }
+
     fn sum(&self, counts: impl Fn(Status) -> bool) -> Decimal {
         let counted = self.reserved.iter().filter(|each| counts(each.status));
-        counted
-            .filter_map(|each| Decimal::from_str_exact(&each.amount).ok())
-            .sum()
+        counted.map(|each| each.amount.decimal()).sum()
     }
 }
 
 impl Payment {
     /// What the payer paid: the credit's own sum where the merchant assigned one by hand.
     pub(super) fn paid(&self) -> Option<(Decimal, Currency)> {
-        let details = self.details();
-        let (amount, currency) = match &self.settlement {
-            Some(settlement) => (
-                settlement.credit.amount.as_str(),
-                settlement.credit.currency.as_str(),
-            ),
-            None if self.status == Status::Executed => {
-                (details.get(Field::Amount), details.get(Field::Currency))
-            }
+        let money = match &self.settlement {
+            Some(settlement) => settlement.credit.money.clone(),
+            None if self.status == Status::Executed => self.details().money()?,
             None => return None,
         };
-        let paid = (
-            Decimal::from_str_exact(amount).ok()?,
-            Currency::parse(currency).ok()?,
-        );
-        Some(paid).filter(|_| self.terms.refund_of.is_none())
+        Some((money.amount, money.currency.payable()?)).filter(|_| self.terms.refund_of.is_none())
     }
 
     pub(super) fn refunded(&self) -> Option<Decimal> {
         let (paid, _) = self.paid()?;
-        Some(in_scale_of(
-            paid,
-            self.refunds.sum(|status| status == Status::Executed),
-        ))
+        let executed = self.refunds.sum(|status| status == Status::Executed);
+        Some(in_scale_of(paid, executed))
     }
 
     /// A refund holds its amount until the bank can no longer carry it out.
@@ -102,8 +98,8 @@ impl Payment {
     }
 
     /// Tells whether the reservation is new.
-    fn reserve(&mut self, id: &str, input: Input, at: Moment<'_>) -> Result<bool, Problem> {
-        let fingerprint = input.fingerprint();
+    fn reserve(&mut self, id: &str, input: Input, at: RuleContext<'_>) -> Result<bool, Problem> {
+        let fingerprint = fingerprint(&input);
         if let Some(known) = self.refunds.find(id) {
             return if known.fingerprint == fingerprint {
                 Ok(false)
@@ -113,29 +109,29 @@ impl Payment {
         }
         if self.refunds.reserved.len() >= MOST_REFUNDS {
             let detail = format!("A payment can have at most {MOST_REFUNDS} refunds.");
-            return Err(Problem::new(409, "too_many_refunds", detail));
+            return Err(Problem::new(ErrorCode::TooManyRefunds, detail));
         }
-        let refund = self.read_refund(input, at.now)?;
+        let (refund, amount) = self.read_refund(input, at.now)?;
         self.refunds.reserved.push(Reservation {
             id: id.to_owned(),
             fingerprint,
-            amount: refund.terms.details.get(Field::Amount).to_owned(),
+            amount,
             status: Status::Open,
-            unmade: Some(Box::new(refund)),
+            pending: Some(Box::new(refund)),
         });
         self.refunds.due_at = Some(at.now + MINUTE);
-        self.note(Happening::RefundRequested, Some(id), at);
+        self.add_to_timeline(TimelineEvent::RefundRequested, Some(id), at);
         Ok(true)
     }
 
-    pub(super) fn refund_changed(&mut self, id: &str, status: Status, at: Moment<'_>) {
+    pub(super) fn refund_changed(&mut self, id: &str, status: Status, at: RuleContext<'_>) {
         if let Some(reservation) = self
             .refunds
             .find(id)
             .filter(|each| each.status.can_become(status))
         {
             reservation.status = status;
-            self.note(Happening::RefundChanged, Some(id), at);
+            self.add_to_timeline(TimelineEvent::RefundChanged, Some(id), at);
         }
     }
 }
@@ -145,7 +141,7 @@ fn in_scale_of(paid: Decimal, mut sum: Decimal) -> Decimal {
     sum
 }
 
-impl<W: World> Desk<W, Payment> {
+impl<P: Platform> RecordHandle<P, Payment> {
     pub(super) async fn refund(&self, id: &str, body: &str) -> Result<Created, Problem> {
         let input = Input::json(body)?;
         let is_new = self.update(|payment, at| payment.reserve(id, input, at))??;
@@ -157,17 +153,9 @@ impl<W: World> Desk<W, Payment> {
     }
 
     pub(super) async fn list_refunds(&self) -> Result<Page<Box<RawValue>>, Problem> {
-        let ids: Vec<String> = self
-            .record()
-            .refunds
-            .reserved
-            .iter()
-            .rev()
-            .map(|each| each.id.clone())
-            .collect();
-        let mut refunds = Vec::new();
-        for id in ids {
-            refunds.push(self.make_refund(&id).await?);
+        let (reserved, mut refunds) = (self.record().refunds.reserved.clone(), Vec::new());
+        for reservation in reserved.iter().rev() {
+            refunds.push(self.make_refund(&reservation.id).await?);
         }
         Ok(Page::whole(refunds))
     }
@@ -175,24 +163,13 @@ impl<W: World> Desk<W, Payment> {
     /// Makes a reserved refund if that is still to do, and shows it.
     async fn make_refund(&self, id: &str) -> Result<Box<RawValue>, Problem> {
         let merchant_id = self.record().merchant_id.clone();
-        let reservation = self
-            .record()
-            .refunds
-            .reserved
-            .iter()
-            .find(|each| each.id == id)
-            .cloned();
-        let Some(Reservation {
-            fingerprint,
-            unmade: Some(new),
-            ..
-        }) = reservation
-        else {
+        let pending = self.record().refunds.pending(id);
+        let Some((fingerprint, new)) = pending else {
             let inquiry = Inquiry {
                 merchant_id,
                 topic: Topic::Show,
             };
-            return self.world.ask::<Payment, _>(id, inquiry.into()).await;
+            return self.platform.ask::<Payment, _>(id, inquiry.into()).await;
         };
         let creation = Creation {
             id: id.to_owned(),
@@ -200,27 +177,23 @@ impl<W: World> Desk<W, Payment> {
             fingerprint,
             new: Box::new(Ok(*new)),
         };
-        let created: Created = self.world.ask::<Payment, _>(id, creation.into()).await?;
+        let created: Created = self.platform.ask::<Payment, _>(id, creation.into()).await?;
         self.update(|payment, _| {
             let refunds = &mut payment.refunds;
             refunds
                 .find(id)
-                .map(|reservation| reservation.unmade.take());
-            if refunds.reserved.iter().all(|each| each.unmade.is_none()) {
+                .map(|reservation| reservation.pending.take());
+            if refunds.reserved.iter().all(|each| each.pending.is_none()) {
                 refunds.due_at = None;
             }
         })?;
         Ok(created.resource)
     }
 
-    /// Finishes what a payment and its refunds owe each other. What fails is tried again later.
-    pub(super) async fn exchange_refund_news(&self) -> Result<(), Problem> {
-        if self
-            .record()
-            .refunds
-            .due_at
-            .is_none_or(|due| due > self.world.now())
-        {
+    /// Makes a payment's reserved refunds, or reports a refund's status. A failure is tried again.
+    pub(super) async fn sync_refunds(&self) -> Result<(), Problem> {
+        let due_at = self.record().refunds.due_at;
+        if due_at.is_none_or(|due| due > self.platform.now()) {
             return Ok(());
         }
         self.update(|payment, at| payment.refunds.due_at = Some(at.now + MINUTE))?;
@@ -235,7 +208,7 @@ impl<W: World> Desk<W, Payment> {
 
     async fn report_to(&self, parent: &str) -> Result<(), Problem> {
         let (refund_id, status) = (self.record().id.clone(), self.record().status);
-        self.world
+        self.platform
             .ask::<Payment, ()>(parent, Command::RefundChanged { refund_id, status })
             .await?;
         self.update(|refund, _| {

@@ -1,114 +1,95 @@
-//! The body of `POST /v1/payments/{id}/refunds`, and the payment that follows from it.
+//! The rules for the body of `POST /v1/payments/{id}/refunds`.
 
 use rust_decimal::Decimal;
+use shared::api::{CreateRefund, ErrorCode, Input, REFUND_LIFETIME, RefundCreditorParams, Sender};
+use shared::time::Millis;
 use shared::{
-    Account, Currency, CzechBank, Draft, Field, Kind, Locale, Review, Source, Status, date,
+    Account, Amount, Bic, Currency, CzechBank, Draft, Field, Kind, Locale, Source, Status, Symbol,
+    Validation, date,
 };
 
 use super::record::Payment;
-use super::request::{NewPayment, lifetime, metadata};
+use super::request::{NewPayment, lifetime};
 use super::terms::Terms;
-use crate::book::Party;
-use crate::input::Input;
-use crate::problem::{Problem, field_problem};
-use crate::time::{DAY, Millis};
+use crate::problem::Problem;
 
 impl Payment {
-    pub(super) fn read_refund(&self, mut input: Input, now: Millis) -> Result<NewPayment, Problem> {
+    /// Gives the payment that makes the refund, and the amount to reserve for it.
+    pub(super) fn read_refund(
+        &self,
+        mut input: Input,
+        now: Millis,
+    ) -> Result<(NewPayment, Amount), Problem> {
         let (Some((_, currency)), Some(left)) = (self.paid(), self.refundable()) else {
-            return Err(Problem::new(
-                409,
-                "not_refundable",
-                "Only an executed or settled payment can be refunded.",
-            ));
+            let detail = "Only an executed or settled payment can be refunded.";
+            return Err(Problem::new(ErrorCode::NotRefundable, detail));
         };
-        let details = self.details();
-        let mut draft = self.refund_creditor(&mut input, currency);
-        draft.set(
-            Field::Amount,
-            &input.digits("amount").unwrap_or_else(|| left.to_string()),
-        );
+        let request: CreateRefund = input.read();
+        let (details, locale) = (self.details(), self.terms.locale);
+        let amount = request.amount.unwrap_or_else(|| left.to_string());
+        let symbol = details.variable_symbol.as_ref().map_or("", Symbol::as_str);
+        let default_message = locale.pick("Vrácení platby", "Vrátenie platby", "Refund");
+        let message = request.message.as_deref().unwrap_or(default_message);
+        let creditor = request.creditor.unwrap_or_default();
+        let mut draft = self.refund_creditor(&mut input, creditor, currency);
+        draft.set(Field::Amount, &amount);
         draft.set(Field::Currency, currency.as_str());
-        draft.set(Field::VariableSymbol, details.get(Field::VariableSymbol));
-        let default_message = self
-            .terms
-            .locale
-            .pick("Vrácení platby", "Vrátenie platby", "Refund");
-        draft.set(
-            Field::Message,
-            input
-                .string("message")
-                .as_deref()
-                .unwrap_or(default_message),
-        );
+        draft.set(Field::VariableSymbol, symbol);
+        draft.set(Field::Message, message);
 
-        let asked = Decimal::from_str_exact(draft.get(Field::Amount)).unwrap_or_default();
+        let asked = Decimal::from_str_exact(&amount).unwrap_or_default();
         if left.is_zero() || asked > left {
             let message = format!("At most {left} {} is left to refund.", currency.as_str());
             input.refuse("amount", "exceeds_refundable", &message);
         }
-        let review = Review::of(&draft, Source::Record, date::in_prague(now));
-        for error in review.errors {
-            input.report(field_problem(error, Locale::En));
+        let validation = Validation::of(&draft, Source::Record, date::in_prague(now));
+        for error in validation.errors {
+            input.report(error.problem(Locale::En));
         }
-        let paid_to = self
-            .settlement
-            .as_ref()
-            .map(|settlement| settlement.credit.account.as_str());
+        let credit = self.settlement.as_ref().map(|settled| &settled.credit);
+        let amount = validation.details.amount;
+        let asked_locale = input.parse("locale", request.locale, Locale::parse);
+
         let refund = NewPayment {
             merchant_name: self.merchant_name.clone(),
             terms: Terms {
-                details: review.clean,
-                reference: input
-                    .text("reference", 255)
-                    .or_else(|| self.terms.reference.clone()),
-                return_url: input.url("return_url").map(String::from),
-                locale: input.locale().unwrap_or(self.terms.locale),
-                metadata: metadata(&mut input).unwrap_or_default(),
+                details: validation.details,
+                reference: request.reference.or_else(|| self.terms.reference.clone()),
+                return_url: request.return_url,
+                locale: asked_locale.unwrap_or(locale),
+                metadata: request.metadata.unwrap_or_default(),
                 refund_of: Some(self.id.clone()),
-                debtor: Some(paid_to.unwrap_or(details.get(Field::Account)).to_owned()),
+                debtor: credit.map(|it| it.account.clone()).or(details.account),
                 ..Terms::default()
             },
-            lifetime: lifetime(&mut input, "expires_in").unwrap_or(7 * DAY),
+            lifetime: lifetime(request.expires_in, REFUND_LIFETIME),
         };
-        input.finish(Some(refund))
+        Ok(input.finish(Some(refund).zip(amount))?)
     }
 
     /// The account that paid. The merchant supplies only what the bank did not tell us.
-    fn refund_creditor(&self, input: &mut Input, currency: Currency) -> Draft {
-        let payer = self.payer();
-        let bic = input.string(Field::Bic.as_str()).or(payer.bic);
-        let parse = |text: &str| {
-            Account::parse(
-                text,
-                bic.as_deref()
-                    .and_then(|bic| shared::Bic::parse(bic).ok())
-                    .as_ref(),
-            )
-        };
-        let given = input.parsed(Field::Account.as_str(), parse);
+    fn refund_creditor(
+        &self,
+        input: &mut Input,
+        request: RefundCreditorParams,
+        currency: Currency,
+    ) -> Draft {
+        let (payer, path) = (self.payer(), Field::Account.as_str());
+        let (name, bic) = (request.name.or(payer.name), request.bic.or(payer.bic));
+        let bank = bic.as_deref().and_then(|bic| Bic::parse(bic).ok());
+        let parse = |text: &str| Account::parse(text, bank.as_ref());
+        let given = input.parse(path, request.account, parse);
         let known = payer.account.as_deref().map(parse);
         if given.is_some() && known.is_some() && known.clone().and_then(Result::ok) != given {
-            input.refuse(
-                Field::Account.as_str(),
-                "fixed",
-                "A refund goes back to the account that paid.",
-            );
+            let message = "A refund goes back to the account that paid.";
+            input.refuse(path, "fixed", message);
         }
-        let account = payer
-            .account
-            .or_else(|| given.map(|given| given.as_str().to_owned()))
-            .unwrap_or_default();
+        let given = given.as_ref().map(Account::as_str);
+        let account = payer.account.as_deref().or(given).unwrap_or_default();
 
         let mut draft = Draft::default();
-        draft.set(Field::Account, &account);
-        draft.set(
-            Field::Name,
-            &input
-                .string(Field::Name.as_str())
-                .or(payer.name)
-                .unwrap_or_default(),
-        );
+        draft.set(Field::Account, account);
+        draft.set(Field::Name, name.as_deref().unwrap_or_default());
         draft.set(Field::Bic, bic.as_deref().unwrap_or_default());
         // An account with no IBAN tells neither its kind nor its bank by the usual rules.
         if matches!(known, Some(Err(_))) {
@@ -126,12 +107,9 @@ impl Payment {
     }
 
     /// The statement names the payer best. Before it is read, or if it does not, the order does.
-    fn payer(&self) -> Party {
-        let mut payer = self
-            .settlement
-            .as_ref()
-            .map(|settlement| settlement.credit.debtor.clone())
-            .unwrap_or_default();
+    fn payer(&self) -> Sender {
+        let credit = self.settlement.as_ref().map(|settled| &settled.credit);
+        let mut payer = credit.map(|it| it.debtor.clone()).unwrap_or_default();
         let signed = self
             .order
             .as_ref()

@@ -1,18 +1,15 @@
-//! The body of `POST /v1/payments`.
+//! The rules for the body of `POST /v1/payments`.
 
 use serde::{Deserialize, Serialize};
-use serde_json::{Map, Value};
-use shared::{Cause, Currency, Date, Draft, Field, Kind, Locale, Review, Source};
+use shared::api::{Collect, CreatePayment, Input, PAYMENT_LIFETIME, TRANSFER_LIFETIME};
+use shared::time::{Millis, SECOND};
+use shared::{
+    Bic, Cause, Currency, Date, Details, Draft, Field, Kind, Locale, Source, Symbol, Validation,
+};
 
-use super::terms::{Collect, Terms, open_fields};
-use crate::input::Input;
+use super::terms::{Terms, open_fields};
 use crate::merchant::Merchant;
-use crate::problem::{Problem, field_problem};
-use crate::time::{DAY, MINUTE, Millis, SECOND};
-
-const METADATA_KEYS: usize = 50;
-const METADATA_BYTES: usize = 8192;
-const METADATA_DEPTH: usize = 5;
+use crate::problem::Problem;
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct NewPayment {
@@ -23,57 +20,53 @@ pub struct NewPayment {
 
 impl NewPayment {
     pub fn read(mut input: Input, merchant: &Merchant, today: Date) -> Result<Self, Problem> {
-        let collect = input
-            .names("collect", Collect::from_name, Collect::NAMES)
-            .unwrap_or_default();
-        let given = given_details(&mut input);
+        let request: CreatePayment = input.read();
+        let given = request.draft();
+        let collect = request.collect.unwrap_or_default();
+        let collect = input.names("collect", collect, Collect::NAMES);
+        let locale = input.parse("locale", request.locale, Locale::parse);
+
         let open = open_fields(&collect, &given);
-        let details = checked_details(&mut input, given, &open, merchant, today);
-        let transfer_lifetime = lifetime(&mut input, "transfer_expires_in").unwrap_or(3 * DAY);
+        let transfer_lifetime = lifetime(request.transfer_expires_in, TRANSFER_LIFETIME);
         let payment = Self {
             merchant_name: merchant.name.clone(),
             terms: Terms {
-                details,
+                details: checked_details(&mut input, given, &open, merchant, today),
                 open,
                 collect,
-                reference: input.text("reference", 255),
-                return_url: input.url("return_url").map(String::from),
-                locale: input.locale().unwrap_or_default(),
-                metadata: metadata(&mut input).unwrap_or_default(),
-                transfer_lifetime: input
-                    .flag("transfer")
-                    .unwrap_or(true)
-                    .then_some(transfer_lifetime),
+                reference: request.reference,
+                return_url: request.return_url,
+                locale: locale.unwrap_or_default(),
+                metadata: request.metadata.unwrap_or_default(),
+                transfer_lifetime: (request.transfer != Some(false)).then_some(transfer_lifetime),
                 ..Terms::default()
             },
-            lifetime: lifetime(&mut input, "expires_in").unwrap_or(30 * MINUTE),
+            lifetime: lifetime(request.expires_in, PAYMENT_LIFETIME),
         };
-        input.finish(Some(payment))
+        Ok(input.finish(Some(payment))?)
     }
 
     /// Whether its money could not be recognised on a statement, and a variable symbol would fit.
     pub fn lacks_symbol(&self, merchant: &Merchant, today: Date) -> bool {
         let Terms { details, open, .. } = &self.terms;
-        let is_taken = |field| details.given(field).is_some() || open.contains(&field);
+        let mut trial = details.draft();
+        let is_taken = |field| trial.given(field).is_some() || open.contains(&field);
         if is_taken(Field::VariableSymbol) || is_taken(Field::EndToEndId) {
             return false;
         }
         // A foreign order carries the symbol in its message, which is only worth it on our own statement.
-        let is_own = merchant.holds(details.get(Field::Account));
-        if details.get(Field::Kind) == Kind::Foreign.as_str() && !is_own {
+        let is_own = details.account.iter().any(|own| merchant.holds(own));
+        if details.kind == Some(Kind::Foreign) && !is_own {
             return false;
         }
-        let mut trial = details.clone();
         trial.set(Field::VariableSymbol, &variable_symbol(0));
-        let errors = Review::of(&trial, Source::Program, today).errors;
+        let errors = Validation::of(&trial, Source::Program, today).errors;
         errors.iter().all(|error| error.field != Field::Message)
     }
 
     /// `serial` must never have been used before.
-    pub fn give_symbol(&mut self, serial: u64) {
-        self.terms
-            .details
-            .set(Field::VariableSymbol, &variable_symbol(serial));
+    pub fn assign_variable_symbol(&mut self, serial: u64) {
+        self.terms.details.variable_symbol = Symbol::parse(&variable_symbol(serial)).ok();
     }
 }
 
@@ -86,24 +79,8 @@ fn variable_symbol(serial: u64) -> String {
     )
 }
 
-pub(super) fn lifetime(input: &mut Input, path: &str) -> Option<Millis> {
-    Some(input.integer(path, 10..=30 * DAY / SECOND)? * SECOND)
-}
-
-fn given_details(input: &mut Input) -> Draft {
-    let mut given = Draft::default();
-    for &field in Field::ALL
-        .iter()
-        .filter(|field| **field != Field::DebtorAccount)
-    {
-        let text = if field == Field::Amount || Field::SYMBOLS.contains(&field) {
-            input.digits(field.as_str())
-        } else {
-            input.string(field.as_str())
-        };
-        given.set(field, &text.unwrap_or_default());
-    }
-    given
+pub(super) fn lifetime(seconds: Option<i64>, default: Millis) -> Millis {
+    seconds.map_or(default, |seconds| seconds * SECOND)
 }
 
 /// Fills in the defaults and checks all but what the payer has yet to supply.
@@ -113,37 +90,34 @@ fn checked_details(
     open: &[Field],
     merchant: &Merchant,
     today: Date,
-) -> Draft {
+) -> Details {
     let is_open = |field| open.contains(&field);
     if is_open(Field::Amount) && !is_open(Field::Currency) && draft.given(Field::Currency).is_none()
     {
         let of_kind = Kind::from_name(draft.get(Field::Kind)).and_then(Kind::currency);
-        let of_merchant = merchant
-            .accounts
-            .first()
-            .and_then(|account| account.currency.as_deref());
-        let currency = of_kind.map(Currency::as_str).or(of_merchant);
-        draft.set(Field::Currency, currency.unwrap_or(Currency::CZK.as_str()));
+        let of_merchant = merchant.accounts.first().and_then(|first| first.currency);
+        let currency = of_kind.or(of_merchant).unwrap_or(Currency::CZK);
+        draft.set(Field::Currency, currency.as_str());
     }
     let to_merchant = !is_open(Field::Account) && draft.given(Field::Account).is_none();
     if to_merchant {
         pay_the_merchant(input, &mut draft, merchant);
     }
-    let mut review = Review::of(&draft, Source::Program, today);
-    for error in review.errors {
+    let mut validation = Validation::of(&draft, Source::Program, today);
+    for error in validation.errors {
         let awaits_payer = is_open(error.field) && draft.given(error.field).is_none();
         // Without a currency there is no account to choose, which is no fault of its own.
         let follows =
             to_merchant && error.field == Field::Account && error.cause == Cause::Required;
         if !awaits_payer && !follows {
-            input.report(field_problem(error, Locale::En));
+            input.report(error.problem(Locale::En));
         }
     }
     // What follows from a suggestion must not outlive it.
     for &field in open.iter().filter(|field| draft.given(**field).is_none()) {
-        review.clean.set(field, "");
+        validation.details.clear(field);
     }
-    review.clean
+    validation.details
 }
 
 fn pay_the_merchant(input: &mut Input, draft: &mut Draft, merchant: &Merchant) {
@@ -154,40 +128,11 @@ fn pay_the_merchant(input: &mut Input, draft: &mut Draft, merchant: &Merchant) {
         let message = "The merchant has no account for this currency. Give `creditor.account`.";
         return input.refuse("currency", "no_merchant_account", message);
     };
-    draft.set(Field::Account, &account.account);
-    let bic = account.bic.as_deref().unwrap_or_default();
+    draft.set(Field::Account, account.account.as_str());
+    let bic = account.bic.as_ref().map_or("", Bic::as_str);
     for (field, default) in [(Field::Name, merchant.name.as_str()), (Field::Bic, bic)] {
         if draft.given(field).is_none() {
             draft.set(field, default);
         }
-    }
-}
-
-pub(super) fn metadata(input: &mut Input) -> Option<Map<String, Value>> {
-    let value = input.take("metadata")?;
-    let (bytes, levels) = (value.to_string().len(), depth(&value));
-    let Value::Object(metadata) = value else {
-        return input.wrong_type("metadata", "an object");
-    };
-    if metadata.len() > METADATA_KEYS || bytes > METADATA_BYTES {
-        let message =
-            format!("Use at most {METADATA_KEYS} keys and {METADATA_BYTES} bytes of JSON.");
-        input.refuse("metadata", "too_long", &message);
-    } else if levels > METADATA_DEPTH {
-        input.refuse(
-            "metadata",
-            "too_deep",
-            &format!("Nest at most {METADATA_DEPTH} levels deep."),
-        );
-    }
-    Some(metadata)
-}
-
-/// The parser refuses more than 128 levels, which bounds this recursion.
-fn depth(value: &Value) -> usize {
-    match value {
-        Value::Array(items) => 1 + items.iter().map(depth).max().unwrap_or(0),
-        Value::Object(fields) => 1 + fields.values().map(depth).max().unwrap_or(0),
-        _ => 0,
     }
 }

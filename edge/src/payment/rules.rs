@@ -1,23 +1,23 @@
 //! Every way in which a payment's status and order change. No I/O.
 
-use citfin::{OrderId, OrderStatus};
-use shared::{Date, Debtor, Draft, Failure, Field, Status, date};
+use shared::api::{Sender, TimelineEvent};
+use shared::time::Millis;
+use shared::{Date, Debtor, Details, Failure, Field, OrderId, OrderStatus, Status, date};
 
-use super::record::{Entry, Happening, LastError, Order, Payment};
-use crate::book::Party;
-use crate::desk::Moment;
-use crate::time::Millis;
+use super::record::{Order, Payment, TimelineEntry};
+use crate::bank::{LastError, status_code};
+use crate::store::RuleContext;
 
 const KEPT_ENTRIES: usize = 100;
 
 /// What the bank has just accepted.
 pub(super) struct Placed {
     pub id: OrderId,
-    pub details: Draft,
+    pub details: Details,
     pub debtor: Debtor,
     pub execution_date: Date,
     pub date_moved: bool,
-    pub visit: u32,
+    pub session: u32,
 }
 
 impl Payment {
@@ -37,8 +37,8 @@ impl Payment {
 
     /// Whether the shop's date has passed with no order made, so that none can be.
     pub(super) fn is_overdue(&self, now: Millis) -> bool {
-        let day = date::parse(self.terms.details.get(Field::ExecutionDate));
-        self.status == Status::Open && day.is_ok_and(|day| day < date::in_prague(now))
+        let day = self.terms.details.execution_date;
+        self.status == Status::Open && day.is_some_and(|day| day < date::in_prague(now))
     }
 
     /// The order that the bank may yet act on. Once the money has come another way, that is only
@@ -56,7 +56,7 @@ impl Payment {
     }
 
     /// Stored before the create call, so that a crash cannot hide it. Gives the instruction id.
-    pub(super) fn begin_creating(&mut self, at: Moment<'_>) -> String {
+    pub(super) fn begin_creating(&mut self, at: RuleContext<'_>) -> String {
         self.creating_since = Some(at.now);
         self.creations = self.creations.saturating_add(1);
         let token = self.id.rsplit('_').next().unwrap_or_default();
@@ -65,27 +65,27 @@ impl Payment {
         format!("PBB{}N{}", part.to_ascii_uppercase(), self.creations)
     }
 
-    pub(super) fn order_placed(&mut self, placed: Placed, at: Moment<'_>) {
-        let execution_date = date::iso(placed.execution_date);
+    pub(super) fn order_placed(&mut self, placed: Placed, at: RuleContext<'_>) {
         self.creating_since = None;
         self.last_error = None;
         self.agreed.get_or_insert(placed.details);
-        self.note(Happening::OrderCreated, Some(&placed.id.0), at);
+        self.add_to_timeline(TimelineEvent::OrderCreated, Some(&placed.id.0), at);
         if placed.date_moved {
-            self.note(Happening::DateMoved, Some(&execution_date), at);
+            let day = date::iso(placed.execution_date);
+            self.add_to_timeline(TimelineEvent::DateMoved, Some(&day), at);
         }
         self.order = Some(Order {
             id: placed.id,
             debtor: Some(placed.debtor),
-            execution_date,
+            execution_date: placed.execution_date,
             date_moved: placed.date_moved,
-            visit: placed.visit,
+            session: placed.session,
             delete_sent: false,
             stage: Status::Authorizing,
             active_at: at.now,
             check_at: at.now,
         });
-        self.watch_closely(at);
+        self.poll_soon(at);
         self.advance(Status::Authorizing, at);
     }
 
@@ -95,33 +95,37 @@ impl Payment {
     }
 
     /// A create call has no answer and never will. The bank may hold an order that we cannot name.
-    pub(super) fn order_unconfirmed(&mut self, at: Moment<'_>) {
+    pub(super) fn order_unconfirmed(&mut self, at: RuleContext<'_>) {
         if self.creating_since.take().is_some() {
             self.orphan_orders = self.orphan_orders.saturating_add(1);
-            self.note(Happening::OrderUnconfirmed, None, at);
+            self.add_to_timeline(TimelineEvent::OrderUnconfirmed, None, at);
             self.attempt_failed(Failure::OrderUnconfirmed.into(), at);
         }
     }
 
-    /// The visit's consent has just reached the order, and an older one may have ended unnoticed.
-    pub(super) fn signing_started(&mut self, visit: u32, at: Moment<'_>) {
+    /// The session's consent has just reached the order, and an older one may have ended unnoticed.
+    pub(super) fn signing_started(&mut self, session: u32, at: RuleContext<'_>) {
         if let Some(order) = &mut self.order {
-            order.visit = visit;
+            order.session = session;
         }
         self.last_error = None;
-        self.note(Happening::SigningStarted, None, at);
-        self.watch_closely(at);
+        self.add_to_timeline(TimelineEvent::SigningStarted, None, at);
+        self.poll_soon(at);
     }
 
-    pub(super) fn attempt_failed(&mut self, error: LastError, at: Moment<'_>) {
+    pub(super) fn attempt_failed(&mut self, error: LastError, at: RuleContext<'_>) {
         if self.status.is_unsigned() && self.last_error.as_ref() != Some(&error) {
-            self.note(Happening::AttemptFailed, Some(error.failure.as_str()), at);
+            self.add_to_timeline(
+                TimelineEvent::AttemptFailed,
+                Some(error.failure.as_str()),
+                at,
+            );
             self.last_error = Some(error);
         }
     }
 
     /// The only rule that can call a payment executed.
-    pub(super) fn bank_reported(&mut self, reported: &OrderStatus, at: Moment<'_>) {
+    pub(super) fn bank_reported(&mut self, reported: &OrderStatus, at: RuleContext<'_>) {
         let Some(order) = &mut self.order else { return };
         if *reported == OrderStatus::Cancelled && order.delete_sent && order.stage.is_unsigned() {
             return self.order_deleted(at);
@@ -134,18 +138,18 @@ impl Payment {
         }
         match (reported.meaning(), reported) {
             (Some(next), _) if self.status.can_become(next) => self.advance(next, at),
-            (Some(_), _) => self.outcome_known(at),
+            (Some(_), _) => self.mark_outcome_known(at),
             (None, OrderStatus::Other(code)) => self.unknown_status(code, at),
             (None, _) => {}
         }
     }
 
-    fn unknown_status(&mut self, code: &str, at: Moment<'_>) {
-        let is_noted = |entry: &Entry| {
-            entry.what == Happening::UnknownBankStatus && entry.detail.as_deref() == Some(code)
+    fn unknown_status(&mut self, code: &str, at: RuleContext<'_>) {
+        let is_noted = |entry: &TimelineEntry| {
+            entry.what == TimelineEvent::UnknownBankStatus && entry.detail.as_deref() == Some(code)
         };
         if !self.timeline.iter().any(is_noted) {
-            self.note(Happening::UnknownBankStatus, Some(code), at);
+            self.add_to_timeline(TimelineEvent::UnknownBankStatus, Some(code), at);
         }
     }
 
@@ -156,24 +160,24 @@ impl Payment {
     }
 
     /// The bank has confirmed that the order can no longer be signed.
-    pub(super) fn order_deleted(&mut self, at: Moment<'_>) {
+    pub(super) fn order_deleted(&mut self, at: RuleContext<'_>) {
         if let Some(order) = self.order.take() {
-            self.note(Happening::OrderDeleted, Some(&order.id.0), at);
+            self.add_to_timeline(TimelineEvent::OrderDeleted, Some(&order.id.0), at);
             self.close_if_due(at);
-            self.outcome_known(at);
+            self.mark_outcome_known(at);
         }
     }
 
-    pub(super) fn request_cancel(&mut self, at: Moment<'_>) {
+    pub(super) fn request_cancel(&mut self, at: RuleContext<'_>) {
         if self.is_payable(at.now) {
             self.cancel_requested = true;
-            self.note(Happening::CancelRequested, None, at);
-            self.watch_closely(at);
+            self.add_to_timeline(TimelineEvent::CancelRequested, None, at);
+            self.poll_soon(at);
         }
     }
 
     /// Ends the payment, but never while an order of ours could still be signed.
-    pub(super) fn close_if_due(&mut self, at: Moment<'_>) {
+    pub(super) fn close_if_due(&mut self, at: RuleContext<'_>) {
         if self.order.is_none()
             && self.creating_since.is_none()
             && let Some(end) = self.closing(at.now)
@@ -183,23 +187,23 @@ impl Payment {
     }
 
     /// The bank no longer shows us the order. We say so, and never guess.
-    pub(super) fn lost_sight(&mut self, at: Moment<'_>) {
+    pub(super) fn mark_outcome_unknown(&mut self, at: RuleContext<'_>) {
         if !self.outcome_unknown && !self.status.is_final() {
             self.outcome_unknown = true;
-            self.note(Happening::OutcomeUnknown, None, at);
-            self.announce(Happening::OutcomeUnknown.as_str(), at);
+            self.add_to_timeline(TimelineEvent::OutcomeUnknown, None, at);
+            self.emit(TimelineEvent::OutcomeUnknown.as_str(), at);
         }
     }
 
-    fn outcome_known(&mut self, at: Moment<'_>) {
+    fn mark_outcome_known(&mut self, at: RuleContext<'_>) {
         if std::mem::take(&mut self.outcome_unknown) {
-            self.note(Happening::OutcomeKnown, None, at);
-            self.announce(Happening::OutcomeKnown.as_str(), at);
+            self.add_to_timeline(TimelineEvent::OutcomeKnown, None, at);
+            self.emit(TimelineEvent::OutcomeKnown.as_str(), at);
         }
     }
 
     /// The one place where the status changes, and so where its event is made.
-    pub(super) fn advance(&mut self, next: Status, at: Moment<'_>) {
+    pub(super) fn advance(&mut self, next: Status, at: RuleContext<'_>) {
         if !self.status.can_become(next) {
             return;
         }
@@ -208,7 +212,7 @@ impl Payment {
         match next {
             Status::Failed => {
                 self.last_error = Some(LastError {
-                    bank_code: Some("RJCT".into()),
+                    bank_code: Some(status_code(&OrderStatus::Rejected).into()),
                     ..Failure::Rejected.into()
                 });
             }
@@ -216,61 +220,68 @@ impl Payment {
             _ => {}
         }
         self.cancel_requested &= next.is_unsigned();
-        self.watch_closely(at);
+        self.poll_soon(at);
         if self.terms.refund_of.is_some() {
-            self.refunds.tell_soon(at.now);
+            self.refunds.schedule_sync(at.now);
         }
-        self.forget_visits(at.now);
-        self.note(Happening::StatusChanged, Some(next.as_str()), at);
-        self.announce(next.as_str(), at);
+        self.prune_sessions(at.now);
+        self.add_to_timeline(TimelineEvent::StatusChanged, Some(next.as_str()), at);
+        self.emit(next.as_str(), at);
     }
 
     /// Erases the payer's account and all that they typed but the sum.
-    pub(super) fn erase_payer_data(&mut self, at: Moment<'_>) {
+    pub(super) fn erase_payer_data(&mut self, at: RuleContext<'_>) {
         if let Some(order) = &mut self.order {
             order.debtor = None;
         }
         if let Some(agreed) = &mut self.agreed {
             let kept = [Field::Kind, Field::Amount, Field::Currency];
             for field in self.terms.open.iter().filter(|field| !kept.contains(field)) {
-                agreed.set(*field, "");
+                agreed.clear(*field);
             }
         }
         if let Some(settlement) = &mut self.settlement {
-            settlement.credit.debtor = Party::default();
+            settlement.credit.debtor = Sender::default();
         }
         if self.terms.refund_of.is_some() {
             // A refund's creditor is the payer.
             for details in self.agreed.iter_mut().chain([&mut self.terms.details]) {
-                for field in [Field::Account, Field::Name, Field::Bic] {
-                    details.set(field, "");
-                }
+                (details.account, details.name, details.bic) = (None, None, None);
             }
         }
         self.outbox.erase_bodies();
         self.erased_at = Some(at.now);
-        self.note(Happening::PayerDataErased, None, at);
+        self.add_to_timeline(TimelineEvent::PayerDataErased, None, at);
     }
 
     /// Adds to the timeline, which makes a new version. Repeated attempts give way first.
-    pub(super) fn note(&mut self, what: Happening, detail: Option<&str>, at: Moment<'_>) {
-        let is_routine =
-            |entry: &Entry| !matches!(entry.what, Happening::Created | Happening::StatusChanged);
+    pub(super) fn add_to_timeline(
+        &mut self,
+        what: TimelineEvent,
+        detail: Option<&str>,
+        at: RuleContext<'_>,
+    ) {
+        let is_routine = |entry: &TimelineEntry| {
+            !matches!(
+                entry.what,
+                TimelineEvent::Created | TimelineEvent::StatusChanged
+            )
+        };
         if self.timeline.len() >= KEPT_ENTRIES
             && let Some(oldest) = self.timeline.iter().position(is_routine)
         {
             self.timeline.remove(oldest);
         }
-        self.timeline.push(Entry {
+        self.timeline.push(TimelineEntry {
             at: at.now,
             what,
             detail: detail.map(str::to_owned),
         });
         self.updated_at = at.now;
-        self.outbox.touch();
+        self.outbox.bump_version();
     }
 
-    pub(super) fn announce(&mut self, what: &str, at: Moment<'_>) {
+    pub(super) fn emit(&mut self, what: &str, at: RuleContext<'_>) {
         let resource = self.resource(at.config);
         // A shop that marks an order paid on `payment.executed` must not do so on its refund.
         let subject = if self.terms.refund_of.is_some() {
@@ -279,6 +290,6 @@ impl Payment {
             "payment"
         };
         self.outbox
-            .announce(&self.id, &format!("{subject}.{what}"), &resource, at.now);
+            .emit(&self.id, &format!("{subject}.{what}"), &resource, at.now);
     }
 }

@@ -1,39 +1,52 @@
-//! Money seen on the merchant's account. The book finds the payment; the payment has the last word.
+//! Money seen on the merchant's account. The ledger finds the payment, which may refuse the credit.
 
 use serde::{Deserialize, Serialize};
-use shared::{Field, Status, date};
+use shared::api::{Sender, TimelineEvent};
+use shared::{Account, Money, Status, date};
 
-use super::record::{Happening, Payment};
-use crate::book::{Arrived, Candidate, payment_key};
-use crate::desk::{Desk, Moment};
+use super::match_key;
+use super::record::Payment;
+use crate::platform::Platform;
 use crate::problem::Problem;
-use crate::world::World;
+use crate::store::{Candidate, RecordHandle, RuleContext};
+
+/// Money that has arrived, as a payment remembers it.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct ReceivedFunds {
+    /// The credit's id.
+    pub id: String,
+    /// The merchant's account.
+    pub account: Account,
+    #[serde(flatten)]
+    pub money: Money,
+    pub debtor: Sender,
+}
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) struct Settlement {
-    pub credit: Arrived,
+    pub credit: ReceivedFunds,
     pub late: bool,
     pub reversed: bool,
 }
 
-impl<W: World> Desk<W, Payment> {
+impl<P: Platform> RecordHandle<P, Payment> {
     /// Tells whether this credit is the one that settles the payment. Asking twice is harmless.
-    pub(super) async fn settle(&self, credit: Arrived) -> Result<bool, Problem> {
+    pub(super) async fn settle(&self, credit: ReceivedFunds) -> Result<bool, Problem> {
         if !self.update(|payment, at| payment.credited(credit, at))? {
             return Ok(false);
         }
-        // The book reads this row for the next credit.
+        // The ledger reads this row for the next credit.
         self.write_row().await;
         if self.record().has_unsigned_order() {
             // If this fails or is cut short, the alarm deletes the order.
-            let desk = self.clone();
-            self.world.spawn(async move {
+            let handle = self.clone();
+            self.platform.spawn(async move {
                 let withdrawn = async {
-                    let _turn = desk.own_turn().await?;
-                    desk.follow_up().await
+                    let lock = handle.lock_and_recover().await?;
+                    handle.follow_up(&lock).await
                 };
-                desk.logged("withdraw", withdrawn.await);
-                desk.dispatch();
+                handle.logged("withdraw", withdrawn.await);
+                handle.dispatch();
             });
         }
         Ok(true)
@@ -41,7 +54,7 @@ impl<W: World> Desk<W, Payment> {
 }
 
 impl Payment {
-    fn credited(&mut self, credit: Arrived, at: Moment<'_>) -> bool {
+    fn credited(&mut self, credit: ReceivedFunds, at: RuleContext<'_>) -> bool {
         let late = match &self.settlement {
             Some(known) if known.credit.id == credit.id => return true,
             Some(known) if known.reversed => known.late,
@@ -59,8 +72,12 @@ impl Payment {
         });
         if self.status == Status::Settled {
             // Paid anew after a reversal.
-            self.note(Happening::StatusChanged, Some(Status::Settled.as_str()), at);
-            self.announce(Status::Settled.as_str(), at);
+            self.add_to_timeline(
+                TimelineEvent::StatusChanged,
+                Some(Status::Settled.as_str()),
+                at,
+            );
+            self.emit(Status::Settled.as_str(), at);
         } else {
             self.advance(Status::Settled, at);
         }
@@ -68,13 +85,13 @@ impl Payment {
     }
 
     /// The status stays, since none moves backwards.
-    pub(super) fn reverse(&mut self, credit_id: &str, at: Moment<'_>) {
+    pub(super) fn reverse(&mut self, credit_id: &str, at: RuleContext<'_>) {
         if let Some(settlement) = &mut self.settlement
             && settlement.credit.id == credit_id
             && !std::mem::replace(&mut settlement.reversed, true)
         {
-            self.note(Happening::Reversed, Some(credit_id), at);
-            self.announce(Happening::Reversed.as_str(), at);
+            self.add_to_timeline(TimelineEvent::Reversed, Some(credit_id), at);
+            self.emit(TimelineEvent::Reversed.as_str(), at);
         }
     }
 
@@ -84,7 +101,7 @@ impl Payment {
             .is_some_and(|settlement| settlement.reversed)
     }
 
-    /// What the book needs to know of this payment, once its details are fixed.
+    /// What the ledger needs to know of this payment, once its details are fixed.
     pub(super) fn candidate(&self) -> Option<Candidate> {
         if !self.open_fields().is_empty() || self.terms.refund_of.is_some() {
             return None;
@@ -92,11 +109,10 @@ impl Payment {
         let details = self.details();
         Some(Candidate {
             id: self.id.clone(),
-            key: payment_key(&details)?,
-            amount: details.get(Field::Amount).to_owned(),
-            currency: details.get(Field::Currency).to_owned(),
-            specific_symbol: details.given(Field::SpecificSymbol).map(str::to_owned),
-            created_on: date::iso(date::in_prague(self.created_at)),
+            key: match_key::of_payment(&details)?,
+            money: details.money()?,
+            specific_symbol: details.specific_symbol,
+            created_on: date::in_prague(self.created_at),
             is_awaited: self.transfer_chosen
                 || matches!(self.status, Status::Authorized | Status::Executed),
             is_settled: self.status == Status::Settled && !self.is_reversed(),

@@ -1,57 +1,66 @@
 //! What a payer who has consented sends to `authorize`: an account, and perhaps details. No I/O.
 
+use shared::api::ErrorCode;
 use shared::payer::Submission;
+use shared::time::Millis;
 use shared::{Cause, Debtor, Failure, Field, FieldError, Locale};
 
 use super::record::Payment;
-use super::visits::{Choice, Visit};
-use crate::grant::Grants;
+use super::session::{AccountChoice, PayerSession};
+use crate::bank::{Browser, Grants};
 use crate::problem::Problem;
-use crate::time::Millis;
-use crate::trip::Browser;
 
 impl Payment {
-    /// Takes what the browser sent, and gives its visit and the account that it means.
+    /// Takes what the browser sent, and gives its session and the account that it means.
     pub(super) fn submit(
         &mut self,
         browser: &Browser,
         submission: &Submission,
         locale: Option<Locale>,
         now: Millis,
-    ) -> Result<(u32, Choice), Problem> {
+    ) -> Result<(u32, AccountChoice), Problem> {
         let language = locale.unwrap_or(self.terms.locale);
-        let Some(visit) = self.visits.consenting(browser, now) else {
+        let Some(session) = self.sessions.consenting(browser, now) else {
             return Err(if self.is_payable(now) {
                 let failure = Failure::ConsentRequired;
-                Problem::new(403, failure.as_str(), failure.message(language))
+                Problem {
+                    status: 403,
+                    ..Problem::new(ErrorCode::Failure(failure), failure.message(language))
+                }
             } else {
-                Problem::new(409, "not_payable", "There is nothing left to pay.")
+                Problem::new(ErrorCode::NotPayable, "There is nothing left to pay.")
             });
         };
-        let account = visit
+        let account = session
             .account(submission.account.as_deref())
             .map_err(|cause| {
                 let field = Field::DebtorAccount;
                 Problem::invalid_details(&[FieldError { field, cause }], language)
             })?;
-        let number = visit.number;
+        let number = session.number;
         if let Some(typed) = &submission.details
             && let Some(details) = self.accept_details(typed, locale, now)?
-            && let Some(visit) = self.visits.get_mut(number)
+            && let Some(session) = self.sessions.get_mut(number)
         {
-            visit.details = Some(details);
+            session.details = Some(details);
         }
         self.payer_locale = locale.or(self.payer_locale);
         Ok((number, account))
     }
 
     /// Notes the account, and tells whether its payer has been warned about its funds.
-    pub(super) fn choose(&mut self, visit: u32, account_id: &str) -> bool {
-        self.visits.get_mut(visit).is_some_and(|visit| {
-            visit.warned &= visit.chosen.as_deref() == Some(account_id);
-            visit.chosen = Some(account_id.to_owned());
-            visit.warned
+    pub(super) fn choose(&mut self, session: u32, account_id: &str) -> bool {
+        self.sessions.get_mut(session).is_some_and(|session| {
+            session.warned &= session.chosen.as_deref() == Some(account_id);
+            session.chosen = Some(account_id.to_owned());
+            session.warned
         })
+    }
+
+    pub(super) fn mark_warned(&mut self, session: u32) {
+        if let Some(session) = self.sessions.get_mut(session) {
+            session.warned = true;
+        }
     }
 
     /// Makes Pay lead to the bank's login again. An order's own consent is kept for the order.
@@ -59,21 +68,21 @@ impl Payment {
         if self
             .order
             .as_ref()
-            .is_none_or(|order| order.visit != number)
+            .is_none_or(|order| order.session != number)
         {
             self.set_grant(number, None);
         }
     }
 }
 
-impl Visit {
+impl PayerSession {
     /// The account that was asked for, or else the only one or the last one tried.
-    fn account(&self, asked: Option<&str>) -> Result<Choice, Cause> {
+    fn account(&self, asked: Option<&str>) -> Result<AccountChoice, Cause> {
         let asked = asked
             .filter(|asked| !asked.trim().is_empty())
             .or(self.chosen.as_deref());
         match (self.accounts.as_slice(), asked) {
-            ([], Some(typed)) => Debtor::parse(typed).map(Choice::from),
+            ([], Some(typed)) => Debtor::parse(typed).map(AccountChoice::from),
             ([only], None) => Ok(only.clone()),
             (listed, Some(id)) => listed
                 .iter()

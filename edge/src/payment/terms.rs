@@ -2,24 +2,14 @@
 
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
-use shared::{Cause, Date, Draft, Field, FieldError, Locale, Review, Source, named};
-
-use crate::time::Millis;
-
-named! {
-    /// A group of details that the payer fills in.
-    pub enum Collect {
-        Amount = "amount",
-        Creditor = "creditor",
-        Message = "message",
-        Symbols = "symbols",
-    }
-}
+use shared::api::Collect;
+use shared::time::Millis;
+use shared::{Account, Cause, Date, Details, Draft, Field, FieldError, Locale, Source, Validation};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Terms {
     /// In an open field, the shop's value is a suggestion.
-    pub details: Draft,
+    pub details: Details,
     pub open: Vec<Field>,
     pub collect: Vec<Collect>,
     pub reference: Option<String>,
@@ -33,7 +23,7 @@ pub struct Terms {
     /// The payment that it pays back.
     pub refund_of: Option<String>,
     /// The only account that may pay it.
-    pub debtor: Option<String>,
+    pub debtor: Option<Account>,
 }
 
 /// The fields that `collect` opens. With the creditor goes all that depends on who is paid, unless
@@ -67,29 +57,22 @@ pub(super) fn open_fields(collect: &[Collect], given: &Draft) -> Vec<Field> {
 }
 
 impl Terms {
-    pub(super) fn fixes_date(&self) -> bool {
-        self.details.given(Field::ExecutionDate).is_some()
-    }
-
-    /// Joins what the payer typed to what the shop fixed, and gives the whole in canonical form.
-    pub(super) fn complete(&self, typed: &Draft, today: Date) -> Result<Draft, Vec<FieldError>> {
-        let mut whole = self.details.clone();
+    /// Joins what the payer typed to what the shop fixed, and validates the whole.
+    pub(super) fn complete(&self, typed: &Draft, today: Date) -> Result<Details, Vec<FieldError>> {
+        let mut whole = self.details.draft();
         let mut errors = Vec::new();
         for &field in Field::ALL {
             if self.open.contains(&field) {
                 whole.set(field, typed.get(field));
-            } else if typed
-                .given(field)
-                .is_some_and(|text| text != self.details.get(field))
-            {
+            } else if typed.given(field).is_some_and(|it| it != whole.get(field)) {
                 let cause = Cause::Fixed;
                 errors.push(FieldError { field, cause });
             }
         }
-        let review = Review::of(&whole, Source::Person, today);
-        errors.extend(review.errors);
+        let validation = Validation::of(&whole, Source::Person, today);
+        errors.extend(validation.errors);
         if errors.is_empty() {
-            Ok(review.clean)
+            Ok(validation.details)
         } else {
             Err(errors)
         }

@@ -1,19 +1,21 @@
 //! Paying from another bank: the details to copy, and the code to scan.
 
+use shared::api::{ErrorCode, TimelineEvent};
 use shared::payer::Instructions;
+use shared::time::Millis;
 use shared::{
-    BankText, Domestic, Draft, Field, Locale, Review, Sepa, Source, Symbol, Symbols, Transfer,
-    date, transliterate,
+    BankText, Canonical, Details, Domestic, Draft, Field, Locale, Sepa, Symbol, Transfer, date,
+    transliterate,
 };
 
-use super::record::{Happening, Payment};
-use crate::desk::{Desk, Moment};
+use super::qr::QrImage;
+use super::record::Payment;
+use super::terms::Terms;
+use crate::platform::Platform;
 use crate::problem::Problem;
-use crate::qr::Code;
-use crate::time::Millis;
-use crate::world::World;
+use crate::store::{RecordHandle, RuleContext};
 
-impl<W: World> Desk<W, Payment> {
+impl<P: Platform> RecordHandle<P, Payment> {
     pub(super) async fn choose_transfer(
         &self,
         typed: &Draft,
@@ -21,43 +23,37 @@ impl<W: World> Desk<W, Payment> {
     ) -> Result<(), Problem> {
         self.merchant().await?.ensure_enabled()?;
         // An order that is being made has details of its own, which must become the agreed ones.
-        let _turn = self.own_turn().await?;
-        self.update(|payment, at| payment.transfer_wanted(typed, locale, at))?
+        let _lock = self.lock_and_recover().await?;
+        self.update(|payment, at| payment.mark_transfer_chosen(typed, locale, at))?
     }
 }
 
 impl Payment {
     /// A transfer needs a fixed creditor, and something by which its money can be recognised.
     pub(super) fn offers_transfer(&self, now: Millis) -> bool {
-        let is_marked = [Field::VariableSymbol, Field::EndToEndId]
-            .iter()
-            .any(|field| self.terms.details.given(*field).is_some());
-        let is_addressed = self
-            .terms
-            .open
+        let Terms { details, open, .. } = &self.terms;
+        let has_reference = details.variable_symbol.is_some() || details.end_to_end_id.is_some();
+        let has_creditor = open
             .iter()
             .all(|field| matches!(field, Field::Amount | Field::Message));
         let could_be_paid_twice = self.outcome_unknown;
         self.terms.transfer_lifetime.is_some()
-            && is_marked
-            && is_addressed
+            && has_reference
+            && has_creditor
             && self.is_payable(now)
             && !could_be_paid_twice
     }
 
     /// Fixes the details, and keeps the payment open for longer. Choosing again adds no time.
-    fn transfer_wanted(
+    fn mark_transfer_chosen(
         &mut self,
         typed: &Draft,
         locale: Option<Locale>,
-        at: Moment<'_>,
+        at: RuleContext<'_>,
     ) -> Result<(), Problem> {
         if !self.offers_transfer(at.now) {
-            return Err(Problem::new(
-                409,
-                "transfer_unavailable",
-                "This payment cannot be paid by transfer.",
-            ));
+            let detail = "This payment cannot be paid by transfer.";
+            return Err(Problem::new(ErrorCode::TransferUnavailable, detail));
         }
         if let Some(details) = self.accept_details(typed, locale, at.now)? {
             self.agreed = Some(details);
@@ -67,7 +63,7 @@ impl Payment {
                 .expires_at
                 .max(at.now + self.terms.transfer_lifetime.unwrap_or(0));
             self.last_error = None;
-            self.note(Happening::TransferChosen, None, at);
+            self.add_to_timeline(TimelineEvent::TransferChosen, None, at);
         }
         Ok(())
     }
@@ -81,7 +77,7 @@ impl Payment {
             until: date::iso(date::in_prague(self.expires_at)),
             reference: (!matches!(transfer, Transfer::Domestic(_))).then(|| reference(details)),
             qr: payload(&transfer, details, now)
-                .and_then(|payload| Code::of(&payload))
+                .and_then(|payload| QrImage::of(&payload))
                 .map(|code| code.outline()),
         })
     }
@@ -91,37 +87,25 @@ impl Payment {
         payload(&transfer, details, now)
     }
 
-    fn transfer(&self, now: Millis) -> Option<(Transfer, &Draft)> {
+    fn transfer(&self, now: Millis) -> Option<(Transfer, &Details)> {
         if !self.offers_transfer(now) || !self.open_fields().is_empty() {
             return None;
         }
         let details = self.agreed.as_ref().unwrap_or(&self.terms.details);
-        Some((reviewed(details, now)?, details))
+        Some((details.transfer()?, details))
     }
-}
-
-/// Stored details as a transfer. Their date is left out, since it may have passed by now.
-pub(super) fn reviewed(details: &Draft, now: Millis) -> Option<Transfer> {
-    let mut undated = details.clone();
-    undated.set(Field::ExecutionDate, "");
-    Review::of(&undated, Source::Record, date::in_prague(now)).transfer
 }
 
 /// For the message of a transfer, since few banks let a payer set its end-to-end id.
-fn reference(details: &Draft) -> String {
-    let symbol = |field| Symbol::parse(details.get(field)).ok();
-    let symbols = Symbols {
-        variable: symbol(Field::VariableSymbol),
-        specific: symbol(Field::SpecificSymbol),
-        constant: symbol(Field::ConstantSymbol),
-    };
+fn reference(details: &Details) -> String {
+    let symbols = details.symbols();
     match symbols.variable {
         Some(_) => format!("/{}", symbols.tagged("/").join("/")),
-        None => details.get(Field::EndToEndId).to_owned(),
+        None => details.end_to_end_id.iter().map(BankText::as_str).collect(),
     }
 }
 
-fn payload(transfer: &Transfer, details: &Draft, now: Millis) -> Option<String> {
+fn payload(transfer: &Transfer, details: &Details, now: Millis) -> Option<String> {
     match transfer {
         Transfer::Domestic(domestic) => qr_platba(domestic, details, now),
         Transfer::Sepa(sepa) => Some(epc(sepa, details)),
@@ -130,12 +114,12 @@ fn payload(transfer: &Transfer, details: &Draft, now: Millis) -> Option<String> 
 }
 
 /// The Czech Banking Association's Short Payment Descriptor 1.0.
-fn qr_platba(domestic: &Domestic, details: &Draft, now: Millis) -> Option<String> {
+fn qr_platba(domestic: &Domestic, details: &Details, now: Millis) -> Option<String> {
     // The format has ten characters for the amount.
     let amount = Some(domestic.amount.to_string()).filter(|amount| amount.len() <= 10)?;
-    let symbol = |symbol: &Option<Symbol>| symbol.as_ref().map(|symbol| symbol.as_str().to_owned());
-    let day = date::parse(details.get(Field::ExecutionDate))
-        .ok()
+    let symbol = |symbol: &Option<Symbol>| symbol.as_ref().map(Symbol::to_text);
+    let day = details
+        .execution_date
         .filter(|day| *day > date::in_prague(now));
     let fields = [
         ("ACC", Some(domestic.account.iban()?.as_str().to_owned())),
@@ -145,8 +129,8 @@ fn qr_platba(domestic: &Domestic, details: &Draft, now: Millis) -> Option<String
         ("X-KS", symbol(&domestic.symbols.constant)),
         ("X-SS", symbol(&domestic.symbols.specific)),
         ("DT", day.map(|day| date::iso(day).replace('-', ""))),
-        ("RN", escaped(details.get(Field::Name), 35)),
-        ("MSG", escaped(details.get(Field::Message), 60)),
+        ("RN", escaped(details.name.as_deref(), 35)),
+        ("MSG", escaped(details.message.as_deref(), 60)),
     ];
     let given = fields
         .into_iter()
@@ -155,9 +139,9 @@ fn qr_platba(domestic: &Domestic, details: &Draft, now: Millis) -> Option<String
 }
 
 /// As much of a text as fits, with the format's two special characters percent-encoded.
-fn escaped(text: &str, max_length: usize) -> Option<String> {
+fn escaped(text: Option<&str>, max_length: usize) -> Option<String> {
     let mut escaped = String::new();
-    for c in transliterate(text, "*%").ok()?.chars() {
+    for c in transliterate(text?, "*%").ok()?.chars() {
         let piece = match c {
             '*' => "%2A".to_owned(),
             '%' => "%25".to_owned(),
@@ -173,13 +157,13 @@ fn escaped(text: &str, max_length: usize) -> Option<String> {
 
 /// EPC069-12, version 002. Its structured reference is for ISO 11649 only, so ours leads the text.
 /// All of it is ASCII, which keeps it under the format's 331 bytes.
-fn epc(sepa: &Sepa, details: &Draft) -> String {
-    let message = BankText::parse(details.get(Field::Message), 140).ok();
-    let has_symbol = details.given(Field::VariableSymbol).is_some();
-    let message = message
+fn epc(sepa: &Sepa, details: &Details) -> String {
+    let message = details
+        .variable_symbol
         .as_ref()
-        .filter(|_| has_symbol)
-        .map_or("", BankText::as_str);
+        .and(details.message.as_deref());
+    let message = message.and_then(BankText::from_text);
+    let message = message.as_ref().map_or("", BankText::as_str);
     let text: String = format!("{} {message}", reference(details))
         .chars()
         .take(140)

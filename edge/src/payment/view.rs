@@ -1,12 +1,12 @@
 //! A payment as its payer sees it.
 
 use shared::payer::{Consent, PayerAccount, View};
-use shared::{Account, Draft, Field, date};
+use shared::time::Millis;
+use shared::{Account, Details, Field, date};
 
 use super::record::Payment;
-use super::visits::Visit;
-use crate::time::Millis;
-use crate::trip::{Browser, back_to};
+use super::session::PayerSession;
+use crate::bank::{Browser, back_to};
 
 impl Payment {
     /// The fields that a payer can still fill in.
@@ -19,10 +19,10 @@ impl Payment {
     }
 
     /// What is being paid, as far as it is known, with the date that the bank accepted.
-    pub(super) fn details(&self) -> Draft {
+    pub(super) fn details(&self) -> Details {
         let mut details = self.agreed.as_ref().unwrap_or(&self.terms.details).clone();
         if let Some(order) = &self.order {
-            details.set(Field::ExecutionDate, &order.execution_date);
+            details.execution_date = Some(order.execution_date);
         }
         details
     }
@@ -31,9 +31,9 @@ impl Payment {
     pub fn view(&self, browser: &Browser, now: Millis) -> View {
         let payable = self.is_payable(now);
         let typed = self
-            .visits
+            .sessions
             .of(browser, now)
-            .find_map(|visit| visit.details.clone());
+            .find_map(|session| session.details.clone());
         View {
             status: self.status,
             merchant: self.merchant_name.clone(),
@@ -41,7 +41,8 @@ impl Payment {
             locale: self.payer_locale.unwrap_or(self.terms.locale),
             details: typed
                 .filter(|_| self.agreed.is_none())
-                .unwrap_or_else(|| self.details()),
+                .unwrap_or_else(|| self.details())
+                .draft(),
             open: self.open_fields().to_vec(),
             today: date::iso(date::in_prague(now)),
             payable,
@@ -57,15 +58,15 @@ impl Payment {
             reversed: self.is_reversed(),
             refund: self.terms.refund_of.is_some(),
             consent: self
-                .visits
+                .sessions
                 .consenting(browser, now)
                 .filter(|_| payable)
-                .map(Visit::consent),
+                .map(PayerSession::consent),
         }
     }
 }
 
-impl Visit {
+impl PayerSession {
     fn consent(&self) -> Consent {
         let accounts = self.accounts.iter().map(|account| PayerAccount {
             id: account.id.clone(),

@@ -2,17 +2,25 @@
 
 use std::time::Duration;
 
-use citfin::{Transport, Unreachable};
 use serde_json::json;
+use shared::time::Millis;
 use worker::Response;
 
-use super::context::{Context, Dice, bound, now};
+use super::context::{Context, bound, now};
 use super::fetch::{Outgoing, sleep};
-use crate::time::Millis;
-use crate::token::Chance;
+use crate::bank::{self, BankAccess, Transport, Unreachable};
+use crate::store::Random;
+
+impl BankAccess for Context {
+    type Transport = Self;
+
+    fn transport(&self) -> &Self {
+        self
+    }
+}
 
 impl Transport for Context {
-    async fn send(&self, request: &citfin::Request) -> Result<citfin::Response, Unreachable> {
+    async fn send(&self, request: &bank::Request) -> Result<bank::Response, Unreachable> {
         let binding = bound("BANK", self.env.service("BANK"))
             .map_err(|problem| Unreachable(problem.detail))?;
         let outgoing = Outgoing {
@@ -24,7 +32,7 @@ impl Transport for Context {
         };
         let started = now();
         let read = async |mut response: Response| {
-            Ok(citfin::Response {
+            Ok(bank::Response {
                 status: response.status_code(),
                 retry_after: response.headers().get("retry-after")?,
                 body: response.text().await?,
@@ -50,7 +58,7 @@ impl Transport for Context {
     }
 
     fn random(&self) -> u32 {
-        let [a, b, c, d, ..] = Dice.bytes();
+        let [a, b, c, d, ..] = self.bytes();
         u32::from_le_bytes([a, b, c, d])
     }
 }

@@ -1,15 +1,14 @@
-//! What one request or alarm has to hand: bindings, settings, the clock, chance and the log.
+//! What one request or alarm has to hand: bindings, settings, the clock, randomness and the log.
 
 use std::rc::Rc;
 
 use serde_json::{Value, json};
+use shared::time::Millis;
 use worker::{Env, js_sys};
 
 use crate::config::{Config, misconfigured};
-use crate::desk::Moment;
 use crate::problem::Problem;
-use crate::time::Millis;
-use crate::token::Chance;
+use crate::store::{Environment, Random};
 
 #[derive(Clone)]
 pub struct Context {
@@ -29,33 +28,21 @@ impl Context {
             log,
         })
     }
+}
 
-    pub fn moment(&self) -> Moment<'_> {
-        Moment {
-            now: now(),
-            config: &self.config,
-        }
+impl Environment for Context {
+    fn config(&self) -> &Config {
+        &self.config
     }
 
-    /// Counts a request against a rate limiter whose period is `seconds`.
-    pub async fn limit(&self, limiter: &str, key: &str, seconds: u64) -> Result<(), Problem> {
-        let limiter = bound(limiter, self.env.rate_limiter(limiter))?;
-        // A limiter that is down must not stop payments.
-        if limiter
-            .limit(key.to_owned())
-            .await
-            .is_ok_and(|outcome| !outcome.success)
-        {
-            return Err(Problem {
-                retry_after: Some(seconds),
-                ..Problem::new(
-                    429,
-                    "rate_limited",
-                    "Too many requests. Retry-After says how long to wait.",
-                )
-            });
-        }
-        Ok(())
+    fn now(&self) -> Millis {
+        now()
+    }
+}
+
+impl Random for Context {
+    fn bytes(&self) -> [u8; 32] {
+        SecureRandom.bytes()
     }
 }
 
@@ -83,9 +70,9 @@ pub fn now() -> Millis {
 }
 
 /// The runtime's secure generator.
-pub struct Dice;
+struct SecureRandom;
 
-impl Chance for Dice {
+impl Random for SecureRandom {
     fn bytes(&self) -> [u8; 32] {
         let mut bytes = [0; 32];
         if getrandom::fill(&mut bytes).is_err() {
@@ -107,7 +94,7 @@ pub struct Log {
 impl Log {
     pub fn new() -> Self {
         Self {
-            request_id: format!("req_{}", Dice.token()).into(),
+            request_id: format!("req_{}", SecureRandom.token()).into(),
             object: None,
         }
     }

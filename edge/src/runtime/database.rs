@@ -3,20 +3,40 @@
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use serde_json::value::RawValue;
+use shared::api::Page;
+use shared::time::Millis;
 use wasm_bindgen::JsValue;
 
-use super::context::{Context, Dice, bound};
-use super::leases::outlast_leases;
-use crate::book::Candidate;
-use crate::desk::{decode, encode};
-use crate::listing::{Page, Position, Query, Row, encode_cursor};
-use crate::merchant::Merchant;
+use super::context::{Context, bound};
+use crate::merchant::MerchantTable;
 use crate::problem::Problem;
-use crate::time::Millis;
+use crate::store::{Candidate, Position, Query, Row, encode_cursor};
 
 #[derive(Deserialize)]
 struct Stored {
     record: String,
+}
+
+impl MerchantTable for Context {
+    async fn select_merchant(&self, id: &str) -> Result<Option<String>, Problem> {
+        let sql = "SELECT record FROM merchants WHERE id = ?";
+        Ok(self.records(sql, &[id]).await?.pop())
+    }
+
+    async fn select_merchants(&self) -> Result<Vec<String>, Problem> {
+        let sql = "SELECT record FROM merchants ORDER BY rowid";
+        self.records(sql, &[]).await
+    }
+
+    async fn insert_merchant(&self, id: &str, record: &str) -> Result<(), Problem> {
+        let sql = "INSERT INTO merchants (id, record) VALUES (?, ?)";
+        self.records(sql, &[id, record]).await.map(drop)
+    }
+
+    async fn update_merchant(&self, id: &str, old: &str, new: &str) -> Result<bool, Problem> {
+        let sql = "UPDATE merchants SET record = ? WHERE id = ? AND record = ? RETURNING record";
+        Ok(!self.records(sql, &[new, id, old]).await?.is_empty())
+    }
 }
 
 impl Context {
@@ -29,75 +49,11 @@ impl Context {
         Ok(statement.all().await?.results()?)
     }
 
-    async fn stored_merchant(&self, id: &str) -> Result<Option<String>, Problem> {
-        let sql = "SELECT record FROM merchants WHERE id = ?";
-        let rows: Vec<Stored> = self.select(sql, &[id.into()]).await?;
-        Ok(rows.into_iter().next().map(|row| row.record))
-    }
-
-    pub async fn find_merchant(&self, id: &str) -> Result<Option<Merchant>, Problem> {
-        let stored = self.stored_merchant(id).await?;
-        stored
-            .map(|stored| decode(Merchant::FORMAT, &stored))
-            .transpose()
-    }
-
-    /// The merchant of a stored record. Merchants are never deleted.
-    pub async fn merchant(&self, id: &str) -> Result<Merchant, Problem> {
-        self.find_merchant(id)
-            .await?
-            .ok_or_else(|| Problem::internal(format!("the merchant {id} is missing from D1")))
-    }
-
-    pub async fn merchants(&self) -> Result<Vec<Merchant>, Problem> {
-        let rows: Vec<Stored> = self
-            .select("SELECT record FROM merchants ORDER BY rowid", &[])
-            .await?;
-        rows.iter()
-            .map(|row| decode(Merchant::FORMAT, &row.record))
-            .collect()
-    }
-
-    pub async fn add_merchant(&self, merchant: &Merchant) -> Result<(), Problem> {
-        let values = [
-            merchant.id.as_str().into(),
-            encode(Merchant::FORMAT, merchant)?.into(),
-        ];
-        let sql = "INSERT INTO merchants (id, record) VALUES (?, ?)";
-        self.select::<Stored>(sql, &values).await.map(drop)
-    }
-
-    /// Writes only over the record that was read, so that two changes at once lose neither.
-    pub async fn change_merchant<T>(
-        &self,
-        id: &str,
-        change: impl Fn(&mut Merchant) -> Result<T, Problem>,
-    ) -> Result<T, Problem> {
-        for _ in 0..5 {
-            let before = self
-                .stored_merchant(id)
-                .await?
-                .ok_or_else(|| Problem::not_found("merchant"))?;
-            let mut merchant: Merchant = decode(Merchant::FORMAT, &before)?;
-            let outcome = change(&mut merchant)?;
-            merchant.reseal(&self.config.keyring, &Dice)?;
-            let values = [
-                encode(Merchant::FORMAT, &merchant)?.into(),
-                id.into(),
-                before.into(),
-            ];
-            let sql =
-                "UPDATE merchants SET record = ? WHERE id = ? AND record = ? RETURNING record";
-            if !self.select::<Stored>(sql, &values).await?.is_empty() {
-                outlast_leases().await;
-                return Ok(outcome);
-            }
-        }
-        Err(Problem::new(
-            409,
-            "conflict",
-            "Another request is changing this merchant. Try again.",
-        ))
+    /// Runs a statement whose rows have one column, `record`.
+    async fn records(&self, sql: &str, values: &[&str]) -> Result<Vec<String>, Problem> {
+        let values: Vec<JsValue> = values.iter().map(|value| (*value).into()).collect();
+        let rows: Vec<Stored> = self.select(sql, &values).await?;
+        Ok(rows.into_iter().map(|row| row.record).collect())
     }
 
     pub async fn write_row(&self, row: &Row) -> Result<(), Problem> {
@@ -141,51 +97,31 @@ impl Context {
                 WHERE merchant_id = ? AND match_key IN (SELECT value FROM json_each(?)))
             WHERE status != 'settled' OR place <= 10";
         let keys = serde_json::to_string(keys).map_err(Problem::internal)?;
-        let rows: Vec<Stored> = self.select(sql, &[merchant_id.into(), keys.into()]).await?;
+        let rows = self.records(sql, &[merchant_id, &keys]).await?;
         rows.iter()
-            .map(|row| serde_json::from_str(&row.record).map_err(Problem::internal))
+            .map(|row| serde_json::from_str(row).map_err(Problem::internal))
             .collect()
     }
 
-    pub async fn page(
+    pub async fn select_page(
         &self,
         merchant_id: &str,
         query: &Query,
     ) -> Result<Page<Box<RawValue>>, Problem> {
         let mut sql = "SELECT id, created_at, resource FROM listings WHERE merchant_id = ? AND collection = ?".to_owned();
         let mut values: Vec<JsValue> = vec![merchant_id.into(), query.collection.as_str().into()];
-        for (condition, given) in [
-            (
-                " AND status = ?",
-                query.status.map(|status| vec![status.into()]),
-            ),
-            (
-                " AND reference = ?",
-                query
-                    .reference
-                    .as_ref()
-                    .map(|reference| vec![reference.into()]),
-            ),
-            (
-                " AND created_at >= ?",
-                query.from.map(|from| vec![number(from)]),
-            ),
-            (
-                " AND created_at < ?",
-                query.before.map(|before| vec![number(before)]),
-            ),
-            (
-                " AND (created_at, id) < (?, ?)",
-                query
-                    .after
-                    .as_ref()
-                    .map(|Position(at, id)| vec![number(*at), id.into()]),
-            ),
-        ] {
-            if let Some(given) = given {
-                sql.push_str(condition);
-                values.extend(given);
-            }
+        let mut filter = |condition: &str, given: Option<JsValue>| {
+            sql.extend(given.as_ref().map(|_| condition));
+            values.extend(given);
+        };
+        let reference = query.reference.as_deref();
+        filter(" AND status = ?", query.status.map(JsValue::from));
+        filter(" AND reference = ?", reference.map(JsValue::from));
+        filter(" AND created_at >= ?", query.from.map(number));
+        filter(" AND created_at < ?", query.before.map(number));
+        if let Some(Position(at, id)) = &query.after {
+            sql.push_str(" AND (created_at, id) < (?, ?)");
+            values.extend([number(*at), id.into()]);
         }
         sql.push_str(" ORDER BY created_at DESC, id DESC LIMIT ?");
         values.push((query.limit + 1).into());

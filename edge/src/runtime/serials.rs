@@ -14,7 +14,7 @@ const BLOCK: u32 = 32;
 
 thread_local! {
     /// Requests that find it empty at once each fetch a block, and all of those are kept.
-    static IN_HAND: RefCell<VecDeque<u64>> = const { RefCell::new(VecDeque::new()) };
+    static UNUSED: RefCell<VecDeque<u64>> = const { RefCell::new(VecDeque::new()) };
 }
 
 #[derive(Deserialize)]
@@ -22,19 +22,15 @@ struct Counter {
     issued: u64,
 }
 
-impl Context {
-    pub async fn next_serial(&self) -> Result<u64, Problem> {
-        if let Some(serial) = IN_HAND.with_borrow_mut(VecDeque::pop_front) {
-            return Ok(serial);
-        }
-        let sql = "UPDATE serials SET issued = issued + ? RETURNING issued";
-        let counters: Vec<Counter> = self.select(sql, &[BLOCK.into()]).await?;
-        let end = counters
-            .first()
-            .ok_or_else(|| Problem::internal("D1 has no count of serials"))?
-            .issued;
-        let first = end.saturating_sub(BLOCK.into());
-        IN_HAND.with_borrow_mut(|serials| serials.extend(first + 1..end));
-        Ok(first)
+pub async fn next(context: &Context) -> Result<u64, Problem> {
+    if let Some(serial) = UNUSED.with_borrow_mut(VecDeque::pop_front) {
+        return Ok(serial);
     }
+    let sql = "UPDATE serials SET issued = issued + ? RETURNING issued";
+    let counters: Vec<Counter> = context.select(sql, &[BLOCK.into()]).await?;
+    let end = counters.first().map(|counter| counter.issued);
+    let end = end.ok_or_else(|| Problem::internal("D1 has no count of serials"))?;
+    let first = end.saturating_sub(BLOCK.into());
+    UNUSED.with_borrow_mut(|serials| serials.extend(first + 1..end));
+    Ok(first)
 }

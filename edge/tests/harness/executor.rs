@@ -7,8 +7,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::task::{Context, Poll, Wake, Waker};
 
-use edge::time::{Millis, earliest};
 use fastrand::Rng;
+use shared::time::{Millis, earliest};
 
 /// Tasks that are aborted together, as those of a Durable Object do when it crashes.
 #[derive(Clone, Default)]

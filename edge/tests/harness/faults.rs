@@ -1,6 +1,6 @@
 //! How often each kind of fault is injected.
 
-use edge::time::{Millis, SECOND};
+use shared::time::{Millis, SECOND};
 
 use super::Harness;
 

@@ -16,22 +16,22 @@ use std::ops::RangeInclusive;
 use std::rc::Rc;
 
 use edge::config::Config;
-use edge::desk::Moment;
-use edge::entity::Entity;
-use edge::listing::Row;
+use edge::store::RuleContext;
+
 use edge::merchant::Merchant;
 use edge::problem::Problem;
-use edge::time::{HOUR, Millis, rfc3339};
-use edge::token::Chance;
+use edge::store::Random;
+use edge::store::Row;
 use edge::webhook::Message;
 use fastrand::Rng;
 use serde::de::DeserializeOwned;
+use shared::time::{HOUR, Millis, rfc3339};
 
 use self::bank::Bank;
 use self::executor::Executor;
 use self::faults::FaultRates;
 use self::network::Fault;
-use self::object::Object;
+use self::object::{Object, TestEntity};
 
 /// Monday 11 January 2027, 10:00 in Prague.
 pub const START: Millis = 1_799_658_000_000;
@@ -68,7 +68,7 @@ impl Harness {
     pub fn new(seed: u64) -> Rc<Self> {
         let random = SeededRandom(RefCell::new(Rng::with_seed(seed)));
         let config = settings::config(&[]);
-        let context = Moment {
+        let context = RuleContext {
             now: START,
             config: &config,
         };
@@ -91,7 +91,7 @@ impl Harness {
         })
     }
 
-    pub fn object<E: Entity>(self: &Rc<Self>, id: &str) -> Rc<Object<E>> {
+    pub fn object<E: TestEntity>(self: &Rc<Self>, id: &str) -> Rc<Object<E>> {
         let mut objects = self.objects.borrow_mut();
         let object = objects
             .entry(id.to_owned())
@@ -106,7 +106,7 @@ impl Harness {
     }
 
     /// Sends a command from outside, and runs the executor until it is answered.
-    pub fn call_blocking<E: Entity, T: DeserializeOwned + 'static>(
+    pub fn call_blocking<E: TestEntity, T: DeserializeOwned + 'static>(
         &self,
         object: Rc<Object<E>>,
         command: E::Command,
@@ -168,7 +168,7 @@ impl SeededRandom {
     }
 }
 
-impl Chance for SeededRandom {
+impl Random for SeededRandom {
     fn bytes(&self) -> [u8; 32] {
         let mut bytes = [0; 32];
         self.0.borrow_mut().fill(&mut bytes);

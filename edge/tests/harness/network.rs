@@ -3,9 +3,9 @@
 use std::rc::Rc;
 
 use citfin::{Request, Response, Unreachable};
-use edge::time::{MINUTE, span};
 use futures_channel::oneshot;
 use futures_util::future::{Either, select};
+use shared::time::{MINUTE, span};
 
 use super::Harness;
 use super::bank::{BankFault, refusal};

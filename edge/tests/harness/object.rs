@@ -6,11 +6,11 @@ use std::future::poll_fn;
 use std::rc::Rc;
 use std::task::{Poll, Waker};
 
-use edge::entity::{Entity, Seat};
 use edge::problem::Problem;
-use edge::time::{DAY, MINUTE, Millis, SECOND};
+use edge::store::{Handler, ObjectCache};
 use futures_channel::oneshot;
 use serde::de::DeserializeOwned;
+use shared::time::{DAY, MINUTE, Millis, SECOND};
 
 use super::Harness;
 use super::executor::TaskGroup;
@@ -27,10 +27,10 @@ pub struct Storage {
     pub entries: RefCell<BTreeMap<String, String>>,
     /// The previous values of the entries written since the record was last saved, for a rollback.
     undo: RefCell<Vec<(String, Option<String>)>>,
-    pub wake_at: Cell<Option<Millis>>,
+    pub alarm_at: Cell<Option<Millis>>,
     /// Each write that changed the record, until a checker takes it.
     pub writes: RefCell<Vec<Rc<str>>>,
-    /// When the alarm really fires: `wake_at`, or earlier or later under an injected fault.
+    /// When the alarm really fires: `alarm_at`, or earlier or later under an injected fault.
     fires_at: Cell<Option<Millis>>,
     /// Incremented each time the alarm is set.
     alarm_version: Cell<u64>,
@@ -71,7 +71,7 @@ impl Storage {
         }
     }
 
-    pub fn set_alarm(&self, wake_at: Option<Millis>, harness: &Harness) {
+    pub fn set_alarm(&self, alarm_at: Option<Millis>, harness: &Harness) {
         let (faults, random, now) = (harness.faults.get(), &harness.random, harness.now());
         let skewed = |at: Millis| {
             if random.percent(faults.early_alarms) {
@@ -82,8 +82,8 @@ impl Storage {
                 at
             }
         };
-        self.wake_at.set(wake_at);
-        self.fires_at.set(wake_at.map(|at| skewed(at.max(now))));
+        self.alarm_at.set(alarm_at);
+        self.fires_at.set(alarm_at.map(|at| skewed(at.max(now))));
         self.alarm_version.set(self.alarm_version.get() + 1);
         if let Some(alarm_waker) = self.alarm_waker.take() {
             alarm_waker.wake();
@@ -91,15 +91,20 @@ impl Storage {
     }
 }
 
+/// An entity that runs on the harness.
+pub trait TestEntity: Handler<TestPlatform> {}
+
+impl<E: Handler<TestPlatform>> TestEntity for E {}
+
 pub struct Object<E> {
     pub storage: Rc<Storage>,
     harness: Rc<Harness>,
-    memory: RefCell<(TaskGroup, Rc<Seat<E>>)>,
+    memory: RefCell<(TaskGroup, Rc<ObjectCache<E>>)>,
     /// Requests and alarms that have begun and not ended.
     pub busy: Cell<u32>,
 }
 
-impl<E: Entity> Object<E> {
+impl<E: TestEntity> Object<E> {
     pub fn new(harness: &Rc<Harness>) -> Rc<Self> {
         let object = Rc::new(Self {
             storage: Rc::default(),
@@ -124,7 +129,7 @@ impl<E: Entity> Object<E> {
         self.storage.last_request_at.set(self.harness.now());
         let command = serde_json::from_str(&sent).unwrap();
         let answer = self
-            .run(async |cache, platform| cache.obey(platform, command).await)
+            .run(async |cache, platform| cache.handle(platform, command).await)
             .await;
         let answer = answer.unwrap_or_else(|| Err(Problem::internal("the object was reset")));
         self.harness
@@ -135,7 +140,7 @@ impl<E: Entity> Object<E> {
     /// `None` if the object crashed first. An answer is sent only if all its writes were durable.
     async fn run<T: 'static>(
         &self,
-        work: impl AsyncFnOnce(&Seat<E>, TestPlatform) -> T + 'static,
+        work: impl AsyncFnOnce(&ObjectCache<E>, TestPlatform) -> T + 'static,
     ) -> Option<T> {
         if self.memory.borrow().0.is_aborted() {
             self.memory.take();
@@ -171,7 +176,7 @@ impl<E: Entity> Object<E> {
             let (fired_at, alarm_version) = (harness.now(), storage.alarm_version.get());
             harness.trace(|| "alarm".into());
             let woken = self
-                .run(async |cache, platform| cache.wake(platform).await)
+                .run(async |cache, platform| cache.alarm(platform).await)
                 .await;
             let is_unchanged = storage.alarm_version.get() == alarm_version;
             match woken {
@@ -183,7 +188,7 @@ impl<E: Entity> Object<E> {
                     harness.sleep(2 * SECOND).await;
                 }
             }
-            let is_due_again = storage.wake_at.get().is_some_and(|at| at <= fired_at);
+            let is_due_again = storage.alarm_at.get().is_some_and(|at| at <= fired_at);
             immediate_alarms = if is_due_again && woken == Some(Ok(())) {
                 immediate_alarms + 1
             } else {

@@ -3,20 +3,19 @@
 use std::rc::Rc;
 use std::time::Duration;
 
-use citfin::{Request, Response, Transport, Unreachable};
-use edge::book::Candidate;
+use edge::bank::statement::{Cursor, Source, Step};
+use edge::bank::{BankAccess, Request, Response, Transport, Unreachable};
 use edge::config::Config;
-use edge::entity::Entity;
-use edge::listing::Row;
+use edge::connection::{self, Connection};
 use edge::merchant::Merchant;
+use edge::platform::Platform;
 use edge::problem::Problem;
-use edge::time::{Millis, span};
-use edge::token::Chance;
-use edge::webhook::Message;
-use edge::world::World;
+use edge::store::{self, Candidate, Environment, Handler, Host, Random, Row};
+use edge::webhook::{Endpoint, Message, WebhookClient};
 use futures_channel::oneshot;
 use serde::de::DeserializeOwned;
 use serde_json::value::RawValue;
+use shared::time::{Millis, span};
 
 use super::executor::TaskGroup;
 use super::object::Storage;
@@ -79,7 +78,7 @@ impl TestPlatform {
     }
 }
 
-impl Chance for TestPlatform {
+impl Random for TestPlatform {
     fn bytes(&self) -> [u8; 32] {
         self.harness.random.bytes()
     }
@@ -109,16 +108,30 @@ impl Transport for TestPlatform {
     }
 }
 
-impl World for TestPlatform {
+impl BankAccess for TestPlatform {
+    type Transport = Self;
+
+    fn transport(&self) -> &Self {
+        self
+    }
+}
+
+impl Environment for TestPlatform {
     fn config(&self) -> &Config {
         &self.config
     }
 
+    fn now(&self) -> Millis {
+        self.harness.now()
+    }
+}
+
+impl store::Storage for TestPlatform {
     fn load(&self) -> Result<Option<String>, Problem> {
         Ok(self.storage.record.borrow().as_deref().map(str::to_owned))
     }
 
-    fn save(&self, record: &str, wake_at: Option<Millis>) -> Result<(), Problem> {
+    fn save(&self, record: &str, alarm_at: Option<Millis>) -> Result<(), Problem> {
         let harness = &self.harness;
         if self.task_group.is_aborted() {
             return Err(Problem::internal("the object was reset"));
@@ -140,15 +153,15 @@ impl World for TestPlatform {
             }
         }
         self.storage.write(record);
-        self.storage.set_alarm(wake_at, harness);
+        self.storage.set_alarm(alarm_at, harness);
         Ok(())
     }
 
-    fn shelf_get(&self, key: &str) -> Result<Option<String>, Problem> {
+    fn get(&self, key: &str) -> Result<Option<String>, Problem> {
         Ok(self.storage.entries.borrow().get(key).cloned())
     }
 
-    fn shelf_put(&self, key: &str, value: Option<&str>) -> Result<(), Problem> {
+    fn put(&self, key: &str, value: Option<&str>) -> Result<(), Problem> {
         if self.task_group.is_aborted() {
             return Err(Problem::internal("the object was reset"));
         }
@@ -156,7 +169,7 @@ impl World for TestPlatform {
         Ok(())
     }
 
-    fn shelf_keys(
+    fn keys(
         &self,
         prefix: &str,
         after: Option<&str>,
@@ -173,9 +186,11 @@ impl World for TestPlatform {
             .cloned()
             .collect())
     }
+}
 
+impl Platform for TestPlatform {
     /// The command is handled in a task of its own, so it finishes even if this object crashes.
-    async fn ask<E: Entity, T: DeserializeOwned>(
+    async fn ask<E: Handler<Self>, T: DeserializeOwned>(
         &self,
         id: &str,
         command: E::Command,
@@ -208,15 +223,24 @@ impl World for TestPlatform {
         .await
     }
 
-    fn spawn(&self, task: impl Future<Output = ()> + 'static) {
-        self.harness.executor.spawn_in(&self.task_group, task);
-    }
-
     async fn merchant(&self, _id: &str) -> Result<Merchant, Problem> {
         self.database(|| self.harness.merchant.borrow().clone())
             .await
     }
 
+    async fn read_statement(
+        &self,
+        merchant_id: &str,
+        source: &Source,
+        cursor: &Cursor,
+    ) -> Result<Step, Problem> {
+        let command = connection::Command::read_statement(merchant_id, source, cursor);
+        self.ask::<Connection, _>(&source.connection_id, command)
+            .await
+    }
+}
+
+impl WebhookClient for TestPlatform {
     async fn post(&self, message: &Message, timeout: Duration) -> Result<u16, String> {
         let harness = &self.harness;
         self.before_outbound_call("a crash in a webhook").await;
@@ -247,8 +271,23 @@ impl World for TestPlatform {
             .await;
         status.ok_or_else(|| "No answer.".to_owned())
     }
+}
 
-    async fn list(&self, row: &Row) -> Result<(), Problem> {
+impl Host for TestPlatform {
+    fn storage(&self) -> &impl store::Storage {
+        self
+    }
+
+    fn spawn(&self, task: impl Future<Output = ()> + 'static) {
+        self.harness.executor.spawn_in(&self.task_group, task);
+    }
+
+    async fn webhook_endpoint(&self, merchant_id: &str) -> Result<Option<Endpoint>, Problem> {
+        let merchant = self.merchant(merchant_id).await?;
+        Ok(merchant.webhook_endpoint(self.rule_context()))
+    }
+
+    async fn write_row(&self, row: &Row) -> Result<(), Problem> {
         self.database(|| {
             let mut rows = self.harness.rows.borrow_mut();
             if rows

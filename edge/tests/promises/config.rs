@@ -1,5 +1,5 @@
 use edge::config::Config;
-use edge::time::DAY;
+use shared::time::DAY;
 
 use crate::harness::settings::{KEY, REQUIRED, config, read};
 

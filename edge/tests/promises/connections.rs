@@ -1,7 +1,7 @@
 //! A connection over its 90 days.
 
 use edge::connection::Connection;
-use edge::time::{DAY, HOUR};
+use shared::time::{DAY, HOUR};
 
 use crate::harness::START;
 use crate::harness::bank::clients::Login;
@@ -39,7 +39,7 @@ fn the_merchant_is_warned_a_week_before_the_end_and_the_tokens_go_with_it() {
             .unwrap()
             .contains(r#""grant":null"#)
     );
-    assert_eq!(storage.wake_at.get(), None);
+    assert_eq!(storage.alarm_at.get(), None);
 }
 
 #[test]

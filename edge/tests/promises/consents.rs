@@ -1,7 +1,7 @@
 //! Races between payer sessions, which the simulation meets too seldom to be their only guard.
 
-use edge::time::{HOUR, MINUTE};
 use serde_json::json;
+use shared::time::{HOUR, MINUTE};
 use shared::{Draft, Field};
 
 use crate::harness::bank::clients::Login;

@@ -1,5 +1,5 @@
-use edge::time::{DAY, HOUR, MINUTE};
 use serde_json::json;
+use shared::time::{DAY, HOUR, MINUTE};
 use shared::{Draft, Field};
 
 use crate::harness::bank::clients::{Login, contains_client_account};

@@ -2,14 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use edge::book::Book;
 use edge::connection::Connection;
-use edge::desk::{Moment, Record, decode, encode};
+use edge::ledger::Ledger;
 use edge::link::Link;
 use edge::merchant::Merchant;
 use edge::payment::{Command, Payment};
-use edge::time::{DAY, HOUR, MINUTE};
+use edge::store::{Record, RuleContext, decode, encode};
 use serde_json::{Value, json};
+use shared::time::{DAY, HOUR, MINUTE};
 
 use crate::harness::bank::clients::Login;
 use crate::harness::settings::BANK;
@@ -118,7 +118,7 @@ fn every_fixture_opens_and_is_stored_again_without_loss() {
     round_trip::<Payment>(&PAYMENTS);
     round_trip::<Connection>(&[PENDING_CONNECTION, ACTIVE_CONNECTION]);
     round_trip::<Link>(&[LINK]);
-    round_trip::<Book>(&[LEDGER]);
+    round_trip::<Ledger>(&[LEDGER]);
     let merchant: Merchant = decode(Merchant::FORMAT, MERCHANT).unwrap();
     assert_kept(MERCHANT, &encode(Merchant::FORMAT, &merchant).unwrap());
 }
@@ -221,7 +221,7 @@ fn a_stored_erased_payment_stays_at_rest() {
     driver.wait(400 * DAY);
     assert_eq!(driver.show()["status"], "executed");
     assert_kept(ERASED, &driver.stored());
-    assert_eq!(driver.payment.storage.wake_at.get(), None);
+    assert_eq!(driver.payment.storage.alarm_at.get(), None);
 }
 
 #[test]
@@ -238,7 +238,7 @@ fn a_stored_merchant_keeps_its_keys_its_secrets_and_its_idempotent_ids() {
         [true, false]
     );
     assert_eq!(
-        merchant.webhook_secrets(Moment {
+        merchant.webhook_secrets(RuleContext {
             now,
             config: &config
         }),
@@ -267,7 +267,7 @@ fn a_record_of_a_later_format_is_refused_and_left_untouched() {
     driver.wait(HOUR);
     assert_eq!(driver.stored(), later);
     assert!(
-        driver.payment.storage.wake_at.get().is_some(),
+        driver.payment.storage.alarm_at.get().is_some(),
         "the later release needs the alarm"
     );
 }
@@ -275,7 +275,7 @@ fn a_record_of_a_later_format_is_refused_and_left_untouched() {
 #[test]
 fn a_stored_ledger_recognises_its_credits_through_a_stored_connection() {
     let mut driver = MerchantDriver::new(2);
-    let ledger: Book = decode(Book::FORMAT, LEDGER).unwrap();
+    let ledger: Ledger = decode(Ledger::FORMAT, LEDGER).unwrap();
     let connection: Connection = decode(Connection::FORMAT, ACTIVE_CONNECTION).unwrap();
     ledger.merchant_id().clone_into(&mut driver.merchant_id);
     ledger
@@ -286,7 +286,7 @@ fn a_stored_ledger_recognises_its_credits_through_a_stored_connection() {
         .bank
         .borrow_mut()
         .consent(Login::Single, "aisp", driver.harness.now());
-    let storage = &driver.harness.object::<Book>(ledger.id()).storage;
+    let storage = &driver.harness.object::<Ledger>(ledger.id()).storage;
     storage
         .entries
         .replace(serde_json::from_str(LEDGER_ENTRIES).unwrap());

@@ -1,8 +1,9 @@
 use base64::Engine;
 use base64::prelude::BASE64_URL_SAFE_NO_PAD;
-use edge::keyring::{Keyring, Sealed};
-use edge::time::{DAY, HOUR, MINUTE};
+use edge::config::Keyring;
+use edge::store::Sealed;
 use serde_json::json;
+use shared::time::{DAY, HOUR, MINUTE};
 
 use crate::harness::Harness;
 use crate::harness::settings::{KEY, NEW_KEY};

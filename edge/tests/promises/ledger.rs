@@ -3,11 +3,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use edge::book::{Book, Command};
 use edge::connection::{Connection, Task};
+use edge::ledger::{Command, Ledger};
 use edge::payment::Payment;
-use edge::time::{DAY, HOUR, SECOND};
 use serde_json::{Value, json};
+use shared::time::{DAY, HOUR, SECOND};
 
 use crate::harness::faults::FaultRates;
 use crate::merchant_driver::{MerchantDriver, reversal_of};
@@ -81,7 +81,7 @@ fn run_scenario(driver: &MerchantDriver) -> (Vec<String>, BTreeSet<String>) {
                     let credit_id = text(&credit["id"]).to_owned();
                     by_hand.insert(credit_id.clone());
                     for payment in [random.pick(&payments), random.pick(&payments)] {
-                        driver.spawn_call::<Book>(
+                        driver.spawn_call::<Ledger>(
                             &driver.ledger_id(),
                             Command::Assign {
                                 credit_id: credit_id.clone(),
@@ -207,11 +207,11 @@ fn no_credit_settles_two_payments_is_counted_twice_or_is_dropped() {
 fn of_twin_payments_the_one_whose_payer_chose_a_transfer_is_settled() {
     let driver = MerchantDriver::new(1);
     let [idle, chosen] = ["7", "7"].map(|symbol| driver.payment("100.00", symbol));
-    let choice = edge::payment::Command::Transfer {
+    let choice = edge::payment::Command::Transfer(edge::payment::Form {
         typed: Box::default(),
         locale: None,
         origin: None,
-    };
+    });
     driver.call::<Payment>(&chosen, choice).unwrap();
     driver.add_to_statement(driver.entry("100.00", "7"));
     driver.reconcile(&driver.connect());
@@ -271,7 +271,7 @@ fn the_sender_is_erased_after_the_retention_period() {
     driver.reconcile(&driver.connect());
     let stored = || {
         let (ledger, payment) = (
-            driver.harness.object::<Book>(&driver.ledger_id()),
+            driver.harness.object::<Ledger>(&driver.ledger_id()),
             driver.harness.object::<Payment>(&payment),
         );
         format!(

@@ -1,5 +1,5 @@
-use edge::time::{DAY, MINUTE};
 use serde_json::{Value, json};
+use shared::time::{DAY, MINUTE};
 
 use crate::harness::faults::FaultRates;
 use crate::payment_driver::PaymentDriver;

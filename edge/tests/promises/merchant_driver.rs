@@ -2,21 +2,22 @@
 
 use std::rc::Rc;
 
-use citfin::Secret;
-use edge::book::{self, Book, CreditQuery};
+use edge::bank::{Browser, CallbackParams};
 use edge::connection::{self, Connection, NewConnection, Task};
-use edge::entity::{Creation, Entity, Inquiry, Published, Topic};
-use edge::input::Input;
+use edge::ledger::{self, CreditFilter, Ledger};
 use edge::payment::{NewPayment, Payment};
 use edge::problem::Problem;
-use edge::time::Millis;
-use edge::trip::{Arrival, Browser};
+use edge::store::{Creation, Inquiry, Resource, Topic};
 use serde_json::{Value, json};
+use shared::Secret;
+use shared::api::Input;
 use shared::date;
+use shared::time::Millis;
 use url::Url;
 
 use crate::harness::Harness;
 use crate::harness::bank::clients::Login;
+use crate::harness::object::TestEntity;
 
 pub struct MerchantDriver {
     pub harness: Rc<Harness>,
@@ -33,8 +34,8 @@ impl MerchantDriver {
     /// The merchant banks as [`Login::Single`].
     pub fn new(seed: u64) -> Self {
         let harness = Harness::new(seed);
-        Login::Single.accounts()[0]
-            .clone_into(&mut harness.merchant.borrow_mut().accounts[0].account);
+        let account = shared::Account::unchecked(Login::Single.accounts()[0]);
+        harness.merchant.borrow_mut().accounts[0].account = account;
         let merchant_id = harness.merchant.borrow().id.clone();
         Self {
             harness,
@@ -42,13 +43,13 @@ impl MerchantDriver {
         }
     }
 
-    pub fn call<E: Entity>(&self, id: &str, command: E::Command) -> Result<Value, Problem> {
+    pub fn call<E: TestEntity>(&self, id: &str, command: E::Command) -> Result<Value, Problem> {
         self.harness
             .call_blocking(self.harness.object::<E>(id), command)
     }
 
     /// Sends a command without waiting for its answer, so it runs concurrently with the next ones.
-    pub fn spawn_call<E: Entity>(&self, id: &str, command: E::Command) {
+    pub fn spawn_call<E: TestEntity>(&self, id: &str, command: E::Command) {
         let object = self.harness.object::<E>(id);
         self.harness
             .executor
@@ -59,7 +60,7 @@ impl MerchantDriver {
         self.harness.executor.run_for(span);
     }
 
-    pub fn create<E: Published>(&self, new: E::New) -> String {
+    pub fn create<E: Resource + TestEntity>(&self, new: E::New) -> String {
         let id =
             self.harness
                 .merchant
@@ -75,7 +76,7 @@ impl MerchantDriver {
         id
     }
 
-    pub fn show<E: Published>(&self, id: &str) -> Value {
+    pub fn show<E: Resource + TestEntity>(&self, id: &str) -> Value {
         let inquiry = Inquiry {
             merchant_id: self.merchant_id.clone(),
             topic: Topic::Show,
@@ -125,7 +126,7 @@ impl MerchantDriver {
                 .bank
                 .borrow_mut()
                 .consent(Login::Single, "aisp", self.harness.now());
-        let params = Arrival {
+        let params = CallbackParams {
             browser: Browser(vec![browser]),
             state: url
                 .query_pairs()
@@ -177,7 +178,7 @@ impl MerchantDriver {
     }
 
     pub fn ledger_id(&self) -> String {
-        book::id_of(&self.merchant_id)
+        ledger::id_of(&self.merchant_id)
     }
 
     /// Newest first.
@@ -185,12 +186,12 @@ impl MerchantDriver {
         let mut credits = Vec::new();
         let mut cursor = Some(String::new());
         while let Some(next) = cursor {
-            let query = CreditQuery::read(
+            let query = CreditFilter::read(
                 &Url::parse(&format!("https://edge.example/?cursor={next}")).unwrap(),
             )?;
-            let page = self.call::<Book>(
+            let page = self.call::<Ledger>(
                 &self.ledger_id(),
-                book::Command::List {
+                ledger::Command::List {
                     merchant_id: self.merchant_id.clone(),
                     query,
                 },

@@ -2,17 +2,18 @@
 
 use std::rc::Rc;
 
-use citfin::{Response, Secret};
-use edge::entity::{Creation, Inquiry, Topic};
-use edge::input::Input;
-use edge::keyring::Sealed;
-use edge::payment::{Command, Departure, NewPayment, Payment};
+use citfin::Response;
+use edge::bank::{Browser, CallbackParams};
+use edge::payment::{Command, NewPayment, Payment, StartParams};
 use edge::problem::Problem;
-use edge::time::Millis;
-use edge::trip::{Arrival, Browser};
+use edge::store::Sealed;
+use edge::store::{Creation, Inquiry, Topic};
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
+use shared::Secret;
+use shared::api::Input;
 use shared::payer::{Submission, View};
+use shared::time::Millis;
 use shared::{Draft, date};
 use url::Url;
 
@@ -60,7 +61,7 @@ impl PaymentDriver {
         Command::Create(Creation {
             id: merchant.new_id("pay_", Some("key"), &self.harness.random),
             merchant_id: merchant.id.clone(),
-            fingerprint: input.fingerprint(),
+            fingerprint: edge::store::fingerprint(&input),
             new: Box::new(NewPayment::read(
                 input,
                 &merchant,
@@ -133,14 +134,14 @@ impl PaymentDriver {
     /// Gives the `state` that the browser takes to the bank.
     pub fn start(&self, browser: &str, typed: Option<Draft>) -> Option<String> {
         let details = typed.and_then(|typed| {
-            let command = Command::Details {
+            let command = Command::Details(edge::payment::Form {
                 typed: Box::new(typed),
                 locale: None,
                 origin: None,
-            };
+            });
             parameter(&self.call::<String>(command).unwrap(), "details").map(Sealed)
         });
-        let params = Departure {
+        let params = StartParams {
             browser: browser.to_owned(),
             details,
             locale: None,
@@ -159,7 +160,7 @@ impl PaymentDriver {
             .borrow_mut()
             .consent(login, "aisp pisp", self.harness.now());
         let code = Some(Secret::new(format!("code-{number}")));
-        let params = Arrival {
+        let params = CallbackParams {
             browser: cookies(browser),
             state,
             code,

@@ -1,7 +1,7 @@
 use citfin::Response;
-use edge::time::{DAY, HOUR, MINUTE, Millis, SECOND};
 use serde_json::json;
 use shared::date;
+use shared::time::{DAY, HOUR, MINUTE, Millis, SECOND};
 
 use crate::harness::bank::refusal;
 use crate::payment_driver::PaymentDriver;
@@ -123,5 +123,5 @@ fn polling_stops_after_a_final_status() {
     let calls = driver.harness.bank.borrow().calls.len();
     driver.wait(365 * DAY);
     assert_eq!(driver.harness.bank.borrow().calls.len(), calls);
-    assert_eq!(driver.payment.storage.wake_at.get(), None);
+    assert_eq!(driver.payment.storage.alarm_at.get(), None);
 }

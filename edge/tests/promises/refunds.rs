@@ -1,9 +1,9 @@
 //! Refunds that are requested, repeated and cancelled at once, under crashes and lost answers.
 
 use edge::payment::{Command, Payment};
-use edge::time::{DAY, HOUR, SECOND};
 use rust_decimal::Decimal;
 use serde_json::{Value, json};
+use shared::time::{DAY, HOUR, SECOND};
 
 use crate::harness::faults::FaultRates;
 use crate::merchant_driver::MerchantDriver;

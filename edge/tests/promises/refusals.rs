@@ -1,6 +1,6 @@
 use citfin::Response;
-use edge::time::DAY;
 use serde_json::{Value, json};
+use shared::time::DAY;
 use shared::{Failure, Field};
 
 use crate::harness::bank::clients::Login;

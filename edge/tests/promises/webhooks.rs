@@ -1,13 +1,13 @@
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
-use edge::desk::Moment;
 use edge::merchant::Merchant;
-use edge::outbox::Parcel;
-use edge::time::{DAY, HOUR, MINUTE, Millis, SECOND};
+use edge::store::RuleContext;
+use edge::webhook::ClaimedEvent;
 use edge::webhook::{self, Message};
 use hmac::{Hmac, KeyInit, Mac};
 use serde_json::{Value, json};
 use sha2::Sha256;
+use shared::time::{DAY, HOUR, MINUTE, Millis, SECOND};
 
 use crate::payment_driver::PaymentDriver;
 
@@ -65,18 +65,17 @@ fn the_signature_matches_the_example_of_standard_webhooks() {
     let mut merchant = json!(*driver.harness.merchant.borrow());
     merchant["webhook_secrets"][0]["value"] = sealed.0.into();
     let merchant: Merchant = serde_json::from_value(merchant).unwrap();
-    let event = Parcel {
+    let event = ClaimedEvent {
         id: "msg_p5jXN8AQM9LWM0D4loKWxJek".into(),
         body: r#"{"test": 2432232314}"#.into(),
         failures: 0,
     };
-    let context = Moment {
+    let context = RuleContext {
         now: 1_614_265_330_999,
         config: &config,
     };
-    let message = webhook::message(&merchant, &event, context)
-        .unwrap()
-        .unwrap();
+    let endpoint = merchant.webhook_endpoint(context).unwrap();
+    let message = webhook::delivery::message(&endpoint, &event, context.now).unwrap();
     assert_eq!(header(&message, "webhook-timestamp"), "1614265330");
     assert_eq!(
         header(&message, "webhook-signature"),
@@ -173,7 +172,7 @@ fn both_secrets_sign_during_the_overlap_and_only_the_new_one_after_it() {
     let driver = cancelled(false);
     driver.wait(SECOND);
     let config = driver.harness.config();
-    let context = Moment {
+    let context = RuleContext {
         now: driver.harness.now(),
         config: &config,
     };

@@ -1,9 +1,9 @@
 //! The single requests of a payer's browser, and what must hold for each answer.
 
-use citfin::Secret;
-use edge::keyring::Sealed;
-use edge::payment::{Command, Departure};
-use edge::trip::{Arrival, Browser};
+use edge::bank::{Browser, CallbackParams};
+use edge::payment::{Command, StartParams};
+use edge::store::Sealed;
+use shared::Secret;
 use shared::payer::{Submission, View};
 use shared::{Draft, Field};
 use url::Url;
@@ -18,7 +18,7 @@ use crate::spec::OrderContents;
 #[derive(Default)]
 pub struct BrowserHistory {
     /// Each return from the bank, and the browser that started the login.
-    pub callbacks: Vec<(Arrival, usize)>,
+    pub callbacks: Vec<(CallbackParams, usize)>,
     pub pages: Vec<SigningPage>,
     /// Each consent that came back to the browser that started its login, and that browser.
     pub own_consents: Vec<(usize, usize)>,
@@ -116,15 +116,15 @@ impl<'a> Tab<'a> {
     pub async fn start(&self, typed: Option<Draft>) -> Option<String> {
         let mut details = None;
         if let Some(typed) = typed {
-            let command = Command::Details {
+            let command = Command::Details(edge::payment::Form {
                 typed: Box::new(typed),
                 locale: None,
                 origin: None,
-            };
+            });
             let url: String = self.scenario.call(command).await.ok()?;
             details = parameter(&url, "details").map(Sealed);
         }
-        let params = Departure {
+        let params = StartParams {
             browser: self.cookie(),
             details,
             locale: None,
@@ -134,7 +134,7 @@ impl<'a> Tab<'a> {
     }
 
     /// Logs in at the bank and consents. Returns the callback's parameters.
-    pub fn consent(&self, state: Option<String>, scope: &'static str) -> Arrival {
+    pub fn consent(&self, state: Option<String>, scope: &'static str) -> CallbackParams {
         let now = self.scenario.harness.now();
         let number = self
             .scenario
@@ -142,14 +142,14 @@ impl<'a> Tab<'a> {
             .bank
             .borrow_mut()
             .consent(self.login, scope, now);
-        Arrival {
+        CallbackParams {
             state,
             code: Some(Secret::new(format!("code-{number}"))),
-            ..Arrival::default()
+            ..CallbackParams::default()
         }
     }
 
-    pub async fn callback(&self, params: Arrival, began_in: usize) -> Option<String> {
+    pub async fn callback(&self, params: CallbackParams, began_in: usize) -> Option<String> {
         let consent = params
             .code
             .as_ref()
@@ -161,7 +161,7 @@ impl<'a> Tab<'a> {
                 .own_consents
                 .push((consent, self.browser));
         }
-        let params = Arrival {
+        let params = CallbackParams {
             browser: self.cookies(),
             ..params
         };

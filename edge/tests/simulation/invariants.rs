@@ -1,11 +1,12 @@
 //! The invariants that must hold after every step, checked against the model bank and the public
 //! resource.
 
-use edge::desk::{Record, decode};
-use edge::payment::{Payment, PaymentResource};
-use edge::time::Millis;
-use edge::trip::Browser;
+use edge::bank::Browser;
+use edge::payment::Payment;
+use edge::store::{Record, decode};
 use shared::Status;
+use shared::api;
+use shared::time::Millis;
 
 use crate::harness::bank::number_in;
 use crate::harness::bank::order::{Order, State};
@@ -17,7 +18,7 @@ use crate::spec::OrderContents;
 pub struct InvariantChecker {
     pub payment: Option<Payment>,
     /// The last version that was stored.
-    pub resource: Option<PaymentResource>,
+    pub resource: Option<api::Payment>,
     /// Each status after `open`, in the order in which they were stored.
     pub changes: Vec<Status>,
     /// Every order that has been the resource's `bank_order_id`.
@@ -106,13 +107,7 @@ impl InvariantChecker {
         );
         let last = self.resource.take();
         match &last {
-            None => {
-                self.expires_at = resource
-                    .expires_at
-                    .parse::<jiff::Timestamp>()
-                    .unwrap()
-                    .as_millisecond();
-            }
+            None => self.expires_at = resource.expires_at.0,
             Some(last) if last.version == resource.version => {
                 assert!(
                     visible(last) == visible(&resource),
@@ -124,12 +119,7 @@ impl InvariantChecker {
         (self.payment, self.resource) = (Some(payment), Some(resource));
     }
 
-    fn check_new_version(
-        &mut self,
-        last: &PaymentResource,
-        next: &PaymentResource,
-        scenario: &Scenario,
-    ) {
+    fn check_new_version(&mut self, last: &api::Payment, next: &api::Payment, scenario: &Scenario) {
         let (harness, now) = (&scenario.harness, scenario.harness.now());
         harness.trace(|| {
             let entry = next.timeline.last().unwrap();
@@ -165,8 +155,8 @@ impl InvariantChecker {
 
     fn check_transition(
         &mut self,
-        last: &PaymentResource,
-        next: &PaymentResource,
+        last: &api::Payment,
+        next: &api::Payment,
         order: Option<&Order>,
         scenario: &Scenario,
     ) {
@@ -229,7 +219,7 @@ impl InvariantChecker {
     }
 
     /// A known order can be signed in internet banking, so it counts as signable from now on.
-    fn check_new_order(&mut self, number: usize, resource: &PaymentResource, scenario: &Scenario) {
+    fn check_new_order(&mut self, number: usize, resource: &api::Payment, scenario: &Scenario) {
         let (bank, now) = (scenario.harness.bank.borrow(), scenario.harness.now());
         let contents = OrderContents::ordered(&bank.orders[number].request);
         for earlier in self.known.iter().map(|earlier| &bank.orders[*earlier]) {
@@ -240,8 +230,9 @@ impl InvariantChecker {
                 "the order's contents change"
             );
         }
+        let shown = serde_json::json!([resource.amount, resource.currency]);
         assert!(
-            contents.has_amount(resource.amount.as_deref(), resource.currency.as_deref()),
+            contents.has_amount(shown[0].as_str(), shown[1].as_str()),
             "the shop is told another sum than the bank"
         );
         if !self.known.is_empty() {
@@ -253,7 +244,7 @@ impl InvariantChecker {
 
 /// The parts of a resource that rules change. Comparing the whole at each write would cost more
 /// than the rest of the run.
-fn visible(resource: &PaymentResource) -> impl PartialEq {
+fn visible(resource: &api::Payment) -> impl PartialEq {
     (
         (
             resource.status,

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use edge::desk::Record;
-use edge::payment::PaymentResource;
-use edge::time::DAY;
+use edge::store::Record;
 use serde::Deserialize;
+use shared::api;
+use shared::time::DAY;
 use shared::{Status, date};
 
 use crate::harness::bank::clients::contains_client_account;
@@ -24,7 +24,7 @@ pub fn check_final_state(scenario: &Scenario) {
     let resource = checker.resource.as_ref().unwrap();
     assert_eq!(scenario.payment.busy.get(), 0, "a request never ends");
     assert_eq!(
-        scenario.payment.storage.wake_at.get(),
+        scenario.payment.storage.alarm_at.get(),
         None,
         "the payment never comes to rest"
     );
@@ -34,7 +34,7 @@ pub fn check_final_state(scenario: &Scenario) {
     check_stored_data(scenario, resource);
 }
 
-fn check_outcome(scenario: &Scenario, resource: &PaymentResource) {
+fn check_outcome(scenario: &Scenario, resource: &api::Payment) {
     let (harness, bank, now) = (
         &scenario.harness,
         scenario.harness.bank.borrow(),
@@ -85,10 +85,7 @@ fn check_outcome(scenario: &Scenario, resource: &PaymentResource) {
             .iter()
             .any(|entry| entry.kind.as_str() == what)
     };
-    let day = resource
-        .execution_date
-        .as_deref()
-        .and_then(|day| date::parse(day).ok());
+    let day = resource.execution_date;
     let is_far = day.is_some_and(|day| date::start_in_prague(day) > START + 2 * DAY);
     let is_stale = |pair: &[&str]| matches!(pair, ["PDNG" | "ACSP", "ACTC"]);
     for (what, happened) in [
@@ -112,7 +109,7 @@ fn check_outcome(scenario: &Scenario, resource: &PaymentResource) {
     }
 }
 
-fn check_orders(scenario: &Scenario, checker: &InvariantChecker, resource: &PaymentResource) {
+fn check_orders(scenario: &Scenario, checker: &InvariantChecker, resource: &api::Payment) {
     let (bank, history) = (scenario.harness.bank.borrow(), scenario.history.borrow());
     let unknown = bank.orders.len() - checker.known.len();
     assert!(
@@ -205,7 +202,7 @@ fn check_events(scenario: &Scenario, checker: &InvariantChecker) {
     );
 }
 
-fn check_stored_data(scenario: &Scenario, resource: &PaymentResource) {
+fn check_stored_data(scenario: &Scenario, resource: &api::Payment) {
     let rows = scenario.harness.rows.borrow();
     let row = rows
         .get(&resource.id)

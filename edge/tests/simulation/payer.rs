@@ -1,6 +1,6 @@
 //! What a payer does in one tab: anything that a browser and a bank let them.
 
-use edge::trip::Arrival;
+use edge::bank::CallbackParams;
 use futures_util::future::join;
 
 use crate::browser::{SigningPage, Tab};
@@ -17,7 +17,7 @@ impl Tab<'_> {
                 48..64 => self.use_hosted_page().await,
                 64..68 => self.tamper().await,
                 68..75 => self.replay_callback().await,
-                75..79 => self.return_from_bank(Arrival::default()).await,
+                75..79 => self.return_from_bank(CallbackParams::default()).await,
                 79..86 => self.sign_old_page().await,
                 86..93 => self.use_internet_banking(),
                 93..98 => {
@@ -82,10 +82,10 @@ impl Tab<'_> {
         self.scenario.pause().await;
         let params = match random.within(0..=19) {
             0 => return,
-            1 => Arrival {
+            1 => CallbackParams {
                 state: Some(state),
                 error: Some("access_denied".into()),
-                ..Arrival::default()
+                ..CallbackParams::default()
             },
             2 => self.consent(Some(state), "aisp"),
             3 | 4 => self.consent(Some(state), "pisp"),
@@ -172,19 +172,19 @@ impl Tab<'_> {
         };
         match random.within(0..=9) {
             0..2 => {}
-            2..4 => self.return_from_bank(Arrival::default()).await,
+            2..4 => self.return_from_bank(CallbackParams::default()).await,
             _ => {
-                self.return_from_bank(Arrival {
+                self.return_from_bank(CallbackParams {
                     state: page.state,
                     error,
-                    ..Arrival::default()
+                    ..CallbackParams::default()
                 })
                 .await;
             }
         }
     }
 
-    async fn return_from_bank(&self, params: Arrival) {
+    async fn return_from_bank(&self, params: CallbackParams) {
         if params.state.is_none() {
             self.scenario.harness.count("a callback is bare");
         }
@@ -224,9 +224,9 @@ impl Tab<'_> {
             .any(&self.scenario.history.borrow().pages);
         if let Some(page) = page.filter(|page| self.sign(page)) {
             self.scenario.harness.count("signed on an old page");
-            self.return_from_bank(Arrival {
+            self.return_from_bank(CallbackParams {
                 state: page.state,
-                ..Arrival::default()
+                ..CallbackParams::default()
             })
             .await;
         }

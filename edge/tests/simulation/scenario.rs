@@ -5,10 +5,10 @@ use std::rc::Rc;
 
 use edge::payment::{Command, Payment};
 use edge::problem::Problem;
-use edge::time::{DAY, HOUR, MINUTE, Millis, SECOND};
 use futures_util::future::{join, join_all};
 use serde::de::DeserializeOwned;
 use serde_json::value::RawValue;
+use shared::time::{DAY, HOUR, MINUTE, Millis, SECOND};
 
 use crate::browser::{BrowserHistory, Tab};
 use crate::harness::bank::Behaviour;

@@ -1,9 +1,9 @@
 //! The shop's server: it creates the payment, repeats that request, cancels, and replays events.
 
-use edge::entity::{Created, Creation, Inquiry, Topic};
-use edge::input::Input;
 use edge::payment::{Command, NewPayment};
+use edge::store::{Created, Creation, Inquiry, Topic};
 use serde_json::Value;
+use shared::api::Input;
 use shared::{Status, date};
 
 use crate::scenario::Scenario;
@@ -17,7 +17,7 @@ fn creation(scenario: &Scenario, body: &Value) -> Command {
     Command::Create(Creation {
         id: scenario.spec.id.clone(),
         merchant_id: merchant.id.clone(),
-        fingerprint: input.fingerprint(),
+        fingerprint: edge::store::fingerprint(&input),
         new: Box::new(NewPayment::read(input, &merchant, today)),
     })
 }

@@ -1,7 +1,7 @@
 //! What the shop asks for, and so what every order at the bank must say.
 
-use edge::time::DAY;
 use serde_json::{Value, json};
+use shared::time::DAY;
 use shared::{Draft, Field, date};
 
 use crate::harness::Harness;

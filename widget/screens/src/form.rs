@@ -88,7 +88,7 @@ impl Form {
         let mut first = None;
         for &field in &layout.fields {
             self.visit(field);
-            if find(&layout.review.errors, field).is_some() {
+            if find(&layout.validation.errors, field).is_some() {
                 self.disclosed |= layout.is_tucked_away(field);
                 first = first.or(Some(field));
             }
@@ -103,7 +103,7 @@ impl Form {
     }
 
     pub fn error(&self, layout: &Layout, field: Field, locale: Locale) -> Option<String> {
-        self.fault_or_objection(field, find(&layout.review.errors, field), locale)
+        self.fault_or_objection(field, find(&layout.validation.errors, field), locale)
     }
 
     /// The same for the payer's own account, where they have to type it.
@@ -119,7 +119,7 @@ impl Form {
     }
 
     pub fn warning(&self, layout: &Layout, field: Field, locale: Locale) -> Option<String> {
-        let warning = find(&layout.review.warnings, field)?;
+        let warning = find(&layout.validation.warnings, field)?;
         let visited = self.visited.contains(&field);
         visited.then(|| warning.cause.message(locale))
     }
@@ -205,9 +205,9 @@ mod tests {
         view.details = crate::examples::fixed().details;
         view.details.set(Field::ExecutionDate, "2027-02-03");
         for locale in Locale::ALL {
-            let review = Layout::of(&view, &Form::new(&view, *locale).typed).review;
+            let validation = Layout::of(&view, &Form::new(&view, *locale).typed).validation;
             for field in [Field::Amount, Field::Account, Field::ExecutionDate] {
-                assert_eq!(review.clean.get(field), view.details.get(field));
+                assert_eq!(validation.clean.get(field), view.details.get(field));
             }
         }
     }

@@ -1,7 +1,7 @@
 //! Which fields a form has, and what it makes of the text in them.
 
 use shared::payer::View;
-use shared::{Cause, ChargeBearer, Currency, Draft, Field, Kind, Review, Source, date};
+use shared::{Cause, ChargeBearer, Currency, Draft, Field, Kind, Source, Validation, date};
 
 /// Every field in the order of the form. A rare one waits behind the disclosure.
 const COMMON: [Field; 10] = [
@@ -39,7 +39,7 @@ pub struct Layout {
     pub submitted: Draft,
     /// Those, with the fixed ones.
     pub whole: Draft,
-    pub review: Review,
+    pub validation: Validation,
 }
 
 impl Layout {
@@ -88,7 +88,7 @@ impl Layout {
             kinds,
             fields,
             submitted,
-            review: review(view, &whole),
+            validation: validate(view, &whole),
             whole,
         }
     }
@@ -100,7 +100,7 @@ impl Layout {
 }
 
 /// A date that the payer cannot change is never theirs to mend, even when it has passed.
-pub fn review(view: &View, draft: &Draft) -> Review {
+pub fn validate(view: &View, draft: &Draft) -> Validation {
     let fixed = date::parse(draft.get(Field::ExecutionDate)).ok();
     let fixed = fixed.filter(|_| !view.open.contains(&Field::ExecutionDate));
     let today = fixed.or_else(|| date::parse(&view.today).ok());
@@ -109,7 +109,7 @@ pub fn review(view: &View, draft: &Draft) -> Review {
     } else {
         Source::Person
     };
-    Review::of(draft, source, today.unwrap_or_default())
+    Validation::of(draft, source, today.unwrap_or_default())
 }
 
 fn belongs(field: Field, kind: Kind) -> bool {
@@ -129,7 +129,7 @@ fn fitting_kinds(view: &View, fixed: &Draft) -> Vec<Kind> {
         let mut trial = fixed.clone();
         trial.set(Field::Kind, kind.as_str());
         let misfit = Cause::SepaOnly.code();
-        let errors = review(view, &trial).errors;
+        let errors = validate(view, &trial).errors;
         errors.iter().all(|error| error.cause.code() != misfit)
     });
     kinds
@@ -137,7 +137,7 @@ fn fitting_kinds(view: &View, fixed: &Draft) -> Vec<Kind> {
 
 /// The kind that is stated, else the one that follows from the account, else from the currency.
 fn current_kind(view: &View, draft: &Draft, kinds: &[Kind]) -> Kind {
-    let known = Kind::from_name(review(view, draft).clean.get(Field::Kind));
+    let known = Kind::from_name(validate(view, draft).clean.get(Field::Kind));
     let known = known.filter(|kind| kinds.contains(kind) || !view.open.contains(&Field::Kind));
     let currency = Currency::parse(draft.get(Field::Currency)).ok();
     let suits = |kind: &Kind| currency.is_none() || kind.currency() == currency;
@@ -151,7 +151,7 @@ fn may_split(view: &View, draft: &Draft) -> bool {
     let mut trial = draft.clone();
     trial.set(Field::Kind, Kind::Foreign.as_str());
     trial.set(Field::ChargeBearer, ChargeBearer::Debtor.as_str());
-    let clean = review(view, &trial).clean;
+    let clean = validate(view, &trial).clean;
     let located = clean.given(Field::Account).or(clean.given(Field::Bic));
     located.is_some() && clean.given(Field::ChargeBearer).is_some()
 }
@@ -212,7 +212,7 @@ mod tests {
         view.open = vec![Field::Message];
         let layout = layout(&view, &[(Field::Amount, "1"), (Field::Message, "Hi")]);
         assert_eq!(layout.submitted, Draft::from_iter([(Field::Message, "Hi")]));
-        assert_eq!(layout.review.sent.get(Field::Amount), "1245.44");
+        assert_eq!(layout.validation.sent.get(Field::Amount), "1245.44");
     }
 
     #[test]
@@ -242,8 +242,8 @@ mod tests {
         let mut view = fixed();
         let past = [(Field::ExecutionDate, "2020-01-02")];
         view.details.set(Field::ExecutionDate, "2020-01-02");
-        assert!(layout(&view, &past).review.errors.is_empty());
+        assert!(layout(&view, &past).validation.errors.is_empty());
         view.open = vec![Field::ExecutionDate];
-        assert_eq!(layout(&view, &past).review.errors.len(), 1);
+        assert_eq!(layout(&view, &past).validation.errors.len(), 1);
     }
 }

@@ -27,8 +27,8 @@ pub struct Row {
 }
 
 pub fn amount(layout: &Layout, locale: Locale) -> Option<String> {
-    let currency = Currency::parse(layout.review.sent.get(Field::Currency)).ok()?;
-    let amount = Amount::parse(layout.review.sent.get(Field::Amount), currency).ok()?;
+    let currency = Currency::parse(layout.validation.sent.get(Field::Currency)).ok()?;
+    let amount = Amount::parse(layout.validation.sent.get(Field::Amount), currency).ok()?;
     Some(amount.local(currency, locale))
 }
 
@@ -76,7 +76,7 @@ pub fn value(layout: &Layout, field: Field, locale: Locale) -> Option<String> {
     // A stored detail is shown even if today's checks would refuse it.
     let sent = |field| {
         layout
-            .review
+            .validation
             .sent
             .given(field)
             .or(layout.whole.given(field))
@@ -116,7 +116,7 @@ mod tests {
                 value(&layout, Field::Account, Locale::En).unwrap_or_default(),
                 account
             );
-            assert_eq!(layout.review.errors.is_empty(), !account.is_empty());
+            assert_eq!(layout.validation.errors.is_empty(), !account.is_empty());
             assert!(amount(&layout, Locale::En).is_some());
         }
     }

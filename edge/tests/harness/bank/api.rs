@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 
 use citfin::{Method, Request, Response};
-use edge::time::{MINUTE, Millis, SECOND};
 use serde_json::{Value, json};
 use shared::date;
+use shared::time::{MINUTE, Millis, SECOND};
 
 use super::clients::EMPTY;
 use super::order::{Order, State};

@@ -7,7 +7,7 @@ pub mod order;
 use std::collections::BTreeMap;
 
 use citfin::Response;
-use edge::time::{DAY, HOUR, Millis, SECOND};
+use shared::time::{DAY, HOUR, Millis, SECOND};
 
 pub use self::api::{BankFault, refusal};
 use self::clients::Login;

@@ -1,8 +1,8 @@
 //! An order at the bank, and what its payer can do to it there.
 
-use edge::time::{MINUTE, Millis};
 use serde_json::Value;
 use shared::date;
+use shared::time::{MINUTE, Millis};
 
 use super::clients::{EMPTY, Login};
 

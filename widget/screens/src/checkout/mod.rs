@@ -219,12 +219,12 @@ impl Checkout {
     fn check_details(&mut self) -> bool {
         let Some(view) = &self.view else { return false };
         let layout = Layout::of(view, &self.form.typed);
-        if layout.fields.is_empty() || layout.review.errors.is_empty() && !self.editing {
+        if layout.fields.is_empty() || layout.validation.errors.is_empty() && !self.editing {
             return true;
         }
         self.focus = self.form.attempt(&layout).map(Focus::Field);
         self.editing = true;
-        layout.review.errors.is_empty()
+        layout.validation.errors.is_empty()
     }
 
     fn choose_transfer(&mut self) -> Option<Post> {

@@ -26,7 +26,7 @@ impl Checkout {
             self.form = Form::new(&view, self.lang.unwrap_or(view.locale));
             let layout = Layout::of(&view, &self.form.typed);
             let has_been_through = view.consent.is_some() || view.failure.is_some();
-            let is_ready = has_been_through && layout.review.errors.is_empty();
+            let is_ready = has_been_through && layout.validation.errors.is_empty();
             self.editing = !is_ready && !layout.fields.is_empty();
         }
         let is_new_login = earlier.as_ref().is_none_or(|view| view.consent.is_none());

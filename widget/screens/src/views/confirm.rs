@@ -22,7 +22,7 @@ pub fn screen(scene: &Scene) -> Node {
         let title = heading(checkout, "step", scene.say(Phrase::ReviewHeading));
         group("caption", vec![title, edit])
     });
-    let warning = scene.layout.review.warnings.first();
+    let warning = scene.layout.validation.warnings.first();
     let warning = warning.filter(|warning| payment.open.contains(&warning.field));
     let warning = warning.map(|warning| warning.message(locale));
     let consent = payment.consent.as_ref();

@@ -22,7 +22,7 @@ pub fn screen(scene: &Scene) -> Node {
     let rare = (form.disclosed || !has_more).then(|| fields(scene, rare));
 
     // A choice of the payer's can clash with a fixed field, which has no control to say so at.
-    let mut errors = layout.review.errors.iter().filter(|_| form.attempted);
+    let mut errors = layout.validation.errors.iter().filter(|_| form.attempted);
     let clash = errors.find(|error| !layout.fields.contains(&error.field));
     let clash = clash.map(|error| error.message(scene.locale));
 
@@ -94,7 +94,7 @@ fn control(scene: &Scene, field: Field) -> Node {
             checkbox(scene, field, choice, remarks)
         }
         Field::Amount => {
-            let currency = layout.review.clean.given(Field::Currency);
+            let currency = layout.validation.clean.given(Field::Currency);
             text_field(scene, field, currency, remarks)
         }
         _ => text_field(scene, field, None, remarks),

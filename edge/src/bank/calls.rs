@@ -1,0 +1,114 @@
+//! Each call that the flows make to the bank.
+
+use citfin::Client;
+use shared::funds::{FundsCheck, FundsService};
+use shared::statement::{Period, StatementPage};
+use shared::{
+    Balance, BankAccount, BankOrder, Order, OrderId, OrderStatus, Scope, Secret, SignId,
+    SignRequest, SignResponse,
+};
+
+use super::{CallError, Grants, Transport};
+use crate::config::Config;
+use crate::store::{Environment, Host, RecordHandle};
+
+/// A connection to the bank with the operator's certificate.
+pub trait BankAccess: Environment {
+    type Transport: Transport;
+
+    fn transport(&self) -> &Self::Transport;
+}
+
+pub(super) fn client<B: BankAccess>(bank: &B) -> Client<'_, B::Transport> {
+    Client::new(bank.transport(), &bank.config().bank)
+}
+
+/// The page where an account holder logs in and consents.
+pub fn consent_url(config: &Config, scopes: &[Scope], state: &str) -> String {
+    let url = config.bank.consent_url(&config.application, scopes, state);
+    url.into()
+}
+
+/// The origins that a payer may be redirected to.
+pub fn origins(config: &Config) -> [String; 2] {
+    [&config.bank.pages_url, &config.bank.api_url].map(|url| url.origin().ascii_serialization())
+}
+
+/// The accounts of a consent that has just been given, if the bank lists them.
+pub async fn accounts(bank: &impl BankAccess, token: &Secret) -> Option<Vec<BankAccount>> {
+    client(bank).accounts(token).await.ok()
+}
+
+/// Whether the bank says that a payer's account holds too little. A failed call says nothing.
+pub async fn lacks_funds(bank: &impl BankAccess, token: &Secret, check: &FundsCheck) -> bool {
+    let client = client(bank);
+    client.has_funds(token, FundsService::Pisp, check).await == Ok(false)
+}
+
+/// One of a record's consents. Its calls renew their access token when they need to.
+pub struct Consent<'a, P, R> {
+    pub(super) handle: &'a RecordHandle<P, R>,
+    pub(super) number: u32,
+}
+
+impl<P: Host + BankAccess, R: Grants> Consent<'_, P, R> {
+    pub async fn create_order(&self, order: &Order) -> Result<BankOrder, CallError> {
+        self.call(async |bank, token| bank.create_order(token, order).await)
+            .await
+    }
+
+    pub async fn order(&self, id: &OrderId) -> Result<BankOrder, CallError> {
+        self.call(async |bank, token| bank.order(token, id).await)
+            .await
+    }
+
+    pub async fn order_status(&self, id: &OrderId) -> Result<OrderStatus, CallError> {
+        self.call(async |bank, token| bank.order_status(token, id).await)
+            .await
+    }
+
+    pub async fn delete_order(&self, id: &OrderId) -> Result<(), CallError> {
+        self.call(async |bank, token| bank.delete_order(token, id).await)
+            .await
+    }
+
+    pub async fn new_sign_id(&self, id: &OrderId) -> Result<SignId, CallError> {
+        self.call(async |bank, token| bank.new_sign_id(token, id).await)
+            .await
+    }
+
+    pub async fn start_signing(&self, sign: SignRequest<'_>) -> Result<SignResponse, CallError> {
+        let ours = &self.handle.platform.config().application;
+        self.call(async |bank, token| bank.start_signing(ours, token, sign).await)
+            .await
+    }
+
+    pub async fn accounts(&self) -> Result<Vec<BankAccount>, CallError> {
+        self.call(async |bank, token| bank.accounts(token).await)
+            .await
+    }
+
+    pub async fn balances(&self, account: &str) -> Result<Vec<Balance>, CallError> {
+        self.call(async |bank, token| bank.balances(token, account).await)
+            .await
+    }
+
+    pub async fn statement(
+        &self,
+        account: &str,
+        period: Period,
+        page: u32,
+    ) -> Result<StatementPage, CallError> {
+        self.call(async |bank, token| bank.transactions(token, account, period, page).await)
+            .await
+    }
+
+    pub async fn has_funds(
+        &self,
+        service: FundsService,
+        check: &FundsCheck,
+    ) -> Result<bool, CallError> {
+        self.call(async |bank, token| bank.has_funds(token, service, check).await)
+            .await
+    }
+}

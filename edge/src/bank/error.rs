@@ -1,0 +1,134 @@
+//! A call that failed, and what a payer or a merchant is told of it.
+
+use citfin::{Code, Error, Fault};
+use serde::{Deserialize, Serialize};
+use shared::api::ErrorCode;
+use shared::time::{Millis, SECOND, span};
+use shared::{Failure, Field};
+
+use crate::problem::Problem;
+
+/// Why a call on a client's behalf gave nothing.
+#[derive(Debug)]
+pub enum CallError {
+    /// The call itself failed.
+    Bank(Error),
+    /// The token could not be renewed just now, so the call has not acted.
+    NotRenewed(Error),
+    /// The bank refuses even a new token, or no key opens ours. That may pass.
+    Denied,
+    /// The consent is withdrawn or has run out, for good. Its tokens are erased.
+    Revoked,
+    Internal(Problem),
+}
+
+impl From<Problem> for CallError {
+    fn from(problem: Problem) -> Self {
+        Self::Internal(problem)
+    }
+}
+
+impl CallError {
+    pub fn retry_after(&self) -> Option<Millis> {
+        match self {
+            Self::Bank(error) | Self::NotRenewed(error) => error.retry_after().map(span),
+            _ => None,
+        }
+    }
+
+    pub const fn may_have_acted(&self) -> bool {
+        matches!(self, Self::Bank(error) if error.may_have_acted())
+    }
+
+    pub fn is_order_missing(&self) -> bool {
+        matches!(self, Self::Bank(error) if error.is_order_missing())
+    }
+
+    /// The order's day is no business day, or is past the bank's cut-off.
+    pub fn is_date_refused(&self) -> bool {
+        matches!(self, Self::Bank(error) if error.has(&Code::InvalidDate) && !error.may_have_acted())
+    }
+
+    pub const fn is_consent_lost(&self) -> bool {
+        matches!(self, Self::Denied | Self::Revoked)
+    }
+
+    /// The problem to report where the same call may work later.
+    pub fn outage(&self) -> Option<Problem> {
+        let (Self::Bank(error) | Self::NotRenewed(error)) = self else {
+            return None;
+        };
+        let code = ErrorCode::Failure(Failure::BankUnavailable);
+        let problem = || Problem::new(code, format!("Try again later: {error}."));
+        error.is_transient().then(problem)
+    }
+
+    /// What a merchant is told of a failed call about an account.
+    pub fn into_account_problem(self) -> Problem {
+        let retry_after = self.retry_after().map(|ms| (ms / SECOND).unsigned_abs());
+        match (self.outage(), self) {
+            (_, Self::Internal(problem)) => problem,
+            (_, Self::Bank(error))
+                if error.has(&Code::IdNotFound) || error.has(&Code::InvalidDebtorAccount) =>
+            {
+                Problem::not_found("account under this consent")
+            }
+            (Some(outage), _) => Problem {
+                retry_after,
+                ..outage
+            },
+            (_, Self::Bank(error)) => {
+                let detail = format!("The request was refused: {error}.");
+                Problem::new(ErrorCode::BankRefused, detail)
+            }
+            _ => {
+                let detail = "The bank does not allow this under the consent.";
+                Problem::new(ErrorCode::BankDenied, detail)
+            }
+        }
+    }
+}
+
+/// Why a payer's last attempt failed.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct LastError {
+    pub failure: Failure,
+    pub field: Option<Field>,
+    pub bank_code: Option<String>,
+}
+
+impl From<Failure> for LastError {
+    fn from(failure: Failure) -> Self {
+        Self {
+            failure,
+            field: None,
+            bank_code: None,
+        }
+    }
+}
+
+impl From<&CallError> for LastError {
+    fn from(error: &CallError) -> Self {
+        match error {
+            CallError::Bank(error) if !error.is_transient() => {
+                // The fault that names a field is the one that can be mended.
+                let faults = error.faults().iter().map(Self::from);
+                let named = faults.min_by_key(|each| each.field.is_none());
+                named.unwrap_or_else(|| Failure::OrderRefused.into())
+            }
+            CallError::Denied | CallError::Revoked => Failure::ConsentRequired.into(),
+            _ => Failure::BankUnavailable.into(),
+        }
+    }
+}
+
+impl From<&Fault> for LastError {
+    fn from(fault: &Fault) -> Self {
+        let (failure, field) = fault.failure();
+        Self {
+            failure,
+            field,
+            bank_code: Some(fault.code.as_str().to_owned()),
+        }
+    }
+}

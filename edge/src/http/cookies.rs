@@ -1,0 +1,81 @@
+//! Our two first-party cookies: who this browser is, and what it last went to the bank for.
+
+use super::{Call, Services};
+use crate::bank::Browser;
+use crate::store::{Random, token};
+
+/// Followed by a part of the value, so that two tabs that start at once do not overwrite each other.
+const BROWSER: &str = "pbb_browser_";
+const LAST: &str = "pbb_last";
+
+pub struct Cookies {
+    header: String,
+    is_https: bool,
+}
+
+impl<S: Services> Call<'_, S> {
+    pub fn cookies(&self) -> Cookies {
+        Cookies {
+            header: self.request.header("cookie").unwrap_or_default(),
+            is_https: self.services.config().is_https(),
+        }
+    }
+}
+
+impl Cookies {
+    pub fn browser(&self) -> Browser {
+        Browser(self.secrets().map(token::digest).collect())
+    }
+
+    /// The digest of this browser's secret, and the header that sets or prolongs it.
+    pub fn identify(&self, random: &impl Random) -> (String, String) {
+        let secret = self
+            .secrets()
+            .next()
+            .map_or_else(|| random.token(), str::to_owned);
+        let digest = token::digest(&secret);
+        let tag: String = token::derived(&[&secret]).chars().take(6).collect();
+        (digest, self.set(&format!("{BROWSER}{tag}"), &secret))
+    }
+
+    pub fn last(&self) -> Option<&str> {
+        self.values(LAST).next()
+    }
+
+    pub fn remember(&self, id: &str) -> String {
+        self.set(LAST, id)
+    }
+
+    fn secrets(&self) -> impl Iterator<Item = &str> {
+        self.values(BROWSER)
+            .filter(|secret| token::is_id(secret, ""))
+            .take(8)
+    }
+
+    fn values(&self, name: &'static str) -> impl Iterator<Item = &str> {
+        let pairs = self
+            .header
+            .split(';')
+            .filter_map(|pair| pair.trim().split_once('='));
+        pairs.filter_map(move |(given, value)| {
+            given
+                .strip_prefix(self.prefix())?
+                .starts_with(name)
+                .then_some(value)
+        })
+    }
+
+    /// Lax, because the bank's redirect back to us is a top-level navigation from another site.
+    fn set(&self, name: &str, value: &str) -> String {
+        let secure = if self.is_https { "; Secure" } else { "" };
+        format!(
+            "{}{name}={value}; Path=/; Max-Age=86400; HttpOnly; SameSite=Lax{secure}",
+            self.prefix()
+        )
+    }
+
+    /// Keeps a sibling subdomain from planting a cookie.
+    const fn prefix(&self) -> &'static str {
+        if self.is_https { "__Host-" } else { "" }
+    }
+}

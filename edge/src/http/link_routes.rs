@@ -1,0 +1,48 @@
+//! A payment link's public page. Only its button makes a payment, so a preview makes none.
+
+use super::{Call, Limiter, Reply, ReplyResult, Services, page};
+use crate::link::{Command, Link};
+use crate::merchant::Merchant;
+use crate::payment::{self, NewPayment, Payment, page_url};
+use crate::problem::Problem;
+use crate::store::{Created, Creation, token};
+
+impl<S: Services> Call<'_, S> {
+    pub async fn show_link(&self) -> ReplyResult {
+        let (_, payment) = self.open_link().await?;
+        // Each showing of the page has its own key, so that a double click makes one payment.
+        let (once, locale) = (self.services.token(), payment.terms.locale);
+        let action = format!("/link/{}?once={once}&lang={}", self.id, locale.as_str());
+        Ok(Reply::page(200, page::link(&payment, &action, locale)))
+    }
+
+    pub async fn pay_link(&self) -> ReplyResult {
+        self.refuse_other_sites()?;
+        let (merchant, payment) = self.open_link().await?;
+        let once = self.request.parameter("once");
+        let once = once.filter(|once| token::is_id(once, ""));
+        let key = once.map(|once| format!("{} {once}", self.id));
+        let id = merchant.new_id(payment::ID_PREFIX, key.as_deref(), self.services);
+        let creation = Creation {
+            id: id.clone(),
+            new: Box::new(Ok(self.assign_variable_symbol(payment, &merchant).await?)),
+            merchant_id: merchant.id,
+            fingerprint: self.id.to_owned(),
+        };
+        let _: Created = self
+            .services
+            .ask::<Payment, _>(&id, creation.into())
+            .await?;
+        Ok(Reply::redirect(&page_url(self.services.config(), &id)))
+    }
+
+    async fn open_link(&self) -> Result<(Merchant, NewPayment), Problem> {
+        // A link is for many payers, so it gets a key's allowance and not a payment's.
+        self.limit(Limiter::KEY, self.id).await?;
+        let link: Link = self.services.ask::<Link, _>(self.id, Command::Open).await?;
+        let merchant = self.services.merchant(&link.merchant_id).await?;
+        let mut payment = link.payment(&merchant, self.today())?;
+        payment.terms.locale = self.request.lang().unwrap_or(payment.terms.locale);
+        Ok((merchant, payment))
+    }
+}

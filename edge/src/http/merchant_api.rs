@@ -1,0 +1,270 @@
+//! `/v1`: what a shop's server calls with its secret key.
+
+use serde::de::DeserializeOwned;
+use serde_json::value::RawValue;
+use shared::api::{AssignCredit, ChangeLink, ErrorCode, Input, Page, Reconciliation};
+use shared::{Date, Status, date};
+
+use super::routes::{MerchantRoute as Route, Subject};
+use super::{Call, Reply, ReplyResult, Services};
+use crate::bank::statement::Step;
+use crate::connection::{self, Connection, NewConnection, Task};
+use crate::ledger::{self, CreditFilter, Ledger};
+use crate::link::{self, Link, NewLink};
+use crate::merchant::Merchant;
+use crate::payment::{self, NewPayment, Payment};
+use crate::problem::Problem;
+use crate::store::{
+    Collection, Created, Creation, Entity, Inquiry, Query, Resource, Topic, encode_cursor,
+    fingerprint, token,
+};
+
+type Json = Box<RawValue>;
+
+impl<S: Services> Call<'_, S> {
+    /// `inner` is the second parameter of the path.
+    pub async fn merchant_api(&self, route: Route, inner: String) -> ReplyResult {
+        let merchant = self.authenticate_merchant().await?;
+        let body = self.request.body().await?;
+        let call = MerchantCall {
+            call: self,
+            merchant,
+            body,
+        };
+        call.serve(route, inner).await
+    }
+
+    pub fn today(&self) -> Date {
+        date::in_prague(self.services.now())
+    }
+
+    /// Gives the payment a variable symbol if it needs one.
+    pub async fn assign_variable_symbol(
+        &self,
+        mut payment: NewPayment,
+        merchant: &Merchant,
+    ) -> Result<NewPayment, Problem> {
+        if payment.lacks_symbol(merchant, self.today()) {
+            payment.assign_variable_symbol(self.services.next_serial().await?);
+        }
+        Ok(payment)
+    }
+}
+
+/// One authenticated request.
+struct MerchantCall<'a, S> {
+    call: &'a Call<'a, S>,
+    merchant: Merchant,
+    body: String,
+}
+
+impl<S: Services> MerchantCall<'_, S> {
+    async fn serve(&self, route: Route, inner: String) -> ReplyResult {
+        let (call, merchant_id) = (self.call, self.merchant.id.clone());
+        match route {
+            Route::List(collection) => {
+                let query = Query::read(collection, &call.request.url)?;
+                Reply::json(200, &call.services.list(&merchant_id, &query).await?)
+            }
+            Route::Show(subject) => self.inquire(200, subject, Topic::Show).await,
+            Route::Events(subject) => self.inquire(200, subject, Topic::Events).await,
+            Route::Replay(subject) => {
+                let topic = Topic::Replay { event_id: inner };
+                self.inquire(202, subject, topic).await
+            }
+            Route::CreatePayment => {
+                let read = async |input| {
+                    let payment = NewPayment::read(input, &self.merchant, call.today())?;
+                    call.assign_variable_symbol(payment, &self.merchant).await
+                };
+                self.create::<Payment>(Collection::Payments, payment::ID_PREFIX, read)
+                    .await
+            }
+            Route::Cancel(subject) => {
+                let (id, command) = (self.id(subject)?, payment::Command::Cancel { merchant_id });
+                let (status, payment): (Status, Json) =
+                    call.services.ask::<Payment, _>(id, command).await?;
+                // 202 says that the bank has yet to confirm, and that we keep asking.
+                let is_done = status == Status::Cancelled;
+                Reply::json(if is_done { 200 } else { 202 }, &payment)
+            }
+            Route::CreateRefund => self.create_refund().await,
+            Route::RefundsOfPayment => {
+                self.payment(payment::Command::Refunds { merchant_id })
+                    .await
+            }
+            Route::BankOrder => {
+                self.payment(payment::Command::BankOrder { merchant_id })
+                    .await
+            }
+            Route::CreateConnection => {
+                let read = async |input| NewConnection::read(input, call.services.config());
+                self.create::<Connection>(Collection::Connections, connection::ID_PREFIX, read)
+                    .await
+            }
+            Route::Revoke => self.connection(Task::Revoke).await,
+            Route::Accounts => self.connection(Task::Accounts).await,
+            Route::Balances => self.connection(Task::Balances { account: inner }).await,
+            Route::Transactions => self.transactions(inner).await,
+            Route::FundsCheck => {
+                let body = self.body.clone();
+                self.connection(Task::FundsCheck { body }).await
+            }
+            Route::Reconcile => {
+                let outcome: Reconciliation = self.ask_connection(Task::Reconcile).await?;
+                Reply::json(if outcome.finished { 200 } else { 202 }, &outcome)
+            }
+            Route::CreateLink => {
+                let read = async |input| NewLink::read(input, &self.merchant, call.today());
+                self.create::<Link>(Collection::Links, link::ID_PREFIX, read)
+                    .await
+            }
+            Route::ChangeLink => {
+                let mut input = Input::json(&self.body)?;
+                let request: ChangeLink = input.read();
+                let active = input.finish(request.active)?;
+                let command = link::Command::Switch {
+                    merchant_id,
+                    active,
+                };
+                self.relay::<Link>(200, call.id, command).await
+            }
+            Route::ListCredits => {
+                let query = CreditFilter::read(&call.request.url)?;
+                let command = ledger::Command::List { merchant_id, query };
+                self.ledger(200, command).await
+            }
+            Route::AssignCredit => self.assign_credit().await,
+        }
+    }
+
+    /// Payments and refunds share a namespace, but neither is found under the other's routes.
+    fn id(&self, subject: Subject) -> Result<&str, Problem> {
+        let is_refund = self.call.id.starts_with(payment::REFUND_PREFIX);
+        match subject {
+            Subject::Payment if is_refund => Err(Problem::not_found("payment")),
+            Subject::Refund if !is_refund => Err(Problem::not_found("refund")),
+            _ => Ok(self.call.id),
+        }
+    }
+
+    /// Replies with whatever a Durable Object answers.
+    async fn relay<E: Entity>(&self, status: u16, id: &str, command: E::Command) -> ReplyResult {
+        let answer: Json = self.call.services.ask::<E, _>(id, command).await?;
+        Reply::json(status, &answer)
+    }
+
+    async fn inquire(&self, status: u16, subject: Subject, topic: Topic) -> ReplyResult {
+        let (id, merchant_id) = (self.id(subject)?, self.merchant.id.clone());
+        let inquiry = Inquiry { merchant_id, topic };
+        match subject {
+            Subject::Payment | Subject::Refund => {
+                self.relay::<Payment>(status, id, inquiry.into()).await
+            }
+            Subject::Connection => self.relay::<Connection>(status, id, inquiry.into()).await,
+            Subject::Link => self.relay::<Link>(status, id, inquiry.into()).await,
+            Subject::Credit => {
+                let (credit_id, topic) = (id.to_owned(), inquiry.topic);
+                let command = ledger::Command::Inquire { credit_id, topic };
+                self.ledger(status, command).await
+            }
+        }
+    }
+
+    fn idempotency_key(&self) -> Result<Option<String>, Problem> {
+        match self.call.request.header("idempotency-key") {
+            Some(key) if key.is_empty() || key.len() > 255 => {
+                let detail = "An Idempotency-Key has 1 to 255 characters.";
+                Err(Problem::new(ErrorCode::InvalidIdempotencyKey, detail))
+            }
+            key => Ok(key),
+        }
+    }
+
+    async fn create<E: Resource>(
+        &self,
+        collection: Collection,
+        prefix: &str,
+        read: impl AsyncFnOnce(Input) -> Result<E::New, Problem>,
+    ) -> ReplyResult {
+        let (services, key) = (self.call.services, self.idempotency_key()?);
+        let input = Input::json(&self.body)?;
+        let fingerprint = fingerprint(&input);
+        let new = match read(input).await {
+            Err(problem) if key.is_none() => return Err(problem),
+            new => Box::new(new),
+        };
+        let id = self.merchant.new_id(prefix, key.as_deref(), services);
+        let creation = Creation {
+            id: id.clone(),
+            merchant_id: self.merchant.id.clone(),
+            fingerprint,
+            new,
+        };
+        let answer = services.ask::<E, _>(&id, creation.into()).await?;
+        created(collection, &id, &answer)
+    }
+
+    async fn create_refund(&self) -> ReplyResult {
+        let (services, id, merchant) = (self.call.services, self.call.id, &self.merchant);
+        // A key counts within one payment, since it is that payment which remembers it.
+        let key = self.idempotency_key()?.map(|key| format!("{id} {key}"));
+        let refund_id = merchant.new_id(payment::REFUND_PREFIX, key.as_deref(), services);
+        let command = payment::Command::Refund {
+            merchant_id: merchant.id.clone(),
+            refund_id: refund_id.clone(),
+            body: self.body.clone(),
+        };
+        let answer = services.ask::<Payment, _>(self.id(Subject::Payment)?, command);
+        created(Collection::Refunds, &refund_id, &answer.await?)
+    }
+
+    async fn payment(&self, command: payment::Command) -> ReplyResult {
+        let id = self.id(Subject::Payment)?;
+        self.relay::<Payment>(200, id, command).await
+    }
+
+    async fn ask_connection<T: DeserializeOwned>(&self, task: Task) -> Result<T, Problem> {
+        let (id, merchant_id) = (self.call.id, self.merchant.id.clone());
+        let command = connection::Command::Use { merchant_id, task };
+        self.call.services.ask::<Connection, T>(id, command).await
+    }
+
+    async fn connection(&self, task: Task) -> ReplyResult {
+        Reply::json(200, &self.ask_connection::<Json>(task).await?)
+    }
+
+    async fn transactions(&self, account: String) -> ReplyResult {
+        let cursor = connection::read_cursor(&self.call.request.url, self.call.today())?;
+        let task = Task::Transactions { account, cursor };
+        let step: Step = self.ask_connection(task).await?;
+        let (data, next) = (step.transactions, step.next.as_ref().map(encode_cursor));
+        Reply::json(200, &Page { data, next })
+    }
+
+    async fn assign_credit(&self) -> ReplyResult {
+        let mut input = Input::json(&self.body)?;
+        let request: AssignCredit = input.read();
+        let (credit_id, payment) = (self.call.id.to_owned(), input.finish(request.payment)?);
+        if !token::is_id(&payment, payment::ID_PREFIX) {
+            return Err(Problem::not_found("payment"));
+        }
+        let command = ledger::Command::Assign { credit_id, payment };
+        self.ledger(200, command).await
+    }
+
+    async fn ledger(&self, status: u16, command: ledger::Command) -> ReplyResult {
+        let id = ledger::id_of(&self.merchant.id);
+        self.relay::<Ledger>(status, &id, command).await
+    }
+}
+
+fn created(collection: Collection, id: &str, created: &Created) -> ReplyResult {
+    let reply = Reply::json(201, &created.resource)?
+        .with("location", &format!("/v1/{}/{id}", collection.as_str()));
+    Ok(if created.replayed {
+        reply.with("idempotent-replayed", "true")
+    } else {
+        reply
+    })
+}

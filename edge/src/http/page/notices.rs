@@ -1,0 +1,69 @@
+//! Pages that only say how things stand.
+
+use maud::{Markup, html};
+use screens::{Icon, Phrase, tied};
+use shared::api::ConnectionStatus;
+use shared::{Failure, Locale};
+
+use super::{card, document, markup::markup};
+
+/// How a connection stands, for its account holder.
+#[rustfmt::skip]
+pub fn connection(id: &str, status: ConnectionStatus, failure: Option<Failure>, l: Locale) -> String {
+    let (heading, text) = match status {
+        ConnectionStatus::Active => (l.pick("Účet je připojen", "Účet je pripojený", "Account connected"), l.pick("Tuto stránku můžete zavřít. Přístup lze kdykoli zrušit ve vašem bankovnictví.", "Túto stránku môžete zavrieť. Prístup možno kedykoľvek zrušiť vo vašom bankovníctve.", "You can close this page. You can end the access at any time in your internet banking.")),
+        ConnectionStatus::Pending => (l.pick("Účet není připojen", "Účet nie je pripojený", "Account not connected"), failure.unwrap_or(Failure::ConsentFailed).message(l)),
+        _ => (l.pick("Toto připojení skončilo", "Toto pripojenie sa skončilo", "This connection has ended"), l.pick("Požádejte o nový odkaz.", "Požiadajte o nový odkaz.", "Ask for a new link.")),
+    };
+    let badge = match status {
+        ConnectionStatus::Active => ("badge success", Icon::Check),
+        _ => ("badge", Icon::Alert),
+    };
+    let retry = html! {
+        @if status == ConnectionStatus::Pending {
+            a.main href={ "/connect/" (id) } { (Phrase::Retry.text(l)) }
+        }
+    };
+    let title = l.pick("Připojení účtu", "Pripojenie účtu", "Account access");
+    document(heading, &card(title, &html! { (verdict(badge, heading, text)) (retry) }), l)
+}
+
+/// For a return from the bank that names no payment. It claims nothing about the outcome.
+pub fn neutral(l: Locale) -> String {
+    notice(
+        l.pick("Jste zpět z banky", "Ste späť z banky", "You are back from the bank"),
+        l.pick(
+            "Nevíme, ke které platbě tento návrat patří. Vraťte se do obchodu, kde uvidíte výsledek. Pokud jste platbu potvrdili, obchod se to od nás dozví.",
+            "Nevieme, ku ktorej platbe tento návrat patrí. Vráťte sa do obchodu, kde uvidíte výsledok. Ak ste platbu potvrdili, obchod sa to od nás dozvie.",
+            "We cannot tell which payment this return belongs to. Go back to the shop to see the result. If you approved the payment, we will tell the shop.",
+        ),
+        l,
+    )
+}
+
+#[rustfmt::skip]
+pub fn failure(status: u16, l: Locale) -> String {
+    let (heading, text) = match status {
+        404 => (l.pick("Stránka nenalezena", "Stránka sa nenašla", "Page not found"), l.pick("Zkontrolujte odkaz, nebo se vraťte do obchodu.", "Skontrolujte odkaz, alebo sa vráťte do obchodu.", "Check the link, or go back to the shop.")),
+        403 => (l.pick("Platba není dostupná", "Platba nie je dostupná", "Payment unavailable"), l.pick("Tento obchod teď platby z účtu nepřijímá.", "Tento obchod teraz platby z účtu neprijíma.", "This shop is not taking bank payments just now.")),
+        410 => (l.pick("Odkaz už neplatí", "Odkaz už neplatí", "This link is closed"), l.pick("Přes tento odkaz už nelze platit. Požádejte o nový.", "Cez tento odkaz už nemožno platiť. Požiadajte o nový.", "It takes no more payments. Ask for a new one.")),
+        429 => (l.pick("Příliš mnoho požadavků", "Príliš veľa požiadaviek", "Too many requests"), l.pick("Počkejte minutu a načtěte stránku znovu.", "Počkajte minútu a načítajte stránku znova.", "Wait a minute, then reload this page.")),
+        _ => (l.pick("Něco se pokazilo", "Niečo sa pokazilo", "Something went wrong"), l.pick("Načtěte stránku za chvíli znovu. Dvakrát tím nezaplatíte.", "Načítajte stránku o chvíľu znova. Dvakrát tým nezaplatíte.", "Reload this page in a moment. That will not make you pay twice.")),
+    };
+    notice(heading, text, l)
+}
+
+fn notice(heading: &str, text: &str, locale: Locale) -> String {
+    let verdict = verdict(("badge", Icon::Info), heading, text);
+    document(heading, &card(Phrase::Title.text(locale), &verdict), locale)
+}
+
+fn verdict((class, icon): (&str, Icon), heading: &str, text: &str) -> Markup {
+    html! {
+        .verdict {
+            div class=(class) { (markup(&icon.draw())) }
+            h1 tabindex="-1" { (heading) }
+            span { (tied(text)) }
+        }
+    }
+}

@@ -1,0 +1,165 @@
+//! The routes that a payer's browser reaches. Knowing a payment's id is what lets it in.
+
+use serde::de::DeserializeOwned;
+use shared::api::Input;
+use shared::payer::{Redirect, Submission, View};
+use shared::{Locale, Secret};
+
+use super::{Call, Limiter, Reply, ReplyResult, Services, page};
+use crate::bank::{Browser, CallbackParams, id_in_state};
+use crate::connection;
+use crate::payment::{Command, Form, Payment, QrImage, StartParams, page_url};
+use crate::problem::Problem;
+use crate::store::Sealed;
+
+impl<S: Services> Call<'_, S> {
+    pub async fn view(&self) -> ReplyResult {
+        let origin = self.other_site();
+        // Any page may read this, so another site's request never gets the payer's accounts.
+        let browser = match origin {
+            None => self.cookies().browser(),
+            Some(_) => Browser::default(),
+        };
+        let view: View = self.ask_as_payer(Command::View { browser, origin }).await?;
+        Reply::json(200, &view)
+    }
+
+    pub async fn details(&self) -> ReplyResult {
+        let command = Command::Details(self.form().await?);
+        let redirect_url = self.ask_as_payer(command).await?;
+        Reply::json(200, &Redirect { redirect_url })
+    }
+
+    pub async fn transfer(&self) -> ReplyResult {
+        let command = Command::Transfer(self.form().await?);
+        Reply::json(200, &self.ask_as_payer::<View>(command).await?)
+    }
+
+    pub async fn start_payment(&self) -> ReplyResult {
+        let (browser, cookie) = self.cookies().identify(self.services);
+        let params = StartParams {
+            browser,
+            details: self.request.parameter("details").map(Sealed),
+            locale: self.request.lang(),
+        };
+        let url: String = self.ask_as_payer(Command::Start(params)).await?;
+        Ok(self.remembered(Reply::redirect(&url).with("set-cookie", &cookie)))
+    }
+
+    /// Finds the payment by `state`, else by the cookie, and else shows a neutral page.
+    pub async fn callback(&self) -> ReplyResult {
+        let (cookies, state) = (self.cookies(), self.request.parameter("state"));
+        let params = CallbackParams {
+            browser: cookies.browser(),
+            state: state.clone(),
+            code: self.request.parameter("code").map(Secret::new),
+            error: self.request.parameter("error"),
+        };
+        let neutral = || Reply::page(200, page::neutral(self.request.readers_locale()));
+        let Some(id) = state.as_deref().and_then(id_in_state).or(cookies.last()) else {
+            return Ok(neutral());
+        };
+        let call = Call { id, ..*self };
+        let reply = if id.starts_with(connection::ID_PREFIX) {
+            let command = connection::Command::Callback(params);
+            call.connection_page(command).await
+        } else {
+            let url = call.back_from_bank(params).await;
+            url.map(|url| call.remembered(Reply::redirect(&url)))
+        };
+        match reply {
+            Err(problem) if problem.status == 404 => Ok(neutral()),
+            reply => reply,
+        }
+    }
+
+    /// A payer who comes from the bank goes on there, even if a transfer was chosen before.
+    async fn back_from_bank(&self, params: CallbackParams) -> Result<String, Problem> {
+        let url: String = self.ask_as_payer(Command::Callback(params)).await?;
+        if url != page_url(self.services.config(), self.id) {
+            return Ok(url);
+        }
+        let (browser, origin) = (Browser::default(), None);
+        let command = Command::View { browser, origin };
+        let view = self.services.ask::<Payment, View>(self.id, command).await;
+        Ok(match view {
+            Ok(view) if view.instructions.is_some() => url + "?transfer=0",
+            _ => url,
+        })
+    }
+
+    pub async fn qr_svg(&self) -> ReplyResult {
+        let svg = self.qr_image().await?.svg();
+        Ok(Reply::content(200, "image/svg+xml", svg))
+    }
+
+    pub async fn qr_png(&self) -> ReplyResult {
+        // A page on another site cannot ask for a download with the link's own attribute.
+        let download = self.request.parameter("download");
+        let is_save = download.as_deref() == Some("save")
+            && self.request.header("sec-fetch-mode").as_deref() == Some("navigate");
+        let code = match self.qr_image().await {
+            // Any other answer to the widget's Save would take the place of the shop's page.
+            Err(problem) if is_save && problem.status < 500 => {
+                return Ok(Reply::empty(204));
+            }
+            code => code?,
+        };
+        let png = code.png().map_err(Problem::internal)?;
+        let disposition = download.map_or("inline", |_| "attachment");
+        Ok(Reply::content(200, "image/png", png).with(
+            "content-disposition",
+            &format!("{disposition}; filename=\"qr.png\""),
+        ))
+    }
+
+    async fn qr_image(&self) -> Result<QrImage, Problem> {
+        let payload: Option<String> = self.ask_as_payer(Command::QrPayload).await?;
+        let image = payload.and_then(|payload| QrImage::of(&payload));
+        image.ok_or_else(|| Problem::not_found("code to pay this by"))
+    }
+
+    pub async fn authorize(&self) -> ReplyResult {
+        self.refuse_other_sites()?;
+        let (submission, locale) = (self.submission().await?, self.request.lang());
+        let redirect_url = self.authorization_url(submission, locale).await?;
+        Ok(self.remembered(Reply::json(200, &Redirect { redirect_url })?))
+    }
+
+    pub async fn authorization_url(
+        &self,
+        submission: Submission,
+        locale: Option<Locale>,
+    ) -> Result<String, Problem> {
+        let command = Command::Authorize {
+            browser: self.cookies().browser(),
+            submission: Box::new(submission),
+            locale,
+        };
+        self.ask_as_payer(command).await
+    }
+
+    pub async fn ask_as_payer<T: DeserializeOwned>(&self, command: Command) -> Result<T, Problem> {
+        self.limit(Limiter::PAYER, self.id).await?;
+        self.services.ask::<Payment, T>(self.id, command).await
+    }
+
+    /// Sets the cookie that names this payment, for a bank that returns the payer with no `state`.
+    pub fn remembered(&self, reply: Reply) -> Reply {
+        reply.with("set-cookie", &self.cookies().remember(self.id))
+    }
+
+    async fn form(&self) -> Result<Form, Problem> {
+        Ok(Form {
+            typed: Box::new(self.submission().await?.details.unwrap_or_default()),
+            locale: self.request.lang(),
+            origin: self.other_site(),
+        })
+    }
+
+    async fn submission(&self) -> Result<Submission, Problem> {
+        let mut input = Input::json(&self.request.body().await?)?;
+        let submission = input.read();
+        Ok(input.finish(Some(submission))?)
+    }
+}

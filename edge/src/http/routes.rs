@@ -1,0 +1,198 @@
+//! Every route of the edge, grouped by who may call it.
+
+use crate::store::Collection;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Route {
+    Health,
+    OpenApi,
+    /// A top-level navigation, answered with HTML or a redirect.
+    Page(PageRoute),
+    Widget(WidgetRoute),
+    Merchant(MerchantRoute),
+    Admin(AdminRoute),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PageRoute {
+    Payment,
+    /// The hosted page's plain form.
+    Form,
+    Start,
+    Callback,
+    Connect,
+    Link,
+    PayLink,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum WidgetRoute {
+    View,
+    Details,
+    Transfer,
+    QrSvg,
+    QrPng,
+    Preflight,
+    Authorize,
+}
+
+/// What the id in a path names.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Subject {
+    Payment,
+    Refund,
+    Connection,
+    Link,
+    Credit,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum MerchantRoute {
+    List(Collection),
+    Show(Subject),
+    Events(Subject),
+    Replay(Subject),
+    Cancel(Subject),
+    CreatePayment,
+    CreateRefund,
+    RefundsOfPayment,
+    BankOrder,
+    CreateConnection,
+    Revoke,
+    Accounts,
+    Balances,
+    Transactions,
+    FundsCheck,
+    Reconcile,
+    CreateLink,
+    ChangeLink,
+    ListCredits,
+    AssignCredit,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum AdminRoute {
+    AddMerchant,
+    ListMerchants,
+    ShowMerchant,
+    ChangeMerchant,
+    RotateKey,
+    RotateWebhookSecret,
+    Diagnosis,
+}
+
+#[rustfmt::skip]
+pub const ROUTES: &[(&str, &str, Route)] = {
+    use Route::{Admin, Health, Merchant, OpenApi, Page, Widget};
+    use {AdminRoute as A, Collection as C, MerchantRoute as M, Subject as S};
+    &[
+        ("GET", "/healthz", Health),
+        ("HEAD", "/healthz", Health),
+        ("GET", "/openapi.json", OpenApi),
+        ("GET", "/pay/{id}", Page(PageRoute::Payment)),
+        ("HEAD", "/pay/{id}", Page(PageRoute::Payment)),
+        ("POST", "/pay/{id}", Page(PageRoute::Form)),
+        ("GET", "/pay/{id}/start", Page(PageRoute::Start)),
+        ("GET", "/callback", Page(PageRoute::Callback)),
+        ("GET", "/pay/{id}/view", Widget(WidgetRoute::View)),
+        ("POST", "/pay/{id}/details", Widget(WidgetRoute::Details)),
+        ("OPTIONS", "/pay/{id}/details", Widget(WidgetRoute::Preflight)),
+        ("POST", "/pay/{id}/authorize", Widget(WidgetRoute::Authorize)),
+        ("POST", "/pay/{id}/transfer", Widget(WidgetRoute::Transfer)),
+        ("OPTIONS", "/pay/{id}/transfer", Widget(WidgetRoute::Preflight)),
+        ("GET", "/pay/{id}/qr.svg", Widget(WidgetRoute::QrSvg)),
+        ("GET", "/pay/{id}/qr.png", Widget(WidgetRoute::QrPng)),
+        ("GET", "/connect/{id}", Page(PageRoute::Connect)),
+        ("GET", "/link/{id}", Page(PageRoute::Link)),
+        ("HEAD", "/link/{id}", Page(PageRoute::Link)),
+        ("POST", "/link/{id}", Page(PageRoute::PayLink)),
+        ("POST", "/v1/payments", Merchant(M::CreatePayment)),
+        ("GET", "/v1/payments", Merchant(M::List(C::Payments))),
+        ("GET", "/v1/payments/{id}", Merchant(M::Show(S::Payment))),
+        ("POST", "/v1/payments/{id}/cancel", Merchant(M::Cancel(S::Payment))),
+        ("GET", "/v1/payments/{id}/bank-order", Merchant(M::BankOrder)),
+        ("GET", "/v1/payments/{id}/events", Merchant(M::Events(S::Payment))),
+        ("POST", "/v1/payments/{id}/events/{event}/replay", Merchant(M::Replay(S::Payment))),
+        ("POST", "/v1/payments/{id}/refunds", Merchant(M::CreateRefund)),
+        ("GET", "/v1/payments/{id}/refunds", Merchant(M::RefundsOfPayment)),
+        ("GET", "/v1/refunds", Merchant(M::List(C::Refunds))),
+        ("GET", "/v1/refunds/{id}", Merchant(M::Show(S::Refund))),
+        ("POST", "/v1/refunds/{id}/cancel", Merchant(M::Cancel(S::Refund))),
+        ("GET", "/v1/refunds/{id}/events", Merchant(M::Events(S::Refund))),
+        ("POST", "/v1/refunds/{id}/events/{event}/replay", Merchant(M::Replay(S::Refund))),
+        ("POST", "/v1/connections", Merchant(M::CreateConnection)),
+        ("GET", "/v1/connections", Merchant(M::List(C::Connections))),
+        ("GET", "/v1/connections/{id}", Merchant(M::Show(S::Connection))),
+        ("POST", "/v1/connections/{id}/revoke", Merchant(M::Revoke)),
+        ("GET", "/v1/connections/{id}/accounts", Merchant(M::Accounts)),
+        ("GET", "/v1/connections/{id}/accounts/{account}/balances", Merchant(M::Balances)),
+        ("GET", "/v1/connections/{id}/accounts/{account}/transactions", Merchant(M::Transactions)),
+        ("POST", "/v1/connections/{id}/funds-checks", Merchant(M::FundsCheck)),
+        ("POST", "/v1/connections/{id}/reconcile", Merchant(M::Reconcile)),
+        ("GET", "/v1/connections/{id}/events", Merchant(M::Events(S::Connection))),
+        ("POST", "/v1/connections/{id}/events/{event}/replay", Merchant(M::Replay(S::Connection))),
+        ("GET", "/v1/credits", Merchant(M::ListCredits)),
+        ("GET", "/v1/credits/{id}", Merchant(M::Show(S::Credit))),
+        ("POST", "/v1/credits/{id}/assign", Merchant(M::AssignCredit)),
+        ("GET", "/v1/credits/{id}/events", Merchant(M::Events(S::Credit))),
+        ("POST", "/v1/credits/{id}/events/{event}/replay", Merchant(M::Replay(S::Credit))),
+        ("POST", "/v1/links", Merchant(M::CreateLink)),
+        ("GET", "/v1/links", Merchant(M::List(C::Links))),
+        ("GET", "/v1/links/{id}", Merchant(M::Show(S::Link))),
+        ("PATCH", "/v1/links/{id}", Merchant(M::ChangeLink)),
+        ("GET", "/admin/diagnosis", Admin(A::Diagnosis)),
+        ("POST", "/admin/merchants", Admin(A::AddMerchant)),
+        ("GET", "/admin/merchants", Admin(A::ListMerchants)),
+        ("GET", "/admin/merchants/{id}", Admin(A::ShowMerchant)),
+        ("PATCH", "/admin/merchants/{id}", Admin(A::ChangeMerchant)),
+        ("POST", "/admin/merchants/{id}/rotate-key", Admin(A::RotateKey)),
+        ("POST", "/admin/merchants/{id}/rotate-webhook-secret", Admin(A::RotateWebhookSecret)),
+    ]
+};
+
+pub struct Match {
+    pub route: Route,
+    /// Safe to log, unlike the path.
+    pub pattern: &'static str,
+    parameters: Vec<String>,
+}
+
+impl Match {
+    pub fn parameter(&self, index: usize) -> &str {
+        self.parameters.get(index).map_or("", String::as_str)
+    }
+}
+
+/// Fails with the methods that the path does have.
+pub fn find(method: &str, path: &str) -> Result<Match, Vec<&'static str>> {
+    let mut allowed = Vec::new();
+    for &(own_method, pattern, route) in ROUTES {
+        match parameters(pattern, path) {
+            Some(parameters) if own_method == method => {
+                return Ok(Match {
+                    route,
+                    pattern,
+                    parameters,
+                });
+            }
+            Some(_) => allowed.push(own_method),
+            None => {}
+        }
+    }
+    Err(allowed)
+}
+
+fn parameters(pattern: &str, path: &str) -> Option<Vec<String>> {
+    let mut segments = path.split('/');
+    let mut parameters = Vec::new();
+    for part in pattern.split('/') {
+        let segment = segments.next()?;
+        if part.starts_with('{') && !segment.is_empty() {
+            let decoded = percent_encoding::percent_decode_str(segment).decode_utf8_lossy();
+            parameters.push(decoded.into_owned());
+        } else if part != segment {
+            return None;
+        }
+    }
+    segments.next().is_none().then_some(parameters)
+}

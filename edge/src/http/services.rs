@@ -1,0 +1,46 @@
+//! What the routes need of the runtime.
+
+use std::time::Duration;
+
+use serde::de::DeserializeOwned;
+use serde_json::value::RawValue;
+use shared::api::Page;
+
+use crate::bank::BankAccess;
+use crate::merchant::MerchantTable;
+use crate::problem::Problem;
+use crate::store::{Entity, Query};
+
+/// A rate limiter of wrangler.toml: its binding, and its period in seconds.
+#[derive(Clone, Copy)]
+pub struct Limiter(pub &'static str, pub u64);
+
+impl Limiter {
+    /// For each secret key and each payment link.
+    pub const KEY: Self = Self("KEY_LIMITER", 10);
+    /// For the payer's routes of each payment or connection.
+    pub const PAYER: Self = Self("PAYER_LIMITER", 60);
+}
+
+#[expect(async_fn_in_trait, reason = "a Worker's futures are not Send")]
+pub trait Services: BankAccess + MerchantTable {
+    /// Sends a command to the Durable Object of `id`.
+    async fn ask<E: Entity, T: DeserializeOwned>(
+        &self,
+        id: &str,
+        command: E::Command,
+    ) -> Result<T, Problem>;
+
+    async fn list(&self, merchant_id: &str, query: &Query) -> Result<Page<Box<RawValue>>, Problem>;
+
+    /// A number that has never been given before, to any merchant.
+    async fn next_serial(&self) -> Result<u64, Problem>;
+
+    /// Counts a request under `key`, and tells whether it is one too many.
+    async fn is_over_limit(&self, limiter: Limiter, key: &str) -> Result<bool, Problem>;
+
+    /// Fails if a binding or one of D1's tables is missing.
+    async fn check_bindings(&self) -> Result<(), Problem>;
+
+    async fn sleep(&self, duration: Duration);
+}

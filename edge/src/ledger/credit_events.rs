@@ -1,0 +1,56 @@
+//! The credits' webhooks, and the erasure of what they say of payers.
+
+use futures_util::future::join_all;
+
+use super::credit_store::{DUE, moment_in};
+use super::record::Ledger;
+use crate::platform::Platform;
+use crate::problem::Problem;
+use crate::store::{RecordHandle, Storage};
+use crate::webhook::{ClaimedEvent, delivery};
+
+/// A Worker has six connections at a time.
+const CREDITS_AT_ONCE: usize = 6;
+
+impl<P: Platform> RecordHandle<P, Ledger> {
+    /// Serves the first few credits that are due. The alarm comes again at once for the rest.
+    pub(super) async fn deliver_credit_events(&self) -> Result<(), Problem> {
+        let now = self.platform.now();
+        let mut keys = self.storage().keys(DUE, None, CREDITS_AT_ONCE)?;
+        keys.retain(|key| moment_in(key).is_some_and(|due| due <= now));
+        let mut events: Vec<(String, ClaimedEvent)> = Vec::new();
+        for credit in self.credits_at(&keys)? {
+            let claimed = self.change(credit.id(), |credit| {
+                if credit
+                    .erasure_at(self.platform.config())
+                    .is_some_and(|due| due <= now)
+                {
+                    credit.erase_payer_data();
+                }
+                credit.outbox.claim_events(now)
+            })?;
+            events.extend(
+                claimed
+                    .into_iter()
+                    .map(|claimed| (credit.id().to_owned(), claimed)),
+            );
+        }
+        self.commit(|_| {})?;
+        if events.is_empty() {
+            return Ok(());
+        }
+        let (platform, merchant_id) = (&self.platform, self.record().merchant_id.clone());
+        let endpoint = platform.webhook_endpoint(&merchant_id).await?;
+        let deliveries = events.iter().map(async |(id, claimed)| {
+            let result =
+                delivery::attempt(platform, endpoint.as_ref(), claimed, platform.now()).await;
+            self.change(id, |credit| {
+                credit
+                    .outbox
+                    .delivered(claimed, result, self.platform.now());
+            })?;
+            self.commit(|_| {})
+        });
+        join_all(deliveries).await.into_iter().collect()
+    }
+}

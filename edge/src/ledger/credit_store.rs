@@ -1,0 +1,155 @@
+//! The ledger's credits in its storage. Each is under `credit/`, and every index key ends in its id.
+//!
+//! | Key | Order |
+//! | --- | --- |
+//! | `list/<status or all>/<serial, falling>/` | Newest first |
+//! | `todo/<claims, reversals, the rest>/<serial, falling>/` | Pages run backwards, so oldest first |
+//! | `due/<moment>/` | Webhooks and erasures, soonest first |
+//! | `like/<digest of a key and a sum>/` | What a reversal may take back |
+//!
+//! `twins/<identity>` holds the last pass that met such an entry, and how many it met.
+
+use shared::Direction;
+use shared::api::CreditStatus;
+use shared::time::{Millis, earliest};
+
+use super::credit::Credit;
+use super::record::Ledger;
+use crate::platform::Platform;
+use crate::problem::Problem;
+use crate::store::{RecordHandle, Storage, decode, encode, token};
+
+pub(super) const TODO: &str = "todo/";
+pub(super) const DUE: &str = "due/";
+
+pub(super) fn list_prefix(status: Option<CreditStatus>) -> String {
+    format!("list/{}/", status.map_or("all", CreditStatus::as_str))
+}
+
+pub(super) fn like_prefixes(credit: &Credit) -> impl Iterator<Item = String> {
+    let money = &credit.funds.money;
+    let sum = format!("{} {}", money.amount, money.currency.0);
+    // A shared word of the message says too little where there is a symbol.
+    let has_symbol = credit.variable_symbol.is_some();
+    let keys = credit.keys.iter().take(if has_symbol { 1 } else { 2 });
+    keys.map(move |key| format!("like/{}/", token::derived(&[key, &sum])))
+}
+
+fn index_keys(credit: &Credit, due_at: Option<Millis>) -> Vec<String> {
+    let falling = u64::MAX - credit.serial;
+    let mut prefixes = [None, Some(credit.status)]
+        .map(|status| format!("{}{falling}/", list_prefix(status)))
+        .to_vec();
+    let rank = match credit.status {
+        _ if credit.claim.is_some() => Some(0),
+        CreditStatus::Pending if credit.is_reversal => Some(1),
+        CreditStatus::Pending => Some(2),
+        _ => None,
+    };
+    prefixes.extend(rank.map(|rank| format!("{TODO}{rank}/{falling}/")));
+    prefixes.extend(due_at.map(|moment| format!("{DUE}{moment:015}/")));
+    if credit.direction == Direction::Credit
+        && !credit.is_reversal
+        && credit.status != CreditStatus::Reversed
+    {
+        prefixes.extend(like_prefixes(credit));
+    }
+    prefixes
+        .into_iter()
+        .map(|prefix| prefix + credit.id())
+        .collect()
+}
+
+pub(super) fn moment_in(due_key: &str) -> Option<Millis> {
+    due_key.strip_prefix(DUE)?.split('/').next()?.parse().ok()
+}
+
+/// A credit with the due time that it is indexed under, which the settings may since have moved.
+type StoredCredit = (Credit, Option<Millis>);
+
+impl<P: Platform> RecordHandle<P, Ledger> {
+    fn stored_credit(&self, id: &str) -> Result<Option<StoredCredit>, Problem> {
+        let stored = self.storage().get(&format!("credit/{id}"))?;
+        stored
+            .map(|stored| decode(Credit::FORMAT, &stored))
+            .transpose()
+    }
+
+    pub(super) fn has_credit(&self, id: &str) -> Result<bool, Problem> {
+        Ok(self.storage().get(&format!("credit/{id}"))?.is_some())
+    }
+
+    pub(super) fn credit(&self, id: &str) -> Result<Credit, Problem> {
+        self.stored_credit(id)?
+            .map(|(credit, _)| credit)
+            .ok_or_else(|| Problem::not_found("credit"))
+    }
+
+    /// The credits that index keys point at.
+    pub(super) fn credits_at(&self, keys: &[String]) -> Result<Vec<Credit>, Problem> {
+        keys.iter()
+            .map(|key| self.credit(key.rsplit('/').next().unwrap_or_default()))
+            .collect()
+    }
+
+    /// Stores a credit in place of the one whose index keys are `stale`.
+    pub(super) fn store_credit(&self, credit: &Credit, stale: &[String]) -> Result<(), Problem> {
+        let due_at = earliest([
+            credit.outbox.events_due_at(),
+            credit.erasure_at(self.platform.config()),
+        ]);
+        let fresh = index_keys(credit, due_at);
+        self.storage().put(
+            &format!("credit/{}", credit.id()),
+            Some(&encode(Credit::FORMAT, &(credit, due_at))?),
+        )?;
+        for key in stale.iter().filter(|key| !fresh.contains(key)) {
+            self.storage().put(key, None)?;
+        }
+        fresh
+            .iter()
+            .filter(|key| !stale.contains(key))
+            .try_for_each(|key| self.storage().put(key, Some("")))
+    }
+
+    /// Changes the stored credit, never a copy from before an `await`. [`Self::commit`] must follow
+    /// before the next one.
+    pub(super) fn change<T>(
+        &self,
+        id: &str,
+        change: impl FnOnce(&mut Credit) -> T,
+    ) -> Result<T, Problem> {
+        let (mut credit, due_at) = self
+            .stored_credit(id)?
+            .ok_or_else(|| Problem::not_found("credit"))?;
+        let stale = index_keys(&credit, due_at);
+        let outcome = change(&mut credit);
+        self.store_credit(&credit, &stale)?;
+        Ok(outcome)
+    }
+
+    /// Changes the record, and sets the alarm for what is stored beside it too.
+    pub(super) fn commit(&self, change: impl FnOnce(&mut Ledger)) -> Result<(), Problem> {
+        let due_at = self
+            .storage()
+            .keys(DUE, None, 1)?
+            .first()
+            .and_then(|key| moment_in(key));
+        self.update(|ledger, _| {
+            ledger.credits_due_at = due_at;
+            change(ledger);
+        })
+    }
+
+    /// Counts an entry among the identical ones in this pass, from 0.
+    pub(super) fn count_identical(&self, identity: &str, pass: u64) -> Result<u64, Problem> {
+        let (key, mark) = (format!("twins/{identity}"), format!("{pass} "));
+        let stored = self.storage().get(&key)?;
+        let met = stored
+            .and_then(|stored| stored.strip_prefix(&mark)?.parse::<u64>().ok())
+            .unwrap_or(0);
+        self.storage()
+            .put(&key, Some(&format!("{mark}{}", met + 1)))?;
+        Ok(met)
+    }
+}

@@ -1,0 +1,24 @@
+//! A merchant's ledger: every credit on their accounts, each counted once, and what it paid for.
+//!
+//! One Durable Object for each merchant reads the statements (`reading`), stores each credit
+//! (`credit_store`), and has `matcher` say which payment it is for (`resolving`). No payment passes
+//! through it on its way to being paid.
+
+mod command;
+mod credit;
+mod credit_events;
+mod credit_store;
+mod matcher;
+mod reading;
+mod record;
+mod remittance;
+mod resolving;
+
+pub use self::command::{Command, CreditFilter};
+pub use self::record::Ledger;
+
+const ID_PREFIX: &str = "book_";
+
+pub fn id_of(merchant_id: &str) -> String {
+    merchant_id.replacen(crate::merchant::ID_PREFIX, ID_PREFIX, 1)
+}

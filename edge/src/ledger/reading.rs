@@ -1,0 +1,117 @@
+//! Reads statements in steps. A page's credits and the cursor past it are one write, so a step can
+//! be cut short anywhere.
+
+use shared::Account;
+use shared::api::ErrorCode;
+use shared::statement::StatementEntry;
+use shared::time::{Millis, SECOND};
+
+use super::credit::{self, Credit};
+use super::record::{Ledger, Pass};
+use crate::bank::statement::Source;
+use crate::platform::Platform;
+use crate::problem::Problem;
+use crate::store::{Lock, RecordHandle, token};
+use crate::webhook::LEASE;
+
+/// Each is one subrequest, and only one page is in memory at a time.
+const PAGES_PER_STEP: usize = 10;
+/// After this many failures, a pass is left to the next round.
+const MOST_FAILURES: u32 = 8;
+
+impl<P: Platform> RecordHandle<P, Ledger> {
+    /// One step of reading or, once all is read, of resolving.
+    ///
+    /// A reversal stands above its credit on the statement, maybe pages above, which is why nothing
+    /// is resolved before the last page.
+    pub(super) async fn work(&self, lock: &Lock<'_>) -> Result<(), Problem> {
+        // If the step fails or is cut short, this is when it is tried again.
+        self.update(|ledger, at| ledger.work_at = Some(at.now + LEASE))?;
+        for _ in 0..PAGES_PER_STEP {
+            let reading = self
+                .record()
+                .accounts
+                .iter()
+                .find_map(|account| Some((account.source.clone(), account.pass.clone()?)));
+            let Some((source, pass)) = reading else { break };
+            self.read_page(&source, &pass).await?;
+        }
+        let is_reading = self.record().is_reading();
+        let has_more = is_reading || self.resolve(lock).await?;
+        let now = self.platform.now();
+        self.commit(|ledger| ledger.work_at = has_more.then_some(now))
+    }
+
+    async fn read_page(&self, source: &Source, pass: &Pass) -> Result<(), Problem> {
+        let merchant_id = self.record().merchant_id.clone();
+        let step = self
+            .platform
+            .read_statement(&merchant_id, source, &pass.cursor);
+        let step = match step.await {
+            Ok(step) => step,
+            Err(problem) => return self.page_failed(&source.iban, problem),
+        };
+        let new_credits = self.file(&source.iban, pass.number, &step.transactions)?;
+        let now = self.platform.now();
+        self.commit(|ledger| {
+            ledger.filed += new_credits;
+            let Some(account) = ledger.account(&source.iban) else {
+                return;
+            };
+            account.tally.entries += step.transactions.len() as u64;
+            account.tally.new_credits += new_credits;
+            match step.next {
+                Some(cursor) => account.pass = Some(pass.past(cursor)),
+                None => ledger.finish_pass(&source.iban, now),
+            }
+        })
+    }
+
+    /// Stores the entries that are new, and counts them.
+    fn file(&self, iban: &Account, pass: u64, entries: &[StatementEntry]) -> Result<u64, Problem> {
+        let (merchant_id, filed) = (self.record().merchant_id.clone(), self.record().filed);
+        let mut new_credits = 0;
+        for entry in entries.iter().filter(|entry| Credit::matters(entry)) {
+            let identity = credit::identity(iban, entry);
+            let repeat = if entry.entry_reference.is_some() {
+                0
+            } else {
+                self.count_identical(&identity, pass)?
+            };
+            let id = format!(
+                "{}{}",
+                credit::ID_PREFIX,
+                token::derived(&[&merchant_id, &identity, &repeat.to_string()])
+            );
+            if !self.has_credit(&id)? {
+                self.store_credit(
+                    &Credit::new(id, filed + new_credits, iban, entry, self.platform.now()),
+                    &[],
+                )?;
+                new_credits += 1;
+            }
+        }
+        Ok(new_credits)
+    }
+
+    fn page_failed(&self, iban: &Account, problem: Problem) -> Result<(), Problem> {
+        let has_shifted = problem.code == ErrorCode::StatementChanged;
+        let asked =
+            Millis::try_from(problem.retry_after.unwrap_or(0).min(6 * 3600)).unwrap_or(0) * SECOND;
+        let goes_on = self.update(|ledger, at| {
+            let account = ledger.account(iban)?;
+            let pass = account.pass.as_mut()?;
+            pass.failures += 1;
+            let failures = pass.failures;
+            if failures >= MOST_FAILURES || !(has_shifted || problem.status >= 500) {
+                account.pass = None;
+            } else if has_shifted {
+                ledger.begin_pass(iban, at.now);
+                return Some(());
+            }
+            ledger.work_at = Some(at.now + asked.max((5 * SECOND) << failures));
+            None
+        })?;
+        goes_on.ok_or(problem)
+    }
+}

@@ -1,0 +1,190 @@
+//! What a ledger stores beside its credits: how far each account has been read. No I/O.
+
+use serde::{Deserialize, Serialize};
+use shared::api::{AccountReconciliation, Reconciliation, Tally};
+use shared::time::{DAY, Millis, earliest};
+use shared::{Account, Date, date};
+
+use crate::bank::statement::{Cursor, Source};
+use crate::config::Config;
+use crate::problem::Problem;
+use crate::store::{Record, Row, RuleContext, record_fields};
+use crate::webhook::Outbox;
+
+/// Each pass reads this far behind the last, for entries that the bank books with an earlier date.
+const OVERLAP: Millis = 7 * DAY;
+/// Banks may ask for a new login to show more than 90 days.
+const FARTHEST_BACK: Millis = 89 * DAY;
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Ledger {
+    id: String,
+    pub(super) merchant_id: String,
+    pub(super) accounts: Vec<AccountState>,
+    /// How many passes have begun, and how many credits are filed.
+    passes: u64,
+    pub(super) filed: u64,
+    /// When to go on reading or resolving.
+    pub(super) work_at: Option<Millis>,
+    /// When the first credit has a webhook to send or data to erase.
+    pub(super) credits_due_at: Option<Millis>,
+    /// Always empty: each credit has its own.
+    outbox: Outbox,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) struct AccountState {
+    pub source: Source,
+    /// Nothing before this can be for a payment of ours.
+    since: Millis,
+    /// When the last finished pass began.
+    read_at: Option<Millis>,
+    pub pass: Option<Pass>,
+    /// A request came during the pass, perhaps for something that is newer than its first page.
+    again: bool,
+    pub tally: Tally,
+}
+
+/// One reading of a statement from its first page to its last.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) struct Pass {
+    pub number: u64,
+    began_at: Millis,
+    pub cursor: Cursor,
+    pub failures: u32,
+}
+
+impl Pass {
+    /// A pass that has had to start again keeps its count of failures, so that it ends some time.
+    pub fn past(&self, cursor: Cursor) -> Self {
+        Self {
+            cursor,
+            ..self.clone()
+        }
+    }
+}
+
+impl Ledger {
+    pub(super) fn new(merchant_id: &str) -> Self {
+        Self {
+            id: super::id_of(merchant_id),
+            merchant_id: merchant_id.to_owned(),
+            accounts: Vec::new(),
+            passes: 0,
+            filed: 0,
+            work_at: None,
+            credits_due_at: None,
+            outbox: Outbox::default(),
+        }
+    }
+
+    pub(super) fn account(&mut self, iban: &Account) -> Option<&mut AccountState> {
+        self.accounts
+            .iter_mut()
+            .find(|account| account.source.iban == *iban)
+    }
+
+    pub(super) fn ask_for(
+        &mut self,
+        source: Source,
+        since: Millis,
+        is_scheduled: bool,
+        at: RuleContext<'_>,
+    ) {
+        let iban = source.iban.clone();
+        if self.account(&iban).is_none() {
+            self.accounts.push(AccountState {
+                source: source.clone(),
+                since,
+                read_at: None,
+                pass: None,
+                again: false,
+                tally: Tally::default(),
+            });
+        }
+        let Some(account) = self.account(&iban) else {
+            return;
+        };
+        // Two connections to one account share its reads for the day.
+        let is_recent = account
+            .read_at
+            .is_some_and(|read_at| at.now - read_at < at.config.statement_interval * 9 / 10);
+        if is_scheduled && (is_recent || account.pass.is_some()) {
+            return;
+        }
+        account.source = source;
+        account.again = account.pass.is_some();
+        if !account.again {
+            account.tally = Tally::default();
+            self.begin_pass(&iban, at.now);
+        }
+        self.work_at = Some(at.now);
+    }
+
+    /// Identical entries are counted within one pass, so reading from the start needs a new one.
+    pub(super) fn begin_pass(&mut self, iban: &Account, now: Millis) {
+        self.passes += 1;
+        let number = self.passes;
+        let Some(account) = self.account(iban) else {
+            return;
+        };
+        let from = account
+            .read_at
+            .map_or(Millis::MIN, |read_at| read_at - OVERLAP)
+            .max(account.since - DAY);
+        let day = |moment| -> Date { date::in_prague(moment) };
+        let cursor = Cursor::start(day(from.max(now - FARTHEST_BACK)), day(now));
+        let failures = account.pass.as_ref().map_or(0, |pass| pass.failures);
+        account.pass = Some(Pass {
+            number,
+            began_at: now,
+            cursor,
+            failures,
+        });
+        account.tally.entries = 0;
+    }
+
+    pub(super) fn finish_pass(&mut self, iban: &Account, now: Millis) {
+        let Some(account) = self.account(iban) else {
+            return;
+        };
+        account.read_at = account.pass.take().map(|pass| pass.began_at);
+        if std::mem::take(&mut account.again) {
+            self.begin_pass(iban, now);
+        }
+    }
+
+    pub(super) fn is_reading(&self) -> bool {
+        self.accounts.iter().any(|account| account.pass.is_some())
+    }
+
+    pub(super) fn reconciliation(&self, ibans: &[Account]) -> Reconciliation {
+        let asked = self
+            .accounts
+            .iter()
+            .filter(|account| ibans.contains(&account.source.iban));
+        let accounts = asked.map(|account| AccountReconciliation {
+            iban: account.source.iban.clone(),
+            finished: account.pass.is_none(),
+            tally: account.tally.clone(),
+        });
+        Reconciliation {
+            finished: self.work_at.is_none(),
+            accounts: accounts.collect(),
+        }
+    }
+}
+
+impl Record for Ledger {
+    const FORMAT: u32 = 1;
+
+    record_fields!();
+
+    fn row(&self, _: &Config) -> Result<Row, Problem> {
+        Err(Problem::internal("a ledger is in no list"))
+    }
+
+    fn due_at(&self, _: &Config) -> Option<Millis> {
+        earliest([self.work_at, self.credits_due_at])
+    }
+}

@@ -1,0 +1,30 @@
+//! The keys under which a payment's money is looked for: an account, with a variable symbol or a
+//! reference. Keys are stored, so their form stays.
+
+use shared::{Account, Details};
+
+/// The one key under which a payment's money is expected.
+pub fn of_payment(details: &Details) -> Option<String> {
+    let (account, symbol) = (details.account.as_ref()?, details.variable_symbol.as_ref());
+    let by_symbol = symbol.and_then(|symbol| symbol_key(account, symbol.as_str()));
+    by_symbol.or_else(|| reference_key(account, details.end_to_end_id.as_ref()?.as_str()))
+}
+
+/// Leading zeros do not count, and a symbol of zeros alone is how banks write none.
+pub fn bare(symbol: &str) -> Option<&str> {
+    Some(symbol.trim_start_matches('0')).filter(|digits| !digits.is_empty())
+}
+
+pub fn symbol_key(account: &Account, symbol: &str) -> Option<String> {
+    Some(format!("{} VS {}", account.as_str(), bare(symbol)?))
+}
+
+pub fn reference_key(account: &Account, reference: &str) -> Option<String> {
+    let letters: String = reference
+        .chars()
+        .filter(char::is_ascii_alphanumeric)
+        .collect();
+    let letters = letters.to_ascii_uppercase();
+    let is_usable = (1..=35).contains(&letters.len()) && letters != "NOTPROVIDED";
+    is_usable.then(|| format!("{} REF {letters}", account.as_str()))
+}

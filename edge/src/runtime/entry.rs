@@ -1,0 +1,78 @@
+//! The Worker's `fetch` handler: converts the request and the reply, and logs them.
+
+use futures_util::{FutureExt, StreamExt};
+use serde_json::json;
+use worker::{Env, Headers, Response, ResponseBody, event};
+
+use super::context::{Context, Log, now};
+use crate::http::{self, MAX_BODY_BYTES, Reply, Served};
+use crate::problem::Problem;
+
+#[event(fetch)]
+async fn fetch(request: worker::Request, env: Env, _: worker::Context) -> worker::Result<Response> {
+    let (started, log, request) = (now(), Log::new(), convert(request)?);
+    let context = Context::new(env, log.clone());
+    let Served {
+        reply,
+        route,
+        problem,
+    } = http::serve(&request, &log.request_id, context).await;
+    let fields = json!({
+        "method": request.method,
+        "route": route,
+        "status": reply.status,
+        "code": problem.as_ref().map(|problem| problem.code),
+        "cause": problem.as_ref().filter(|it| it.status >= 500).map(Problem::reason),
+        "ms": now() - started,
+        "wasm_kib": core::arch::wasm32::memory_size::<0>() * 64,
+    });
+    if reply.status >= 500 {
+        log.error("request", fields);
+    } else {
+        log.info("request", fields);
+    }
+    response(reply)
+}
+
+fn convert(request: worker::Request) -> worker::Result<http::Request> {
+    let headers = request.inner().headers();
+    let header = move |name: &str| headers.get(name).ok().flatten();
+    let length = header("content-length").filter(|_| header("transfer-encoding").is_none());
+    let length = length.and_then(|length| length.parse::<u64>().ok());
+    Ok(http::Request {
+        // `Request::method` reads any method that it does not know as GET.
+        method: request.inner().method(),
+        url: request.url()?,
+        headers: Box::new(header),
+        declared_length: length.map(|length| length.try_into().unwrap_or(usize::MAX)),
+        body: Some(read_body(request, length.is_some()).boxed_local()).into(),
+    })
+}
+
+/// HTTP holds a body to its declared length, so that one is read in one go, which is faster.
+/// With no length, reading stops as soon as the body is over the limit.
+async fn read_body(mut request: worker::Request, has_length: bool) -> Option<Vec<u8>> {
+    if has_length {
+        return request.bytes().await.ok();
+    }
+    let mut bytes = Vec::new();
+    if request.inner().body().is_some() {
+        let mut stream = request.stream().ok()?;
+        while bytes.len() <= MAX_BODY_BYTES
+            && let Some(chunk) = stream.next().await
+        {
+            bytes.extend(chunk.ok()?);
+        }
+    }
+    Some(bytes)
+}
+
+fn response(reply: Reply) -> worker::Result<Response> {
+    let headers = Headers::new();
+    for (name, value) in &reply.headers {
+        headers.append(name, value)?;
+    }
+    let body = reply.body.map_or(ResponseBody::Empty, ResponseBody::Body);
+    let response = Response::builder().with_status(reply.status);
+    Ok(response.with_headers(headers).body(body))
+}

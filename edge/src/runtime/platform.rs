@@ -1,0 +1,125 @@
+//! The platform as a Durable Object on Cloudflare has it.
+
+use std::time::Duration;
+
+use serde::de::DeserializeOwned;
+use serde_json::json;
+use shared::time::Millis;
+
+use super::context::{Context, now};
+use super::fetch::Outgoing;
+use super::storage::ObjectStorage;
+use crate::bank::BankAccess;
+use crate::bank::statement::{Cursor, Source, Step};
+use crate::config::Config;
+use crate::connection::{self, Connection};
+use crate::http::Services;
+use crate::merchant::{Merchant, MerchantTable};
+use crate::platform::Platform;
+use crate::problem::Problem;
+use crate::store::{Candidate, Environment, Handler, Host, Random, Row, Storage};
+use crate::webhook::{Endpoint, Message, WebhookClient};
+
+#[derive(Clone)]
+pub struct Cloudflare {
+    pub context: Context,
+    pub storage: ObjectStorage,
+}
+
+impl Random for Cloudflare {
+    fn bytes(&self) -> [u8; 32] {
+        self.context.bytes()
+    }
+}
+
+impl Environment for Cloudflare {
+    fn config(&self) -> &Config {
+        &self.context.config
+    }
+
+    fn now(&self) -> Millis {
+        now()
+    }
+}
+
+impl BankAccess for Cloudflare {
+    type Transport = Context;
+
+    fn transport(&self) -> &Context {
+        &self.context
+    }
+}
+
+impl WebhookClient for Cloudflare {
+    async fn post(&self, message: &Message, timeout: Duration) -> Result<u16, String> {
+        let outgoing = Outgoing {
+            method: "POST",
+            url: message.url.as_str(),
+            headers: &message.headers,
+            body: Some(&message.body),
+            timeout,
+        };
+        let result = outgoing
+            .send(None, async |response| Ok(response.status_code()))
+            .await;
+        let fields = json!({ "status": result.as_ref().ok(), "cause": result.as_ref().err() });
+        self.context.log.info("webhook", fields);
+        result
+    }
+}
+
+impl Host for Cloudflare {
+    fn storage(&self) -> &impl Storage {
+        &self.storage
+    }
+
+    fn spawn(&self, task: impl Future<Output = ()> + 'static) {
+        self.storage.state.wait_until(task);
+    }
+
+    async fn webhook_endpoint(&self, merchant_id: &str) -> Result<Option<Endpoint>, Problem> {
+        let merchant = self.merchant(merchant_id).await?;
+        Ok(merchant.webhook_endpoint(self.rule_context()))
+    }
+
+    async fn write_row(&self, row: &Row) -> Result<(), Problem> {
+        self.context.write_row(row).await
+    }
+
+    fn warn(&self, what: &str, cause: &str) {
+        self.context.log.error(what, json!({ "cause": cause }));
+    }
+}
+
+impl Platform for Cloudflare {
+    async fn ask<E: Handler<Self>, T: DeserializeOwned>(
+        &self,
+        id: &str,
+        command: E::Command,
+    ) -> Result<T, Problem> {
+        self.context.ask::<E, T>(id, command).await
+    }
+
+    async fn merchant(&self, id: &str) -> Result<Merchant, Problem> {
+        self.context.merchant(id).await
+    }
+
+    async fn candidates(
+        &self,
+        merchant_id: &str,
+        keys: &[String],
+    ) -> Result<Vec<Candidate>, Problem> {
+        self.context.candidates(merchant_id, keys).await
+    }
+
+    async fn read_statement(
+        &self,
+        merchant_id: &str,
+        source: &Source,
+        cursor: &Cursor,
+    ) -> Result<Step, Problem> {
+        let command = connection::Command::read_statement(merchant_id, source, cursor);
+        self.ask::<Connection, _>(&source.connection_id, command)
+            .await
+    }
+}

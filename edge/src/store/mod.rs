@@ -1,0 +1,24 @@
+//! Records in Durable Objects: how they are stored, changed, listed, named and encrypted.
+
+mod dispatch;
+mod encryption;
+mod entity;
+mod handle;
+mod host;
+mod listing;
+mod record;
+mod resource;
+pub mod token;
+
+pub use self::encryption::Sealed;
+pub use self::entity::{Entity, Handler, JsonResult, ObjectCache, to_json};
+pub use self::handle::{Lock, RecordHandle};
+pub use self::host::{Environment, Host, RuleContext, Storage};
+pub use self::listing::{
+    Candidate, Collection, Position, Query, Row, encode_cursor, page_size, read_cursor,
+};
+pub(crate) use self::record::record_fields;
+pub use self::record::{Record, decode, encode};
+pub(crate) use self::resource::resource_commands;
+pub use self::resource::{Created, Creation, Inquiry, Resource, Topic, fingerprint, key_reused};
+pub use self::token::Random;

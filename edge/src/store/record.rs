@@ -1,0 +1,77 @@
+//! A stored record, and the envelope that names its format.
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use shared::time::Millis;
+
+use super::Row;
+use crate::config::Config;
+use crate::problem::Problem;
+use crate::webhook::Outbox;
+
+/// The whole state of one Durable Object.
+pub trait Record: Clone + Serialize + DeserializeOwned + 'static {
+    /// The stored format that this release writes.
+    const FORMAT: u32;
+
+    fn id(&self) -> &str;
+    fn merchant_id(&self) -> &str;
+    fn outbox(&self) -> &Outbox;
+    fn outbox_mut(&mut self) -> &mut Outbox;
+    fn row(&self, config: &Config) -> Result<Row, Problem>;
+    /// When the record itself, its outbox aside, next has something to do.
+    fn due_at(&self, config: &Config) -> Option<Millis>;
+}
+
+/// The part of [`Record`] that only reads the fields `id`, `merchant_id` and `outbox`.
+macro_rules! record_fields {
+    () => {
+        fn id(&self) -> &str {
+            &self.id
+        }
+
+        fn merchant_id(&self) -> &str {
+            &self.merchant_id
+        }
+
+        fn outbox(&self) -> &Outbox {
+            &self.outbox
+        }
+
+        fn outbox_mut(&mut self) -> &mut Outbox {
+            &mut self.outbox
+        }
+    };
+}
+pub(crate) use record_fields;
+
+#[derive(Serialize, Deserialize)]
+struct Envelope<T> {
+    format: u32,
+    record: T,
+}
+
+/// Wraps a record with the version of its format.
+pub fn encode(format: u32, record: &impl Serialize) -> Result<String, Problem> {
+    serde_json::to_string(&Envelope { format, record }).map_err(Problem::internal)
+}
+
+/// Opens a stored record. One from a later release is left alone: saving it would lose fields.
+pub fn decode<T: DeserializeOwned>(format: u32, stored: &str) -> Result<T, Problem> {
+    // serde's messages quote values, which may be account numbers.
+    let damaged = |error: serde_json::Error| {
+        Problem::internal(format!(
+            "a stored record is damaged at column {}",
+            error.column()
+        ))
+    };
+    let envelope: Envelope<&serde_json::value::RawValue> =
+        serde_json::from_str(stored).map_err(damaged)?;
+    if envelope.format > format {
+        let found = envelope.format;
+        return Err(Problem::internal(format!(
+            "stored format {found} needs a later release"
+        )));
+    }
+    serde_json::from_str(envelope.record.get()).map_err(damaged)
+}

@@ -1,0 +1,115 @@
+//! What payments, connections and links have in common: idempotent creation, showing and events.
+
+use serde::{Deserialize, Serialize};
+use serde_json::value::RawValue;
+use shared::api::{ErrorCode, Input, Page};
+
+use super::{Entity, Host, JsonResult, RecordHandle, to_json, token};
+use crate::config::Config;
+use crate::problem::Problem;
+
+/// An entity that a merchant makes, lists and hears of.
+pub trait Resource: Entity<Command: From<Inquiry> + From<Creation<Self::New>>> {
+    /// What a valid request to make one holds.
+    type New;
+
+    /// Of the request that made it.
+    fn fingerprint(&self) -> &str;
+    fn show(&self, config: &Config) -> JsonResult;
+}
+
+/// A request to make an entity, which may be a repeat.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Creation<T> {
+    pub id: String,
+    pub merchant_id: String,
+    pub fingerprint: String,
+    /// A repeat must not get this refusal: its date may have passed since the first request.
+    pub new: Box<Result<T, Problem>>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Created {
+    pub resource: Box<RawValue>,
+    /// Whether an earlier request with the same idempotency key made it.
+    pub replayed: bool,
+}
+
+/// What a merchant can ask of anything that is theirs.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Inquiry {
+    pub merchant_id: String,
+    pub topic: Topic,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub enum Topic {
+    Show,
+    Events,
+    Replay { event_id: String },
+}
+
+/// What tells a repeated request from another one under the same idempotency key.
+pub fn fingerprint(input: &Input) -> String {
+    token::digest(&input.canonical())
+}
+
+pub fn key_reused() -> Problem {
+    let detail = "This idempotency key was used with another body.";
+    Problem::new(ErrorCode::IdempotencyKeyReused, detail)
+}
+
+impl<P: Host, E: Resource> RecordHandle<P, E> {
+    /// Hides a record from every merchant but its own.
+    pub fn owned_by(&self, merchant_id: &str) -> Result<(), Problem> {
+        let is_theirs = self.record().merchant_id() == merchant_id;
+        is_theirs
+            .then_some(())
+            .ok_or_else(|| Problem::not_found(E::NAME))
+    }
+
+    pub async fn created(&self, fingerprint: &str, is_new: bool) -> JsonResult {
+        if self.record().fingerprint() != fingerprint {
+            return Err(key_reused());
+        }
+        let resource = self.changed().await?;
+        to_json(&Created {
+            resource,
+            replayed: !is_new,
+        })
+    }
+
+    /// Shows the entity after the merchant's own change, which their next list then has too.
+    pub async fn changed(&self) -> JsonResult {
+        Ok(self.list_now().await?.resource)
+    }
+
+    pub fn inquire(&self, inquiry: &Inquiry) -> JsonResult {
+        self.owned_by(&inquiry.merchant_id)?;
+        match &inquiry.topic {
+            Topic::Show => self.record().show(self.platform.config()),
+            Topic::Events => to_json(&Page::whole(self.record().outbox().log())),
+            Topic::Replay { event_id } => {
+                to_json(&self.update(|record, at| record.outbox_mut().replay(event_id, at.now))??)
+            }
+        }
+    }
+}
+
+/// Lets an entity's `Command` carry the two that all resources take.
+macro_rules! resource_commands {
+    ($new:ty) => {
+        impl From<$crate::store::Inquiry> for Command {
+            fn from(inquiry: $crate::store::Inquiry) -> Self {
+                Self::Inquire(inquiry)
+            }
+        }
+
+        impl From<$crate::store::Creation<$new>> for Command {
+            fn from(creation: $crate::store::Creation<$new>) -> Self {
+                Self::Create(creation)
+            }
+        }
+    };
+}
+pub(crate) use resource_commands;

@@ -1,0 +1,168 @@
+//! A payment or a refund, as the merchant API and the webhooks show it.
+
+use rust_decimal::Decimal;
+use schemars::JsonSchema;
+use serde::Serialize;
+use serde_json::{Map, Value};
+
+use super::Collect;
+use crate::payer::FieldProblem;
+use crate::time::Timestamp;
+use crate::{
+    Amount, BankText, Bic, ChargeBearer, Country, Currency, CurrencyCode, Date, Failure, Field,
+    Kind, Locale, Priority, Status, Symbols, named,
+};
+
+/// A detail that the payer fills in is null until there is an order.
+#[derive(Debug, Serialize, JsonSchema)]
+#[expect(
+    clippy::struct_excessive_bools,
+    reason = "independent facts on the wire"
+)]
+pub struct Payment {
+    pub id: String,
+    /// The hosted page.
+    pub url: String,
+    pub status: Status,
+    /// Rises with each change. Of two copies, trust the higher.
+    pub version: u32,
+    pub kind: Option<Kind>,
+    pub amount: Option<Amount>,
+    pub currency: Option<Currency>,
+    pub reference: Option<String>,
+    pub message: Option<String>,
+    pub symbols: Symbols,
+    pub creditor: Creditor,
+    pub end_to_end_id: Option<BankText>,
+    pub priority: Priority,
+    /// The date of the order, once there is one.
+    #[schemars(with = "Option<String>")]
+    pub execution_date: Option<Date>,
+    pub charge_bearer: Option<ChargeBearer>,
+    pub collect: Vec<Collect>,
+    pub return_url: Option<String>,
+    pub locale: Locale,
+    pub metadata: Map<String, Value>,
+    pub created_at: Timestamp,
+    pub updated_at: Timestamp,
+    pub expires_at: Timestamp,
+    /// The bank's name for the order.
+    pub bank_order_id: Option<String>,
+    /// Why the last attempt did not go through.
+    pub last_error: Option<LastError>,
+    /// Unsigned orders that the bank may hold because its reply was lost. None is ever offered.
+    pub orphan_orders: u32,
+    /// A cancellation is waiting for the bank.
+    pub cancel_requested: bool,
+    /// The bank no longer shows us the order, so it may be paid whatever the status says.
+    pub outcome_unknown: bool,
+    /// Whether the payer may pay by transfer from another bank.
+    pub transfer: bool,
+    /// Whether a payer has chosen to.
+    pub transfer_chosen: bool,
+    /// Null unless the payment can be paid by scanning now.
+    pub qr: Option<Qr>,
+    /// The credit that settled it.
+    pub credit: Option<String>,
+    /// The money came after the payment had failed, been cancelled or expired.
+    pub late: bool,
+    /// The bank took the money back after it had arrived.
+    pub reversed: bool,
+    /// The sum of the executed refunds.
+    #[schemars(with = "Option<String>")]
+    pub refunded_amount: Option<Decimal>,
+    /// What is left after all refunds that are done or under way. Null until the payment is paid.
+    #[schemars(with = "Option<String>")]
+    pub refundable_amount: Option<Decimal>,
+    /// On a refund, the payment that it pays back.
+    pub refund_of: Option<String>,
+    /// The link that it was made from.
+    pub link: Option<String>,
+    /// Doubts that did not stop the payment from being made.
+    pub warnings: Vec<FieldProblem>,
+    pub timeline: Vec<TimelineEntry>,
+}
+
+#[derive(Debug, Serialize, JsonSchema)]
+pub struct Qr {
+    /// QR Platba for a domestic payment, and the EPC code for SEPA.
+    pub payload: String,
+    pub svg_url: String,
+    pub png_url: String,
+}
+
+#[derive(Debug, Serialize, JsonSchema)]
+pub struct Creditor {
+    /// The Czech form for a Czech account, else the IBAN, else the number as it was given.
+    pub account: Option<String>,
+    pub iban: Option<String>,
+    pub name: Option<String>,
+    pub bic: Option<Bic>,
+    pub address: Option<Address>,
+}
+
+#[derive(Debug, Default, PartialEq, Serialize, JsonSchema)]
+pub struct Address {
+    pub street: Option<String>,
+    pub building_number: Option<String>,
+    pub town: Option<String>,
+    pub post_code: Option<String>,
+    pub country: Option<Country>,
+}
+
+#[derive(Debug, Serialize, JsonSchema)]
+pub struct LastError {
+    pub code: Failure,
+    /// What the payer was told, in English.
+    pub message: &'static str,
+    pub field: Option<Field>,
+    pub bank_code: Option<String>,
+}
+
+#[derive(Debug, Serialize, JsonSchema)]
+pub struct TimelineEntry {
+    pub at: Timestamp,
+    #[serde(rename = "type")]
+    pub kind: TimelineEvent,
+    pub detail: Option<String>,
+}
+
+named! {
+    /// What a line of the timeline tells of.
+    pub enum TimelineEvent as "Happening" {
+        Created = "created",
+        ConsentGiven = "consent_given",
+        OrderCreated = "order_created",
+        OrderUnconfirmed = "order_unconfirmed",
+        OrderDeleted = "order_deleted",
+        DateMoved = "date_moved",
+        SigningStarted = "signing_started",
+        AttemptFailed = "attempt_failed",
+        CancelRequested = "cancel_requested",
+        StatusChanged = "status_changed",
+        UnknownBankStatus = "unknown_bank_status",
+        OutcomeUnknown = "outcome_unknown",
+        OutcomeKnown = "outcome_known",
+        TransferChosen = "transfer_chosen",
+        Reversed = "reversed",
+        RefundRequested = "refund_requested",
+        RefundChanged = "refund_changed",
+        PayerDataErased = "payer_data_erased",
+    }
+}
+
+/// It leaves out the payer's account.
+#[derive(Debug, Serialize, JsonSchema)]
+pub struct BankOrder {
+    pub id: String,
+    pub instruction_id: Option<String>,
+    /// DMCT, ESCT, XBCT, EXCT or NXCT.
+    pub service_level: Option<String>,
+    #[schemars(with = "Option<String>")]
+    pub amount: Option<Decimal>,
+    pub currency: Option<CurrencyCode>,
+    #[schemars(with = "Option<String>")]
+    pub execution_date: Option<Date>,
+    /// The bank's code, such as ACTC, if it gives one here.
+    pub status: Option<String>,
+}

@@ -1,0 +1,142 @@
+//! The requests that make a payment or a refund.
+
+use serde_json::{Map, Value, json};
+
+use super::format::{self, Format, described, detail, object, one_of, seconds, text};
+use super::request;
+use crate::time::{DAY, MINUTE, Millis};
+use crate::{ChargeBearer, Draft, Field, Kind, Locale, Priority, named};
+
+pub const PAYMENT_LIFETIME: Millis = 30 * MINUTE;
+pub const TRANSFER_LIFETIME: Millis = 3 * DAY;
+pub const REFUND_LIFETIME: Millis = 7 * DAY;
+
+named! {
+    /// A group of details that the payer fills in.
+    pub enum Collect {
+        Amount = "amount",
+        Creditor = "creditor",
+        Message = "message",
+        Symbols = "symbols",
+    }
+}
+
+request! {
+    /// The body of `POST /v1/payments` and, without `execution_date`, of `POST /v1/links`.
+    pub struct CreatePayment {
+        /// What the payer fills in.
+        collect: Vec<String> = format::strings(0, 10, one_of(Collect::NAMES)),
+        /// By default it follows from the currency and the account.
+        kind: String = one_of(Kind::NAMES),
+        amount: String = format::amount(),
+        currency: String = format::currency(),
+        /// By default the merchant.
+        creditor: CreditorParams = object::<CreditorParams>(),
+        symbols: SymbolParams = object::<SymbolParams>(),
+        end_to_end_id: String = detail(35),
+        /// For the creditor. It is transliterated to the bank's characters.
+        message: String = detail(140),
+        /// Only a domestic payment can be express.
+        priority: String = one_of(Priority::NAMES),
+        /// By default the day of signing, in Prague.
+        execution_date: String = format::string(|| json!({ "format": "date" })),
+        /// For a foreign payment. SHAR inside the EEA.
+        charge_bearer: String = one_of(ChargeBearer::NAMES),
+        /// Seconds, once the payer chooses a transfer.
+        transfer_expires_in: i64 = seconds(10, TRANSFER_LIFETIME),
+        /// The shop's own name for it. Lists can be searched by it.
+        reference: String = text(255),
+        return_url: String = format::url(),
+        locale: String = one_of(Locale::NAMES),
+        metadata: Map<String, Value> = format::metadata(),
+        /// Whether the payer may pay by transfer from another bank.
+        transfer: bool = described(format::flag(), || json!({ "type": "boolean", "default": true })),
+        /// Seconds.
+        expires_in: i64 = seconds(10, PAYMENT_LIFETIME),
+    }
+    schema {
+        "description": "`amount` and `currency` are required, unless `collect` names `amount`.",
+        "examples": [{ "amount": "1245.44", "currency": "CZK", "reference": "order-1042" }],
+    }
+
+    pub struct CreditorParams {
+        account: String = format::account(),
+        name: String = detail(70),
+        bic: String = format::bic(),
+        address: AddressParams = object::<AddressParams>(),
+    }
+
+    pub struct AddressParams {
+        street: String = detail(70),
+        building_number: String = detail(16),
+        town: String = detail(35),
+        post_code: String = detail(16),
+        country: String = format::country(),
+    }
+    schema { "required": ["town", "country"] }
+
+    pub struct SymbolParams {
+        variable: String = symbol(),
+        constant: String = symbol(),
+        specific: String = symbol(),
+    }
+
+    /// The body of `POST /v1/payments/{id}/refunds`.
+    pub struct CreateRefund {
+        /// By default all that is left to refund.
+        amount: String = format::amount(),
+        /// Only what the bank did not tell of the payer.
+        creditor: RefundCreditorParams = object::<RefundCreditorParams>(),
+        message: String = detail(140),
+        /// The shop's own name for it. Lists can be searched by it.
+        reference: String = text(255),
+        return_url: String = format::url(),
+        locale: String = one_of(Locale::NAMES),
+        metadata: Map<String, Value> = format::metadata(),
+        /// Seconds.
+        expires_in: i64 = seconds(10, REFUND_LIFETIME),
+    }
+
+    pub struct RefundCreditorParams {
+        account: String = format::account(),
+        name: String = detail(70),
+        bic: String = format::bic(),
+    }
+}
+
+fn symbol() -> impl Format<String> {
+    format::digits(|| json!({ "pattern": "^[0-9]{1,10}$" }))
+}
+
+impl CreatePayment {
+    /// The fields that are validated together with what the payer types.
+    pub fn draft(&self) -> Draft {
+        let creditor = self.creditor.clone().unwrap_or_default();
+        let address = creditor.address.unwrap_or_default();
+        let symbols = self.symbols.clone().unwrap_or_default();
+        [
+            (Field::Kind, &self.kind),
+            (Field::Amount, &self.amount),
+            (Field::Currency, &self.currency),
+            (Field::Account, &creditor.account),
+            (Field::Name, &creditor.name),
+            (Field::Bic, &creditor.bic),
+            (Field::Street, &address.street),
+            (Field::BuildingNumber, &address.building_number),
+            (Field::Town, &address.town),
+            (Field::PostCode, &address.post_code),
+            (Field::Country, &address.country),
+            (Field::VariableSymbol, &symbols.variable),
+            (Field::ConstantSymbol, &symbols.constant),
+            (Field::SpecificSymbol, &symbols.specific),
+            (Field::EndToEndId, &self.end_to_end_id),
+            (Field::Message, &self.message),
+            (Field::Priority, &self.priority),
+            (Field::ExecutionDate, &self.execution_date),
+            (Field::ChargeBearer, &self.charge_bearer),
+        ]
+        .into_iter()
+        .filter_map(|(field, text)| Some((field, text.as_deref()?)))
+        .collect()
+    }
+}
