@@ -19,42 +19,27 @@ const TIMEOUT: Duration = Duration::from_secs(30);
 #[derive(clap::Args)]
 pub struct BankOptions {
     /// The bank's API. There is no default. Plain http is accepted on loopback only
-    #[arg(
-        long,
-        env = "PAYBYBANK_BANK_URL",
-        hide_env_values = true,
-        global = true
-    )]
+    #[arg(long, env = "PAYBYBANK_BANK_URL", global = true)]
     #[arg(value_name = "URL", help_heading = "Bank")]
     bank_url: Option<String>,
     /// The eIDAS certificate, in PEM or PKCS#12 (password: PAYBYBANK_CERT_PASSWORD, or a prompt)
-    #[arg(long, env = "PAYBYBANK_CERT", hide_env_values = true, global = true)]
+    #[arg(long, env = "PAYBYBANK_CERT", global = true)]
     #[arg(value_name = "FILE", help_heading = "Bank")]
     cert: Option<String>,
     /// Its private key in PEM, unless --cert holds it
-    #[arg(long, env = "PAYBYBANK_KEY", hide_env_values = true, global = true)]
+    #[arg(long, env = "PAYBYBANK_KEY", global = true)]
     #[arg(value_name = "FILE", help_heading = "Bank")]
     key: Option<String>,
     /// The authority of the bank's own certificate in PEM, if that is a private one
-    #[arg(long, env = "PAYBYBANK_CA", hide_env_values = true, global = true)]
+    #[arg(long, env = "PAYBYBANK_CA", global = true)]
     #[arg(value_name = "FILE", help_heading = "Bank")]
     ca: Option<String>,
     /// The edge's bank profile, such as '{"scope_case":"upper"}'
-    #[arg(
-        long,
-        env = "PAYBYBANK_BANK_PROFILE",
-        hide_env_values = true,
-        global = true
-    )]
+    #[arg(long, env = "PAYBYBANK_BANK_PROFILE", global = true)]
     #[arg(value_name = "JSON", help_heading = "Bank")]
     bank_profile: Option<String>,
     /// The TPP-Name header [default: the certificate's holder]
-    #[arg(
-        long,
-        env = "PAYBYBANK_TPP_NAME",
-        hide_env_values = true,
-        global = true
-    )]
+    #[arg(long, env = "PAYBYBANK_TPP_NAME", global = true)]
     #[arg(value_name = "NAME", help_heading = "Bank")]
     tpp_name: Option<String>,
 }
@@ -132,7 +117,7 @@ fn is_header_value(text: &str) -> bool {
 #[derive(clap::Args)]
 pub struct ClientId {
     /// The application, as `app register` printed it
-    #[arg(long, env = "PAYBYBANK_CLIENT_ID", hide_env_values = true)]
+    #[arg(long, env = "PAYBYBANK_CLIENT_ID")]
     #[arg(value_name = "ID", allow_hyphen_values = true)]
     client_id: Option<String>,
 }

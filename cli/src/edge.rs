@@ -21,7 +21,7 @@ const MAX_RETRY_AFTER_SECONDS: u64 = 300;
 #[derive(clap::Args)]
 pub struct EdgeUrl {
     /// The edge, such as https://pay.example.com
-    #[arg(long, env = "PAYBYBANK_URL", hide_env_values = true, global = true)]
+    #[arg(long, env = "PAYBYBANK_URL", global = true)]
     #[arg(help_heading = "Edge")]
     url: Option<String>,
 }
@@ -69,12 +69,7 @@ pub struct MerchantAuth {
     #[command(flatten)]
     address: EdgeUrl,
     /// The merchant's secret key. Prefer the variable: other users can see a command line
-    #[arg(
-        long,
-        env = "PAYBYBANK_SECRET_KEY",
-        hide_env_values = true,
-        global = true
-    )]
+    #[arg(long, env = "PAYBYBANK_SECRET_KEY", global = true)]
     #[arg(value_name = "KEY", help_heading = "Edge")]
     secret_key: Option<String>,
 }
@@ -94,12 +89,7 @@ pub struct OperatorAuth {
     #[command(flatten)]
     pub address: EdgeUrl,
     /// The edge's admin key. Prefer the variable: other users can see a command line
-    #[arg(
-        long,
-        env = "PAYBYBANK_ADMIN_KEY",
-        hide_env_values = true,
-        global = true
-    )]
+    #[arg(long, env = "PAYBYBANK_ADMIN_KEY", global = true)]
     #[arg(value_name = "KEY", allow_hyphen_values = true, help_heading = "Edge")]
     admin_key: Option<String>,
 }

@@ -56,7 +56,7 @@ impl Failure {
     }
 
     pub fn has_code(&self, code: ErrorCode) -> bool {
-        self.code.as_deref() == Some(code.as_str())
+        serde_json::json!(code) == serde_json::json!(self.code)
     }
 
     pub fn report(&self) -> ExitCode {

@@ -1,38 +1,29 @@
 //! Following a list's cursors.
 
 use serde_json::Value;
-use shared::api::{ListQuery, MAX_LIMIT};
+use shared::api::{ListQuery, MAX_LIMIT, Page};
 
 use crate::edge::Edge;
 use crate::failure::{Failure, Result};
 use crate::output::{Format, ListWriter, View};
 use crate::terminal;
 
-pub struct Page {
-    pub rows: Vec<Value>,
-    pub next: Option<String>,
-}
-
-impl Page {
-    /// Reads the page that was asked for with `cursor`.
-    pub fn parse(mut reply: Value, cursor: Option<&str>) -> Result<Self> {
-        let next = reply["next"].as_str().map(str::to_owned);
-        if next.is_some() && next.as_deref() == cursor {
-            return Err(Failure::failed("The edge gave the same cursor twice."));
-        }
-        match reply["data"].take() {
-            Value::Array(rows) => Ok(Self { rows, next }),
-            _ => Err(Failure::failed("The edge's reply is not a list.")),
-        }
+/// Parses the page that was asked for with `cursor`.
+pub fn parse_page(reply: Value, cursor: Option<&str>) -> Result<Page<Value>> {
+    let page: Page<Value> = serde_json::from_value(reply)
+        .map_err(|_| Failure::failed("The edge's reply is not a list."))?;
+    if page.next.is_some() && page.next.as_deref() == cursor {
+        return Err(Failure::failed("The edge gave the same cursor twice."));
     }
+    Ok(page)
 }
 
 /// Every row of a list that takes no filter.
 pub fn fetch_all(edge: &Edge, path: &[&str]) -> Result<Vec<Value>> {
     let (mut rows, mut query) = (Vec::new(), ListQuery::default());
     loop {
-        let page = Page::parse(edge.query(path, &query)?, query.cursor.as_deref())?;
-        rows.extend(page.rows);
+        let page = parse_page(edge.query(path, &query)?, query.cursor.as_deref())?;
+        rows.extend(page.data);
         query.cursor = page.next;
         if query.cursor.is_none() {
             return Ok(rows);
@@ -75,9 +66,9 @@ impl Pagination {
                 cursor: cursor.clone(),
                 ..filter.clone()
             };
-            let page = Page::parse(edge.query(path, &query)?, cursor.as_deref())?;
-            writer.write_page(&page.rows)?;
-            remaining = remaining.saturating_sub(page.rows.len());
+            let page = parse_page(edge.query(path, &query)?, cursor.as_deref())?;
+            writer.write_page(&page.data)?;
+            remaining = remaining.saturating_sub(page.data.len());
             cursor = page.next;
             if remaining == 0 || cursor.is_none() {
                 break;

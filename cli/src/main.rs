@@ -21,11 +21,13 @@ mod typed;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
+use crate::bank::BankOptions;
 use crate::commands::{
-    accounts, app, connection, credit, link, merchant, payment, refund, transactions,
+    Group, accounts, app, connection, credit, link, merchant, payment, refund, transactions,
 };
+use crate::edge::{MerchantAuth, OperatorAuth};
 use crate::failure::Result;
 use crate::output::Format;
 
@@ -64,13 +66,17 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     /// Create, look up and cancel payments
-    Payment(payment::Group),
+    #[command(after_help = payment::EXAMPLES)]
+    Payment(Group<payment::Command, MerchantAuth>),
     /// Send the money of a payment back
-    Refund(refund::Group),
+    #[command(after_help = refund::EXAMPLES)]
+    Refund(Group<refund::Command, MerchantAuth>),
     /// Manage links that can be paid many times
-    Link(link::Group),
+    #[command(after_help = link::EXAMPLES)]
+    Link(Group<link::Command, MerchantAuth>),
     /// Manage consents to read a bank account
-    Connection(connection::Group),
+    #[command(after_help = connection::EXAMPLES)]
+    Connection(Group<connection::Command, MerchantAuth>),
     /// List the accounts of a connection
     Accounts(accounts::Accounts),
     /// Show the balances of a connection's accounts
@@ -78,18 +84,28 @@ enum Command {
     /// Print an account's history, newest first
     Transactions(transactions::Transactions),
     /// Review money that arrived, and assign it to payments
-    Credit(credit::Group),
+    #[command(after_help = credit::EXAMPLES)]
+    Credit(Group<credit::Command, MerchantAuth>),
     /// Operator: manage merchants and their keys
-    Merchant(merchant::Group),
+    #[command(after_help = merchant::EXAMPLES)]
+    Merchant(Group<merchant::Command, OperatorAuth>),
     /// Operator: manage the application that is registered at the bank
-    App(app::Group),
+    #[command(after_help = app::EXAMPLES)]
+    App(Group<app::Command, BankOptions>),
     /// Operator: check the certificate, the bank and the edge
     Doctor(doctor::Doctor),
 }
 
 fn main() -> ExitCode {
-    let Cli { command, format } = Cli::parse();
+    let parsed = Cli::from_arg_matches(&hide_env_values(Cli::command()).get_matches());
+    let Cli { command, format } = parsed.unwrap_or_else(|error| error.exit());
     run(command, format).map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS)
+}
+
+/// Variables hold keys, so `--help` shows the value of none.
+fn hide_env_values(command: clap::Command) -> clap::Command {
+    let command = command.mut_args(|argument| argument.hide_env_values(true));
+    command.mut_subcommands(hide_env_values)
 }
 
 fn run(command: Command, format: Format) -> Result {
@@ -112,7 +128,7 @@ fn run(command: Command, format: Format) -> Result {
 mod tests {
     use clap::CommandFactory;
 
-    use super::Cli;
+    use super::{Cli, hide_env_values};
 
     fn check(command: &clap::Command) {
         for argument in command.get_arguments() {
@@ -127,6 +143,6 @@ mod tests {
     #[test]
     fn every_option_has_help_that_hides_the_environment() {
         Cli::command().debug_assert();
-        check(&Cli::command());
+        check(&hide_env_values(Cli::command()));
     }
 }

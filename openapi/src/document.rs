@@ -51,12 +51,12 @@ fn paths(types: &mut SchemaGenerator) -> Value {
     // HEAD is its GET without the body.
     for &(method, path, route) in ROUTES.iter().filter(|(method, ..)| *method != "HEAD") {
         let operation = match route {
-            Route::Health => Some(operator::health(types)),
+            Route::Health => Some(operator::health()),
             Route::OpenApi => Some(operator::description()),
             Route::Page(route) => payer::page(route),
-            Route::Widget(route) => payer::widget(route, types),
-            Route::Merchant(route) => Some(merchant::describe(route, types)),
-            Route::Admin(route) => Some(operator::describe(route, types)),
+            Route::Widget(route) => payer::widget(route),
+            Route::Merchant(route) => Some(merchant::describe(route)),
+            Route::Admin(route) => Some(operator::describe(route)),
         };
         if let Some(operation) = operation {
             paths[path][method.to_lowercase()] = operation.at(path, types);

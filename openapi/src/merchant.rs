@@ -2,43 +2,40 @@
 
 use edge::http::routes::{MerchantRoute, Subject};
 use edge::store::Collection;
-use schemars::{Schema, SchemaGenerator};
 use shared::api::{self, CreditStatus, Page, Reconciliation};
 use shared::statement::StatementEntry;
 use shared::{Balance, BankAccount};
 
-use crate::operation::Operation;
+use crate::operation::{Describe, Operation, of};
 
-pub fn describe(route: MerchantRoute, types: &mut SchemaGenerator) -> Operation {
+pub fn describe(route: MerchantRoute) -> Operation {
     let operation = match route {
-        MerchantRoute::List(collection) => list(collection, types),
-        MerchantRoute::Show(subject) => about(subject, "show_*", "Show a *").gives(
-            200,
-            "As it is now.",
-            &resource(subject, types),
-        ),
+        MerchantRoute::List(collection) => list(collection),
+        MerchantRoute::Show(subject) => {
+            about(subject, "show_*", "Show a *").gives(200, "As it is now.", resource(subject))
+        }
         MerchantRoute::Events(subject) => about(subject, "list_*_events", "List a *'s events")
             .gives(
                 200,
                 "Oldest first, each with its deliveries.",
-                &types.subschema_for::<Page<api::Event>>(),
+                of::<Page<api::Event>>(),
             ),
         MerchantRoute::Replay(subject) => {
             about(subject, "replay_*_event", "Send a *'s event again")
-                .gives(202, "It is queued.", &types.subschema_for::<api::Event>())
+                .gives(202, "It is queued.", of::<api::Event>())
                 .refuses(&[410])
         }
-        MerchantRoute::Cancel(subject) => cancel(subject, types),
+        MerchantRoute::Cancel(subject) => cancel(subject),
         MerchantRoute::CreatePayment => {
-            create(Subject::Payment, types).takes::<api::CreatePayment>("NewPayment")
+            create(Subject::Payment).takes::<api::CreatePayment>("NewPayment")
         }
-        MerchantRoute::CreateRefund => create(Subject::Refund, types)
+        MerchantRoute::CreateRefund => create(Subject::Refund)
             .may_take::<api::CreateRefund>("NewRefund")
             .refuses(&[409]),
         MerchantRoute::CreateConnection => {
-            create(Subject::Connection, types).may_take::<api::CreateConnection>("NewConnection")
+            create(Subject::Connection).may_take::<api::CreateConnection>("NewConnection")
         }
-        MerchantRoute::CreateLink => create(Subject::Link, types)
+        MerchantRoute::CreateLink => create(Subject::Link)
             .takes::<api::CreatePayment>("NewLink")
             .adjust_body(|body| {
                 let fields = body["properties"].as_object_mut();
@@ -49,45 +46,41 @@ pub fn describe(route: MerchantRoute, types: &mut SchemaGenerator) -> Operation 
             "list_payment_refunds",
             "List a payment's refunds",
         )
-        .gives(
-            200,
-            "All of them.",
-            &types.subschema_for::<Page<api::Payment>>(),
-        ),
-        MerchantRoute::BankOrder => bank_order(types),
+        .gives(200, "All of them.", of::<Page<api::Payment>>()),
+        MerchantRoute::BankOrder => about(
+            Subject::Payment,
+            "show_bank_order",
+            "Read a *'s order at the bank",
+        )
+        .gives(200, "As the bank holds it now.", of::<api::BankOrder>())
+        .refuses(&[409]),
         MerchantRoute::Revoke => about(Subject::Connection, "revoke_*", "Forget a *'s tokens")
-            .gives(200, "It has ended.", &resource(Subject::Connection, types)),
+            .gives(200, "It has ended.", resource(Subject::Connection)),
         MerchantRoute::Accounts => at_bank("list_accounts", "List a connection's accounts").gives(
             200,
             "All that the consent covers.",
-            &types.subschema_for::<Page<BankAccount>>(),
+            of::<Page<BankAccount>>(),
         ),
         MerchantRoute::Balances => at_bank("list_balances", "Read an account's balances").gives(
             200,
             "One of each type.",
-            &types.subschema_for::<Page<Balance>>(),
+            of::<Page<Balance>>(),
         ),
-        MerchantRoute::Transactions => transactions(types),
+        MerchantRoute::Transactions => at_bank("list_transactions", "Read an account's statement")
+            .queried_by::<api::StatementQuery>(&[])
+            .gives(200, "Newest first.", of::<Page<StatementEntry>>()),
         MerchantRoute::FundsCheck => {
             at_bank("check_funds", "Ask whether an account holds an amount")
                 .takes::<api::CheckFunds>("FundsCheck")
-                .gives(
-                    200,
-                    "The bank's answer.",
-                    &types.subschema_for::<api::Funds>(),
-                )
+                .gives(200, "The bank's answer.", of::<api::Funds>())
         }
-        MerchantRoute::Reconcile => reconcile(types),
+        MerchantRoute::Reconcile => reconcile(),
         MerchantRoute::ChangeLink => about(Subject::Link, "change_*", "Switch a * on or off")
             .takes::<api::ChangeLink>("LinkChange")
-            .gives(200, "As it is now.", &resource(Subject::Link, types)),
+            .gives(200, "As it is now.", resource(Subject::Link)),
         MerchantRoute::ListCredits => about(Subject::Credit, "list_*s", "List *s")
             .queried_by::<api::CreditQuery>(CreditStatus::NAMES)
-            .gives(
-                200,
-                "Newest first.",
-                &types.subschema_for::<Page<api::Credit>>(),
-            ),
+            .gives(200, "Newest first.", of::<Page<api::Credit>>()),
         MerchantRoute::AssignCredit => about(
             Subject::Credit,
             "assign_*",
@@ -97,7 +90,7 @@ pub fn describe(route: MerchantRoute, types: &mut SchemaGenerator) -> Operation 
         .gives(
             200,
             "It has settled the payment.",
-            &resource(Subject::Credit, types),
+            resource(Subject::Credit),
         )
         .refuses(&[409]),
     };
@@ -117,82 +110,52 @@ fn about(subject: Subject, id: &str, summary: &str) -> Operation {
     Operation::new(&fill("*s"), &fill(id), &fill(summary))
 }
 
-fn resource(subject: Subject, types: &mut SchemaGenerator) -> Schema {
+fn resource(subject: Subject) -> Describe {
     match subject {
-        Subject::Payment | Subject::Refund => types.subschema_for::<api::Payment>(),
-        Subject::Connection => types.subschema_for::<api::Connection>(),
-        Subject::Link => types.subschema_for::<api::Link>(),
-        Subject::Credit => types.subschema_for::<api::Credit>(),
+        Subject::Payment | Subject::Refund => of::<api::Payment>(),
+        Subject::Connection => of::<api::Connection>(),
+        Subject::Link => of::<api::Link>(),
+        Subject::Credit => of::<api::Credit>(),
     }
 }
 
-fn create(subject: Subject, types: &mut SchemaGenerator) -> Operation {
-    about(subject, "create_*", "Create a *").creates(&resource(subject, types))
+fn create(subject: Subject) -> Operation {
+    about(subject, "create_*", "Create a *").creates(resource(subject))
 }
 
 fn at_bank(id: &str, summary: &str) -> Operation {
     about(Subject::Connection, id, summary).refuses(&[409, 422])
 }
 
-fn list(collection: Collection, types: &mut SchemaGenerator) -> Operation {
+fn list(collection: Collection) -> Operation {
     let (subject, page) = match collection {
-        Collection::Payments => (
-            Subject::Payment,
-            types.subschema_for::<Page<api::Payment>>(),
-        ),
-        Collection::Refunds => (Subject::Refund, types.subschema_for::<Page<api::Payment>>()),
-        Collection::Connections => (
-            Subject::Connection,
-            types.subschema_for::<Page<api::Connection>>(),
-        ),
-        Collection::Links => (Subject::Link, types.subschema_for::<Page<api::Link>>()),
+        Collection::Payments => (Subject::Payment, of::<Page<api::Payment>>()),
+        Collection::Refunds => (Subject::Refund, of::<Page<api::Payment>>()),
+        Collection::Connections => (Subject::Connection, of::<Page<api::Connection>>()),
+        Collection::Links => (Subject::Link, of::<Page<api::Link>>()),
     };
     about(subject, "list_*s", "List *s")
         .queried_by::<api::ListQuery>(collection.statuses())
-        .gives(200, "Newest first.", &page)
+        .gives(200, "Newest first.", page)
 }
 
-fn transactions(types: &mut SchemaGenerator) -> Operation {
-    at_bank("list_transactions", "Read an account's statement")
-        .queried_by::<api::StatementQuery>(&[])
-        .gives(
-            200,
-            "Newest first.",
-            &types.subschema_for::<Page<StatementEntry>>(),
-        )
-}
-
-fn cancel(subject: Subject, types: &mut SchemaGenerator) -> Operation {
+fn cancel(subject: Subject) -> Operation {
     about(subject, "cancel_*", "Cancel a * that is not signed")
-        .gives(200, "It is cancelled.", &resource(subject, types))
+        .gives(200, "It is cancelled.", resource(subject))
         .gives(
             202,
             "The bank has yet to confirm, so it may still be signed.",
-            &resource(subject, types),
+            resource(subject),
         )
         .refuses(&[409])
 }
 
-fn reconcile(types: &mut SchemaGenerator) -> Operation {
-    let outcome = types.subschema_for::<Reconciliation>();
+fn reconcile() -> Operation {
+    let outcome = of::<Reconciliation>();
     at_bank(
         "reconcile",
         "Read the merchant's statement now, and settle payments",
     )
-    .gives(200, "The statement was read to its end.", &outcome)
-    .gives(202, "The reading goes on in the background.", &outcome)
-}
-
-fn bank_order(types: &mut SchemaGenerator) -> Operation {
-    about(
-        Subject::Payment,
-        "show_bank_order",
-        "Read a *'s order at the bank",
-    )
-    .gives(
-        200,
-        "As the bank holds it now.",
-        &types.subschema_for::<api::BankOrder>(),
-    )
-    .refuses(&[409])
+    .gives(200, "The statement was read to its end.", outcome)
+    .gives(202, "The reading goes on in the background.", outcome)
 }

@@ -1,6 +1,6 @@
 //! One operation, put together piece by piece.
 
-use schemars::{Schema, SchemaGenerator};
+use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde_json::{Value, json};
 use shared::api::Request;
 
@@ -20,18 +20,32 @@ pub const REFUSALS: &[(u16, &str, &str)] = &[
     (503, "Unavailable", "The bank or the storage is out of reach, or the edge is not set up."),
 ];
 
-/// The operation so far, and the name and schema of its request's body.
-pub struct Operation(Value, Option<(&'static str, Value)>);
+/// Gives a type's schema, or a reference to it among the file's components.
+pub type Describe = fn(&mut SchemaGenerator) -> Schema;
+
+pub fn of<T: JsonSchema>() -> Describe {
+    SchemaGenerator::subschema_for::<T>
+}
+
+pub struct Operation {
+    json: Value,
+    /// The name and the schema of the request's body.
+    body: Option<(&'static str, Value)>,
+    replies: Vec<(u16, Describe)>,
+}
 
 impl Operation {
     pub fn new(tag: &str, id: &str, summary: &str) -> Self {
-        let head = json!({ "tags": [tag], "operationId": id, "summary": summary, "security": [] });
-        Self(head, None)
+        Self {
+            json: json!({ "tags": [tag], "operationId": id, "summary": summary, "security": [] }),
+            body: None,
+            replies: Vec::new(),
+        }
     }
 
     /// Adds the refusals that any call with a key can meet.
     pub fn keyed(mut self, scheme: &str) -> Self {
-        self.0["security"] = json!([{ scheme: [] }]);
+        self.json["security"] = json!([{ scheme: [] }]);
         self.refuses(&[400, 401, 413, 429, 500, 503])
     }
 
@@ -39,7 +53,7 @@ impl Operation {
         for status in statuses {
             let found = REFUSALS.iter().find(|(known, ..)| known == status);
             let (_, name, _) = found.expect("a status that REFUSALS lists");
-            self.0["responses"][status.to_string()] =
+            self.json["responses"][status.to_string()] =
                 json!({ "$ref": format!("#/components/responses/{name}") });
         }
         self
@@ -47,22 +61,22 @@ impl Operation {
 
     /// `name` is what the file calls the body.
     pub fn takes<T: Request>(mut self, name: &'static str) -> Self {
-        self.1 = Some((name, T::schema()));
+        self.body = Some((name, T::schema()));
         let schema = json!({ "$ref": format!("#/components/schemas/{name}") });
-        self.0["requestBody"] =
+        self.json["requestBody"] =
             json!({ "required": true, "content": { "application/json": { "schema": schema } } });
         self.refuses(&[400, 413, 422])
     }
 
     pub fn may_take<T: Request>(self, name: &'static str) -> Self {
         let mut operation = self.takes::<T>(name);
-        operation.0["requestBody"]["required"] = false.into();
+        operation.json["requestBody"]["required"] = false.into();
         operation
     }
 
     /// For a route that takes a variant of its request type.
     pub fn adjust_body(mut self, adjust: impl FnOnce(&mut Value)) -> Self {
-        adjust(&mut self.1.as_mut().expect("a body").1);
+        adjust(&mut self.body.as_mut().expect("a body").1);
         self
     }
 
@@ -83,7 +97,10 @@ impl Operation {
     }
 
     pub fn parameter(mut self, place: &str, name: &str, meaning: &str, schema: &Value) -> Self {
-        let mut parameters = self.0["parameters"].as_array().cloned().unwrap_or_default();
+        let mut parameters = self.json["parameters"]
+            .as_array()
+            .cloned()
+            .unwrap_or_default();
         parameters.push(json!({
             "in": place,
             "name": name,
@@ -91,7 +108,7 @@ impl Operation {
             "description": meaning,
             "schema": schema,
         }));
-        self.0["parameters"] = parameters.into();
+        self.json["parameters"] = parameters.into();
         self
     }
 
@@ -99,23 +116,20 @@ impl Operation {
         self.parameter("query", name, meaning, schema)
     }
 
-    pub fn gives(mut self, status: u16, meaning: &str, schema: &Schema) -> Self {
-        self.0["responses"][status.to_string()] = json!({
-            "description": meaning,
-            "content": { "application/json": { "schema": schema } },
-        });
-        self
+    pub fn gives(mut self, status: u16, meaning: &str, reply: Describe) -> Self {
+        self.replies.push((status, reply));
+        self.shows(&status.to_string(), meaning, "application/json")
     }
 
-    /// A reply that is not JSON. `status` may be `default`.
+    /// A reply with no schema. `status` may be `default`.
     pub fn shows(mut self, status: &str, meaning: &str, media_type: &str) -> Self {
-        self.0["responses"][status] =
+        self.json["responses"][status] =
             json!({ "description": meaning, "content": { media_type: {} } });
         self
     }
 
     pub fn redirects(mut self, meaning: &str) -> Self {
-        self.0["responses"]["303"] = json!({
+        self.json["responses"]["303"] = json!({
             "description": meaning,
             "headers": { "Location": { "required": true, "schema": { "type": "string" } } },
         });
@@ -123,13 +137,13 @@ impl Operation {
     }
 
     /// A creation that can be repeated safely.
-    pub fn creates(self, schema: &Schema) -> Self {
+    pub fn creates(self, reply: Describe) -> Self {
         let key = json!({ "type": "string", "minLength": 1, "maxLength": 255 });
         let meaning = "The same key and body give the same result. Another body gives 422.";
         let mut operation = self
             .parameter("header", "Idempotency-Key", meaning, &key)
-            .gives(201, "Created, now or by an earlier request.", schema);
-        operation.0["responses"]["201"]["headers"] = json!({
+            .gives(201, "Created, now or by an earlier request.", reply);
+        operation.json["responses"]["201"]["headers"] = json!({
             "Location": { "required": true, "schema": { "type": "string" } },
             "Idempotent-Replayed": {
                 "description": "Present if an earlier request with this key created it.",
@@ -139,11 +153,15 @@ impl Operation {
         operation
     }
 
-    /// Finishes the operation with the parameters of its path, and adds its body to `types`.
+    /// Finishes the operation with the parameters of its path, and adds its schemas to `types`.
     pub fn at(mut self, path: &str, types: &mut SchemaGenerator) -> Value {
-        if let Some((name, schema)) = self.1.take() {
+        if let Some((name, schema)) = self.body.take() {
             let earlier = types.definitions_mut().insert(name.into(), schema.clone());
             assert!(earlier.is_none_or(|earlier| earlier == schema), "{name}");
+        }
+        for (status, describe) in &self.replies {
+            let content = &mut self.json["responses"][status.to_string()]["content"];
+            content["application/json"]["schema"] = describe(types).into();
         }
         let names = path
             .split('/')
@@ -156,10 +174,10 @@ impl Operation {
             };
             let schema = json!({ "type": "string", "minLength": 1 });
             self = self.parameter("path", name, meaning, &schema);
-            if self.0["responses"].get("default").is_none() {
+            if self.json["responses"].get("default").is_none() {
                 self = self.refuses(&[404]);
             }
         }
-        self.0
+        self.json
     }
 }

@@ -1,15 +1,15 @@
 //! The operations under `/admin`, and the two that tell of the service itself.
 
-use edge::bank::diagnosis::Diagnosis;
+use edge::bank::Diagnosis;
 use edge::http::routes::AdminRoute;
-use schemars::{SchemaGenerator, json_schema};
+use schemars::json_schema;
 use serde_json::json;
 use shared::api::{self, Health, Page};
 
-use crate::operation::Operation;
+use crate::operation::{Operation, of};
 
-pub fn describe(route: AdminRoute, types: &mut SchemaGenerator) -> Operation {
-    let merchant = &types.subschema_for::<api::Merchant>();
+pub fn describe(route: AdminRoute) -> Operation {
+    let merchant = of::<api::Merchant>();
     let admin = |id, summary| Operation::new("admin", id, summary).keyed("adminKey");
     let change = |id, summary| admin(id, summary).refuses(&[409]);
     match route {
@@ -28,7 +28,7 @@ pub fn describe(route: AdminRoute, types: &mut SchemaGenerator) -> Operation {
         AdminRoute::ListMerchants => admin("list_merchants", "List the merchants").gives(
             200,
             "All of them.",
-            &types.subschema_for::<Page<api::Merchant>>(),
+            of::<Page<api::Merchant>>(),
         ),
         AdminRoute::ShowMerchant => {
             admin("show_merchant", "Show a merchant").gives(200, "Without its secrets.", merchant)
@@ -46,30 +46,22 @@ pub fn describe(route: AdminRoute, types: &mut SchemaGenerator) -> Operation {
         .may_take::<api::RotateSecret>("Rotation")
         .gives(200, "With the new `webhook_secret`.", merchant),
         AdminRoute::Diagnosis => admin("diagnose", "Show the settings, and try them at the bank")
-            .gives(
-                200,
-                "It holds no secret.",
-                &types.subschema_for::<Diagnosis>(),
-            ),
+            .gives(200, "It holds no secret.", of::<Diagnosis>()),
     }
 }
 
-pub fn health(types: &mut SchemaGenerator) -> Operation {
+pub fn health() -> Operation {
     Operation::new(
         "service",
         "check_health",
         "Check the settings, the bindings and the database",
     )
-    .gives(
-        200,
-        "All are there. The bank is not asked.",
-        &types.subschema_for::<Health>(),
-    )
+    .gives(200, "All are there. The bank is not asked.", of::<Health>())
     .refuses(&[503])
 }
 
 pub fn description() -> Operation {
     Operation::new("service", "describe_api", "Fetch this file")
-        .gives(200, "OpenAPI 3.1.", &json_schema!({ "type": "object" }))
+        .gives(200, "OpenAPI 3.1.", |_| json_schema!({ "type": "object" }))
         .refuses(&[503])
 }

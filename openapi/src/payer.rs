@@ -1,12 +1,11 @@
 //! The payer's routes that others may rely on. The rest are private to the widget and our pages.
 
 use edge::http::routes::{PageRoute, WidgetRoute};
-use schemars::SchemaGenerator;
 use serde_json::json;
 use shared::Locale;
 use shared::payer::{Redirect, Submission};
 
-use crate::operation::Operation;
+use crate::operation::{Operation, of};
 
 const HTML: &str = "text/html";
 
@@ -28,17 +27,13 @@ pub fn page(route: PageRoute) -> Option<Operation> {
     Some(in_language(operation).shows("default", "A page that says what went wrong.", HTML))
 }
 
-pub fn widget(route: WidgetRoute, types: &mut SchemaGenerator) -> Option<Operation> {
+pub fn widget(route: WidgetRoute) -> Option<Operation> {
     let operation = match route {
         WidgetRoute::Authorize => {
             let summary = "Make the order at the bank. Needs the cookie that `start` set.";
             in_language(payer("authorize_payment", summary))
                 .may_take::<Submission>("Authorization")
-                .gives(
-                    200,
-                    "Where the top-level page goes next.",
-                    &types.subschema_for::<Redirect>(),
-                )
+                .gives(200, "Where the top-level page goes next.", of::<Redirect>())
                 .refuses(&[403, 409])
         }
         WidgetRoute::QrSvg => payer("show_qr_svg", "Draw a payment's QR code as SVG").shows(

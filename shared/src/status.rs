@@ -2,8 +2,10 @@ use crate::named;
 
 named! {
     /// Where a payment stands. It never moves backwards.
+    #[derive(Default)]
     pub enum Status {
         /// No order is known at the bank.
+        #[default]
         Open = "open",
         /// An order waits for the payer's signature.
         Authorizing = "authorizing",

@@ -8,7 +8,7 @@ use crate::failure::{Failure, Result};
 use crate::output::{Format, View};
 use crate::{listing, typed};
 
-const ACCOUNT: View = View {
+pub(super) const ACCOUNT: View = View {
     columns: &[
         ("ID", "id"),
         ("IBAN", "iban"),
@@ -16,19 +16,9 @@ const ACCOUNT: View = View {
         ("CURRENCY", "currency"),
         ("NAME", "name"),
     ],
-    fields: &[
-        "id",
-        "iban",
-        "number",
-        "currency",
-        "name",
-        "product",
-        "bank_code",
-        "bank_country",
-        "bic",
-    ],
+    csv_header: "id,iban,number,currency,name,product,bank_code,bank_country,bic",
 };
-const BALANCE: View = View {
+pub(super) const BALANCE: View = View {
     columns: &[
         ("ACCOUNT", "account"),
         ("TYPE", "type"),
@@ -36,26 +26,13 @@ const BALANCE: View = View {
         ("CURRENCY", "currency"),
         ("AS OF", "as_of"),
     ],
-    fields: &[
-        "account",
-        "type",
-        "signed_amount",
-        "amount",
-        "currency",
-        "direction",
-        "as_of",
-    ],
+    csv_header: "account,type,signed_amount,amount,currency,direction,as_of",
 };
 
 #[derive(clap::Args)]
 pub(super) struct ConnectionArgs {
     /// An active connection with the aisp scope, con_…
-    #[arg(
-        long,
-        env = "PAYBYBANK_CONNECTION",
-        hide_env_values = true,
-        value_name = "ID"
-    )]
+    #[arg(long, env = "PAYBYBANK_CONNECTION", value_name = "ID")]
     connection: Option<String>,
     #[command(flatten)]
     edge: MerchantAuth,

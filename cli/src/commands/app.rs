@@ -5,12 +5,13 @@ use pollster::block_on;
 use serde_json::json;
 use shared::Scope;
 
+use super::Group;
 use crate::bank::{Bank, BankOptions, ClientId};
 use crate::failure::{Failure, Result};
 use crate::output::{Format, View};
 use crate::{http, terminal};
 
-const EXAMPLES: &str = "\
+pub const EXAMPLES: &str = "\
 Examples:
   export PAYBYBANK_BANK_URL=https://bank.example PAYBYBANK_CERT=qwac.pem PAYBYBANK_KEY=qwac.key
   paybybank app register --name 'Example Pay' --redirect-uri https://pay.example.com/callback
@@ -19,41 +20,24 @@ Examples:
 
 const APPLICATION: View = View {
     columns: &[],
-    fields: &[
-        "client_id",
-        "client_secret",
-        "name",
-        "name_en",
-        "application_type",
-        "redirect_uris",
-        "scopes",
-        "logo_uri",
-        "contact",
-    ],
+    csv_header: "\
+        client_id,client_secret,name,name_en,application_type,redirect_uris,scopes,logo_uri,\
+        contact",
 };
 const RENEWAL: View = View {
     columns: &[],
-    fields: &["client_id", "client_secret"],
+    csv_header: "client_id,client_secret",
 };
 const DELETION: View = View {
     columns: &[],
-    fields: &["client_id", "deleted"],
+    csv_header: "client_id,deleted",
 };
 
 const PUT_SECRET: &str =
     "  Run `wrangler secret put BANK_CLIENT_SECRET`, and paste the client secret.";
 
-#[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
-pub struct Group {
-    #[command(subcommand)]
-    command: Command,
-    #[command(flatten)]
-    bank: BankOptions,
-}
-
 #[derive(clap::Subcommand)]
-enum Command {
+pub enum Command {
     /// Register a new application, and print its id and secret
     #[command(after_help = EXAMPLES)]
     #[command(mut_arg("name", |name| name.required(true)))]
@@ -81,7 +65,7 @@ enum Command {
 }
 
 #[derive(clap::Args, Default, PartialEq)]
-struct Details {
+pub struct Details {
     /// The name that payers see at the bank
     #[arg(long)]
     name: Option<String>,
@@ -103,7 +87,7 @@ struct Details {
 }
 
 #[derive(clap::Args)]
-struct ConfirmArgs {
+pub struct ConfirmArgs {
     #[command(flatten)]
     id: ClientId,
     /// Do not ask first
@@ -111,9 +95,9 @@ struct ConfirmArgs {
     yes: bool,
 }
 
-impl Group {
+impl Group<Command, BankOptions> {
     pub fn run(self, format: Format) -> Result {
-        let bank = &self.bank.open()?;
+        let bank = &self.auth.open()?;
         match self.command {
             Command::Register(details) => register(bank, details, format),
             Command::Show { id, reveal_secret } => {

@@ -3,6 +3,7 @@
 use shared::api::CreateConnection;
 use shared::{Canonical, Scope};
 
+use super::Group;
 use super::events::Events;
 use super::funds_check::FundsCheck;
 use crate::edge::{Edge, Idempotency, MerchantAuth};
@@ -11,13 +12,13 @@ use crate::listing::ListFilter;
 use crate::output::{Format, View};
 use crate::{terminal, typed};
 
-const EXAMPLES: &str = "\
+pub const EXAMPLES: &str = "\
 Examples:
   paybybank connection create --scope aisp --reference own-accounts
   paybybank connection reconcile con_…
   paybybank connection check-funds con_… --account ACCOUNT --amount 500 --currency CZK";
 
-const CONNECTION: View = View {
+pub(super) const CONNECTION: View = View {
     columns: &[
         ("ID", "id"),
         ("STATUS", "status"),
@@ -25,17 +26,9 @@ const CONNECTION: View = View {
         ("REFERENCE", "reference"),
         ("EXPIRES", "expires_at"),
     ],
-    fields: &[
-        "id",
-        "url",
-        "status",
-        "scopes",
-        "reference",
-        "created_at",
-        "expires_at",
-    ],
+    csv_header: "id,url,status,scopes,reference,created_at,expires_at",
 };
-const RECONCILED: View = View {
+pub(super) const RECONCILED: View = View {
     columns: &[
         ("ACCOUNT", "iban"),
         ("FINISHED", "finished"),
@@ -44,27 +37,11 @@ const RECONCILED: View = View {
         ("SETTLED", "settled"),
         ("UNMATCHED", "unmatched"),
     ],
-    fields: &[
-        "iban",
-        "finished",
-        "entries",
-        "new_credits",
-        "settled",
-        "unmatched",
-    ],
+    csv_header: "iban,finished,entries,new_credits,settled,unmatched",
 };
 
-#[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
-pub struct Group {
-    #[command(subcommand)]
-    command: Command,
-    #[command(flatten)]
-    edge: MerchantAuth,
-}
-
 #[derive(clap::Subcommand)]
-enum Command {
+pub enum Command {
     /// Create a connection, and print the URL where the account's holder consents
     Create(New),
     /// List connections
@@ -82,13 +59,13 @@ enum Command {
 }
 
 #[derive(clap::Args)]
-struct Id {
+pub struct Id {
     /// The connection, con_…
     id: String,
 }
 
 #[derive(clap::Args)]
-struct New {
+pub struct New {
     /// aisp to read accounts, cisp or pisp to check funds, with commas
     #[arg(long = "scope", value_name = "SCOPE", default_value = "aisp")]
     #[arg(value_delimiter = ',', value_parser = typed::scope)]
@@ -106,9 +83,9 @@ struct New {
     idempotency: Idempotency,
 }
 
-impl Group {
+impl Group<Command, MerchantAuth> {
     pub fn run(self, format: Format) -> Result {
-        let edge = &self.edge.open()?;
+        let edge = &self.auth.open()?;
         let connection = match self.command {
             Command::Create(new) => {
                 let body = CreateConnection {

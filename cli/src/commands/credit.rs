@@ -2,18 +2,19 @@
 
 use shared::api::{AssignCredit, ListQuery};
 
+use super::Group;
 use super::events::Events;
 use crate::edge::MerchantAuth;
 use crate::failure::Result;
 use crate::listing::Pagination;
 use crate::output::{Format, View};
 
-const EXAMPLES: &str = "\
+pub const EXAMPLES: &str = "\
 Examples:
   paybybank credit list --status unmatched
   paybybank credit assign cre_… --payment pay_…";
 
-const CREDIT: View = View {
+pub(super) const CREDIT: View = View {
     columns: &[
         ("ID", "id"),
         ("STATUS", "status"),
@@ -25,38 +26,13 @@ const CREDIT: View = View {
         ("SYMBOL", "variable_symbol"),
         ("REASON", "reason"),
     ],
-    fields: &[
-        "id",
-        "status",
-        "reason",
-        "amount",
-        "currency",
-        "direction",
-        "reversal",
-        "account",
-        "booking_date",
-        "debtor.name",
-        "debtor.account",
-        "variable_symbol",
-        "message",
-        "candidates",
-        "payment",
-        "reverses",
-        "created_at",
-    ],
+    csv_header: "\
+        id,status,reason,amount,currency,direction,reversal,account,booking_date,debtor.name,\
+        debtor.account,variable_symbol,message,candidates,payment,reverses,created_at",
 };
 
-#[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
-pub struct Group {
-    #[command(subcommand)]
-    command: Command,
-    #[command(flatten)]
-    edge: MerchantAuth,
-}
-
 #[derive(clap::Subcommand)]
-enum Command {
+pub enum Command {
     /// List the credits that reconciliation has seen
     List {
         /// Only those that are unmatched, matched or reversed
@@ -82,9 +58,9 @@ enum Command {
     Events(Events),
 }
 
-impl Group {
+impl Group<Command, MerchantAuth> {
     pub fn run(self, format: Format) -> Result {
-        let edge = &self.edge.open()?;
+        let edge = &self.auth.open()?;
         let credit = match self.command {
             Command::List { status, pagination } => {
                 let query = ListQuery {

@@ -7,7 +7,7 @@ use crate::failure::Result;
 use crate::listing;
 use crate::output::{Format, View};
 
-const EVENT: View = View {
+pub(super) const EVENT: View = View {
     columns: &[
         ("ID", "id"),
         ("TYPE", "type"),
@@ -15,14 +15,7 @@ const EVENT: View = View {
         ("DELIVERY", "delivery"),
         ("ATTEMPTS", "attempts"),
     ],
-    fields: &[
-        "id",
-        "type",
-        "created_at",
-        "delivery",
-        "next_attempt_at",
-        "attempts",
-    ],
+    csv_header: "id,type,created_at,delivery,next_attempt_at,attempts",
 };
 
 #[derive(clap::Subcommand)]

@@ -8,9 +8,9 @@ use crate::failure::Result;
 use crate::output::{Format, View};
 use crate::typed;
 
-const ANSWER: View = View {
+pub(super) const ANSWER: View = View {
     columns: &[],
-    fields: &["sufficient"],
+    csv_header: "sufficient",
 };
 
 #[derive(clap::Args)]

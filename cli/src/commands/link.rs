@@ -2,19 +2,20 @@
 
 use shared::api::ChangeLink;
 
+use super::Group;
 use super::terms::Terms;
 use crate::edge::{Idempotency, MerchantAuth};
 use crate::failure::Result;
 use crate::listing::ListFilter;
 use crate::output::{Format, View};
 
-const EXAMPLES: &str = "\
+pub const EXAMPLES: &str = "\
 Examples:
   paybybank link create --amount 500 --currency CZK --reference membership
   paybybank link create --collect amount,message --currency CZK --reference donations
   paybybank link list --status active";
 
-const LINK: View = View {
+pub(super) const LINK: View = View {
     columns: &[
         ("ID", "id"),
         ("STATUS", "status"),
@@ -23,29 +24,11 @@ const LINK: View = View {
         ("REFERENCE", "reference"),
         ("URL", "url"),
     ],
-    fields: &[
-        "id",
-        "url",
-        "status",
-        "amount",
-        "currency",
-        "reference",
-        "created_at",
-        "payment",
-    ],
+    csv_header: "id,url,status,amount,currency,reference,created_at,payment",
 };
 
-#[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
-pub struct Group {
-    #[command(subcommand)]
-    command: Command,
-    #[command(flatten)]
-    edge: MerchantAuth,
-}
-
 #[derive(clap::Subcommand)]
-enum Command {
+pub enum Command {
     /// Create a link that makes a payment with these details for each payer
     #[command(after_help = EXAMPLES)]
     Create {
@@ -65,14 +48,14 @@ enum Command {
 }
 
 #[derive(clap::Args)]
-struct Id {
+pub struct Id {
     /// The link, link_…
     id: String,
 }
 
-impl Group {
+impl Group<Command, MerchantAuth> {
     pub fn run(self, format: Format) -> Result {
-        let edge = &self.edge.open()?;
+        let edge = &self.auth.open()?;
         let switch = |Id { id }, active| edge.patch(&["v1", "links", &id], &ChangeLink { active });
         let link = match self.command {
             Command::Create { idempotency, terms } => {

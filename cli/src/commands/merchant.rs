@@ -3,12 +3,13 @@
 use serde_json::json;
 use shared::api::{AccountParams, ChangeMerchant, Request, RotateSecret};
 
+use super::Group;
 use crate::edge::{Edge, OperatorAuth};
 use crate::failure::{Failure, Result};
 use crate::output::{Format, View};
 use crate::{listing, terminal, typed};
 
-const EXAMPLES: &str = "\
+pub const EXAMPLES: &str = "\
 Examples:
   export PAYBYBANK_URL=https://pay.example.com PAYBYBANK_ADMIN_KEY=…
   paybybank merchant add --name 'Example Shop' --account 19-2000145399/0800 \\
@@ -16,7 +17,7 @@ Examples:
     --allowed-origin https://shop.example --webhook-url https://shop.example/webhooks
   paybybank merchant rotate-key mer_… --overlap 1h";
 
-const MERCHANT: View = View {
+pub(super) const MERCHANT: View = View {
     columns: &[
         ("ID", "id"),
         ("NAME", "name"),
@@ -24,17 +25,9 @@ const MERCHANT: View = View {
         ("ACCOUNTS", "accounts"),
         ("WEBHOOK", "webhook_url"),
     ],
-    fields: &[
-        "id",
-        "name",
-        "accounts",
-        "allowed_origins",
-        "webhook_url",
-        "disabled",
-        "created_at",
-        "secret_key",
-        "webhook_secret",
-    ],
+    csv_header: "\
+        id,name,accounts,allowed_origins,webhook_url,disabled,created_at,secret_key,\
+        webhook_secret",
 };
 const RESEALING: View = View {
     columns: &[
@@ -43,20 +36,11 @@ const RESEALING: View = View {
         ("RESEALED", "resealed"),
         ("ERROR", "error"),
     ],
-    fields: &["id", "name", "resealed", "error"],
+    csv_header: "id,name,resealed,error",
 };
 
-#[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
-pub struct Group {
-    #[command(subcommand)]
-    command: Command,
-    #[command(flatten)]
-    edge: OperatorAuth,
-}
-
 #[derive(clap::Subcommand)]
-enum Command {
+pub enum Command {
     /// Add a merchant, and print its secret key and webhook secret
     #[command(after_help = EXAMPLES)]
     #[command(mut_arg("name", |name| name.required(true)))]
@@ -86,13 +70,13 @@ enum Command {
 }
 
 #[derive(clap::Args)]
-struct Id {
+pub struct Id {
     /// The merchant, mer_…
     id: String,
 }
 
 #[derive(clap::Args)]
-struct Details {
+pub struct Details {
     /// The name that payers see
     #[arg(long)]
     name: Option<String>,
@@ -108,7 +92,7 @@ struct Details {
 }
 
 #[derive(clap::Args)]
-struct Rotation {
+pub struct Rotation {
     #[command(flatten)]
     merchant: Id,
     /// How long the old one still works, up to 30d. Give 0 if it has leaked
@@ -116,9 +100,9 @@ struct Rotation {
     overlap: i64,
 }
 
-impl Group {
+impl Group<Command, OperatorAuth> {
     pub fn run(self, format: Format) -> Result {
-        let edge = &self.edge.open()?;
+        let edge = &self.auth.open()?;
         let change = |Id { id }, body| edge.patch(&["admin", "merchants", &id], &body);
         let switch = |id, disabled| {
             change(

@@ -13,3 +13,53 @@ pub mod payment;
 pub mod refund;
 mod terms;
 pub mod transactions;
+
+/// Subcommands `C` that all call the edge or the bank with the options `A`.
+#[derive(clap::Args)]
+pub struct Group<C: clap::Subcommand, A: clap::Args> {
+    #[command(subcommand)]
+    command: C,
+    #[command(flatten)]
+    auth: A,
+}
+
+#[cfg(test)]
+mod tests {
+    use shared::api;
+    use shared::schemars::{JsonSchema, generate::SchemaSettings};
+
+    use super::*;
+    use crate::output::View;
+
+    /// The fields of a view that the reply `T` lacks.
+    fn unknown<T: JsonSchema>(view: &View) -> Vec<&'static str> {
+        let settings = SchemaSettings::default().with(|it| it.inline_subschemas = true);
+        let schema = settings.into_generator().into_root_schema_for::<T>();
+        let pointer = |path: &str| format!(".{path}").replace('.', "/properties/");
+        let mut fields = view.fields();
+        fields.extend(view.columns.iter().map(|(_, path)| path));
+        fields.retain(|path| schema.pointer(&pointer(path)).is_none());
+        fields
+    }
+
+    #[test]
+    fn every_column_is_a_field_of_its_reply_or_is_added_by_the_command() {
+        let unknown = [
+            unknown::<api::Payment>(&payment::PAYMENT),
+            unknown::<api::Payment>(&refund::REFUND),
+            unknown::<api::BankOrder>(&payment::BANK_ORDER),
+            unknown::<api::Link>(&link::LINK),
+            unknown::<api::Credit>(&credit::CREDIT),
+            unknown::<api::Connection>(&connection::CONNECTION),
+            unknown::<api::AccountReconciliation>(&connection::RECONCILED),
+            unknown::<api::Funds>(&funds_check::ANSWER),
+            unknown::<api::Merchant>(&merchant::MERCHANT),
+            unknown::<api::Event>(&events::EVENT),
+            unknown::<shared::BankAccount>(&accounts::ACCOUNT),
+            unknown::<shared::Balance>(&accounts::BALANCE),
+            unknown::<shared::statement::StatementEntry>(&transactions::TRANSACTION),
+        ];
+        let unknown = std::collections::BTreeSet::from_iter(unknown.concat());
+        assert_eq!(unknown, ["account", "other_party", "signed_amount"].into());
+    }
+}

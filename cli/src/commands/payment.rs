@@ -2,6 +2,7 @@
 
 use shared::Date;
 
+use super::Group;
 use super::events::Events;
 use super::terms::Terms;
 use crate::edge::{Edge, Idempotency, MerchantAuth};
@@ -10,7 +11,7 @@ use crate::listing::ListFilter;
 use crate::output::{Format, View};
 use crate::{terminal, typed};
 
-const EXAMPLES: &str = "\
+pub const EXAMPLES: &str = "\
 Examples:
   paybybank payment create --amount '1 245,44' --currency CZK --reference order-1042 \\
     --variable-symbol 1042 --idempotency-key order-1042
@@ -18,7 +19,7 @@ Examples:
   paybybank payment events pay_…
   paybybank payment replay pay_… evt_…";
 
-const PAYMENT: View = View {
+pub(super) const PAYMENT: View = View {
     columns: &[
         ("ID", "id"),
         ("STATUS", "status"),
@@ -27,65 +28,20 @@ const PAYMENT: View = View {
         ("REFERENCE", "reference"),
         ("CREATED", "created_at"),
     ],
-    fields: &[
-        "id",
-        "url",
-        "status",
-        "amount",
-        "currency",
-        "refunded_amount",
-        "refundable_amount",
-        "kind",
-        "reference",
-        "message",
-        "symbols.variable",
-        "symbols.constant",
-        "symbols.specific",
-        "end_to_end_id",
-        "creditor.account",
-        "creditor.iban",
-        "creditor.name",
-        "creditor.bic",
-        "priority",
-        "execution_date",
-        "charge_bearer",
-        "created_at",
-        "updated_at",
-        "expires_at",
-        "bank_order_id",
-        "last_error.code",
-        "late",
-        "reversed",
-        "outcome_unknown",
-        "credit",
-        "link",
-        "metadata",
-    ],
+    csv_header: "\
+        id,url,status,amount,currency,refunded_amount,refundable_amount,kind,reference,message,\
+        symbols.variable,symbols.constant,symbols.specific,end_to_end_id,creditor.account,\
+        creditor.iban,creditor.name,creditor.bic,priority,execution_date,charge_bearer,created_at,\
+        updated_at,expires_at,bank_order_id,last_error.code,late,reversed,outcome_unknown,credit,\
+        link,metadata",
 };
-const BANK_ORDER: View = View {
+pub(super) const BANK_ORDER: View = View {
     columns: &[],
-    fields: &[
-        "id",
-        "status",
-        "amount",
-        "currency",
-        "execution_date",
-        "service_level",
-        "instruction_id",
-    ],
+    csv_header: "id,status,amount,currency,execution_date,service_level,instruction_id",
 };
-
-#[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
-pub struct Group {
-    #[command(subcommand)]
-    command: Command,
-    #[command(flatten)]
-    edge: MerchantAuth,
-}
 
 #[derive(clap::Subcommand)]
-enum Command {
+pub enum Command {
     /// Create a payment, and print the URL where it is paid
     #[command(after_help = EXAMPLES)]
     Create {
@@ -110,14 +66,14 @@ enum Command {
 }
 
 #[derive(clap::Args)]
-struct Id {
+pub struct Id {
     /// The payment, pay_…
     id: String,
 }
 
-impl Group {
+impl Group<Command, MerchantAuth> {
     pub fn run(self, format: Format) -> Result {
-        let edge = &self.edge.open()?;
+        let edge = &self.auth.open()?;
         match self.command {
             Command::Create {
                 idempotency,

@@ -3,6 +3,7 @@
 use serde_json::Value;
 use shared::api::{CreateRefund, RefundCreditorParams, Request};
 
+use super::Group;
 use super::events::Events;
 use super::metadata::Metadata;
 use super::payment;
@@ -12,13 +13,13 @@ use crate::listing::{self, ListFilter};
 use crate::output::{Format, View};
 use crate::{terminal, typed};
 
-const EXAMPLES: &str = "\
+pub const EXAMPLES: &str = "\
 Examples:
   paybybank refund create pay_…
   paybybank refund create pay_… --amount 250,50 --message 'Returned goods'
   paybybank refund list --payment pay_…";
 
-const REFUND: View = View {
+pub(super) const REFUND: View = View {
     columns: &[
         ("ID", "id"),
         ("STATUS", "status"),
@@ -27,42 +28,14 @@ const REFUND: View = View {
         ("PAYMENT", "refund_of"),
         ("CREATED", "created_at"),
     ],
-    fields: &[
-        "id",
-        "url",
-        "status",
-        "refund_of",
-        "amount",
-        "currency",
-        "kind",
-        "reference",
-        "message",
-        "creditor.account",
-        "creditor.iban",
-        "creditor.name",
-        "creditor.bic",
-        "execution_date",
-        "created_at",
-        "updated_at",
-        "expires_at",
-        "bank_order_id",
-        "last_error.code",
-        "outcome_unknown",
-        "metadata",
-    ],
+    csv_header: "\
+        id,url,status,refund_of,amount,currency,kind,reference,message,creditor.account,\
+        creditor.iban,creditor.name,creditor.bic,execution_date,created_at,updated_at,expires_at,\
+        bank_order_id,last_error.code,outcome_unknown,metadata",
 };
 
-#[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
-pub struct Group {
-    #[command(subcommand)]
-    command: Command,
-    #[command(flatten)]
-    edge: MerchantAuth,
-}
-
 #[derive(clap::Subcommand)]
-enum Command {
+pub enum Command {
     /// Prepare a refund, and print the URL where the merchant signs it
     #[command(after_help = EXAMPLES)]
     Create(New),
@@ -84,13 +57,13 @@ enum Command {
 }
 
 #[derive(clap::Args)]
-struct Id {
+pub struct Id {
     /// The refund, ref_…
     id: String,
 }
 
 #[derive(clap::Args)]
-struct New {
+pub struct New {
     /// The payment, pay_…
     payment: String,
     /// In the payment's currency [default: all that is not refunded yet]
@@ -126,9 +99,9 @@ struct New {
     idempotency: Idempotency,
 }
 
-impl Group {
+impl Group<Command, MerchantAuth> {
     pub fn run(self, format: Format) -> Result {
-        let edge = &self.edge.open()?;
+        let edge = &self.auth.open()?;
         match self.command {
             Command::Create(new) => {
                 let refund = new.create(edge)?;

@@ -9,7 +9,7 @@ use shared::api::{ErrorCode, StatementQuery};
 
 use super::accounts::{ConnectionArgs, add_signed_amount};
 use crate::failure::{Failure, Result};
-use crate::listing::Page;
+use crate::listing::parse_page;
 use crate::output::{Format, ListWriter, View};
 use crate::{terminal, typed};
 
@@ -20,7 +20,7 @@ Example:
 
 const MAX_RESTARTS: u32 = 3;
 
-const TRANSACTION: View = View {
+pub(super) const TRANSACTION: View = View {
     columns: &[
         ("BOOKED", "booking_date"),
         ("STATUS", "status"),
@@ -30,50 +30,16 @@ const TRANSACTION: View = View {
         ("SYMBOLS", "creditor_references"),
         ("MESSAGE", "message"),
     ],
-    fields: &[
-        "entry_reference",
-        "booking_date",
-        "value_date",
-        "status",
-        "signed_amount",
-        "amount",
-        "currency",
-        "direction",
-        "reversal",
-        "message",
-        "creditor_references",
-        "description",
-        "debtor.name",
-        "debtor.iban",
-        "debtor.number",
-        "debtor.bic",
-        "debtor.bank_code",
-        "creditor.name",
-        "creditor.iban",
-        "creditor.number",
-        "creditor.bic",
-        "creditor.bank_code",
-        "trading_party.id",
-        "trading_party.merchant_code",
-        "trading_party.name",
-        "instructed.amount",
-        "instructed.currency",
-        "counter_value.amount",
-        "counter_value.currency",
-        "exchange.source_currency",
-        "exchange.target_currency",
-        "exchange.rate",
-        "references.account_servicer",
-        "references.clearing_system",
-        "references.cheque_number",
-        "references.end_to_end_id",
-        "references.payment_information_id",
-        "references.mandate_id",
-        "references.message_id",
-        "bank_transaction_code",
-        "bank_transaction_code_issuer",
-        "accepted_at",
-    ],
+    csv_header: "\
+        entry_reference,booking_date,value_date,status,signed_amount,amount,currency,direction,\
+        reversal,message,creditor_references,description,debtor.name,debtor.iban,debtor.number,\
+        debtor.bic,debtor.bank_code,creditor.name,creditor.iban,creditor.number,creditor.bic,\
+        creditor.bank_code,trading_party.id,trading_party.merchant_code,trading_party.name,\
+        instructed.amount,instructed.currency,counter_value.amount,counter_value.currency,\
+        exchange.source_currency,exchange.target_currency,exchange.rate,references.account_servicer,\
+        references.clearing_system,references.cheque_number,references.end_to_end_id,\
+        references.payment_information_id,references.mandate_id,references.message_id,\
+        bank_transaction_code,bank_transaction_code_issuer,accepted_at",
 };
 
 #[derive(clap::Args)]
@@ -136,13 +102,13 @@ impl Transactions {
                 }
                 reply => reply?,
             };
-            let mut page = Page::parse(reply, cursor.as_deref())?;
-            page.rows.retain(|entry| printed.is_new(entry));
-            for entry in &mut page.rows {
+            let mut page = parse_page(reply, cursor.as_deref())?;
+            page.data.retain(|entry| printed.is_new(entry));
+            for entry in &mut page.data {
                 add_derived(entry, format);
             }
             terminal::progress("");
-            writer.write_page(&page.rows)?;
+            writer.write_page(&page.data)?;
             cursor = page.next;
             if cursor.is_none() {
                 break;

@@ -1,8 +1,8 @@
-//! Checks of the deployed edge, from what it reports of itself.
+//! Checks of the deployed edge, from what it reports of itbank.
 
-use serde::Deserialize;
-use shared::Scope;
-use shared::api::ErrorCode;
+use serde_json::Value;
+
+use shared::api::{self, BankCheck, ErrorCode};
 use url::Url;
 
 use super::Doctor;
@@ -23,30 +23,9 @@ const DIAGNOSIS_CHECKS: [&str; 7] = [
     "edge.webhooks",
 ];
 
-#[derive(Deserialize)]
-struct Diagnosis {
-    settings: EdgeSettings,
-    bank: BankDiagnosis,
-}
-
-/// The edge's settings.
-#[derive(Deserialize)]
-pub struct EdgeSettings {
-    public_url: String,
-    pub redirect_uri: String,
-    bank_url: String,
-    pub client_id: String,
-    pub scopes: Vec<Scope>,
-    allow_private_webhooks: bool,
-}
-
-/// What the edge learnt by reading its application over its own mutual TLS binding.
-#[derive(Deserialize)]
-struct BankDiagnosis {
-    error: Option<String>,
-    redirect_uri_registered: Option<bool>,
-    secret_matches: Option<bool>,
-}
+// The command does not look into the bank's profile.
+type Diagnosis = api::Diagnosis<Value>;
+pub type EdgeSettings = api::Settings<Value>;
 
 pub fn check(
     report: &mut Report,
@@ -63,9 +42,9 @@ pub fn check(
     let findings = [
         origin(&settings, options),
         application(&settings, options),
-        bank.reached(),
-        bank.redirect_uri(&settings),
-        bank.client_secret(&settings),
+        reaches_bank(&bank),
+        redirect_uri(&bank, &settings),
+        client_secret(&bank, &settings.client_id),
         scopes(&settings, certificate),
         webhooks(&settings),
     ];
@@ -87,12 +66,12 @@ fn check_access(report: &mut Report, edge: &OperatorAuth) -> Result<Diagnosis, &
         return skip_key(report, NO_URL);
     }
     if let Err(failure) = edge.address.open().and_then(|edge| edge.get(&["healthz"])) {
-        let remedy = match failure.code.as_deref() {
-            Some("misconfigured") => {
-                "Mend that in wrangler.toml or with `wrangler secret put`, and deploy again."
-            }
-            Some("database_unavailable") => "Run `wrangler d1 migrations apply DB --remote`.",
-            _ => "Check --url, and that the Worker is deployed there.",
+        let remedy = if failure.has_code(ErrorCode::Misconfigured) {
+            "Mend that in wrangler.toml or with `wrangler secret put`, and deploy again."
+        } else if failure.has_code(ErrorCode::DatabaseUnavailable) {
+            "Run `wrangler d1 migrations apply DB --remote`."
+        } else {
+            "Check --url, and that the Worker is deployed there."
         };
         report.add(HEALTH, Finding::failed(failure.message, remedy));
         return skip_key(report, "The edge must be healthy first.");
@@ -174,58 +153,50 @@ fn application(settings: &EdgeSettings, options: &Doctor) -> Finding {
     }
 }
 
-impl BankDiagnosis {
-    fn reached(&self) -> Finding {
-        match &self.error {
-            None => Finding::ok("It reads its application over its own mutual TLS binding."),
-            Some(error) => Finding::failed(
-                format!(
-                    "It cannot read its application: {}.",
-                    error.trim_end_matches('.')
-                ),
-                "Check BANK_URL, BANK_CLIENT_ID and the certificate_id of the BANK binding in wrangler.toml.",
+fn reaches_bank(bank: &BankCheck) -> Finding {
+    match &bank.error {
+        None => Finding::ok("It reads its application over its own mutual TLS binding."),
+        Some(error) => Finding::failed(
+            format!(
+                "It cannot read its application: {}.",
+                error.trim_end_matches('.')
             ),
-        }
+            "Check BANK_URL, BANK_CLIENT_ID and the certificate_id of the BANK binding in wrangler.toml.",
+        ),
     }
+}
 
-    fn unknown(&self) -> Finding {
-        Finding::skipped(match self.error {
-            Some(_) => "The edge must read its application first.",
-            None => "The bank does not tell.",
-        })
-    }
+fn unknown(bank: &BankCheck) -> Finding {
+    Finding::skipped(match bank.error {
+        Some(_) => "The edge must read its application first.",
+        None => "The bank does not tell.",
+    })
+}
 
-    fn redirect_uri(
-        &self,
-        EdgeSettings {
-            redirect_uri: uri,
-            client_id: id,
-            ..
-        }: &EdgeSettings,
-    ) -> Finding {
-        match self.redirect_uri_registered {
-            Some(true) => Finding::ok(format!("Its application has {uri}.")),
-            Some(false) => Finding::failed(
-                format!("Its application lacks {uri}."),
-                format!(
-                    "Correct PUBLIC_URL, or run `paybybank app update --client-id {id} --redirect-uri {uri}`."
-                ),
+fn redirect_uri(bank: &BankCheck, settings: &EdgeSettings) -> Finding {
+    let (uri, id) = (&settings.redirect_uri, &settings.client_id);
+    match bank.redirect_uri_registered {
+        Some(true) => Finding::ok(format!("Its application has {uri}.")),
+        Some(false) => Finding::failed(
+            format!("Its application lacks {uri}."),
+            format!(
+                "Correct PUBLIC_URL, or run `paybybank app update --client-id {id} --redirect-uri {uri}`."
             ),
-            None => self.unknown(),
-        }
+        ),
+        None => unknown(bank),
     }
+}
 
-    fn client_secret(&self, EdgeSettings { client_id: id, .. }: &EdgeSettings) -> Finding {
-        match self.secret_matches {
-            Some(true) => Finding::ok("BANK_CLIENT_SECRET is the secret in force."),
-            Some(false) => Finding::failed(
-                "BANK_CLIENT_SECRET is stale or wrong: the bank has another secret.",
-                format!(
-                    "Get it with `paybybank app show --client-id {id} --reveal-secret`, and run `wrangler secret put BANK_CLIENT_SECRET`."
-                ),
+fn client_secret(bank: &BankCheck, id: &str) -> Finding {
+    match bank.secret_matches {
+        Some(true) => Finding::ok("BANK_CLIENT_SECRET is the secret in force."),
+        Some(false) => Finding::failed(
+            "BANK_CLIENT_SECRET is stale or wrong: the bank has another secret.",
+            format!(
+                "Get it with `paybybank app show --client-id {id} --reveal-secret`, and run `wrangler secret put BANK_CLIENT_SECRET`."
             ),
-            None => self.unknown(),
-        }
+        ),
+        None => unknown(bank),
     }
 }
 

@@ -9,7 +9,7 @@ use crate::terminal::{self, sanitize};
 
 const CHECK: View = View {
     columns: &[],
-    fields: &["check", "status", "detail", "remedy"],
+    csv_header: "check,status,detail,remedy",
 };
 
 shared::named! {

@@ -22,16 +22,23 @@ pub enum Format {
 pub struct View {
     /// The heading and the field of each column in a table.
     pub columns: &'static [(&'static str, &'static str)],
-    /// The columns in CSV. Scripts depend on their order, so a new one goes last.
-    pub fields: &'static [&'static str],
+    /// The fields in CSV, which a single record shows first. Scripts depend on their order, so a new one goes last.
+    pub csv_header: &'static str,
+}
+
+impl View {
+    pub fn fields(&self) -> Vec<&'static str> {
+        self.csv_header.split(',').collect()
+    }
 }
 
 impl Format {
     pub fn record(self, view: &View, record: &Value) -> Result {
+        let fields = &view.fields();
         let text = match self {
-            Self::Table => table::details(view.fields, record),
+            Self::Table => table::details(fields, record),
             Self::Json => format!("{record:#}\n"),
-            Self::Csv => csv::header(view.fields) + &csv::row(view.fields, record),
+            Self::Csv => csv::header(fields) + &csv::row(fields, record),
         };
         print(&text)
     }
@@ -90,7 +97,8 @@ impl<W: Write> ListWriter<W> {
             _ => String::new(),
         };
         let json = |row| format!("\n{row:#}").replace('\n', "\n    ");
-        let csv = |row| csv::row(self.view.fields, row);
+        let fields = self.view.fields();
+        let csv = |row| csv::row(&fields, row);
         let page = match self.format {
             Format::Table => table::page(self.view.columns, rows, &mut self.widths),
             Format::Json => rows.iter().map(json).collect::<Vec<_>>().join(","),
@@ -123,7 +131,7 @@ impl<W: Write> ListWriter<W> {
             // It comes with the first page, which sets its widths.
             Format::Table => String::new(),
             Format::Json => "{\n  \"data\": [".to_owned(),
-            Format::Csv => csv::header(self.view.fields),
+            Format::Csv => csv::header(&self.view.fields()),
         }
     }
 }
@@ -144,7 +152,7 @@ mod tests {
 
     const VIEW: View = View {
         columns: &[("ID", "id")],
-        fields: &["id", "a.b"],
+        csv_header: "id,a.b",
     };
 
     fn printed(format: Format, pages: &[&[Value]], next: Option<&str>) -> String {

@@ -10,7 +10,7 @@ use shared::{
 
 use super::{CallError, Grants, Transport};
 use crate::config::Config;
-use crate::store::{Environment, Host, RecordHandle};
+use crate::store::{Environment, Host, Random, RecordHandle};
 
 /// A connection to the bank with the operator's certificate.
 pub trait BankAccess: Environment {
@@ -37,6 +37,11 @@ pub fn origins(config: &Config) -> [String; 2] {
 /// The accounts of a consent that has just been given, if the bank lists them.
 pub async fn accounts(bank: &impl BankAccess, token: &Secret) -> Option<Vec<BankAccount>> {
     client(bank).accounts(token).await.ok()
+}
+
+/// The bank takes an id of up to 18 characters.
+pub fn funds_check_id(random: &impl Random) -> String {
+    random.token().chars().take(18).collect()
 }
 
 /// Whether the bank says that a payer's account holds too little. A failed call says nothing.

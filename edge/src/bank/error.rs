@@ -1,6 +1,7 @@
 //! A call that failed, and what a payer or a merchant is told of it.
 
 use citfin::{Code, Error, Fault};
+use derive_more::From;
 use serde::{Deserialize, Serialize};
 use shared::api::ErrorCode;
 use shared::time::{Millis, SECOND, span};
@@ -9,7 +10,7 @@ use shared::{Failure, Field};
 use crate::problem::Problem;
 
 /// Why a call on a client's behalf gave nothing.
-#[derive(Debug)]
+#[derive(Debug, From)]
 pub enum CallError {
     /// The call itself failed.
     Bank(Error),
@@ -19,13 +20,8 @@ pub enum CallError {
     Denied,
     /// The consent is withdrawn or has run out, for good. Its tokens are erased.
     Revoked,
+    #[from]
     Internal(Problem),
-}
-
-impl From<Problem> for CallError {
-    fn from(problem: Problem) -> Self {
-        Self::Internal(problem)
-    }
 }
 
 impl CallError {

@@ -1,7 +1,7 @@
 //! The bank, in the terms of our own models. No other folder knows which bank it is.
 
 mod calls;
-pub mod diagnosis;
+mod diagnosis;
 mod error;
 mod grant;
 mod redirect;
@@ -9,7 +9,10 @@ pub mod statement;
 
 pub use citfin::{Request, Response, Transport, Unreachable, status_code};
 
-pub use self::calls::{BankAccess, Consent, accounts, consent_url, lacks_funds, origins};
+pub use self::calls::{
+    BankAccess, Consent, accounts, consent_url, funds_check_id, lacks_funds, origins,
+};
+pub use self::diagnosis::{Diagnosis, diagnose};
 pub use self::error::{CallError, LastError};
 pub use self::grant::Grants;
 pub use self::redirect::{Browser, CallbackParams, Redirects, back_to, id_in_state, new_state};

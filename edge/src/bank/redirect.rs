@@ -97,24 +97,18 @@ impl<T> Redirects<T> {
     /// Uses a state up.
     pub fn take(&mut self, state: &str, now: Millis) -> Option<T> {
         let digest = token::digest(state);
-        let place = self
-            .0
-            .iter()
-            .position(|redirect| redirect.state_digest == digest)?;
+        let place = self.0.iter().position(|it| it.state_digest == digest)?;
         let redirect = self.0.remove(place);
         (now < redirect.began_at + LIFETIME).then_some(redirect.purpose)
     }
 
     pub fn expire_at(&self) -> Option<Millis> {
-        self.0
-            .iter()
-            .map(|redirect| redirect.began_at + LIFETIME)
-            .min()
+        self.0.iter().map(|it| it.began_at + LIFETIME).min()
     }
 
     /// Drops those that have expired, or all if none is awaited.
     pub fn prune(&mut self, are_awaited: bool, now: Millis) {
         self.0
-            .retain(|redirect| are_awaited && now < redirect.began_at + LIFETIME);
+            .retain(|it| are_awaited && now < it.began_at + LIFETIME);
     }
 }

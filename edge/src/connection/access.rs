@@ -7,7 +7,7 @@ use shared::{Account, Balance, BankAccount, Debtor, Scope};
 use super::record::Connection;
 use super::request::read_funds_check;
 use crate::bank::statement::{Cursor, Source, Step};
-use crate::bank::{CallError, Consent};
+use crate::bank::{self, CallError, Consent};
 use crate::ledger::{self, Ledger};
 use crate::platform::Platform;
 use crate::problem::Problem;
@@ -62,11 +62,7 @@ impl<P: Platform> RecordHandle<P, Connection> {
         let known = |id: &str| -> Option<Debtor> {
             accounts.iter().find(|account| account.id == id)?.debtor()
         };
-        let check = read_funds_check(
-            input,
-            self.platform.token().chars().take(18).collect(),
-            known,
-        )?;
+        let check = read_funds_check(input, bank::funds_check_id(&self.platform), known)?;
         let answer = self.consent_for(scope)?.has_funds(service, &check).await;
         answer.map_err(|error| self.problem(error))
     }

@@ -1,5 +1,6 @@
 //! What the Worker and the ledger ask of a connection's Durable Object.
 
+use derive_more::From;
 use serde::{Deserialize, Serialize};
 use shared::api::{ConnectionStatus, ErrorCode, Funds, Page};
 
@@ -10,19 +11,24 @@ use crate::config::Config;
 use crate::platform::Platform;
 use crate::problem::Problem;
 use crate::store::{
-    Creation, Entity, Handler, Inquiry, JsonResult, RecordHandle, Resource, RuleContext,
-    resource_commands, to_json,
+    Creation, Entity, Handler, Inquiry, JsonResult, RecordHandle, Resource, RuleContext, to_json,
 };
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug, Serialize, Deserialize, From)]
 pub enum Command {
+    #[from]
     Create(Creation<NewConnection>),
+    #[from]
     Inquire(Inquiry),
-    Use { merchant_id: String, task: Task },
-    Start { browser: String },
+    Use {
+        merchant_id: String,
+        task: Task,
+    },
+    Start {
+        browser: String,
+    },
     Callback(CallbackParams),
 }
-resource_commands!(NewConnection);
 
 #[derive(Debug, Serialize, Deserialize)]
 pub enum Task {

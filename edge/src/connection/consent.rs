@@ -26,7 +26,6 @@ impl<P: Platform> RecordHandle<P, Connection> {
     pub(super) async fn start(&self, browser: String) -> Result<NextPage, Problem> {
         self.merchant().await?.ensure_enabled()?;
         let state = new_state(&self.record().id, &self.platform);
-
         self.update(|connection, at| {
             connection.apply_deadlines(at);
             if connection.status != ConnectionStatus::Pending {

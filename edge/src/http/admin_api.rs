@@ -5,7 +5,7 @@ use shared::api::{self, Input, Page};
 use super::merchant_cache::wait_out_leases;
 use super::routes::AdminRoute;
 use super::{Call, Reply, ReplyResult, Services};
-use crate::bank::diagnosis::Diagnosis;
+use crate::bank::diagnose;
 use crate::merchant::{Merchant, overlap};
 use crate::problem::Problem;
 use crate::store::{decode, encode};
@@ -15,7 +15,7 @@ impl<S: Services> Call<'_, S> {
         self.authenticate_operator().await?;
         let (body, services) = (&self.request.body().await?, self.services);
         match route {
-            AdminRoute::Diagnosis => Reply::json(200, &Diagnosis::make(services).await),
+            AdminRoute::Diagnosis => Reply::json(200, &diagnose(services).await),
             AdminRoute::AddMerchant => {
                 let (merchant, shown) = Merchant::create(body, services.rule_context(), services)?;
                 let record = encode(Merchant::FORMAT, &merchant)?;

@@ -98,7 +98,6 @@ impl Credit {
             .instructed
             .as_ref()
             .filter(|sent| sent.currency != entry.money.currency);
-
         Self {
             funds: ReceivedFunds {
                 id,

@@ -16,7 +16,7 @@ use crate::webhook::LEASE;
 
 /// Each is one subrequest, and only one page is in memory at a time.
 const PAGES_PER_STEP: usize = 10;
-/// After this many failures, a pass is left to the next round.
+/// After this many failures, a pass is left to the next scheduled reading.
 const MOST_FAILURES: u32 = 8;
 
 impl<P: Platform> RecordHandle<P, Ledger> {

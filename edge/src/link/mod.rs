@@ -1,5 +1,6 @@
 //! A reusable URL that makes a new payment for each payer.
 
+use derive_more::From;
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 use shared::api::{self, ErrorCode, Input, LinkStatus};
@@ -13,7 +14,7 @@ use crate::platform::Platform;
 use crate::problem::Problem;
 use crate::store::{
     Collection, Creation, Entity, Handler, Inquiry, JsonResult, Record, RecordHandle, Resource,
-    Row, RuleContext, record_fields, resource_commands, to_json,
+    Row, RuleContext, record_fields, to_json,
 };
 use crate::webhook::Outbox;
 
@@ -75,9 +76,11 @@ impl Link {
     }
 }
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug, Serialize, Deserialize, From)]
 pub enum Command {
+    #[from]
     Create(Creation<NewLink>),
+    #[from]
     Inquire(Inquiry),
     Switch {
         merchant_id: String,
@@ -86,7 +89,6 @@ pub enum Command {
     /// Gives the record, for the link's public page.
     Open,
 }
-resource_commands!(NewLink);
 
 impl Record for Link {
     const FORMAT: u32 = 1;

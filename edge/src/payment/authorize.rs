@@ -1,19 +1,20 @@
 //! From a consent and an account to the bank's signing page, with at most one order on offer.
 
+use derive_more::From;
 use futures_util::future::join;
 use shared::api::ErrorCode;
 use shared::funds::FundsCheck;
 use shared::payer::Submission;
 use shared::{
-    Date, Debtor, Details, Failure, Field, Locale, Order, Secret, SignId, SignRequest,
-    SignResponse, Transfer, date,
+    Date, Debtor, Failure, Field, Locale, Order, Secret, SignId, SignRequest, SignResponse, date,
 };
 
 use super::page_url;
 use super::polling::PollResult;
 use super::record::Payment;
-use super::rules::Placed;
-use super::session::{AccountChoice, Purpose};
+use super::rules::OrderRequest;
+
+use super::session::AccountChoice;
 use crate::bank::{self, Browser, CallError, LastError, new_state};
 use crate::platform::Platform;
 use crate::problem::Problem;
@@ -22,47 +23,25 @@ use crate::store::{Lock, RecordHandle};
 /// A signId can expire between being made and being used, but hardly again and again.
 const SIGN_ATTEMPTS: usize = 3;
 
-pub(super) enum Outcome {
-    Sign(String),
+/// Why a payer is not sent to sign.
+#[derive(From)]
+pub(super) enum Stop {
     LowFunds,
     /// The hosted page says why.
     NothingToSign,
+    #[from(Failure, LastError)]
     Failed(LastError),
-}
-
-/// Why a step went no further.
-enum Stop {
-    With(Outcome),
+    #[from]
     Internal(Problem),
-}
-
-impl From<Problem> for Stop {
-    fn from(problem: Problem) -> Self {
-        Self::Internal(problem)
-    }
 }
 
 impl From<CallError> for Stop {
     fn from(error: CallError) -> Self {
         match error {
             CallError::Internal(problem) => Self::Internal(problem),
-            error => Self::With(Outcome::Failed(LastError::from(&error))),
+            error => Self::Failed(LastError::from(&error)),
         }
     }
-}
-
-impl From<Failure> for Stop {
-    fn from(failure: Failure) -> Self {
-        Self::With(Outcome::Failed(failure.into()))
-    }
-}
-
-/// The order that one payer wants.
-struct OrderRequest {
-    session: u32,
-    details: Details,
-    transfer: Transfer,
-    debtor: Debtor,
 }
 
 impl<P: Platform> RecordHandle<P, Payment> {
@@ -77,14 +56,15 @@ impl<P: Platform> RecordHandle<P, Payment> {
         let lock = self.lock_and_recover().await?;
         let (session, account) =
             self.update(|payment, at| payment.submit(browser, submission, locale, at.now))??;
-        match self.start_authorization(&lock, session, account).await? {
-            Outcome::Sign(url) => Ok(url),
-            Outcome::NothingToSign => Ok(page_url(self.platform.config(), &self.record().id)),
-            Outcome::LowFunds => {
+        match self.start_authorization(&lock, session, account).await {
+            Ok(url) => Ok(url),
+            Err(Stop::Internal(problem)) => Err(problem),
+            Err(Stop::NothingToSign) => Ok(page_url(self.platform.config(), &self.record().id)),
+            Err(Stop::LowFunds) => {
                 let detail = "The bank says that the account holds too little. Ask again to go on regardless.";
                 Err(Problem::new(ErrorCode::LowFunds, detail))
             }
-            Outcome::Failed(LastError { failure, .. }) => {
+            Err(Stop::Failed(LastError { failure, .. })) => {
                 let message = failure.message(locale.unwrap_or(Locale::En));
                 Err(Problem::new(ErrorCode::Failure(failure), message))
             }
@@ -97,19 +77,17 @@ impl<P: Platform> RecordHandle<P, Payment> {
         lock: &Lock<'_>,
         session: u32,
         account: AccountChoice,
-    ) -> Result<Outcome, Problem> {
-        match self.try_authorization(lock, session, account).await {
-            Ok(url) => Ok(Outcome::Sign(url)),
-            Err(Stop::Internal(problem)) => Err(problem),
-            Err(Stop::With(Outcome::Failed(error))) => self.update(|payment, at| {
+    ) -> Result<String, Stop> {
+        let result = self.try_authorization(lock, session, account).await;
+        if let Err(Stop::Failed(error)) = &result {
+            self.update(|payment, at| {
                 if error.failure == Failure::ConsentRequired {
                     payment.drop_consent(session);
                 }
                 payment.attempt_failed(error.clone(), at);
-                Outcome::Failed(error)
-            }),
-            Err(Stop::With(outcome)) => Ok(outcome),
+            })?;
         }
+        result
     }
 
     async fn try_authorization(
@@ -141,7 +119,7 @@ impl<P: Platform> RecordHandle<P, Payment> {
         let sign_id = sign_id?;
         if lacks_funds {
             self.update(|payment, _| payment.mark_warned(session))?;
-            return Err(Stop::With(Outcome::LowFunds));
+            return Err(Stop::LowFunds);
         }
 
         let signing = match self.signing_page(session, sign_id).await {
@@ -160,32 +138,22 @@ impl<P: Platform> RecordHandle<P, Payment> {
         }
         self.ensure_payable()?;
         let (url, state) = signing?.ok_or(Failure::BankUnavailable)?;
-        self.update(|payment, at| {
-            payment
-                .sessions
-                .redirects
-                .push(&state, Purpose::Signing, at.now);
-            payment.signing_started(session, at);
-        })?;
+        self.update(|payment, at| payment.signing_started(session, &state, at))?;
         Ok(url)
     }
 
     fn ensure_payable(&self) -> Result<(), Stop> {
         let is_payable = self.record().is_payable(self.platform.now());
-        is_payable
-            .then_some(())
-            .ok_or(Stop::With(Outcome::NothingToSign))
+        is_payable.then_some(()).ok_or(Stop::NothingToSign)
     }
 
     fn order_request(&self, session: u32, debtor: Debtor) -> Result<OrderRequest, Stop> {
         let payment = self.record();
-        let typed = payment
-            .sessions
-            .get(session)
-            .and_then(|session| session.details.as_ref());
+        let typed = payment.sessions.get(session);
+        let typed = typed.and_then(|session| session.details.as_ref());
         let fixed = Some(&payment.terms.details).filter(|_| payment.terms.open.is_empty());
         let details = payment.agreed.as_ref().or(typed).or(fixed);
-        let details = details.ok_or(Stop::With(Outcome::NothingToSign))?.clone();
+        let details = details.ok_or(Stop::NothingToSign)?.clone();
         Ok(OrderRequest {
             session,
             transfer: details.transfer().ok_or(Failure::OrderRefused)?,
@@ -197,7 +165,7 @@ impl<P: Platform> RecordHandle<P, Payment> {
     async fn lacks_funds(&self, token: &Secret, request: &OrderRequest) -> bool {
         let (amount, currency) = request.transfer.money();
         let check = FundsCheck {
-            id: self.platform.token().chars().take(18).collect(),
+            id: bank::funds_check_id(&self.platform),
             debtor: request.debtor.clone(),
             amount,
             currency,
@@ -218,11 +186,8 @@ impl<P: Platform> RecordHandle<P, Payment> {
         let asked = request.details.execution_date.unwrap_or(today);
         let is_fixed = self.record().terms.details.execution_date.is_some();
         if is_fixed && asked < today {
-            let field = Some(Field::ExecutionDate);
-            return Err(Stop::With(Outcome::Failed(LastError {
-                field,
-                ..Failure::DateRefused.into()
-            })));
+            let (field, refused) = (Some(Field::ExecutionDate), Failure::DateRefused.into());
+            return Err(Stop::Failed(LastError { field, ..refused }));
         }
         self.delete_order(lock).await?;
         self.ensure_payable()?;
@@ -258,17 +223,7 @@ impl<P: Platform> RecordHandle<P, Payment> {
         };
         let created = self.consent(request.session).create_order(&order).await;
         self.update(|payment, at| match &created {
-            Ok(made) => {
-                let placed = Placed {
-                    id: made.id.clone(),
-                    details: request.details.clone(),
-                    debtor: order.debtor,
-                    execution_date: day,
-                    date_moved,
-                    session: request.session,
-                };
-                payment.order_placed(placed, at);
-            }
+            Ok(made) => payment.order_placed(&made.id, request, day, date_moved, at),
             Err(error) if error.may_have_acted() => payment.order_unconfirmed(at),
             Err(_) => payment.order_not_placed(),
         })?;
@@ -284,10 +239,8 @@ impl<P: Platform> RecordHandle<P, Payment> {
         let Some((order, _)) = self.live_order() else {
             return Ok(None);
         };
-        let (consent, state) = (
-            self.consent(session),
-            new_state(&self.record().id, &self.platform),
-        );
+        let consent = self.consent(session);
+        let state = new_state(&self.record().id, &self.platform);
         for _ in 0..SIGN_ATTEMPTS {
             let sign_id = match sign_id.take() {
                 Some(sign_id) => sign_id,

@@ -1,5 +1,6 @@
 //! What the Worker and other records ask of a payment's Durable Object.
 
+use derive_more::From;
 use serde::{Deserialize, Serialize};
 use shared::api::ErrorCode;
 use shared::payer::{Submission, View};
@@ -11,8 +12,7 @@ use crate::config::Config;
 use crate::platform::Platform;
 use crate::problem::Problem;
 use crate::store::{
-    Creation, Entity, Handler, Inquiry, JsonResult, RecordHandle, Resource, RuleContext,
-    resource_commands, to_json,
+    Creation, Entity, Handler, Inquiry, JsonResult, RecordHandle, Resource, RuleContext, to_json,
 };
 
 /// What a payer has typed.
@@ -24,10 +24,12 @@ pub struct Form {
     pub origin: Option<String>,
 }
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug, Serialize, Deserialize, From)]
 pub enum Command {
     // From the merchant.
+    #[from]
     Create(Creation<NewPayment>),
+    #[from]
     Inquire(Inquiry),
     Cancel {
         merchant_id: String,
@@ -71,7 +73,6 @@ pub enum Command {
         status: Status,
     },
 }
-resource_commands!(NewPayment);
 
 impl Entity for Payment {
     type Command = Command;
@@ -128,11 +129,8 @@ impl<P: Platform> Handler<P> for Payment {
             Command::Transfer(form) => {
                 handle.ensure_allowed(form.origin.as_deref()).await?;
                 handle.choose_transfer(&form.typed, form.locale).await?;
-                to_json(
-                    &handle
-                        .record()
-                        .view(&Browser::default(), handle.platform.now()),
-                )
+                let now = handle.platform.now();
+                to_json(&handle.record().view(&Browser::default(), now))
             }
             Command::QrPayload => to_json(&handle.record().qr_payload(handle.platform.now())),
             Command::Start(params) => to_json(&handle.start(params).await?),

@@ -6,7 +6,7 @@ use shared::{
     Account, BankAccount, Debtor, Details, Draft, Failure, Locale, OrderStatus, Scope, Tokens, date,
 };
 
-use super::authorize::Outcome;
+use super::authorize::Stop;
 use super::page_url;
 use super::polling::PollResult;
 use super::record::Payment;
@@ -61,16 +61,14 @@ impl<P: Platform> RecordHandle<P, Payment> {
         }
         // Asked again, since the payment may have ended during that look-up.
         if !is_ready(&self.record()) {
-            let lang = params
-                .locale
-                .map(|locale| format!("?lang={}", locale.as_str()));
+            let lang = params.locale.map(|it| format!("?lang={}", it.as_str()));
             return Ok(page_url(config, &id) + &lang.unwrap_or_default());
         }
         let state = new_state(&id, &self.platform);
         self.update(|payment, at| {
             payment.payer_locale = params.locale.or(payment.payer_locale);
             // This runs without the lock, so it must not push out a consent that is in use.
-            if details.is_some() && payment.has_room_for_session() {
+            if details.is_some() && payment.sessions.has_room(payment.order_session()) {
                 let session = PayerSession::new(details.clone(), None, Vec::new());
                 payment.add_session(&params.browser, session, at.now);
             }
@@ -167,8 +165,10 @@ impl<P: Platform> RecordHandle<P, Payment> {
             payment.add_session(browser, session, at.now)
         })?;
         if let Some(account) = only.filter(|_| is_as_reviewed) {
-            if let Outcome::Sign(url) = self.start_authorization(&lock, number, account).await? {
-                return Ok(Some(url));
+            match self.start_authorization(&lock, number, account).await {
+                Ok(url) => return Ok(Some(url)),
+                Err(Stop::Internal(problem)) => return Err(problem),
+                Err(_) => {}
             }
         } else {
             self.poll_status(&lock).await?;
@@ -199,23 +199,21 @@ impl<P: Platform> RecordHandle<P, Payment> {
 
     /// AISP only serves to list the accounts, and only if the operator is licensed for it.
     fn scopes(&self) -> Vec<Scope> {
-        let licensed = &self.platform.config().scopes;
-        [Scope::Aisp, Scope::Pisp]
-            .into_iter()
-            .filter(|scope| licensed.contains(scope))
-            .collect()
+        let mut scopes = vec![Scope::Aisp, Scope::Pisp];
+        scopes.retain(|scope| self.platform.config().scopes.contains(scope));
+        scopes
     }
 }
 
 impl Payment {
     fn add_session(&mut self, browser: &str, session: PayerSession, now: i64) -> u32 {
-        let needed = self.order.as_ref().map(|order| order.session);
+        let needed = self.order_session();
         self.sessions.add(browser, session, needed, now)
     }
 
-    fn has_room_for_session(&self) -> bool {
-        self.sessions
-            .has_room(self.order.as_ref().map(|order| order.session))
+    /// The session whose consent reaches the order.
+    pub(super) fn order_session(&self) -> Option<u32> {
+        self.order.as_ref().map(|order| order.session)
     }
 
     /// Whether an order would say what this payer typed. While they were at the bank, another tab
@@ -236,12 +234,9 @@ impl Payment {
         if *typed == Draft::default() && self.open_fields().is_empty() {
             return Ok(None);
         }
-        let invalid =
-            |errors: Vec<_>| Problem::invalid_details(&errors, locale.unwrap_or(self.terms.locale));
-        let whole = self
-            .terms
-            .complete(typed, date::in_prague(now))
-            .map_err(invalid)?;
+        let locale = locale.unwrap_or(self.terms.locale);
+        let whole = self.terms.complete(typed, date::in_prague(now));
+        let whole = whole.map_err(|errors| Problem::invalid_details(&errors, locale))?;
         match &self.agreed {
             None => Ok(Some(whole)),
             Some(agreed) if *agreed == whole => Ok(None),

@@ -17,7 +17,7 @@ use crate::problem::Problem;
 use crate::store::{Collection, Creation, Record, Row, RuleContext, Sealed, record_fields};
 use crate::webhook::Outbox;
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Payment {
     pub(super) id: String,
     pub(super) merchant_id: String,
@@ -96,22 +96,7 @@ impl Payment {
             updated_at: at.now,
             expires_at: at.now + new.lifetime,
             status: Status::Open,
-            agreed: None,
-            order: None,
-            creating_since: None,
-            creations: 0,
-            orphan_orders: 0,
-            cancel_requested: false,
-            outcome_unknown: false,
-            last_error: None,
-            payer_locale: None,
-            erased_at: None,
-            transfer_chosen: false,
-            settlement: None,
-            refunds: Refunds::default(),
-            sessions: PayerSessions::default(),
-            timeline: Vec::new(),
-            outbox: Outbox::default(),
+            ..Self::default()
         };
         payment.add_to_timeline(TimelineEvent::Created, None, at);
         payment

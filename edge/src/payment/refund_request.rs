@@ -49,7 +49,6 @@ impl Payment {
         let credit = self.settlement.as_ref().map(|settled| &settled.credit);
         let amount = validation.details.amount;
         let asked_locale = input.parse("locale", request.locale, Locale::parse);
-
         let refund = NewPayment {
             merchant_name: self.merchant_name.clone(),
             terms: Terms {

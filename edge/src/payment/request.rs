@@ -25,7 +25,6 @@ impl NewPayment {
         let collect = request.collect.unwrap_or_default();
         let collect = input.names("collect", collect, Collect::NAMES);
         let locale = input.parse("locale", request.locale, Locale::parse);
-
         let open = open_fields(&collect, &given);
         let transfer_lifetime = lifetime(request.transfer_expires_in, TRANSFER_LIFETIME);
         let payment = Self {

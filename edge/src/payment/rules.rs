@@ -1,23 +1,22 @@
 //! Every way in which a payment's status and order change. No I/O.
 
-use shared::api::{Sender, TimelineEvent};
+use shared::api::{Sender, TimelineEvent as Event};
 use shared::time::Millis;
-use shared::{Date, Debtor, Details, Failure, Field, OrderId, OrderStatus, Status, date};
+use shared::{Date, Debtor, Details, Failure, Field, OrderId, OrderStatus, Status, Transfer, date};
 
 use super::record::{Order, Payment, TimelineEntry};
+use super::session::Purpose;
 use crate::bank::{LastError, status_code};
 use crate::store::RuleContext;
 
 const KEPT_ENTRIES: usize = 100;
 
-/// What the bank has just accepted.
-pub(super) struct Placed {
-    pub id: OrderId,
-    pub details: Details,
-    pub debtor: Debtor,
-    pub execution_date: Date,
-    pub date_moved: bool,
+/// The order that one payer wants.
+pub(super) struct OrderRequest {
     pub session: u32,
+    pub details: Details,
+    pub transfer: Transfer,
+    pub debtor: Debtor,
 }
 
 impl Payment {
@@ -65,21 +64,27 @@ impl Payment {
         format!("PBB{}N{}", part.to_ascii_uppercase(), self.creations)
     }
 
-    pub(super) fn order_placed(&mut self, placed: Placed, at: RuleContext<'_>) {
+    pub(super) fn order_placed(
+        &mut self,
+        id: &OrderId,
+        request: &OrderRequest,
+        day: Date,
+        date_moved: bool,
+        at: RuleContext<'_>,
+    ) {
         self.creating_since = None;
         self.last_error = None;
-        self.agreed.get_or_insert(placed.details);
-        self.add_to_timeline(TimelineEvent::OrderCreated, Some(&placed.id.0), at);
-        if placed.date_moved {
-            let day = date::iso(placed.execution_date);
-            self.add_to_timeline(TimelineEvent::DateMoved, Some(&day), at);
+        self.agreed.get_or_insert_with(|| request.details.clone());
+        self.add_to_timeline(Event::OrderCreated, Some(&id.0), at);
+        if date_moved {
+            self.add_to_timeline(Event::DateMoved, Some(&date::iso(day)), at);
         }
         self.order = Some(Order {
-            id: placed.id,
-            debtor: Some(placed.debtor),
-            execution_date: placed.execution_date,
-            date_moved: placed.date_moved,
-            session: placed.session,
+            id: id.clone(),
+            debtor: Some(request.debtor.clone()),
+            execution_date: day,
+            date_moved,
+            session: request.session,
             delete_sent: false,
             stage: Status::Authorizing,
             active_at: at.now,
@@ -98,28 +103,26 @@ impl Payment {
     pub(super) fn order_unconfirmed(&mut self, at: RuleContext<'_>) {
         if self.creating_since.take().is_some() {
             self.orphan_orders = self.orphan_orders.saturating_add(1);
-            self.add_to_timeline(TimelineEvent::OrderUnconfirmed, None, at);
+            self.add_to_timeline(Event::OrderUnconfirmed, None, at);
             self.attempt_failed(Failure::OrderUnconfirmed.into(), at);
         }
     }
 
     /// The session's consent has just reached the order, and an older one may have ended unnoticed.
-    pub(super) fn signing_started(&mut self, session: u32, at: RuleContext<'_>) {
+    pub(super) fn signing_started(&mut self, session: u32, state: &str, at: RuleContext<'_>) {
+        let redirects = &mut self.sessions.redirects;
+        redirects.push(state, Purpose::Signing, at.now);
         if let Some(order) = &mut self.order {
             order.session = session;
         }
         self.last_error = None;
-        self.add_to_timeline(TimelineEvent::SigningStarted, None, at);
+        self.add_to_timeline(Event::SigningStarted, None, at);
         self.poll_soon(at);
     }
 
     pub(super) fn attempt_failed(&mut self, error: LastError, at: RuleContext<'_>) {
         if self.status.is_unsigned() && self.last_error.as_ref() != Some(&error) {
-            self.add_to_timeline(
-                TimelineEvent::AttemptFailed,
-                Some(error.failure.as_str()),
-                at,
-            );
+            self.add_to_timeline(Event::AttemptFailed, Some(error.failure.as_str()), at);
             self.last_error = Some(error);
         }
     }
@@ -130,13 +133,11 @@ impl Payment {
         if *reported == OrderStatus::Cancelled && order.delete_sent && order.stage.is_unsigned() {
             return self.order_deleted(at);
         }
-        if let Some(next) = reported
-            .meaning()
-            .filter(|next| order.stage.can_become(*next))
-        {
+        let meaning = reported.meaning();
+        if let Some(next) = meaning.filter(|next| order.stage.can_become(*next)) {
             order.stage = next;
         }
-        match (reported.meaning(), reported) {
+        match (meaning, reported) {
             (Some(next), _) if self.status.can_become(next) => self.advance(next, at),
             (Some(_), _) => self.mark_outcome_known(at),
             (None, OrderStatus::Other(code)) => self.unknown_status(code, at),
@@ -146,10 +147,10 @@ impl Payment {
 
     fn unknown_status(&mut self, code: &str, at: RuleContext<'_>) {
         let is_noted = |entry: &TimelineEntry| {
-            entry.what == TimelineEvent::UnknownBankStatus && entry.detail.as_deref() == Some(code)
+            entry.what == Event::UnknownBankStatus && entry.detail.as_deref() == Some(code)
         };
         if !self.timeline.iter().any(is_noted) {
-            self.add_to_timeline(TimelineEvent::UnknownBankStatus, Some(code), at);
+            self.add_to_timeline(Event::UnknownBankStatus, Some(code), at);
         }
     }
 
@@ -162,7 +163,7 @@ impl Payment {
     /// The bank has confirmed that the order can no longer be signed.
     pub(super) fn order_deleted(&mut self, at: RuleContext<'_>) {
         if let Some(order) = self.order.take() {
-            self.add_to_timeline(TimelineEvent::OrderDeleted, Some(&order.id.0), at);
+            self.add_to_timeline(Event::OrderDeleted, Some(&order.id.0), at);
             self.close_if_due(at);
             self.mark_outcome_known(at);
         }
@@ -171,7 +172,7 @@ impl Payment {
     pub(super) fn request_cancel(&mut self, at: RuleContext<'_>) {
         if self.is_payable(at.now) {
             self.cancel_requested = true;
-            self.add_to_timeline(TimelineEvent::CancelRequested, None, at);
+            self.add_to_timeline(Event::CancelRequested, None, at);
             self.poll_soon(at);
         }
     }
@@ -190,15 +191,15 @@ impl Payment {
     pub(super) fn mark_outcome_unknown(&mut self, at: RuleContext<'_>) {
         if !self.outcome_unknown && !self.status.is_final() {
             self.outcome_unknown = true;
-            self.add_to_timeline(TimelineEvent::OutcomeUnknown, None, at);
-            self.emit(TimelineEvent::OutcomeUnknown.as_str(), at);
+            self.add_to_timeline(Event::OutcomeUnknown, None, at);
+            self.emit(Event::OutcomeUnknown.as_str(), at);
         }
     }
 
     fn mark_outcome_known(&mut self, at: RuleContext<'_>) {
         if std::mem::take(&mut self.outcome_unknown) {
-            self.add_to_timeline(TimelineEvent::OutcomeKnown, None, at);
-            self.emit(TimelineEvent::OutcomeKnown.as_str(), at);
+            self.add_to_timeline(Event::OutcomeKnown, None, at);
+            self.emit(Event::OutcomeKnown.as_str(), at);
         }
     }
 
@@ -225,7 +226,7 @@ impl Payment {
             self.refunds.schedule_sync(at.now);
         }
         self.prune_sessions(at.now);
-        self.add_to_timeline(TimelineEvent::StatusChanged, Some(next.as_str()), at);
+        self.add_to_timeline(Event::StatusChanged, Some(next.as_str()), at);
         self.emit(next.as_str(), at);
     }
 
@@ -251,22 +252,18 @@ impl Payment {
         }
         self.outbox.erase_bodies();
         self.erased_at = Some(at.now);
-        self.add_to_timeline(TimelineEvent::PayerDataErased, None, at);
+        self.add_to_timeline(Event::PayerDataErased, None, at);
     }
 
     /// Adds to the timeline, which makes a new version. Repeated attempts give way first.
     pub(super) fn add_to_timeline(
         &mut self,
-        what: TimelineEvent,
+        what: Event,
         detail: Option<&str>,
         at: RuleContext<'_>,
     ) {
-        let is_routine = |entry: &TimelineEntry| {
-            !matches!(
-                entry.what,
-                TimelineEvent::Created | TimelineEvent::StatusChanged
-            )
-        };
+        let is_routine =
+            |entry: &TimelineEntry| !matches!(entry.what, Event::Created | Event::StatusChanged);
         if self.timeline.len() >= KEPT_ENTRIES
             && let Some(oldest) = self.timeline.iter().position(is_routine)
         {

@@ -26,8 +26,7 @@ impl Payment {
     }
 
     pub(super) fn sessions_expire_at(&self) -> Option<Millis> {
-        self.sessions
-            .expire_at(self.order.as_ref().map(|order| order.session))
+        self.sessions.expire_at(self.order_session())
     }
 
     /// When to ask the bank, or to end the payment.
@@ -48,9 +47,7 @@ impl Payment {
     /// long as a new order could need the details.
     pub(super) fn erasure_at(&self, config: &Config) -> Option<Millis> {
         let is_at_rest = self.bank_due_at().is_none() && self.outbox.events_due_at().is_none();
-        let holds_data = self
-            .erased_at
-            .is_none_or(|erased_at| erased_at < self.updated_at);
+        let holds_data = self.erased_at.is_none_or(|at| at < self.updated_at);
         let is_wanted = self.status.is_unsigned() && !self.cancel_requested;
         let needed_until = if is_wanted { self.expires_at } else { 0 };
         (is_at_rest && holds_data).then_some(needed_until.max(self.updated_at + config.retention))

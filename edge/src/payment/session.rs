@@ -68,13 +68,11 @@ pub(super) enum Purpose {
 
 impl PayerSessions {
     pub fn get(&self, number: u32) -> Option<&PayerSession> {
-        self.kept.iter().find(|session| session.number == number)
+        self.kept.iter().find(|it| it.number == number)
     }
 
     pub fn get_mut(&mut self, number: u32) -> Option<&mut PayerSession> {
-        self.kept
-            .iter_mut()
-            .find(|session| session.number == number)
+        self.kept.iter_mut().find(|it| it.number == number)
     }
 
     /// The browser's sessions that have not expired, newest first.
@@ -89,8 +87,7 @@ impl PayerSessions {
     }
 
     pub fn consenting(&self, browser: &Browser, now: Millis) -> Option<&PayerSession> {
-        self.of(browser, now)
-            .find(|session| session.grant.is_some())
+        self.of(browser, now).find(|it| it.grant.is_some())
     }
 
     /// Whether a session can be added with no consent giving way.
@@ -116,7 +113,7 @@ impl PayerSessions {
             // Anyone with the link can start, so a session without a consent gives way first.
             let spare = self.kept.iter().filter(|session| is_spare(session));
             let least = spare
-                .min_by_key(|session| session.grant.is_some())
+                .min_by_key(|it| it.grant.is_some())
                 .map(|session| session.number);
             self.kept.retain(|session| Some(session.number) != least);
         }

@@ -1,7 +1,7 @@
 //! Money seen on the merchant's account. The ledger finds the payment, which may refuse the credit.
 
 use serde::{Deserialize, Serialize};
-use shared::api::{Sender, TimelineEvent};
+use shared::api::{Sender, TimelineEvent as Event};
 use shared::{Account, Money, Status, date};
 
 use super::match_key;
@@ -72,11 +72,7 @@ impl Payment {
         });
         if self.status == Status::Settled {
             // Paid anew after a reversal.
-            self.add_to_timeline(
-                TimelineEvent::StatusChanged,
-                Some(Status::Settled.as_str()),
-                at,
-            );
+            self.add_to_timeline(Event::StatusChanged, Some(Status::Settled.as_str()), at);
             self.emit(Status::Settled.as_str(), at);
         } else {
             self.advance(Status::Settled, at);
@@ -90,8 +86,8 @@ impl Payment {
             && settlement.credit.id == credit_id
             && !std::mem::replace(&mut settlement.reversed, true)
         {
-            self.add_to_timeline(TimelineEvent::Reversed, Some(credit_id), at);
-            self.emit(TimelineEvent::Reversed.as_str(), at);
+            self.add_to_timeline(Event::Reversed, Some(credit_id), at);
+            self.emit(Event::Reversed.as_str(), at);
         }
     }
 

@@ -65,11 +65,7 @@ impl Payment {
 
     /// Makes Pay lead to the bank's login again. An order's own consent is kept for the order.
     pub(super) fn drop_consent(&mut self, number: u32) {
-        if self
-            .order
-            .as_ref()
-            .is_none_or(|order| order.session != number)
-        {
+        if self.order_session() != Some(number) {
             self.set_grant(number, None);
         }
     }

@@ -65,6 +65,7 @@ impl Context {
                 match_key = excluded.match_key, candidate = excluded.candidate
             WHERE excluded.version > version";
         let candidate = row.candidate.as_ref();
+        let nullable = |text: Option<String>| text.map_or(JsValue::NULL, JsValue::from);
         let values = [
             row.id.as_str().into(),
             row.collection.as_str().into(),
@@ -72,14 +73,10 @@ impl Context {
             row.version.into(),
             number(row.created_at),
             row.status.into(),
-            row.reference
-                .as_deref()
-                .map_or(JsValue::NULL, JsValue::from),
+            nullable(row.reference.clone()),
             row.resource.get().into(),
-            candidate.map_or(JsValue::NULL, |candidate| candidate.key.as_str().into()),
-            candidate
-                .and_then(|candidate| serde_json::to_string(candidate).ok())
-                .map_or(JsValue::NULL, JsValue::from),
+            nullable(candidate.map(|candidate| candidate.key.clone())),
+            nullable(candidate.and_then(|candidate| serde_json::to_string(candidate).ok())),
         ];
         self.select::<Listed>(sql, &values).await.map(drop)
     }

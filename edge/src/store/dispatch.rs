@@ -46,9 +46,8 @@ impl<P: Host, R: Record> RecordHandle<P, R> {
     /// Gives the row once it is in the list, or the alarm is set to put it there.
     pub async fn list_now(&self) -> Result<Row, Problem> {
         let row = self.record().row(self.platform.config())?;
-        let is_written = self
-            .logged("list", self.platform.write_row(&row).await)
-            .is_some();
+        let written = self.platform.write_row(&row).await;
+        let is_written = self.logged("list", written).is_some();
         let is_owed = self.record().outbox().row_due_at().is_some();
         match (is_written, is_owed) {
             (true, true) => self.update(|record, _| record.outbox_mut().listed(row.version))?,
@@ -62,13 +61,8 @@ impl<P: Host, R: Record> RecordHandle<P, R> {
         // If this fails, the lease runs out and the event is tried again, with no attempt counted.
         let merchant_id = self.record().merchant_id().to_owned();
         let endpoint = self.platform.webhook_endpoint(&merchant_id).await?;
-        let result = delivery::attempt(
-            &self.platform,
-            endpoint.as_ref(),
-            claimed,
-            self.platform.now(),
-        )
-        .await;
+        let now = self.platform.now();
+        let result = delivery::attempt(&self.platform, endpoint.as_ref(), claimed, now).await;
         self.update(|record, at| record.outbox_mut().delivered(claimed, result, at.now))
     }
 }

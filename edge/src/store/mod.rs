@@ -19,6 +19,6 @@ pub use self::listing::{
 };
 pub(crate) use self::record::record_fields;
 pub use self::record::{Record, decode, encode};
-pub(crate) use self::resource::resource_commands;
+
 pub use self::resource::{Created, Creation, Inquiry, Resource, Topic, fingerprint, key_reused};
 pub use self::token::Random;

@@ -62,10 +62,10 @@ pub fn key_reused() -> Problem {
 impl<P: Host, E: Resource> RecordHandle<P, E> {
     /// Hides a record from every merchant but its own.
     pub fn owned_by(&self, merchant_id: &str) -> Result<(), Problem> {
-        let is_theirs = self.record().merchant_id() == merchant_id;
-        is_theirs
-            .then_some(())
-            .ok_or_else(|| Problem::not_found(E::NAME))
+        if self.record().merchant_id() != merchant_id {
+            return Err(Problem::not_found(E::NAME));
+        }
+        Ok(())
     }
 
     pub async fn created(&self, fingerprint: &str, is_new: bool) -> JsonResult {
@@ -95,21 +95,3 @@ impl<P: Host, E: Resource> RecordHandle<P, E> {
         }
     }
 }
-
-/// Lets an entity's `Command` carry the two that all resources take.
-macro_rules! resource_commands {
-    ($new:ty) => {
-        impl From<$crate::store::Inquiry> for Command {
-            fn from(inquiry: $crate::store::Inquiry) -> Self {
-                Self::Inquire(inquiry)
-            }
-        }
-
-        impl From<$crate::store::Creation<$new>> for Command {
-            fn from(creation: $crate::store::Creation<$new>) -> Self {
-                Self::Create(creation)
-            }
-        }
-    };
-}
-pub(crate) use resource_commands;

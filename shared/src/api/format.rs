@@ -39,7 +39,7 @@ pub fn any() -> impl Format<String> {
     string(Value::default)
 }
 
-/// Any string. It is for the request's rule to check it against `keywords`.
+/// Any string. `keywords` only describe it, and the request's rule checks it.
 pub fn string(keywords: impl Fn() -> Value) -> impl Format<String> {
     (Input::string, move || string_schema(keywords()))
 }

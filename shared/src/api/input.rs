@@ -33,22 +33,21 @@ impl Input {
     /// An empty body is an object with no fields.
     pub fn json(body: &str) -> Result<Self, InputError> {
         let body = body.trim_start_matches('\u{feff}').trim();
-        let invalid = InputError::Json;
+
         match serde_json::from_str(if body.is_empty() { "{}" } else { body }) {
             Ok(Value::Object(fields)) => Ok(Self::new(fields, String::new())),
-            Ok(_) => Err(invalid("The body must be a JSON object.".into())),
-            Err(error) => Err(invalid(format!("The body is not valid JSON: {error}."))),
+            Ok(_) => Err(InputError::Json("The body must be a JSON object.".into())),
+            Err(error) => Err(InputError::Json(format!(
+                "The body is not valid JSON: {error}."
+            ))),
         }
     }
 
     pub fn query(url: &Url) -> Self {
         let mut input = Self::new(Map::new(), String::new());
         for (name, value) in url.query_pairs() {
-            if input
-                .fields
-                .insert(name.to_string(), value.into())
-                .is_some()
-            {
+            let earlier = input.fields.insert(name.to_string(), value.into());
+            if earlier.is_some() {
                 input.refuse(&name, "repeated", "Give this only once.");
             }
         }
@@ -210,12 +209,8 @@ impl Input {
             let rest = field.strip_prefix(path);
             rest.is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
         };
-        let mut rest = std::mem::take(&mut self.faults);
-        for path in &self.taken {
-            self.faults
-                .extend(rest.extract_if(.., |fault| is_under(&fault.field, path)));
-        }
-        self.faults.append(&mut rest);
+        let place = |field: &str| self.taken.iter().position(|path| is_under(field, path));
+        self.faults.sort_by_key(|fault| place(&fault.field));
         let left = std::mem::take(&mut self.fields);
         self.refuse_unread("", left);
         self.faults

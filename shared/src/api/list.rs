@@ -1,7 +1,7 @@
 //! Lists: their queries and their pages.
 
 use schemars::JsonSchema;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use super::format::{self, Format, described};
@@ -46,7 +46,7 @@ fn day_or_moment() -> impl Format<String> {
 }
 
 /// One page of a list.
-#[derive(Debug, Serialize, JsonSchema)]
+#[derive(Debug, Serialize, Deserialize, JsonSchema)]
 #[schemars(rename = "{T}Page")]
 pub struct Page<T> {
     pub data: Vec<T>,

@@ -6,6 +6,7 @@
 
 mod connection;
 mod credit;
+mod diagnosis;
 mod event;
 pub(crate) mod format;
 mod input;
@@ -19,6 +20,7 @@ mod request;
 
 pub use self::connection::*;
 pub use self::credit::*;
+pub use self::diagnosis::*;
 pub use self::event::*;
 pub use self::format::is_web_url;
 pub(crate) use self::input::join;

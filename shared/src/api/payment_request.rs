@@ -111,32 +111,11 @@ fn symbol() -> impl Format<String> {
 impl CreatePayment {
     /// The fields that are validated together with what the payer types.
     pub fn draft(&self) -> Draft {
-        let creditor = self.creditor.clone().unwrap_or_default();
-        let address = creditor.address.unwrap_or_default();
-        let symbols = self.symbols.clone().unwrap_or_default();
-        [
-            (Field::Kind, &self.kind),
-            (Field::Amount, &self.amount),
-            (Field::Currency, &self.currency),
-            (Field::Account, &creditor.account),
-            (Field::Name, &creditor.name),
-            (Field::Bic, &creditor.bic),
-            (Field::Street, &address.street),
-            (Field::BuildingNumber, &address.building_number),
-            (Field::Town, &address.town),
-            (Field::PostCode, &address.post_code),
-            (Field::Country, &address.country),
-            (Field::VariableSymbol, &symbols.variable),
-            (Field::ConstantSymbol, &symbols.constant),
-            (Field::SpecificSymbol, &symbols.specific),
-            (Field::EndToEndId, &self.end_to_end_id),
-            (Field::Message, &self.message),
-            (Field::Priority, &self.priority),
-            (Field::ExecutionDate, &self.execution_date),
-            (Field::ChargeBearer, &self.charge_bearer),
-        ]
-        .into_iter()
-        .filter_map(|(field, text)| Some((field, text.as_deref()?)))
-        .collect()
+        let body = json!(self);
+        let text = |field: &Field| {
+            let value = field.as_str().split('.').try_fold(&body, Value::get)?;
+            Some((*field, value.as_str()?))
+        };
+        Field::ALL.iter().filter_map(text).collect()
     }
 }
