@@ -1,6 +1,5 @@
 //! The rules for the body of `POST /v1/payments/{id}/refunds`.
 
-use rust_decimal::Decimal;
 use shared::api::{CreateRefund, ErrorCode, Input, REFUND_LIFETIME, RefundCreditorParams, Sender};
 use shared::time::Millis;
 use shared::{
@@ -37,17 +36,16 @@ impl Payment {
         draft.set(Field::VariableSymbol, symbol);
         draft.set(Field::Message, message);
 
-        let asked = Decimal::from_str_exact(&amount).unwrap_or_default();
-        if left.is_zero() || asked > left {
+        let validation = Validation::of(&draft, Source::Record, date::in_prague(now));
+        let amount = validation.details.amount;
+        if left.is_zero() || amount.is_some_and(|asked| asked.decimal() > left) {
             let message = format!("At most {left} {} is left to refund.", currency.as_str());
             input.refuse("amount", "exceeds_refundable", &message);
         }
-        let validation = Validation::of(&draft, Source::Record, date::in_prague(now));
         for error in validation.errors {
             input.report(error.problem(Locale::En));
         }
         let credit = self.settlement.as_ref().map(|settled| &settled.credit);
-        let amount = validation.details.amount;
         let asked_locale = input.parse("locale", request.locale, Locale::parse);
         let refund = NewPayment {
             merchant_name: self.merchant_name.clone(),

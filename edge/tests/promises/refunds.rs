@@ -81,3 +81,27 @@ fn refunds_never_exceed_what_was_paid_and_every_reservation_is_accounted_for() {
     }
     assert!(was_full);
 }
+
+#[test]
+fn a_refund_of_more_than_was_paid_is_refused_however_its_amount_is_written() {
+    let driver = MerchantDriver::new(1);
+    let payment = driver.payment("100.00", "7");
+    driver.add_to_statement(driver.entry("100.00", "7"));
+    driver.reconcile(&driver.connect());
+    let padded = format!("{}500", "0".repeat(40));
+    for amount in ["100.01", " 500", "500.00 ", "\u{a0}500", "500\n", &padded] {
+        let harness = &driver.harness;
+        let command = Command::Refund {
+            merchant_id: driver.merchant_id.clone(),
+            refund_id: harness
+                .merchant
+                .borrow()
+                .new_id("ref_", None, &harness.random),
+            body: json!({ "amount": amount }).to_string(),
+        };
+        let problem = driver.call::<Payment>(&payment, command).unwrap_err();
+        assert_eq!(problem.errors[0].code, "exceeds_refundable", "{amount:?}");
+    }
+    let left = &driver.show::<Payment>(&payment)["refundable_amount"];
+    assert_eq!(left, "100.00");
+}
