@@ -1,6 +1,6 @@
 //! The Worker. Only `runtime` knows Cloudflare, so the rest runs in native tests too.
 //!
-//! A module imports only from the groups below its own. docs/architecture.md has the picture.
+//! Imports run one way between the modules, in the order that docs/architecture.md gives.
 
 // A panic resets the Worker's instance, so no input may reach one.
 #![deny(
@@ -12,23 +12,17 @@
     clippy::string_slice
 )]
 
-#[cfg(target_arch = "wasm32")]
-mod runtime;
-
-pub mod http;
-
+pub mod bank;
+pub mod config;
 pub mod connection;
+pub mod http;
 pub mod ledger;
 pub mod link;
-pub mod payment;
-
-pub mod platform;
-
-pub mod bank;
 pub mod merchant;
-
+pub mod payment;
+pub mod platform;
+pub mod problem;
+#[cfg(target_arch = "wasm32")]
+mod runtime;
 pub mod store;
 pub mod webhook;
-
-pub mod config;
-pub mod problem;

@@ -222,7 +222,7 @@ fn signing(bank: &Bank, client: &Client<'_, Bank>, application: &Application, to
         }
         Some(SignResponse::Done) => assert!(bank.is_success() && bank.says("DONE")),
         Some(SignResponse::Expired) => {
-            assert!(bank.says("EXPIRED") || bank.says("AUTH_LIMIT_EXCEEDED"))
+            assert!(bank.says("EXPIRED") || bank.says("AUTH_LIMIT_EXCEEDED"));
         }
         None => {}
     }

@@ -1,6 +1,6 @@
 //! Each call that the flows make to the bank.
 
-use citfin::Client;
+use citfin::{Client, Error};
 use shared::funds::{FundsCheck, FundsService};
 use shared::statement::{Period, StatementPage};
 use shared::{
@@ -11,6 +11,9 @@ use shared::{
 use super::{CallError, Grants, Transport};
 use crate::config::Config;
 use crate::store::{Environment, Host, Random, RecordHandle};
+
+/// How often one call may be refused and its token renewed before the consent is in doubt.
+const RENEWALS: usize = 2;
 
 /// A connection to the bank with the operator's certificate.
 pub trait BankAccess: Environment {
@@ -57,6 +60,25 @@ pub struct Consent<'a, P, R> {
 }
 
 impl<P: Host + BankAccess, R: Grants> Consent<'_, P, R> {
+    /// Makes a call, and repeats it only when the bank refused the token and so did nothing.
+    async fn call<T>(
+        &self,
+        call: impl AsyncFn(Client<'_, P::Transport>, &Secret) -> Result<T, Error>,
+    ) -> Result<T, CallError> {
+        let mut token = self.access_token().await?;
+        let mut renewals = 0;
+        loop {
+            match call(client(&self.handle.platform), &token).await {
+                Err(error) if error.is_access_refused() && renewals == RENEWALS => {
+                    return Err(CallError::Denied);
+                }
+                Err(error) if error.is_access_refused() => token = self.renew().await?,
+                result => return result.map_err(CallError::Bank),
+            }
+            renewals += 1;
+        }
+    }
+
     pub async fn create_order(&self, order: &Order) -> Result<BankOrder, CallError> {
         self.call(async |bank, token| bank.create_order(token, order).await)
             .await

@@ -25,6 +25,14 @@ pub enum CallError {
 }
 
 impl CallError {
+    pub(super) fn of_renewal(error: Error) -> Self {
+        match error {
+            _ if error.has(&Code::InvalidGrant) => Self::Revoked,
+            _ if error.is_transient() => Self::NotRenewed(error),
+            _ => Self::Denied,
+        }
+    }
+
     pub fn retry_after(&self) -> Option<Millis> {
         match self {
             Self::Bank(error) | Self::NotRenewed(error) => error.retry_after().map(span),

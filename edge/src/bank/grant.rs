@@ -1,6 +1,5 @@
 //! The tokens of one consent, and their renewal.
 
-use citfin::{Client, Code, Error};
 use serde::{Deserialize, Serialize};
 use shared::time::{MINUTE, Millis, span};
 use shared::{Secret, Tokens};
@@ -9,9 +8,6 @@ use super::calls::client;
 use super::{BankAccess, CallError, Consent};
 use crate::problem::Problem;
 use crate::store::{Host, Record, RecordHandle, Sealed};
-
-/// How often one call may be refused and its token renewed before the consent is in doubt.
-const RENEWALS: usize = 2;
 
 /// Only ever stored sealed.
 #[derive(Serialize, Deserialize)]
@@ -57,25 +53,6 @@ impl<P: Host + BankAccess, R: Grants> Consent<'_, P, R> {
         self.renew().await
     }
 
-    /// Makes a call, and repeats it only when the bank refused the token and so did nothing.
-    pub(super) async fn call<T>(
-        &self,
-        call: impl AsyncFn(Client<'_, P::Transport>, &Secret) -> Result<T, Error>,
-    ) -> Result<T, CallError> {
-        let mut token = self.access_token().await?;
-        let mut renewals = 0;
-        loop {
-            match call(client(&self.handle.platform), &token).await {
-                Err(error) if error.is_access_refused() && renewals == RENEWALS => {
-                    return Err(CallError::Denied);
-                }
-                Err(error) if error.is_access_refused() => token = self.renew().await?,
-                result => return result.map_err(CallError::Bank),
-            }
-            renewals += 1;
-        }
-    }
-
     fn open_grant(&self) -> Result<Grant, CallError> {
         let record = self.handle.record();
         let sealed = record.grant(self.number).ok_or(CallError::Revoked)?;
@@ -84,7 +61,7 @@ impl<P: Host + BankAccess, R: Grants> Consent<'_, P, R> {
     }
 
     /// Sealing anew is also what moves a grant to the newest encryption key.
-    async fn renew(&self) -> Result<Secret, CallError> {
+    pub(super) async fn renew(&self) -> Result<Secret, CallError> {
         let Some(refresh) = self.open_grant()?.refresh else {
             return self.revoke();
         };
@@ -98,9 +75,10 @@ impl<P: Host + BankAccess, R: Grants> Consent<'_, P, R> {
                 self.store(Some(sealed))?;
                 Ok(access)
             }
-            Err(error) if error.has(&Code::InvalidGrant) => self.revoke(),
-            Err(error) if error.is_transient() => Err(CallError::NotRenewed(error)),
-            Err(_) => Err(CallError::Denied),
+            Err(error) => match CallError::of_renewal(error) {
+                CallError::Revoked => self.revoke(),
+                error => Err(error),
+            },
         }
     }
 

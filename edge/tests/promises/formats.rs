@@ -124,6 +124,22 @@ fn every_fixture_opens_and_is_stored_again_without_loss() {
 }
 
 #[test]
+fn a_record_with_a_damaged_amount_date_or_currency_does_not_open() {
+    for (fixture, pointer) in [
+        (SETTLED, "/record/refunds/reserved/0/amount"),
+        (SETTLED, "/record/settlement/credit/amount"),
+        (SETTLED, "/record/terms/details/amount"),
+        (SETTLED, "/record/terms/details/currency"),
+        (AUTHORIZING, "/record/order/execution_date"),
+    ] {
+        let mut record: Value = serde_json::from_str(fixture).unwrap();
+        *record.pointer_mut(pointer).unwrap() = json!("30,-");
+        let problem = decode::<Payment>(Payment::FORMAT, &record.to_string()).unwrap_err();
+        assert!(problem.reason().contains("damaged"), "{pointer}");
+    }
+}
+
+#[test]
 fn every_field_of_a_payment_is_in_use_in_some_fixture() {
     let mut fields = BTreeMap::<String, bool>::new();
     for fixture in PAYMENTS {
