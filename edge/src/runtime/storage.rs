@@ -59,8 +59,10 @@ impl ObjectStorage {
         }
     }
 
+    /// An alarm that is set to the time of the one that is running may never fire (cloudflare/workerd
+    /// issue 6866), and the clock stands still without I/O. So the soonest is a millisecond from now.
     pub fn set_alarm(&self, moment: Option<Millis>) -> Result<(), Problem> {
-        let set = |at: Millis| self.raw.set_alarm(number(at.max(now())));
+        let set = |at: Millis| self.raw.set_alarm(number(at.max(now() + 1)));
         let result = moment.map_or_else(|| self.raw.delete_alarm(), set);
         result.map_err(failed)
     }

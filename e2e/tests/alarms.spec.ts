@@ -1,0 +1,89 @@
+// Work that is done in steps sets its next alarm for "now", and must never stall.
+import { readFileSync } from "node:fs";
+import { expect, test } from "@playwright/test";
+import { convertV4MiniflareOptions, Miniflare } from "miniflare";
+import { inRoot } from "../../demo/runner/paths.ts";
+import { until } from "../harness/wait.ts";
+
+const STEPS = 100;
+const CREDITS_PER_STEP = 6;
+
+/** Runs the built ledger on storage that the test fills, and counts its alarms. */
+const WRAPPER = `
+  import { BookObject } from "./index.js";
+  export class Probe {
+    constructor(state, env) {
+      this.storage = state.storage;
+      this.ledger = new BookObject(state, env);
+    }
+    async fetch(request) {
+      if (request.method === "PUT") {
+        for (const [key, value] of await request.json()) this.storage.kv.put(key, value);
+        this.storage.setAlarm(Date.now());
+      }
+      const credits = [...this.storage.kv.list({ prefix: "credit/" })];
+      const left = credits.filter(([, credit]) => credit.includes('"erased":false')).length;
+      return Response.json({ left, alarms: this.storage.kv.get("alarms") ?? 0 });
+    }
+    alarm() {
+      this.storage.kv.put("alarms", (this.storage.kv.get("alarms") ?? 0) + 1);
+      return this.ledger.alarm();
+    }
+  }
+  export default { fetch: (request, env) => env.PROBE.getByName("ledger").fetch(request) };`;
+
+const fixture = (name) => JSON.parse(readFileSync(inRoot("edge/tests/fixtures", name), "utf8"));
+
+/** A ledger whose credits are all past their retention. Erasing them takes no I/O. */
+function overdueLedger() {
+  const ledger = fixture("book-v1.json");
+  Object.assign(ledger.record, { accounts: [], work_at: null, credits_due_at: 1 });
+  const [stored] = Object.values(fixture("book-v1-shelf.json"));
+  const entries = [["record", JSON.stringify(ledger)]];
+  for (let serial = 0; serial < STEPS * CREDITS_PER_STEP; serial++) {
+    const [credit] = JSON.parse(stored).record;
+    const id = `cre_${serial}`;
+    Object.assign(credit, { serial, filed_at: 0, arrived: { ...credit.arrived, id } });
+    entries.push([`credit/${id}`, JSON.stringify({ format: 1, record: [credit, 1] })]);
+    entries.push([`due/${"1".padStart(15, "0")}/${id}`, ""]);
+  }
+  return entries;
+}
+
+test("a chain of 100 alarms with no I/O between them runs to its end", async () => {
+  const build = (name) => inRoot("edge", "build", name);
+  const workerd = new Miniflare(
+    convertV4MiniflareOptions({
+      modulesRoot: inRoot("edge", "build"),
+      modules: [
+        { type: "ESModule", path: build("probe.js"), contents: WRAPPER },
+        { type: "ESModule", path: build("index.js") },
+        { type: "CompiledWasm", path: build("index_bg.wasm") },
+      ],
+      compatibilityDate: "2026-12-01",
+      durableObjects: { PROBE: { className: "Probe", useSQLite: true } },
+      bindings: {
+        PUBLIC_URL: "http://127.0.0.1",
+        BANK_URL: "http://127.0.0.1",
+        BANK_CLIENT_ID: "client",
+        BANK_CLIENT_SECRET: "secret",
+        TPP_NAME: "Test",
+        ADMIN_KEY: "0123456789abcdefghijklmnopqrstuv",
+        ENCRYPTION_KEYS: "AAECAwQFBgcICQoLDA0ODxAREhMUFRYXGBkaGxwdHh8=",
+      },
+      host: "127.0.0.1",
+      cf: false,
+    }),
+  );
+  try {
+    const call = async (init) => (await workerd.dispatchFetch("http://probe/", init)).json();
+    // A chain stalls only where a step ends within its own millisecond, so one run proves little.
+    for (let run = 1; run <= 5; run++) {
+      await call({ method: "PUT", body: JSON.stringify(overdueLedger()) });
+      await until("every credit to be erased", async () => (await call()).left === 0, 30_000);
+      expect((await call()).alarms).toBeGreaterThanOrEqual(run * STEPS);
+    }
+  } finally {
+    await workerd.dispose();
+  }
+});
