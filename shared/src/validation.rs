@@ -83,7 +83,7 @@ impl Reader<'_> {
             town: self.text(Field::Town, 35),
             post_code: self.text(Field::PostCode, 16),
             country: self.read(Field::Country, Country::parse),
-            variable_symbol: self.read(Field::VariableSymbol, Symbol::parse),
+            variable_symbol: self.variable_symbol(),
             constant_symbol: self.read(Field::ConstantSymbol, Symbol::parse),
             specific_symbol: self.read(Field::SpecificSymbol, Symbol::parse),
             end_to_end_id: self.end_to_end_id(kind),
@@ -207,6 +207,15 @@ impl Reader<'_> {
             return None;
         }
         kind.map_or(given, |kind| (kind == Kind::Foreign).then_some(bearer))
+    }
+
+    /// Banks write a missing symbol as zeros, so no money could be recognised by that one.
+    fn variable_symbol(&mut self) -> Option<Symbol> {
+        let symbol = self.read(Field::VariableSymbol, Symbol::parse)?;
+        symbol
+            .as_str()
+            .contains(|digit| digit != '0')
+            .then_some(symbol)
     }
 
     fn end_to_end_id(&mut self, kind: Option<Kind>) -> Option<BankText> {

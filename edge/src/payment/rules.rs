@@ -130,7 +130,9 @@ impl Payment {
     /// The only rule that can call a payment executed.
     pub(super) fn bank_reported(&mut self, reported: &OrderStatus, at: RuleContext<'_>) {
         let Some(order) = &mut self.order else { return };
-        if *reported == OrderStatus::Cancelled && order.delete_sent && order.stage.is_unsigned() {
+        // A payer who has chosen a transfer deletes the order to tidy up, and still means to pay.
+        let is_unwanted = order.delete_sent || self.transfer_chosen;
+        if *reported == OrderStatus::Cancelled && is_unwanted && order.stage.is_unsigned() {
             return self.order_deleted(at);
         }
         let meaning = reported.meaning();

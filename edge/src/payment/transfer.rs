@@ -59,9 +59,15 @@ impl Payment {
             self.agreed = Some(details);
         }
         if !std::mem::replace(&mut self.transfer_chosen, true) {
-            self.expires_at = self
-                .expires_at
-                .max(at.now + self.terms.transfer_lifetime.unwrap_or(0));
+            // A transfer with a later date is not even sent before that day.
+            let day = self
+                .details()
+                .execution_date
+                .filter(|day| *day > date::in_prague(at.now));
+            let day_after = day.and_then(|day| day.tomorrow().ok());
+            let from = day_after.map_or(at.now, date::start_in_prague);
+            let until = from + self.terms.transfer_lifetime.unwrap_or(0);
+            self.expires_at = self.expires_at.max(until);
             self.last_error = None;
             self.add_to_timeline(TimelineEvent::TransferChosen, None, at);
         }

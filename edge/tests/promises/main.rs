@@ -19,4 +19,5 @@ mod payment_driver;
 mod polling;
 mod refunds;
 mod refusals;
+mod transfers;
 mod webhooks;
