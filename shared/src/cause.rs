@@ -39,6 +39,7 @@ pub enum Cause {
     DateUnreal,
     DatePast,
     DateTooFar,
+    DateBeyondConsent,
     ExpressDomesticOnly,
     ChargesSharedOnly,
     SepaOnly,
@@ -76,6 +77,7 @@ impl Cause {
             Self::AmountOtherCurrency => "currency_mismatch",
             Self::AccountChecksum | Self::IbanChecksum => "invalid_checksum",
             Self::BankUnknown => "unknown_bank",
+            Self::DateBeyondConsent => "beyond_consent",
             Self::CurrencyForKind(_)
             | Self::AccountNotCzech
             | Self::AccountNotSepa
@@ -140,6 +142,7 @@ impl Cause {
             Self::DateUnreal => l.pick("Takový den v kalendáři není.", "Taký deň v kalendári nie je.", "There is no such day in the calendar."),
             Self::DatePast => l.pick("Tento den už v Praze uplynul.", "Tento deň už v Prahe uplynul.", "This day has already passed in Prague."),
             Self::DateTooFar => l.pick("Datum smí být nejvýše rok dopředu.", "Dátum smie byť najviac rok dopredu.", "The date can be at most a year ahead."),
+            Self::DateBeyondConsent => l.pick("Souhlas plátce platí 90 dní, takže výsledek od banky už nezjistíme.", "Súhlas platiteľa platí 90 dní, takže výsledok od banky už nezistíme.", "The payer’s consent lasts 90 days, so the bank may not tell us the outcome."),
             Self::ExpressDomesticOnly => l.pick("Expresní může být jen tuzemská platba.", "Expresná môže byť len tuzemská platba.", "Only a domestic payment can be express."),
             Self::ChargesSharedOnly => l.pick("U plateb SEPA a v rámci EHP jsou poplatky vždy sdílené.", "Pri platbách SEPA a v rámci EHP sú poplatky vždy zdieľané.", "In SEPA and inside the EEA, charges are always shared (SHAR)."),
             Self::SepaOnly => l.pick("Tento údaj má jen platba SEPA.", "Tento údaj má len platba SEPA.", "Only a SEPA payment has this."),

@@ -1,13 +1,16 @@
 //! The tokens of one consent, and their renewal.
 
 use serde::{Deserialize, Serialize};
-use shared::time::{MINUTE, Millis, span};
+use shared::time::{DAY, MINUTE, Millis, span};
 use shared::{Secret, Tokens};
 
 use super::calls::client;
 use super::{BankAccess, CallError, Consent};
 use crate::problem::Problem;
 use crate::store::{Host, Record, RecordHandle, Sealed};
+
+/// The life of the bank's refresh token.
+pub const CONSENT_LIFETIME: Millis = 90 * DAY;
 
 /// Only ever stored sealed.
 #[derive(Serialize, Deserialize)]

@@ -14,5 +14,5 @@ pub use self::calls::{
 };
 pub use self::diagnosis::{Diagnosis, diagnose};
 pub use self::error::{CallError, LastError};
-pub use self::grant::Grants;
+pub use self::grant::{CONSENT_LIFETIME, Grants};
 pub use self::redirect::{Browser, CallbackParams, Redirects, back_to, id_in_state, new_state};

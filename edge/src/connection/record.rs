@@ -6,7 +6,7 @@ use shared::time::{DAY, MINUTE, Millis, Timestamp, earliest};
 use shared::{BankAccount, Failure, Scope};
 
 use super::request::NewConnection;
-use crate::bank::{Grants, Redirects};
+use crate::bank::{CONSENT_LIFETIME, Grants, Redirects};
 use crate::config::Config;
 use crate::problem::Problem;
 use crate::store::{Collection, Creation, Record, Row, RuleContext, Sealed, record_fields};
@@ -14,8 +14,6 @@ use crate::webhook::Outbox;
 
 /// How long the URL waits for a consent.
 const PENDING_LIFETIME: Millis = 7 * DAY;
-/// The life of the bank's refresh token.
-const LIFETIME: Millis = 90 * DAY;
 const NOTICE: Millis = 7 * DAY;
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -75,7 +73,7 @@ impl Connection {
             self.grant = Some(grant);
             self.terms.scopes = scopes;
             self.last_error = None;
-            self.expires_at = at.now + LIFETIME;
+            self.expires_at = at.now + CONSENT_LIFETIME;
             self.sync_at = Some(at.now + MINUTE);
             self.advance(ConnectionStatus::Active, at);
         }

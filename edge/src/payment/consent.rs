@@ -53,7 +53,7 @@ impl<P: Platform> RecordHandle<P, Payment> {
         let is_ready = |payment: &Payment| {
             let is_complete = payment.open_fields().is_empty() || details.is_some();
             let now = self.platform.now();
-            payment.outcome_unknown
+            payment.awaits_outcome()
                 || (payment.is_payable(now) && is_complete && !payment.is_overdue(now))
         };
         if is_ready(&self.record()) {

@@ -1,21 +1,19 @@
 //! A payment as the merchant API and the webhooks show it.
 
+use shared::payer::FieldProblem;
 use shared::time::Timestamp;
-use shared::{Account, Cause, Details, Field, FieldError, Locale, api};
+use shared::{Account, Cause, Details, Field, FieldError, Locale, api, date};
 
 use super::page_url;
 use super::record::Payment;
+use crate::bank::CONSENT_LIFETIME;
 use crate::config::Config;
 
 impl Payment {
     pub fn resource(&self, config: &Config) -> api::Payment {
         let (details, url) = (self.details(), page_url(config, &self.id));
         let settlement = self.settlement.as_ref();
-        let czech = details.account.as_ref().and_then(Account::czech);
-        let unknown_bank = czech.filter(|it| !it.bank().listed).map(|_| FieldError {
-            field: Field::Account,
-            cause: Cause::BankUnknown,
-        });
+        let warnings = self.warnings(&details);
         let entries = self.timeline.iter().map(|entry| api::TimelineEntry {
             at: Timestamp(entry.at),
             kind: entry.what,
@@ -68,9 +66,28 @@ impl Payment {
             refundable_amount: self.refundable(),
             refund_of: self.terms.refund_of.clone(),
             link: self.terms.link.clone(),
-            warnings: Vec::from_iter(unknown_bank.map(|it| it.problem(Locale::En))),
+            warnings,
             timeline: entries.collect(),
         }
+    }
+
+    fn warnings(&self, details: &Details) -> Vec<FieldProblem> {
+        let czech = details.account.as_ref().and_then(Account::czech);
+        let is_unknown_bank = czech.is_some_and(|czech| !czech.bank().listed);
+        let consent_ends = date::in_prague(self.created_at + CONSENT_LIFETIME);
+        let is_beyond_consent = self.terms.details.execution_date >= Some(consent_ends);
+        [
+            (is_unknown_bank, Field::Account, Cause::BankUnknown),
+            (
+                is_beyond_consent,
+                Field::ExecutionDate,
+                Cause::DateBeyondConsent,
+            ),
+        ]
+        .into_iter()
+        .filter(|(applies, ..)| *applies)
+        .map(|(_, field, cause)| FieldError { field, cause }.problem(Locale::En))
+        .collect()
     }
 }
 

@@ -189,6 +189,15 @@ impl Payment {
         }
     }
 
+    /// Cancels a payment whose order we can neither see nor delete. Its outcome stays unknown.
+    ///
+    /// A refund is never closed so, since that would free an amount that may have been sent.
+    pub(super) fn close_with_outcome_unknown(&mut self, at: RuleContext<'_>) {
+        if self.outcome_unknown && self.status.is_unsigned() && self.terms.refund_of.is_none() {
+            self.set_status(Status::Cancelled, at);
+        }
+    }
+
     /// The bank no longer shows us the order. We say so, and never guess.
     pub(super) fn mark_outcome_unknown(&mut self, at: RuleContext<'_>) {
         if !self.outcome_unknown && !self.status.is_final() {
@@ -205,13 +214,17 @@ impl Payment {
         }
     }
 
-    /// The one place where the status changes, and so where its event is made.
+    /// Moves the status forward, on the word of a bank or with no order left at one.
     pub(super) fn advance(&mut self, next: Status, at: RuleContext<'_>) {
-        if !self.status.can_become(next) {
-            return;
+        if self.status.can_become(next) {
+            self.outcome_unknown = false;
+            self.set_status(next, at);
         }
+    }
+
+    /// The one place where the status changes, and so where its event is made.
+    fn set_status(&mut self, next: Status, at: RuleContext<'_>) {
         self.status = next;
-        self.outcome_unknown = false;
         match next {
             Status::Failed => {
                 self.last_error = Some(LastError {

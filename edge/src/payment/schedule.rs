@@ -88,6 +88,11 @@ impl Payment {
 
     /// Whether a new consent is of any use: to pay with, or to see the order again.
     pub(super) const fn awaits_payer(&self) -> bool {
-        self.status.is_unsigned() || self.outcome_unknown
+        self.status.is_unsigned() || self.awaits_outcome()
+    }
+
+    /// Whether there is an order to follow that the bank no longer shows us.
+    pub(super) const fn awaits_outcome(&self) -> bool {
+        self.outcome_unknown && !self.status.is_final()
     }
 }

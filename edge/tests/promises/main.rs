@@ -20,4 +20,5 @@ mod polling;
 mod refunds;
 mod refusals;
 mod transfers;
+mod unknown_outcomes;
 mod webhooks;

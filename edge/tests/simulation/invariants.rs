@@ -195,6 +195,10 @@ impl InvariantChecker {
                 );
                 assert!(now >= self.expires_at, "expired before its time");
             }
+            Status::Cancelled if next.outcome_unknown => assert!(
+                last.outcome_unknown && self.shop_cancelled,
+                "closed with its outcome unknown, although the shop did not choose that"
+            ),
             Status::Cancelled => {
                 assert!(
                     !is_any_live,

@@ -31,6 +31,7 @@ const REQUIRED_COVERAGE: &[&str] = &[
     "ends cancelled by the shop",
     "ends cancelled by the payer",
     "ends with its outcome unknown",
+    "ends closed by the shop with its outcome unknown",
     "an outcome becomes known again",
     "signed although the shop had cancelled",
     "found signed after its time ran out",

@@ -73,6 +73,9 @@ fn check_outcome(scenario: &Scenario, resource: &api::Payment) {
                 );
                 "ends with its outcome unknown"
             }
+            (Status::Cancelled, Some(_), true) => {
+                "ends closed by the shop with its outcome unknown"
+            }
             (status, ..) => {
                 panic!("the payment rests as {status:?} while the bank has {bank_status:?}")
             }

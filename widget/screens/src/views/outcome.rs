@@ -34,11 +34,11 @@ pub fn verdict(checkout: &Checkout, scene: Option<&Scene>, outcome: Outcome) -> 
         outcome,
         Outcome::Failed | Outcome::Cancelled | Outcome::Expired | Outcome::Closing
     );
+    let may_be_paid =
+        |scene: &Scene| scene.payment.transfer_chosen || scene.payment.outcome_unknown;
     let sentence = match sentence {
         // The usual words would invite a second payment.
-        _ if has_ended && scene.is_some_and(|scene| scene.payment.transfer_chosen) => {
-            P::StillArrives.text(locale).to_owned()
-        }
+        _ if has_ended && scene.is_some_and(may_be_paid) => P::StillArrives.text(locale).to_owned(),
         Some(sentence) => checkout
             .fitting(sentence)
             .with(&day.unwrap_or_default(), locale),
