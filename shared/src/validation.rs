@@ -77,7 +77,7 @@ impl Reader<'_> {
             kind,
             amount: self.amount(source, currency, kind),
             currency,
-            name: self.text(Field::Name, 70),
+            name: self.name(source, kind),
             street: self.text(Field::Street, 70),
             building_number: self.text(Field::BuildingNumber, 16),
             town: self.text(Field::Town, 35),
@@ -164,6 +164,15 @@ impl Reader<'_> {
             amount?.within_limit(kind.unwrap_or(Kind::Foreign))
         };
         self.read(Field::Amount, parse)
+    }
+
+    /// A domestic order carries no name, so one that a bank reported is shown in whatever letters.
+    fn name(&mut self, source: Source, kind: Option<Kind>) -> Option<String> {
+        if source == Source::Record && kind == Some(Kind::Domestic) {
+            let name = self.draft.given(Field::Name)?.chars().take(140);
+            return Some(typed::tidy(&name.collect::<String>()));
+        }
+        self.text(Field::Name, 70)
     }
 
     fn require_creditor(&mut self, kind: Option<Kind>, bic: Option<&Bic>) {

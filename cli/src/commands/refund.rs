@@ -2,6 +2,7 @@
 
 use serde_json::Value;
 use shared::api::{CreateRefund, RefundCreditorParams, Request};
+use shared::{Canonical, Currency};
 
 use super::Group;
 use super::events::Events;
@@ -66,9 +67,12 @@ pub struct Id {
 pub struct New {
     /// The payment, pay_…
     payment: String,
-    /// In the payment's currency [default: all that is not refunded yet]
+    /// In the payment's currency, or in --currency [default: all that is not refunded yet]
     #[arg(long, allow_negative_numbers = true)]
     amount: Option<String>,
+    /// That of the money that came. Needed where that is not the payment's own
+    #[arg(long, value_name = "CODE", value_parser = typed::currency)]
+    currency: Option<Currency>,
     /// Your own name for it
     #[arg(long, value_name = "TEXT")]
     reference: Option<String>,
@@ -133,6 +137,9 @@ impl Group<Command, MerchantAuth> {
 impl New {
     fn create(self, edge: &Edge) -> Result<Value> {
         let amount = self.amount.map(|text| {
+            if let Some(currency) = self.currency {
+                return typed::amount(&text, currency);
+            }
             let payment = edge.get(&["v1", "payments", &self.payment])?;
             let currency = typed::currency(payment["currency"].as_str().unwrap_or_default());
             typed::amount(
@@ -147,6 +154,7 @@ impl New {
         };
         let request = CreateRefund {
             amount: amount.transpose()?,
+            currency: self.currency.as_ref().map(Currency::to_text),
             creditor: creditor.non_empty(),
             message: self.message,
             reference: self.reference,

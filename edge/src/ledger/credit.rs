@@ -134,7 +134,7 @@ impl Credit {
         &self.funds.id
     }
 
-    /// The money as the payer sent it, which is what a refund pays back.
+    /// The money as the payer sent it.
     pub fn as_sent(&self) -> ReceivedFunds {
         match self.sent.clone() {
             Some((amount, currency)) => ReceivedFunds {

@@ -112,6 +112,7 @@ impl<P: Platform> RecordHandle<P, Ledger> {
         let command = Command::Settle {
             merchant_id,
             credit: Box::new(credit.as_sent()),
+            booked: Some(credit.funds.money.clone()),
         };
         let refusal = match self.platform.ask::<Payment, bool>(payment, command).await {
             Ok(true) => None,

@@ -4,7 +4,7 @@ use derive_more::From;
 use serde::{Deserialize, Serialize};
 use shared::api::ErrorCode;
 use shared::payer::{Submission, View};
-use shared::{Draft, Locale, Status};
+use shared::{Draft, Locale, Money, Status};
 
 use super::{ID_PREFIX, NewPayment, Payment, REFUND_PREFIX, ReceivedFunds, StartParams};
 use crate::bank::{Browser, CallbackParams};
@@ -63,7 +63,10 @@ pub enum Command {
     // From the merchant's ledger, and from a refund.
     Settle {
         merchant_id: String,
+        /// The money as the payer sent it.
         credit: Box<ReceivedFunds>,
+        /// The same money as the bank booked it.
+        booked: Option<Money>,
     },
     Reverse {
         credit_id: String,
@@ -143,13 +146,12 @@ impl<P: Platform> Handler<P> for Payment {
             Command::Settle {
                 merchant_id,
                 credit,
+                booked,
             } => {
                 handle.owned_by(&merchant_id)?;
-                to_json(&handle.settle(*credit).await?)
+                to_json(&handle.settle(*credit, booked).await?)
             }
-            Command::Reverse { credit_id } => {
-                to_json(&handle.update(|payment, at| payment.reverse(&credit_id, at))?)
-            }
+            Command::Reverse { credit_id } => to_json(&handle.reverse(&credit_id).await?),
             Command::RefundChanged { refund_id, status } => to_json(
                 &handle.update(|payment, at| payment.refund_changed(&refund_id, status, at))?,
             ),

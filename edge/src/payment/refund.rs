@@ -2,6 +2,7 @@
 //! which is why refunds that are requested at once cannot exceed what was paid.
 
 use rust_decimal::Decimal;
+use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 use shared::api::{ErrorCode, Input, Page, TimelineEvent};
@@ -144,12 +145,55 @@ fn in_scale_of(paid: Decimal, mut sum: Decimal) -> Decimal {
 impl<P: Platform> RecordHandle<P, Payment> {
     pub(super) async fn refund(&self, id: &str, body: &str) -> Result<Created, Problem> {
         let input = Input::json(body)?;
+        let is_repeat = self.record().refunds.reserved.iter().any(|it| it.id == id);
+        if !is_repeat {
+            self.ensure_paid_to_merchant().await?;
+        }
         let is_new = self.update(|payment, at| payment.reserve(id, input, at))??;
         let resource = self.make_refund(id).await?;
         Ok(Created {
             resource,
             replayed: !is_new,
         })
+    }
+
+    /// A refund leaves the account that was paid, so the merchant must be able to sign for that one.
+    async fn ensure_paid_to_merchant(&self) -> Result<(), Problem> {
+        let details = self.record().details();
+        // The name covers an account that the merchant had then, and the operator has since replaced.
+        let is_in_their_name = details.name.as_ref() == Some(&self.record().merchant_name);
+        if is_in_their_name || self.record().status != Status::Executed {
+            return Ok(());
+        }
+        let merchant = self.merchant().await?;
+        if details
+            .account
+            .is_some_and(|account| merchant.holds(&account))
+        {
+            return Ok(());
+        }
+        let detail = "The payment went to an account that is not the merchant's, so only its holder can send it back.";
+        Err(Problem::new(ErrorCode::NotRefundable, detail))
+    }
+
+    /// For when the money that they would pay back is gone.
+    pub(super) async fn cancel_unsigned_refunds(&self) -> Result<(), Problem> {
+        let reserved = self.record().refunds.reserved.clone();
+        for refund in reserved.iter().filter(|it| it.status.is_unsigned()) {
+            self.make_refund(&refund.id).await?;
+            let merchant_id = self.record().merchant_id.clone();
+            let command = Command::Cancel { merchant_id };
+            match self
+                .platform
+                .ask::<Payment, IgnoredAny>(&refund.id, command)
+                .await
+            {
+                // A refund that has been signed meanwhile cannot be stopped.
+                Err(problem) if problem.code != ErrorCode::NotCancellable => return Err(problem),
+                _ => {}
+            }
+        }
+        Ok(())
     }
 
     pub(super) async fn list_refunds(&self) -> Result<Page<Box<RawValue>>, Problem> {

@@ -25,6 +25,15 @@ impl Payment {
         };
         let request: CreateRefund = input.read();
         let (details, locale) = (self.details(), self.terms.locale);
+        let named = input.parse("currency", request.currency, Currency::parse);
+        if named.or(details.currency) != Some(currency) {
+            let code = named.map_or("required", |_| "currency_mismatch");
+            let message = format!(
+                "The money came in {0}, so a refund is in {0}. Name that currency.",
+                currency.as_str()
+            );
+            input.refuse("currency", code, &message);
+        }
         let amount = request.amount.unwrap_or_else(|| left.to_string());
         let symbol = details.variable_symbol.as_ref().map_or("", Symbol::as_str);
         let default_message = locale.pick("Vrácení platby", "Vrátenie platby", "Refund");

@@ -31,7 +31,18 @@ pub(super) struct Settlement {
 
 impl<P: Platform> RecordHandle<P, Payment> {
     /// Tells whether this credit is the one that settles the payment. Asking twice is harmless.
-    pub(super) async fn settle(&self, credit: ReceivedFunds) -> Result<bool, Problem> {
+    pub(super) async fn settle(
+        &self,
+        mut credit: ReceivedFunds,
+        booked: Option<Money>,
+    ) -> Result<bool, Problem> {
+        // Money that the bank converted counts in whichever form has the payment's own currency.
+        let own = self.record().details().currency;
+        if let Some(booked) =
+            booked.filter(|booked| own.is_some() && booked.currency.payable() == own)
+        {
+            credit.money = booked;
+        }
         if !self.update(|payment, at| payment.credited(credit, at))? {
             return Ok(false);
         }
@@ -50,6 +61,14 @@ impl<P: Platform> RecordHandle<P, Payment> {
             });
         }
         Ok(true)
+    }
+
+    /// If this fails, the ledger asks again.
+    pub(super) async fn reverse(&self, credit_id: &str) -> Result<(), Problem> {
+        if self.update(|payment, at| payment.reverse(credit_id, at))? {
+            self.cancel_unsigned_refunds().await?;
+        }
+        Ok(())
     }
 }
 
@@ -80,15 +99,17 @@ impl Payment {
         true
     }
 
-    /// The status stays, since none moves backwards.
-    pub(super) fn reverse(&mut self, credit_id: &str, at: RuleContext<'_>) {
-        if let Some(settlement) = &mut self.settlement
-            && settlement.credit.id == credit_id
-            && !std::mem::replace(&mut settlement.reversed, true)
-        {
+    /// Tells whether the credit is this payment's. The status stays, since none moves backwards.
+    fn reverse(&mut self, credit_id: &str, at: RuleContext<'_>) -> bool {
+        let settlement = self.settlement.as_mut();
+        let Some(settlement) = settlement.filter(|it| it.credit.id == credit_id) else {
+            return false;
+        };
+        if !std::mem::replace(&mut settlement.reversed, true) {
             self.add_to_timeline(Event::Reversed, Some(credit_id), at);
             self.emit(Event::Reversed.as_str(), at);
         }
+        true
     }
 
     pub(super) fn is_reversed(&self) -> bool {

@@ -85,6 +85,8 @@ request! {
     pub struct CreateRefund {
         /// By default all that is left to refund.
         amount: String = format::amount(),
+        /// That of the money that came. Required where that is not the payment's own.
+        currency: String = format::currency(),
         /// Only what the bank did not tell of the payer.
         creditor: RefundCreditorParams = object::<RefundCreditorParams>(),
         message: String = detail(140),
