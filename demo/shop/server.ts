@@ -17,6 +17,8 @@ interface Payment {
   status: string;
   version: number;
   reversed: boolean;
+  amount: string | null;
+  refunded_amount: string | null;
 }
 
 /** The basket's total. Prices come from the server, never from the browser. */
@@ -62,11 +64,12 @@ function takeWebhook(shop: Shop, orders: Orders, request: IncomingMessage, body:
     return json(400, { detail: "The signature is not valid." });
   }
   // Events about refunds, credits and connections name no order of ours, and so change nothing.
-  const { id, status, version, reversed } = event.data;
+  const { id, status, version, reversed, amount, refunded_amount } = event.data;
   const order = orders.find(id);
   // Events may come twice or out of order, so only a later version counts.
   if (order && version > order.version) {
-    const paid = (status === "executed" || status === "settled") && !reversed;
+    const isKept = !reversed && Number(refunded_amount) < Number(amount);
+    const paid = (status === "executed" || status === "settled") && isKept;
     orders.save({ ...order, status, version, paid });
   }
   return { status: 204 };

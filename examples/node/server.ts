@@ -5,7 +5,7 @@ import { Webhook } from "standardwebhooks";
 
 interface Event {
   type: string;
-  data: { reference: string };
+  data: { reference: string; amount: string; refunded_amount: string | null };
 }
 
 const { EDGE_URL, SECRET_KEY, WEBHOOK_SECRET = "", PORT } = process.env;
@@ -40,7 +40,9 @@ async function webhook(request: IncomingMessage, response: ServerResponse): Prom
   }
   // Events can come twice and out of order: store `data.version`, and skip any that is not higher.
   if (event.type === "payment.executed" || event.type === "payment.settled") {
-    console.log(`${event.data.reference} is paid`);
+    // A payment can be refunded before its money is seen on the statement.
+    const isRefunded = Number(event.data.refunded_amount) >= Number(event.data.amount);
+    console.log(`${event.data.reference} ${isRefunded ? "was refunded" : "is paid"}`);
   } else if (event.type === "payment.reversed") {
     console.log(`${event.data.reference} is unpaid again`);
   }

@@ -55,7 +55,9 @@ function webhook(): int
     // Events can come twice and out of order: store `data.version`, and skip any that is not higher.
     ['type' => $type, 'data' => $data] = json_decode($body, true);
     if ($type === 'payment.executed' || $type === 'payment.settled') {
-        error_log("{$data['reference']} is paid");
+        // A payment can be refunded before its money is seen on the statement.
+        $is_refunded = (float) $data['refunded_amount'] >= (float) $data['amount'];
+        error_log($data['reference'] . ($is_refunded ? ' was refunded' : ' is paid'));
     } elseif ($type === 'payment.reversed') {
         error_log("{$data['reference']} is unpaid again");
     }
