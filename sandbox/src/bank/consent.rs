@@ -70,6 +70,30 @@ impl Bank {
         value
     }
 
+    /// A code for the services and accounts that the payer last allowed the application, if the
+    /// bank remembers consents (§2.5.2.2 step 7). A consent outlives its tokens (§2.4).
+    pub fn reuse_consent(
+        &mut self,
+        client_id: &str,
+        redirect_uri: &str,
+        payer: &Payer,
+    ) -> Option<String> {
+        if !self.settings.remember_consents {
+            return None;
+        }
+        let parties = (client_id.to_owned(), payer.id.to_owned());
+        let id = self.records.newest_consents.get(&parties)?;
+        let consent = self
+            .records
+            .consents
+            .get(id)
+            .filter(|consent| !consent.withdrawn)?;
+        let accounts: Vec<_> = self.accounts_in(consent).collect();
+        let scopes = consent.scopes.clone();
+        // A copy, because this code may go to another redirect URI than the first one did.
+        Some(self.give_consent(client_id, redirect_uri, payer, scopes, &accounts))
+    }
+
     /// Finds a token whether or not it is still good; see [`Self::is_live`].
     pub fn token(&self, kind: TokenKind, value: &str) -> Option<(&Token, &Consent)> {
         let token = self.records.tokens.get(value).filter(|t| t.kind == kind)?;

@@ -24,6 +24,8 @@ pub enum Change {
 pub struct Records {
     pub applications: BTreeMap<String, Application>,
     pub consents: BTreeMap<String, Consent>,
+    /// The id of the newest consent, by client id and payer.
+    pub newest_consents: BTreeMap<(String, String), String>,
     pub tokens: BTreeMap<String, Token>,
     /// Ids rise, so this is oldest first.
     pub orders: BTreeMap<u64, Order>,
@@ -46,6 +48,10 @@ impl Records {
                 self.applications.remove(&client_id);
             }
             Change::Consent(consent) => {
+                if !self.consents.contains_key(&consent.id) {
+                    let parties = (consent.client_id.clone(), consent.payer.clone());
+                    self.newest_consents.insert(parties, consent.id.clone());
+                }
                 self.consents.insert(consent.id.clone(), consent);
             }
             Change::Token(token) => {

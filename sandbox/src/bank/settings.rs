@@ -40,6 +40,8 @@ pub struct Settings {
     pub sign_id_after_create: bool,
     /// §2.9.1.5.1 makes `entryReference` optional.
     pub entry_references: bool,
+    /// Asks nothing of a holder who has a consent for the application (§2.5.2.2 step 7).
+    pub remember_consents: bool,
 }
 
 impl Default for Settings {
@@ -71,6 +73,7 @@ impl Default for Settings {
             foreign_iban: ForeignIban::Optional,
             sign_id_after_create: true,
             entry_references: true,
+            remember_consents: false,
         }
     }
 }

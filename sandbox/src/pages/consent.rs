@@ -87,6 +87,14 @@ impl<'a> Authorization<'a> {
             })?;
         Ok((authorization, payer))
     }
+
+    /// The way back to the application, if the bank has nothing to ask this payer.
+    fn skip_consent(&self, bank: &mut Bank, payer: &Payer) -> Option<View> {
+        let client = &self.client;
+        let code =
+            bank.reuse_consent(&client.application.client_id, &client.redirect_uri, payer)?;
+        Some(View::Redirect(client.return_url(&[("code", &code)])))
+    }
 }
 
 pub async fn show_login(
@@ -102,6 +110,12 @@ pub async fn show_login(
             "Choose a test payer. No password is needed.",
             "Vyberte testovacího plátce. Heslo není potřeba.",
         )) }
+        @if bank.settings.remember_consents {
+            p { (language.pick(
+                "If you have already allowed this application, you go straight back to it, with the same services and accounts.",
+                "Pokud jste této aplikaci už přístup povolili, vrátíte se rovnou do ní, se stejnými službami a účty.",
+            )) }
+        }
         form.payers method="post" action="/oauth2/login" {
             input type="hidden" name="request" value=(authorization.query);
             @for payer in bank.payers() {
@@ -125,8 +139,11 @@ pub async fn log_in(
     language: Language,
     body: Bytes,
 ) -> Result<View, View> {
-    let (bank, form) = (app.bank(), Form::parse(body));
+    let (mut bank, form) = (app.bank(), Form::parse(body));
     let (authorization, payer) = Authorization::resume(&bank, &form, language)?;
+    if let Some(redirect) = authorization.skip_consent(&mut bank, payer) {
+        return Ok(redirect);
+    }
     Ok(consent_page(&bank, &authorization, payer, language, None))
 }
 
@@ -137,6 +154,10 @@ pub async fn decide(
 ) -> Result<View, View> {
     let (mut bank, form) = (app.bank(), Form::parse(body));
     let (authorization, payer) = Authorization::resume(&bank, &form, language)?;
+    // A script posts here without logging in, and answers a page that it would not have been shown.
+    if let Some(redirect) = authorization.skip_consent(&mut bank, payer) {
+        return Ok(redirect);
+    }
     let client = &authorization.client;
     match form.one("decision") {
         Some("approve") => {}

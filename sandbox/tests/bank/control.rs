@@ -26,6 +26,7 @@ fn settings_change_in_part_refuse_nonsense_and_reset() {
         "sign_state_after_create": "ACTC", "sign_id_after_create": true, "spellings": "manual",
         "symbols_as": "array", "foreign_currency": "any", "foreign_iban": "optional",
         "entry_references": true,
+        "remember_consents": false,
     });
     bank.set(&json!({ "step_ms": 5 }));
     bank.set(&json!({ "latency_ms": 1, "spellings": "cobs" }));

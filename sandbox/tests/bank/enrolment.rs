@@ -326,3 +326,18 @@ fn each_call_is_logged_and_fails_on_demand_in_the_shape_of_oauth() {
         json!(calls.map(|call| call.0))
     );
 }
+
+#[test]
+fn consent_is_not_remembered_for_another_application() {
+    let bank = Sandbox::start();
+    bank.set(&json!({ "remember_consents": true }));
+    bank.session("single");
+    let other = bank.enrol("client", "POST", "", &application()).json();
+    let client_id = text(&other["client_id"]);
+    let login = bank.login_page(&[
+        ("client_id", &client_id),
+        ("redirect_uri", OWN_URI),
+        ("scope", "aisp"),
+    ]);
+    assert_eq!(bank.submit(&login, ("payer", "single"), &[]).status, 200);
+}

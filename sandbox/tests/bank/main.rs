@@ -12,6 +12,7 @@ mod merchant;
 mod oauth;
 mod orders;
 mod readings;
+mod remembered_consents;
 mod restart;
 mod session;
 mod signing;
