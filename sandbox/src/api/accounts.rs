@@ -47,10 +47,12 @@ pub fn consented_account(bank: &Bank, call: &Call) -> Result<&'static Account, R
 }
 
 fn describe(account: &Account, spellings: Spellings) -> Value {
-    let other = spellings.pick(
-        json!(account.number),
-        json!({ "identification": account.number }),
-    );
+    let (number, country, bic) = if account.listed_in_parts {
+        (account.local_number(), None, None)
+    } else {
+        (account.number, Some("CZ"), Some(BIC))
+    };
+    let other = spellings.pick(json!(number), json!({ "identification": number }));
     let product = if account.iban.is_some() {
         "Běžný účet"
     } else {
@@ -64,8 +66,8 @@ fn describe(account: &Account, spellings: Spellings) -> Value {
         spellings.pick("product18N", "productI18N"): product,
         "servicer": {
             "bankCode": BANK_CODE,
-            "countryCode": "CZ",
-            spellings.pick("Bic", "bic"): BIC,
+            "countryCode": country,
+            spellings.pick("Bic", "bic"): bic,
         },
     }))
 }

@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use anyhow::{Context, ensure};
 
-use super::payers::PAYERS;
+use super::payers::{MERCHANT_WITHOUT_IBAN, PAYERS};
 use super::{Account, Currency, CzechAccount, Payer, parse_iban};
 use crate::language::Text;
 
@@ -26,7 +26,10 @@ impl FromStr for MerchantAccount {
         parse_iban(&iban).context("neither an IBAN nor a Czech account number")?;
         let number = CzechAccount::from_iban(&iban)
             .map_or_else(|| iban[4..].to_owned(), |number| number.to_string());
-        let mut taken = PAYERS.iter().flat_map(|payer| payer.accounts);
+        let mut taken = PAYERS
+            .iter()
+            .chain([&MERCHANT_WITHOUT_IBAN])
+            .flat_map(|payer| payer.accounts);
         ensure!(
             !taken.any(|account| account.has_number(&number)),
             "a test payer has this account"
@@ -42,6 +45,7 @@ impl MerchantAccount {
             id: MERCHANT_ACCOUNT_ID,
             iban: Some(self.iban.clone().leak()),
             number: self.number.clone().leak(),
+            listed_in_parts: false,
             currency: Currency::Czk,
             multi_currency: true,
             opening_balance: 1_000_000,

@@ -18,6 +18,9 @@ pub struct Account {
     /// Clients of Citfin Finanční trhy have none (§2.9.1.6.1).
     pub iban: Option<&'static str>,
     pub number: &'static str,
+    /// The account list gives the number without its bank code, as the example of COBS does, and
+    /// of the servicer only that code. §2.9.1.6.1 makes the rest optional.
+    pub listed_in_parts: bool,
     pub currency: Currency,
     /// Keeps a balance in every currency, where another account converts.
     pub multi_currency: bool,
@@ -39,6 +42,7 @@ pub static PAYERS: [Payer; 5] = [
             id: "single-czk",
             iban: Some("CZ7820600000001000000013"),
             number: "1000000013/2060",
+            listed_in_parts: false,
             currency: Currency::Czk,
             multi_currency: false,
             opening_balance: 1_000_000_000,
@@ -55,6 +59,7 @@ pub static PAYERS: [Payer; 5] = [
                 id: "multi-czk",
                 iban: Some("CZ9220600000002000000018"),
                 number: "2000000018/2060",
+                listed_in_parts: false,
                 currency: Currency::Czk,
                 multi_currency: false,
                 opening_balance: 1_000_000_000,
@@ -63,6 +68,7 @@ pub static PAYERS: [Payer; 5] = [
                 id: "multi-eur",
                 iban: Some("CZ7020600000002000000026"),
                 number: "2000000026/2060",
+                listed_in_parts: false,
                 currency: Currency::Eur,
                 multi_currency: false,
                 opening_balance: 50_000_000,
@@ -71,6 +77,7 @@ pub static PAYERS: [Payer; 5] = [
                 id: "multi-usd",
                 iban: Some("CZ4820600000002000000034"),
                 number: "2000000034/2060",
+                listed_in_parts: false,
                 currency: Currency::Usd,
                 multi_currency: false,
                 opening_balance: 50_000_000,
@@ -90,6 +97,7 @@ pub static PAYERS: [Payer; 5] = [
             id: "noiban-czk",
             iban: None,
             number: "1234567890/2060",
+            listed_in_parts: false,
             currency: Currency::Czk,
             multi_currency: false,
             opening_balance: 1_000_000_000,
@@ -108,6 +116,7 @@ pub static PAYERS: [Payer; 5] = [
             id: "poor-czk",
             iban: Some("CZ2920600000004000000017"),
             number: "4000000017/2060",
+            listed_in_parts: false,
             currency: Currency::Czk,
             multi_currency: false,
             opening_balance: 100,
@@ -126,12 +135,35 @@ pub static PAYERS: [Payer; 5] = [
             id: "rejected-czk",
             iban: Some("CZ4920600000005000000011"),
             number: "5000000011/2060",
+            listed_in_parts: false,
             currency: Currency::Czk,
             multi_currency: false,
             opening_balance: 1_000_000_000,
         }],
     },
 ];
+
+/// A merchant at Citfin Finanční trhy. Its number passes the Czech checksum, so a client can
+/// derive an IBAN from it, which the bank takes for a creditor and never for a debtor.
+pub static MERCHANT_WITHOUT_IBAN: Payer = Payer {
+    id: "shop-noiban",
+    name: "Test merchant noiban",
+    label: Text("Merchant without an IBAN", "Obchodník bez IBAN"),
+    description: Text(
+        "A client of Citfin Finanční trhy that receives payments and pays refunds.",
+        "Klient společnosti Citfin Finanční trhy, který přijímá platby a vrací peníze.",
+    ),
+    always_rejected: false,
+    accounts: &[Account {
+        id: "shop-noiban-czk",
+        iban: None,
+        number: "6000000016/2060",
+        listed_in_parts: true,
+        currency: Currency::Czk,
+        multi_currency: false,
+        opening_balance: 1_000_000,
+    }],
+};
 
 impl Account {
     /// The reported currency first.
@@ -151,6 +183,13 @@ impl Account {
         }
     }
 
+    /// The number without its bank code.
+    pub fn local_number(&self) -> &'static str {
+        self.number
+            .split_once('/')
+            .map_or(self.number, |(local, _)| local)
+    }
+
     /// A Czech number can be written in several ways.
     pub fn has_number(&self, text: &str) -> bool {
         let czech = CzechAccount::parse(text);
@@ -159,9 +198,9 @@ impl Account {
 }
 
 impl Bank {
-    /// The test payers, and then the merchant.
+    /// The test payers, and then the merchants.
     pub fn payers(&self) -> impl Iterator<Item = &'static Payer> + use<> {
-        PAYERS.iter().chain([self.merchant])
+        PAYERS.iter().chain([self.merchant, &MERCHANT_WITHOUT_IBAN])
     }
 
     pub fn payer(&self, id: &str) -> Option<&'static Payer> {
@@ -176,8 +215,12 @@ impl Bank {
         self.accounts().find(|account| account.id == id)
     }
 
+    /// Where money sent to this IBAN arrives, even if the bank lists that account without one.
     pub fn account_with_iban(&self, iban: &str) -> Option<&'static Account> {
-        self.accounts().find(|account| account.iban == Some(iban))
+        self.accounts().find(|account| match account.iban {
+            Some(own) => own == iban,
+            None => CzechAccount::parse(account.number).is_some_and(|number| number.iban() == iban),
+        })
     }
 
     pub fn accounts_in(&self, consent: &Consent) -> impl Iterator<Item = &'static Account> {

@@ -9,6 +9,7 @@ mod enrolment;
 mod faults;
 mod harness;
 mod merchant;
+mod no_iban;
 mod oauth;
 mod orders;
 mod readings;
