@@ -202,12 +202,18 @@ impl<'a> Fields<'a> {
 
         let account = bank.accounts_in(consent).find(|account| {
             iban.is_none_or(|iban| account.iban == Some(iban))
-                && other.is_none_or(|other| account.has_number(other))
+                && other.is_none_or(|other| account.has_debtor_number(other))
         });
         match account {
             None => {
                 let path = if has_iban { IBAN } else { OTHER };
-                self.refuse("AC02", path, "not an account that the consent covers");
+                let named = iban.and_then(|iban| bank.account_with_iban(iban));
+                let why = if named.is_some_and(|account| account.iban.is_none()) {
+                    "an account at Citfin Financni trhy cannot be named by an IBAN"
+                } else {
+                    "not an account that the consent covers"
+                };
+                self.refuse("AC02", path, why);
             }
             Some(account)
                 if currency

@@ -195,6 +195,14 @@ impl Account {
         let czech = CzechAccount::parse(text);
         text == self.number || (czech.is_some() && czech == CzechAccount::parse(self.number))
     }
+
+    /// A debtor's bank is the one that is asked, so its code may be left out. The manual says only
+    /// "local format" (§2.9.2.5), and the account list of COBS writes that with no bank code.
+    pub fn has_debtor_number(&self, text: &str) -> bool {
+        let with_own_bank = |own: CzechAccount| format!("{text}/{}", own.bank_code());
+        let completed = CzechAccount::parse(self.number).map(with_own_bank);
+        self.has_number(text) || completed.is_some_and(|number| self.has_number(&number))
+    }
 }
 
 impl Bank {
