@@ -7,9 +7,9 @@ use super::fields::{Fields, Presence};
 use super::{
     Call, Refusal, access::authorize, gateway::Outcome, instruction, sparse::without_blanks,
 };
-use crate::bank::{Bank, Order, Scope, SignState, TooLate};
+use crate::bank::{Bank, MissingOrderStatus, Order, Scope, SignState, TooLate};
 
-const MISSING: &str = "TRANSACTION_MISSING";
+const NO_SUCH_PAYMENT: &str = "no such payment";
 
 pub fn create(bank: &mut Bank, call: &Call) -> Outcome {
     let consent = authorize(bank, call, Scope::Pisp)?;
@@ -23,23 +23,29 @@ pub fn create(bank: &mut Bank, call: &Call) -> Outcome {
 }
 
 pub fn detail(bank: &mut Bank, call: &Call) -> Outcome {
-    let order = own_order(bank, call, MISSING)?;
+    let order = own_order(bank, call, transaction_missing())?;
     Ok(Some(describe(order, bank.settings.sign_state_after_create)))
 }
 
 pub fn status(bank: &mut Bank, call: &Call) -> Outcome {
-    let order = own_order(bank, call, MISSING)?;
+    let refusal = match bank.settings.missing_order_status {
+        MissingOrderStatus::TransactionMissing => transaction_missing(),
+        MissingOrderStatus::ParameterInvalid => {
+            Refusal::bad_request("parameter_invalid", NO_SUCH_PAYMENT).about("paymentId")
+        }
+    };
+    let order = own_order(bank, call, refusal)?;
     Ok(Some(json!({ "instructionStatus": order.status })))
 }
 
 pub fn delete(bank: &mut Bank, call: &Call) -> Outcome {
-    let id = own_order(bank, call, MISSING)?.id;
+    let id = own_order(bank, call, transaction_missing())?.id;
     bank.delete_order(id)?;
     Ok(None)
 }
 
 pub fn new_sign_id(bank: &mut Bank, call: &Call) -> Outcome {
-    let id = own_order(bank, call, MISSING)?.id;
+    let id = own_order(bank, call, transaction_missing())?.id;
     let sign_id = bank.add_sign_id(id)?;
     Ok(Some(json!({
         "scenarios": [bank.settings.sign_type],
@@ -49,11 +55,12 @@ pub fn new_sign_id(bank: &mut Bank, call: &Call) -> Outcome {
 
 pub fn start_signing(bank: &mut Bank, call: &Call) -> Outcome {
     // This call's table has one 404, for either id.
-    let order = own_order(bank, call, "ID_NOT_FOUND")?;
+    let not_found = |why| Refusal::new(StatusCode::NOT_FOUND, "ID_NOT_FOUND", why);
+    let order = own_order(bank, call, not_found(NO_SUCH_PAYMENT))?;
     let sign_id = call.path("sign_id").unwrap_or_default();
     let request = order
         .sign_request(sign_id)
-        .ok_or_else(|| Refusal::new(StatusCode::NOT_FOUND, "ID_NOT_FOUND", "no such signId"))?;
+        .ok_or_else(|| not_found("no such signId"))?;
 
     let body = call.json()?;
     let mut fields = Fields::new(&body, "field_invalid");
@@ -87,13 +94,21 @@ pub fn start_signing(bank: &mut Bank, call: &Call) -> Outcome {
 }
 
 /// An application sees only the orders that it made (§2.9.2), and only with their payer's token.
-fn own_order<'a>(bank: &'a Bank, call: &Call, missing_code: &str) -> Result<&'a Order, Refusal> {
+fn own_order<'a>(bank: &'a Bank, call: &Call, missing: Refusal) -> Result<&'a Order, Refusal> {
     let consent = authorize(bank, call, Scope::Pisp)?;
     call.path("order")
         .and_then(|id| bank.order(id))
         .filter(|order| order.client_id == consent.client_id && order.payer == consent.payer)
         .filter(|order| !order.deleted)
-        .ok_or_else(|| Refusal::new(StatusCode::NOT_FOUND, missing_code, "no such payment"))
+        .ok_or(missing)
+}
+
+fn transaction_missing() -> Refusal {
+    Refusal::new(
+        StatusCode::NOT_FOUND,
+        "TRANSACTION_MISSING",
+        NO_SUCH_PAYMENT,
+    )
 }
 
 /// The request, and what the bank adds to it.

@@ -167,3 +167,11 @@ pub enum ForeignIban {
     Optional,
     Mandatory,
 }
+
+/// How the status call refuses an unknown order: COBS against the table of §2.9.2.6.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum MissingOrderStatus {
+    TransactionMissing,
+    ParameterInvalid,
+}

@@ -3,8 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use super::readings::{
-    AccountsVersion, ForeignCurrency, ForeignIban, FundsCheckPath, PageSizeName, ResponseType,
-    ScopeCase, SignPath, SignState, SignType, Spellings, SymbolsAs, TransactionsMethod,
+    AccountsVersion, ForeignCurrency, ForeignIban, FundsCheckPath, MissingOrderStatus,
+    PageSizeName, ResponseType, ScopeCase, SignPath, SignState, SignType, Spellings, SymbolsAs,
+    TransactionsMethod,
 };
 
 #[derive(Serialize, Deserialize)]
@@ -42,6 +43,7 @@ pub struct Settings {
     pub entry_references: bool,
     /// Asks nothing of a holder who has a consent for the application (§2.5.2.2 step 7).
     pub remember_consents: bool,
+    pub missing_order_status: MissingOrderStatus,
 }
 
 impl Default for Settings {
@@ -74,6 +76,7 @@ impl Default for Settings {
             sign_id_after_create: true,
             entry_references: true,
             remember_consents: false,
+            missing_order_status: MissingOrderStatus::TransactionMissing,
         }
     }
 }

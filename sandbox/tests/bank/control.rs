@@ -27,6 +27,7 @@ fn settings_change_in_part_refuse_nonsense_and_reset() {
         "symbols_as": "array", "foreign_currency": "any", "foreign_iban": "optional",
         "entry_references": true,
         "remember_consents": false,
+        "missing_order_status": "transaction_missing",
     });
     bank.set(&json!({ "step_ms": 5 }));
     bank.set(&json!({ "latency_ms": 1, "spellings": "cobs" }));

@@ -247,3 +247,25 @@ fn entry_references_can_be_withheld() {
         None
     );
 }
+
+#[test]
+fn status_call_alone_can_call_a_missing_order_an_invalid_parameter() {
+    const MISSING: &str = "404 TRANSACTION_MISSING";
+    let bank = Sandbox::start();
+    let session = bank.session("single");
+    let (kept, deleted) = (session.create(&domestic()), session.create(&domestic()));
+    session.delete(&deleted);
+    assert_eq!(session.status_call(&deleted).refusal(), MISSING);
+
+    bank.set(&json!({ "missing_order_status": "parameter_invalid" }));
+    assert_eq!(session.status(&kept), "ACTC");
+    for id in [deleted.id.as_str(), "7"] {
+        let refusal = |method, rest| {
+            session
+                .call(method, &format!("payments/{id}{rest}"))
+                .refusal()
+        };
+        assert_eq!(refusal("GET", "/status"), "400 parameter_invalid paymentId");
+        assert_eq!([refusal("GET", ""), refusal("DELETE", "")], [MISSING; 2]);
+    }
+}
