@@ -6,8 +6,8 @@ use serde_json::{Number, Value, json};
 
 use super::sparse::without_blanks;
 use crate::bank::{
-    CzechAccount, Details, Entry, Money, PRAGUE, Party, Product, Settings, Spellings, SymbolsAs,
-    find_symbol,
+    CzechAccount, Details, Entry, Money, PRAGUE, Party, Product, Settings, SpecificSymbolIn,
+    Spellings, SymbolsAs, find_symbol,
 };
 
 /// Without its sign, which [`indicator`] gives.
@@ -50,7 +50,7 @@ fn details(entry: &Entry, settings: &Settings) -> Value {
         Product::Card(card) => Some(card),
         Product::Transfer | Product::Fee => None,
     };
-    let remittance = Remittance::of(details, settings.symbols_as);
+    let remittance = Remittance::of(details, settings);
     let identification = spellings.pick("Identification", "identification");
     let mut shown = without_blanks(json!({
         "additionalTransactionInformation": details.description,
@@ -60,7 +60,7 @@ fn details(entry: &Entry, settings: &Settings) -> Value {
             "clearingSystemReference": card.map(|card| &card.network),
             "chequeNumber": card.map(|card| &card.masked_number),
             "endToEndIdentification": remittance.end_to_end_id,
-            "paymentInformationIdentification": card.map(|card| &card.sequence_number),
+            "paymentInformationIdentification": card.map(|card| &card.sequence_number).or(remittance.payment_information.as_ref()),
             "mandateIdentification": details.mandate_id,
             "messageIdentification": details.instruction_id,
         },
@@ -89,25 +89,32 @@ fn details(entry: &Entry, settings: &Settings) -> Value {
     shown
 }
 
-/// The three places that can carry the symbols.
+/// The places that can carry the symbols.
 struct Remittance {
     reference: Value,
     message: Option<String>,
     end_to_end_id: Option<String>,
+    payment_information: Option<String>,
 }
 
 impl Remittance {
-    fn of(details: &Details, place: SymbolsAs) -> Self {
+    fn of(details: &Details, settings: &Settings) -> Self {
         let mut shown = Self {
             reference: Value::Null,
             message: details.message.clone(),
             end_to_end_id: details.end_to_end_id.clone(),
+            payment_information: None,
         };
-        let symbol = |kind| find_symbol(&details.symbols, kind);
-        match place {
-            _ if details.symbols.is_empty() => {}
-            SymbolsAs::Array => shown.reference = json!(details.symbols),
-            SymbolsAs::String => shown.reference = details.symbols.join(",").into(),
+        let mut symbols = details.symbols.clone();
+        if settings.specific_symbol_in == SpecificSymbolIn::PaymentInformation {
+            shown.payment_information = find_symbol(&symbols, "SS").map(str::to_owned);
+            symbols.retain(|symbol| !symbol.starts_with("SS:"));
+        }
+        let symbol = |kind| find_symbol(&symbols, kind);
+        match settings.symbols_as {
+            _ if symbols.is_empty() => {}
+            SymbolsAs::Array => shown.reference = json!(symbols),
+            SymbolsAs::String => shown.reference = symbols.join(",").into(),
             SymbolsAs::Message => {
                 let tagged = |kind| Some(format!("/{kind}/{}", symbol(kind)?));
                 let symbols: String = ["VS", "SS", "KS"].into_iter().filter_map(tagged).collect();

@@ -33,7 +33,7 @@ pub use order::{Instruction, Order, ServiceLevel, Status, TooLate};
 pub use payers::{Account, Payer};
 pub use readings::{
     AccountsVersion, ForeignCurrency, ForeignIban, FundsCheckPath, MissingOrderStatus, SignPath,
-    SignState, Spellings, SymbolsAs, TransactionsMethod,
+    SignState, SpecificSymbolIn, Spellings, SymbolsAs, TransactionsMethod,
 };
 use records::{Change, Records};
 pub use settings::Settings;

@@ -175,3 +175,12 @@ pub enum MissingOrderStatus {
     TransactionMissing,
     ParameterInvalid,
 }
+
+/// Whether the specific symbol is with the others, or in `paymentInformationIdentification`
+/// (§2.9.1.5.2).
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum SpecificSymbolIn {
+    Reference,
+    PaymentInformation,
+}

@@ -4,8 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use super::readings::{
     AccountsVersion, ForeignCurrency, ForeignIban, FundsCheckPath, MissingOrderStatus,
-    PageSizeName, ResponseType, ScopeCase, SignPath, SignState, SignType, Spellings, SymbolsAs,
-    TransactionsMethod,
+    PageSizeName, ResponseType, ScopeCase, SignPath, SignState, SignType, SpecificSymbolIn,
+    Spellings, SymbolsAs, TransactionsMethod,
 };
 
 #[derive(Serialize, Deserialize)]
@@ -44,6 +44,7 @@ pub struct Settings {
     /// Asks nothing of a holder who has a consent for the application (§2.5.2.2 step 7).
     pub remember_consents: bool,
     pub missing_order_status: MissingOrderStatus,
+    pub specific_symbol_in: SpecificSymbolIn,
 }
 
 impl Default for Settings {
@@ -77,6 +78,7 @@ impl Default for Settings {
             entry_references: true,
             remember_consents: false,
             missing_order_status: MissingOrderStatus::TransactionMissing,
+            specific_symbol_in: SpecificSymbolIn::Reference,
         }
     }
 }

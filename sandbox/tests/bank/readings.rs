@@ -269,3 +269,28 @@ fn status_call_alone_can_call_a_missing_order_an_invalid_parameter() {
         assert_eq!([refusal("GET", ""), refusal("DELETE", "")], [MISSING; 2]);
     }
 }
+
+#[test]
+fn specific_symbol_can_show_in_the_payment_information_alone() {
+    const INFORMATION: &str = "references.paymentInformationIdentification";
+    let bank = Sandbox::start();
+    bank.transfer(&json!({ "amount": "1", "variable_symbol": "1042", "specific_symbol": "77" }));
+    let session = bank.session("shop");
+    assert_eq!(at(&session.newest("shop-main"), INFORMATION), Value::Null);
+
+    for (place, path, others) in [
+        ("array", SYMBOLS, json!(["VS:1042"])),
+        ("string", SYMBOLS, json!("VS:1042")),
+        ("message", MESSAGE, json!("/VS/1042")),
+        (
+            "end_to_end",
+            "references.endToEndIdentification",
+            json!("VS1042/SS0000000000/KS0000"),
+        ),
+    ] {
+        bank.set(&json!({ "specific_symbol_in": "payment_information", "symbols_as": place }));
+        let details = session.newest("shop-main");
+        assert_eq!(at(&details, INFORMATION), "77");
+        assert_eq!(at(&details, path), others);
+    }
+}
