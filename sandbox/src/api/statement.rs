@@ -6,8 +6,8 @@ use serde_json::{Number, Value, json};
 
 use super::sparse::without_blanks;
 use crate::bank::{
-    CzechAccount, Details, Entry, Money, PRAGUE, Party, Product, Settings, SpecificSymbolIn,
-    Spellings, SymbolsAs, find_symbol,
+    CzechAccount, Details, Entry, Money, PRAGUE, Party, Product, SentAmountIn, Settings,
+    SpecificSymbolIn, Spellings, SymbolsAs, find_symbol,
 };
 
 /// Without its sign, which [`indicator`] gives.
@@ -54,7 +54,7 @@ fn details(entry: &Entry, settings: &Settings) -> Value {
     let identification = spellings.pick("Identification", "identification");
     let mut shown = without_blanks(json!({
         "additionalTransactionInformation": details.description,
-        "amountDetails": details.instructed.map(|instructed| amounts(instructed, entry.money)),
+        "amountDetails": details.instructed.map(|sent| amounts(sent, entry.money, settings.sent_amount_in)),
         "references": {
             spellings.pick("accountServiceReference", "accountServicerReference"): details.bank_reference,
             "clearingSystemReference": card.map(|card| &card.network),
@@ -135,14 +135,18 @@ impl Remittance {
     }
 }
 
-fn amounts(instructed: Money, booked: Money) -> Value {
-    let counter_value = (instructed.currency != booked.currency).then(|| {
+fn amounts(sent: Money, booked: Money, place: SentAmountIn) -> Value {
+    let (instructed, counter_value) = match place {
+        SentAmountIn::Instructed => (sent, booked),
+        SentAmountIn::CounterValue => (booked, sent),
+    };
+    let counter_value = (sent.currency != booked.currency).then(|| {
         json!({
-            "amount": amount(booked),
+            "amount": amount(counter_value),
             "currencyExchange": {
                 "sourceCurrency": booked.currency,
-                "targetCurrency": instructed.currency,
-                "exchangeRate": number(booked.currency.rate(instructed.currency)),
+                "targetCurrency": sent.currency,
+                "exchangeRate": number(booked.currency.rate(sent.currency)),
             },
         })
     });

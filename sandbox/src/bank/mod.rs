@@ -32,8 +32,8 @@ pub use money::{Currency, Money};
 pub use order::{Instruction, Order, ServiceLevel, Status, TooLate};
 pub use payers::{Account, Payer};
 pub use readings::{
-    AccountsVersion, ForeignCurrency, ForeignIban, FundsCheckPath, MissingOrderStatus, SignPath,
-    SignState, SpecificSymbolIn, Spellings, SymbolsAs, TransactionsMethod,
+    AccountsVersion, ForeignCurrency, ForeignIban, FundsCheckPath, MissingOrderStatus,
+    SentAmountIn, SignPath, SignState, SpecificSymbolIn, Spellings, SymbolsAs, TransactionsMethod,
 };
 use records::{Change, Records};
 pub use settings::Settings;

@@ -184,3 +184,12 @@ pub enum SpecificSymbolIn {
     Reference,
     PaymentInformation,
 }
+
+/// Where a converted entry shows the sum that the payer sent: the schema of COBS against
+/// §2.9.1.5.2.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum SentAmountIn {
+    Instructed,
+    CounterValue,
+}

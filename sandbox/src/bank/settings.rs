@@ -4,8 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use super::readings::{
     AccountsVersion, ForeignCurrency, ForeignIban, FundsCheckPath, MissingOrderStatus,
-    PageSizeName, ResponseType, ScopeCase, SignPath, SignState, SignType, SpecificSymbolIn,
-    Spellings, SymbolsAs, TransactionsMethod,
+    PageSizeName, ResponseType, ScopeCase, SentAmountIn, SignPath, SignState, SignType,
+    SpecificSymbolIn, Spellings, SymbolsAs, TransactionsMethod,
 };
 
 #[derive(Serialize, Deserialize)]
@@ -45,6 +45,7 @@ pub struct Settings {
     pub remember_consents: bool,
     pub missing_order_status: MissingOrderStatus,
     pub specific_symbol_in: SpecificSymbolIn,
+    pub sent_amount_in: SentAmountIn,
 }
 
 impl Default for Settings {
@@ -79,6 +80,7 @@ impl Default for Settings {
             remember_consents: false,
             missing_order_status: MissingOrderStatus::TransactionMissing,
             specific_symbol_in: SpecificSymbolIn::Reference,
+            sent_amount_in: SentAmountIn::Instructed,
         }
     }
 }

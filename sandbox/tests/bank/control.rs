@@ -29,6 +29,7 @@ fn settings_change_in_part_refuse_nonsense_and_reset() {
         "remember_consents": false,
         "missing_order_status": "transaction_missing",
         "specific_symbol_in": "reference",
+        "sent_amount_in": "instructed",
     });
     bank.set(&json!({ "step_ms": 5 }));
     bank.set(&json!({ "latency_ms": 1, "spellings": "cobs" }));

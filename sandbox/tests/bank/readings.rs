@@ -1,7 +1,7 @@
 use serde_json::{Value, json};
 
 use crate::bodies::{
-    CURRENCY, IBAN, MESSAGE, SINGLE, SYMBOLS, domestic, edit, funds_check, outside_eea,
+    CURRENCY, IBAN, MESSAGE, SINGLE, SYMBOLS, domestic, edit, funds_check, number, outside_eea,
     prague_date, within_eea,
 };
 use crate::harness::{Sandbox, at, text};
@@ -293,4 +293,31 @@ fn specific_symbol_can_show_in_the_payment_information_alone() {
         assert_eq!(at(&details, INFORMATION), "77");
         assert_eq!(at(&details, path), others);
     }
+}
+
+#[test]
+fn sum_that_was_sent_shows_in_one_of_two_amounts() {
+    let bank = Sandbox::start();
+    let session = bank.session("single");
+    let amounts = || session.newest("single-czk")["amountDetails"].take();
+    let sent = json!({ "value": number("10.00"), "currency": "EUR" });
+    let booked = json!({ "value": number("250.00"), "currency": "CZK" });
+    let exchange = json!({ "sourceCurrency": "CZK", "targetCurrency": "EUR", "exchangeRate": number("25.00") });
+    bank.transfer(&json!({ "account": SINGLE, "amount": "10", "currency": "EUR" }));
+    for (place, instructed, counter_value) in [
+        ("instructed", &sent, &booked),
+        ("counter_value", &booked, &sent),
+    ] {
+        bank.set(&json!({ "sent_amount_in": place }));
+        let expected = json!({
+            "instructedAmount": { "amount": instructed },
+            "counterValueAmount": { "amount": counter_value, "currencyExchange": exchange },
+        });
+        assert_eq!(amounts(), expected);
+    }
+    bank.transfer(&json!({ "account": SINGLE, "amount": "250" }));
+    assert_eq!(
+        amounts(),
+        json!({ "instructedAmount": { "amount": booked } })
+    );
 }
