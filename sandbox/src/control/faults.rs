@@ -70,6 +70,7 @@ pub struct Request {
     status: Option<u16>,
     code: Option<String>,
     scope: Option<String>,
+    message: Option<String>,
 }
 
 #[expect(clippy::unnecessary_wraps, reason = "serde needs the field's own type")]
@@ -80,8 +81,9 @@ fn once() -> Option<usize> {
 impl Request {
     /// The faults that a rule of this kind chooses from.
     fn choices(&self) -> anyhow::Result<Vec<Fault>> {
+        let message = self.message.as_deref().unwrap_or("a fault on demand");
         let refuse = |status, code: &str, retry_after| {
-            let mut refusal = Refusal::new(status, code, "a fault on demand");
+            let mut refusal = Refusal::new(status, code, message);
             if let Some(scope) = &self.scope {
                 refusal = refusal.about(scope);
             }

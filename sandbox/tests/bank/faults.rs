@@ -173,3 +173,18 @@ fn fault_that_could_not_happen_is_refused() {
         );
     }
 }
+
+#[test]
+fn chosen_error_carries_the_chosen_reason() {
+    const REASON: &str = "Překročen denní limit.";
+    let (bank, session) = bank_with(&json!({
+        "operation": "create", "fault": "error", "status": 400, "code": "NARR", "message": REASON,
+    }));
+    let reply = session.post("payments", &domestic());
+    assert_eq!(reply.status, 400);
+    assert_eq!(
+        reply.json(),
+        json!({ "errors": [{ "error": "NARR", "message": REASON }] })
+    );
+    assert_eq!(order_count(&bank), 0);
+}
