@@ -65,7 +65,7 @@ fn a_date_that_the_consent_would_not_last_until_gets_a_warning() {
         let payment = PaymentDriver::new(&json!({ "execution_date": day })).show();
         let warnings = payment["warnings"].as_array().unwrap();
         assert_eq!(
-            Vec::from_iter(warnings.iter().map(|it| &it["code"])),
+            warnings.iter().map(|it| &it["code"]).collect::<Vec<_>>(),
             codes,
             "{day}"
         );
