@@ -35,10 +35,9 @@ fuzz_target!(|input: &str| {
         if !debtor.is_iban {
             check_other(&debtor.number);
         }
-        assert_eq!(
-            Debtor::parse(&Account::familiar(&debtor.number)),
-            Ok(debtor)
-        );
+        let familiar = Debtor::parse(&Account::familiar(&debtor.number));
+        assert_eq!(familiar.map(|it| it.account()), Ok(debtor.account()));
+        assert_eq!(Debtor::parse(&debtor.number), Ok(debtor));
     }
 });
 

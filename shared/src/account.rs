@@ -32,6 +32,11 @@ impl Account {
         iban.map_or_else(|| Self::Other(number.to_owned()), Self::Iban)
     }
 
+    /// The one form of a number that a bank reports, by which two spellings of it compare equal.
+    pub fn canonical(number: &str) -> Self {
+        Self::parse(number, None).unwrap_or_else(|_| Self::Other(number.to_owned()))
+    }
+
     pub(crate) fn other(input: &str) -> Result<Self, Cause> {
         other_number(input).map(Self::Other)
     }
@@ -75,19 +80,40 @@ pub struct Debtor {
 }
 
 impl Debtor {
-    /// Reads an account that the payer typed. One with no IBAN need not pass the Czech checksum,
-    /// so the bank has the last word on it.
+    /// Reads an account that the payer typed. A national number stays one, since its account may
+    /// have no IBAN. It need not pass the Czech checksum, so the bank has the last word on it.
     pub fn parse(input: &str) -> Result<Self, Cause> {
-        let (number, is_iban) = match Account::parse(input, None) {
-            Ok(account) => (account.as_str().to_owned(), true),
-            Err(cause) if Iban::is_meant(input) => return Err(cause),
-            Err(_) => (other_number(input)?, false),
+        let is_iban = Iban::is_meant(input);
+        let number = if is_iban {
+            Iban::parse(input)?.as_str().to_owned()
+        } else {
+            CzechAccount::parse(input)
+                .map(|czech| czech.to_string())
+                .or_else(|_| other_number(input))?
         };
         Ok(Self {
             number,
             is_iban,
             currency: None,
         })
+    }
+
+    pub fn account(&self) -> Account {
+        Account::canonical(&self.number)
+    }
+}
+
+/// A national number with its bank's code. COBS gives the two apart, and the number as 16 digits.
+pub(crate) fn with_bank_code(number: &str, bank_code: Option<&str>) -> String {
+    match (
+        bank_code.filter(|_| !number.contains('/')),
+        number.split_at_checked(6),
+    ) {
+        (Some(bank), Some((prefix, rest))) if number.len() == 16 && !number.contains('-') => {
+            format!("{prefix}-{rest}/{bank}")
+        }
+        (Some(bank), _) => format!("{number}/{bank}"),
+        (None, _) => number.to_owned(),
     }
 }
 

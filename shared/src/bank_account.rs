@@ -3,7 +3,8 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::{Debtor, Direction, Money};
+use crate::account::with_bank_code;
+use crate::{Account, Debtor, Direction, Money};
 
 /// An account as its bank lists it. Its texts are the bank's own, and are not validated.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -23,6 +24,17 @@ pub struct BankAccount {
 }
 
 impl BankAccount {
+    /// Which account this is, by its IBAN or else by its number and bank.
+    pub fn account(&self) -> Option<Account> {
+        let national = || {
+            Some(with_bank_code(
+                self.number.as_ref()?,
+                self.bank_code.as_deref(),
+            ))
+        };
+        Some(Account::canonical(&self.iban.clone().or_else(national)?))
+    }
+
     /// How an order names this account. `None` if the bank gave no number at all.
     pub fn debtor(&self) -> Option<Debtor> {
         Some(Debtor {

@@ -3,6 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::account::with_bank_code;
 use crate::{Date, Direction, Money};
 
 /// Days in Prague, both ends included. The bank keeps two years.
@@ -83,6 +84,19 @@ pub struct Party {
     pub number: Option<String>,
     pub bic: Option<String>,
     pub bank_code: Option<String>,
+}
+
+impl Party {
+    /// The IBAN, or else the national number with its bank's code.
+    pub fn account_number(&self) -> Option<String> {
+        let national = || {
+            Some(with_bank_code(
+                self.number.as_ref()?,
+                self.bank_code.as_deref(),
+            ))
+        };
+        self.iban.clone().or_else(national)
+    }
 }
 
 /// The merchant of a card payment.

@@ -243,12 +243,40 @@ fn a_number_that_is_no_iban_needs_a_bank_outside_sepa() {
 #[test]
 fn a_typed_debtor_without_an_iban_skips_the_czech_checksum() {
     assert!(!Debtor::parse("1234567891").unwrap().is_iban);
-    assert_eq!(
-        Debtor::parse("19-2000145399/0800").unwrap().number,
-        "CZ6508000000192000145399"
-    );
+
     assert_eq!(
         Debtor::parse("CZ6508000000192000145390"),
         Err(Cause::IbanChecksum)
+    );
+}
+
+#[test]
+fn a_debtor_stays_in_the_form_that_was_typed_and_is_the_same_account_in_either() {
+    let national = Debtor::parse("000019-2000145399 / 0800").unwrap();
+    let iban = Debtor::parse("cz65 0800 0000 1920 0014 5399").unwrap();
+    assert_eq!(
+        (national.number.as_str(), national.is_iban),
+        ("19-2000145399/0800", false)
+    );
+    assert_eq!(
+        (iban.number.as_str(), iban.is_iban),
+        ("CZ6508000000192000145399", true)
+    );
+    assert_eq!(national.account(), iban.account());
+}
+
+#[test]
+fn a_listed_account_without_an_iban_is_known_by_its_number_and_bank() {
+    let account = |number: &str, bank_code: &str| {
+        let listed = serde_json::json!({ "id": "1", "number": number, "bank_code": bank_code });
+        let listed: shared::BankAccount = serde_json::from_value(listed).unwrap();
+        listed.account().unwrap()
+    };
+    for number in ["19-2000145399", "0000192000145399", "19-2000145399/0800"] {
+        assert_eq!(account(number, "0800").as_str(), "CZ6508000000192000145399");
+    }
+    assert_ne!(
+        account("19-2000145399", "2060"),
+        account("19-2000145399", "0800")
     );
 }

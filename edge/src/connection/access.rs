@@ -2,7 +2,7 @@
 
 use shared::api::{ConnectionStatus, ErrorCode, Input, Reconciliation};
 use shared::funds::FundsService;
-use shared::{Account, Balance, BankAccount, Debtor, Scope};
+use shared::{Balance, BankAccount, Debtor, Scope};
 
 use super::record::Connection;
 use super::request::read_funds_check;
@@ -77,9 +77,8 @@ impl<P: Platform> RecordHandle<P, Connection> {
         merchant.ensure_enabled()?;
         let connection_id = self.record().id.clone();
         let source = |account: BankAccount| {
-            let iban = account.iban.as_deref().map(Account::unchecked);
             Some(Source {
-                iban: iban.filter(|iban| merchant.holds(iban))?,
+                iban: account.account().filter(|own| merchant.holds(own))?,
                 account_id: account.id,
                 connection_id: connection_id.clone(),
             })

@@ -3,7 +3,7 @@
 use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 use shared::api::{self, CreditStatus, Reason, Sender};
-use shared::statement::{Party, StatementEntry};
+use shared::statement::StatementEntry;
 use shared::time::{Millis, Timestamp};
 use shared::{Account, CurrencyCode, Date, Direction, Money, date};
 
@@ -105,7 +105,7 @@ impl Credit {
                 money: entry.money.clone(),
                 debtor: Sender {
                     name: entry.debtor.name.clone(),
-                    account: account_number(&entry.debtor),
+                    account: entry.debtor.account_number(),
                     bic: entry.debtor.bic.clone(),
                 },
             },
@@ -201,19 +201,4 @@ impl Credit {
             created_at: Timestamp(self.filed_at),
         }
     }
-}
-
-/// The IBAN, if there is one. COBS gives a Czech number as 16 digits, with its bank's code elsewhere.
-fn account_number(party: &Party) -> Option<String> {
-    let (None, Some(number)) = (&party.iban, &party.number) else {
-        return party.iban.clone();
-    };
-    Some(match (&party.bank_code, number.split_at_checked(6)) {
-        (Some(_), _) if number.contains('/') => number.clone(),
-        (Some(bank), Some((prefix, rest))) if number.len() == 16 && !number.contains('-') => {
-            format!("{prefix}-{rest}/{bank}")
-        }
-        (Some(bank), _) => format!("{number}/{bank}"),
-        (None, _) => number.clone(),
-    })
 }

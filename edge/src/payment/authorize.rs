@@ -104,7 +104,7 @@ impl<P: Platform> RecordHandle<P, Payment> {
         let token = self.consent(session).access_token().await?;
 
         let debtor = self.record().order.clone().and_then(|order| order.debtor);
-        let is_theirs = debtor.is_some_and(|debtor| debtor.number == request.debtor.number);
+        let is_theirs = debtor.is_some_and(|debtor| debtor.account() == request.debtor.account());
         let reuse = polled != PollResult::Missing && is_theirs;
         let ordering = async {
             if reuse {

@@ -253,9 +253,9 @@ fn choices(
     listed: Option<Vec<BankAccount>>,
     only: Option<&Account>,
 ) -> Result<Vec<AccountChoice>, Failure> {
-    let only = only.map(Account::as_str);
     let Some(listed) = listed else {
-        let known = only.and_then(|number| Debtor::parse(number).ok());
+        // The national form suits an account with no IBAN too.
+        let known = only.and_then(|only| Debtor::parse(&Account::familiar(only.as_str())).ok());
         return Ok(known.map(AccountChoice::from).into_iter().collect());
     };
     let choice = |account: BankAccount| {
@@ -265,8 +265,9 @@ fn choices(
             name: account.name.or(account.product),
         })
     };
-    let mut choices: Vec<AccountChoice> = listed.into_iter().filter_map(choice).collect();
-    choices.retain(|choice| only.is_none_or(|number| choice.debtor.number == number));
+    let is_allowed = |listed: &BankAccount| only.is_none() || listed.account().as_ref() == only;
+    let allowed = listed.into_iter().filter(is_allowed);
+    let choices: Vec<AccountChoice> = allowed.filter_map(choice).collect();
     match only {
         _ if !choices.is_empty() => Ok(choices),
         Some(_) => Err(Failure::WrongAccount),

@@ -109,7 +109,8 @@ impl Checkout {
         let chosen = consent.chosen.as_deref().unwrap_or_default();
         // One account can be typed in several ways.
         let is_typed = consent.accounts.is_empty();
-        chosen == selected || is_typed && Debtor::parse(chosen) == Debtor::parse(selected)
+        let account = |typed| Debtor::parse(typed).map(|debtor| debtor.account());
+        chosen == selected || is_typed && account(chosen) == account(selected)
     }
 
     /// Why the last attempt came to nothing.

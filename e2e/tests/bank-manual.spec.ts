@@ -1,0 +1,43 @@
+// What the bank's manual allows, though the sandbox does it only when it is told to.
+import { Merchant } from "../harness/merchant.ts";
+import { expect, test } from "./fixtures.ts";
+
+const NO_IBAN = { client: "shop-noiban", id: "shop-noiban-czk", number: "6000000016/2060" };
+
+test.describe("an account with no IBAN", () => {
+  test("pays when its number is typed, though the number has a valid checksum", async ({
+    bank,
+    merchant,
+    payer,
+  }) => {
+    const payment = await merchant.create();
+    await payer.logIn(payment.url, { payer: NO_IBAN.client, scopes: ["pisp"] });
+    const { body } = await payer.authorize(payment.url, { account: NO_IBAN.number });
+    await payer.follow(await payer.sign(body.redirect_url));
+    await merchant.reaches(payment, "executed");
+    expect(await bank.orders()).toMatchObject([
+      { debtor_account: NO_IBAN.id, debits: ["-1245.44 CZK"] },
+    ]);
+  });
+
+  for (const scopes of [["aisp", "pisp"], ["pisp"]]) {
+    test(`is settled, and refunds with a consent to ${scopes}`, async ({ bank, demo, payer }) => {
+      const merchant = await Merchant.add(demo, { accounts: [{ account: NO_IBAN.number }] });
+      const payment = await merchant.create({ amount: "500.00" });
+      const variable_symbol = payment.symbols.variable;
+      await bank.transfer({ account: NO_IBAN.id, amount: "500.00", variable_symbol });
+      const connection = await merchant.connect(["aisp"], NO_IBAN.client);
+      await merchant.reconcile(connection);
+      await merchant.reaches(payment, "settled");
+
+      const refund = await merchant.post(`/payments/${payment.id}/refunds`, { amount: "120.00" });
+      await payer.pay(refund.url, { payer: NO_IBAN.client, scopes });
+      await merchant.waitForWebhook(refund, "refund.executed");
+      expect(await bank.orders()).toMatchObject([
+        { debtor_account: NO_IBAN.id, debits: ["-120.00 CZK"] },
+      ]);
+      await merchant.post(`/connections/${connection.id}/revoke`);
+      merchant.endpoint.close();
+    });
+  }
+});
