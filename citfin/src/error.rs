@@ -250,4 +250,14 @@ impl Error {
     pub fn is_order_missing(&self) -> bool {
         !self.is_transient() && (self.has(&Code::TransactionMissing) || self.has(&Code::IdNotFound))
     }
+
+    /// The manual's status call has no TRANSACTION_MISSING, only `parameter_invalid` (§2.9.2.6).
+    /// That code is for a bad header too, and then names it.
+    pub fn is_order_id_refused(&self) -> bool {
+        let is_id = |scope: &str| scope.eq_ignore_ascii_case("paymentId");
+        let refuses_id = |fault: &Fault| {
+            fault.code == Code::ParameterInvalid && fault.scope.as_deref().is_none_or(is_id)
+        };
+        self.is_order_missing() || !self.is_transient() && self.faults().iter().any(refuses_id)
+    }
 }

@@ -41,3 +41,17 @@ test.describe("an account with no IBAN", () => {
     });
   }
 });
+
+test("a cancel ends when its delete's reply is lost and the status call refuses the id", async ({
+  bank,
+  merchant,
+  payer,
+}) => {
+  await bank.set({ missing_order_status: "parameter_invalid" });
+  const payment = await merchant.create();
+  await payer.logIn(payment.url);
+  await bank.fault("delete", "drop_after");
+  await merchant.send("POST", `/payments/${payment.id}/cancel`);
+  expect((await merchant.reaches(payment, "cancelled")).outcome_unknown).toBe(false);
+  expect(await bank.orders()).toMatchObject([{ deleted: true }]);
+});

@@ -48,6 +48,11 @@ impl CallError {
         matches!(self, Self::Bank(error) if error.is_order_missing())
     }
 
+    /// Whether the status call knows no such order, in either of the ways that it may say so.
+    pub fn is_order_id_refused(&self) -> bool {
+        matches!(self, Self::Bank(error) if error.is_order_id_refused())
+    }
+
     /// The order's day is no business day, or is past the bank's cut-off.
     pub fn is_date_refused(&self) -> bool {
         matches!(self, Self::Bank(error) if error.has(&Code::InvalidDate) && !error.may_have_acted())

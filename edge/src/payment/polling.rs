@@ -110,11 +110,11 @@ impl<P: Platform> RecordHandle<P, Payment> {
                     payment.bank_reported(&status, at);
                     PollResult::Status(status)
                 }
-                Err(error) if error.is_order_missing() && payment.has_unsigned_order() => {
+                Err(error) if error.is_order_id_refused() && payment.has_unsigned_order() => {
                     PollResult::Missing
                 }
                 Err(error) => {
-                    if error.is_consent_lost() || error.is_order_missing() {
+                    if error.is_consent_lost() || error.is_order_id_refused() {
                         payment.mark_outcome_unknown(at);
                     }
                     PollResult::Nothing
