@@ -55,3 +55,38 @@ test("a cancel ends when its delete's reply is lost and the status call refuses 
   expect((await merchant.reaches(payment, "cancelled")).outcome_unknown).toBe(false);
   expect(await bank.orders()).toMatchObject([{ deleted: true }]);
 });
+
+test("a specific symbol in the payment information tells two payers apart", async ({
+  bank,
+  merchant,
+}) => {
+  await bank.set({ specific_symbol_in: "payment_information" });
+  const anna = await merchant.create({ symbols: { variable: "6120077", specific: "11" } });
+  const boris = await merchant.create({ symbols: { variable: "6120077", specific: "22" } });
+  await bank.transfer({ amount: "1245.44", variable_symbol: "6120077", specific_symbol: "22" });
+  await merchant.reconcile(await merchant.connect());
+  expect([(await merchant.show(anna)).status, (await merchant.show(boris)).status]).toEqual([
+    "open",
+    "settled",
+  ]);
+});
+
+for (const sent_amount_in of ["instructed", "counter_value"]) {
+  test(`converted money settles, with the sum that was sent as ${sent_amount_in}`, async ({
+    bank,
+    demo,
+  }) => {
+    await bank.set({ sent_amount_in });
+    const accounts = [{ account: NO_IBAN.number, currencies: ["EUR"] }];
+    const merchant = await Merchant.add(demo, { accounts });
+    const payment = await merchant.create({ amount: "10.00", currency: "EUR" });
+    const variable_symbol = payment.symbols.variable;
+    await bank.transfer({ account: NO_IBAN.id, amount: "10.00", currency: "EUR", variable_symbol });
+    const connection = await merchant.connect(["aisp"], NO_IBAN.client);
+    await merchant.reconcile(connection);
+    const { credit } = await merchant.reaches(payment, "settled");
+    expect(await merchant.get(`/credits/${credit}`)).toMatchObject({ currency: "CZK" });
+    await merchant.post(`/connections/${connection.id}/revoke`);
+    merchant.endpoint.close();
+  });
+}

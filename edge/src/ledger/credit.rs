@@ -94,10 +94,9 @@ impl Credit {
         now: Millis,
     ) -> Self {
         let remittance = RemittanceInfo::of(account, entry);
-        let sent = entry
-            .instructed
-            .as_ref()
-            .filter(|sent| sent.currency != entry.money.currency);
+        // The manual and COBS disagree on which of the two is the sum that the payer sent.
+        let mut sums = entry.instructed.iter().chain(&entry.counter_value);
+        let sent = sums.find(|sum| sum.currency != entry.money.currency);
         Self {
             funds: ReceivedFunds {
                 id,

@@ -21,15 +21,12 @@ impl RemittanceInfo {
         let mut variable_symbols = symbols(entry, "VS");
         // The bank's manual, §2.9.1.5.2: the end-to-end id may be the variable symbol itself.
         if variable_symbols.is_empty() {
-            let is_symbol =
-                |id: &&str| id.len() <= 10 && id.bytes().all(|byte| byte.is_ascii_digit());
-            variable_symbols.extend(
-                end_to_end_id
-                    .filter(is_symbol)
-                    .and_then(bare)
-                    .map(str::to_owned),
-            );
+            variable_symbols.extend(untagged(end_to_end_id));
         }
+        // By the same section, the specific symbol may stand as the payment information's id.
+        let specific_symbol = symbols(entry, "SS").into_iter().next();
+        let specific_symbol = specific_symbol
+            .or_else(|| untagged(entry.references.payment_information_id.as_deref()));
         let message = entry.message.as_deref().unwrap_or_default();
         let structured = entry.creditor_references.iter().map(String::as_str);
         let references = end_to_end_id
@@ -44,7 +41,7 @@ impl RemittanceInfo {
             by_symbol.chain(references.filter_map(|reference| reference_key(account, reference)));
         Self {
             keys: distinct(keys).into_iter().take(MOST_KEYS).collect(),
-            specific_symbol: symbols(entry, "SS").into_iter().next(),
+            specific_symbol,
             variable_symbols,
         }
     }
@@ -85,6 +82,12 @@ fn tagged(text: &str, tag: &str) -> Vec<String> {
         bare(digits).filter(|_| is_whole).map(str::to_owned)
     };
     text.match_indices(tag).filter_map(symbol).collect()
+}
+
+/// A field that holds a symbol and nothing else.
+fn untagged(field: Option<&str>) -> Option<String> {
+    let is_symbol = |text: &&str| text.len() <= 10 && text.bytes().all(|it| it.is_ascii_digit());
+    field.filter(is_symbol).and_then(bare).map(str::to_owned)
 }
 
 fn distinct(items: impl Iterator<Item = String>) -> Vec<String> {
