@@ -108,6 +108,21 @@ impl Fault {
         }
     }
 
+    /// The reason that comes with NARR, which says nothing by itself. A word with six digits or
+    /// more may be an account number, and is left out.
+    pub fn reason(&self) -> Option<String> {
+        let message = self
+            .message
+            .as_ref()
+            .filter(|_| self.code == Code::Narrative)?;
+        let is_number = |word: &str| word.bytes().filter(u8::is_ascii_digit).count() >= 6;
+        let words = message.split_whitespace();
+        let words: Vec<&str> = words
+            .map(|word| if is_number(word) { "…" } else { word })
+            .collect();
+        Some(words.join(" ").chars().take(255).collect())
+    }
+
     /// The field of ours that `scope` points at.
     pub fn field(&self) -> Option<Field> {
         const SCOPES: [(&str, Field); 16] = [

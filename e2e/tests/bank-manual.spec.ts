@@ -90,3 +90,21 @@ for (const sent_amount_in of ["instructed", "counter_value"]) {
     merchant.endpoint.close();
   });
 }
+
+test("the reason that comes with NARR reaches the shop, and not the payer", async ({
+  bank,
+  merchant,
+  payer,
+}) => {
+  const message = "Na účtu 1000000013/2060 je překročen denní limit 50 000 Kč.";
+  await bank.fault("create", "error", { status: 400, code: "NARR", message });
+  const payment = await merchant.create();
+  const page = await payer.request(await payer.logIn(payment.url));
+  expect((await merchant.show(payment)).last_error).toMatchObject({
+    code: "order_refused",
+    bank_code: "NARR",
+    bank_message: "Na účtu … je překročen denní limit 50 000 Kč.",
+  });
+  expect(page.body).toContain("The bank did not accept the order");
+  expect(page.body).not.toContain("denní limit");
+});

@@ -104,6 +104,9 @@ pub struct LastError {
     pub failure: Failure,
     pub field: Option<Field>,
     pub bank_code: Option<String>,
+    /// The bank's own reason. Since format 2 of a payment.
+    #[serde(default)]
+    pub bank_message: Option<String>,
 }
 
 impl From<Failure> for LastError {
@@ -112,6 +115,7 @@ impl From<Failure> for LastError {
             failure,
             field: None,
             bank_code: None,
+            bank_message: None,
         }
     }
 }
@@ -138,6 +142,7 @@ impl From<&Fault> for LastError {
             failure,
             field,
             bank_code: Some(fault.code.as_str().to_owned()),
+            bank_message: fault.reason(),
         }
     }
 }

@@ -112,7 +112,7 @@ impl Payment {
 }
 
 impl Record for Payment {
-    const FORMAT: u32 = 1;
+    const FORMAT: u32 = 2;
 
     record_fields!();
 

@@ -48,6 +48,7 @@ impl Payment {
                 message: error.failure.message(Locale::En),
                 field: error.field,
                 bank_code: error.bank_code.clone(),
+                bank_message: error.bank_message.clone(),
             }),
             orphan_orders: self.orphan_orders,
             cancel_requested: self.cancel_requested,

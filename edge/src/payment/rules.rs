@@ -265,6 +265,9 @@ impl Payment {
                 (details.account, details.name, details.bic) = (None, None, None);
             }
         }
+        if let Some(error) = &mut self.last_error {
+            error.bank_message = None;
+        }
         self.outbox.erase_bodies();
         self.erased_at = Some(at.now);
         self.add_to_timeline(Event::PayerDataErased, None, at);

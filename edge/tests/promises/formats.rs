@@ -26,7 +26,8 @@ const UNKNOWN: &str = include_str!("../fixtures/payment-v1-unknown.json");
 const ERASED: &str = include_str!("../fixtures/payment-v1-erased.json");
 const SETTLED: &str = include_str!("../fixtures/payment-v1-settled.json");
 const REFUND: &str = include_str!("../fixtures/payment-v1-refund.json");
-const PAYMENTS: [&str; 8] = [
+const REFUSED: &str = include_str!("../fixtures/payment-v2-refused.json");
+const PAYMENTS: [&str; 9] = [
     OPEN,
     CREATING,
     AUTHORIZING,
@@ -35,6 +36,7 @@ const PAYMENTS: [&str; 8] = [
     ERASED,
     SETTLED,
     REFUND,
+    REFUSED,
 ];
 const LINK: &str = include_str!("../fixtures/link-v1.json");
 const PENDING_CONNECTION: &str = include_str!("../fixtures/connection-v1-pending.json");
@@ -182,6 +184,18 @@ fn a_stored_open_payment_is_paid_with_its_stored_consent_and_details() {
         [&payment["status"], &payment["amount"]],
         ["executed", "12.30"]
     );
+}
+
+#[test]
+fn a_stored_reason_of_the_bank_is_shown_until_the_payers_data_is_erased() {
+    let driver = resumed(REFUSED);
+    assert_eq!(
+        driver.show()["last_error"]["bank_message"],
+        "Překročen denní limit."
+    );
+    driver.wait(400 * DAY);
+    assert_eq!(driver.show()["last_error"]["bank_code"], "NARR");
+    assert!(!driver.stored().contains("denní limit"));
 }
 
 #[test]

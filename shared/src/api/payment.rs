@@ -117,6 +117,8 @@ pub struct LastError {
     pub message: &'static str,
     pub field: Option<Field>,
     pub bank_code: Option<String>,
+    /// The bank's own reason, where its code is NARR. It is for the shop, not for the payer.
+    pub bank_message: Option<String>,
 }
 
 #[derive(Debug, Serialize, JsonSchema)]
