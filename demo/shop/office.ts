@@ -40,7 +40,7 @@ async function act(shop: Shop, form: URLSearchParams): Promise<string> {
   const post = async (path: string, body: object): Promise<string> =>
     (await callEdge<{ url?: string }>(shop, "POST", path, body)).url ?? here;
   const id = (action: string): string => encodeURIComponent(form.get(action) ?? "");
-  if (form.has("connect")) return post("/connections", { scopes: ["aisp"], return_url: here });
+  if (form.has("connect")) return post("/connections", { return_url: here });
   if (form.has("reconcile")) return post(`/connections/${id("reconcile")}/reconcile`, {});
   if (form.has("refund")) return post(`/payments/${id("refund")}/refunds`, { return_url: here });
   return post("/links", {

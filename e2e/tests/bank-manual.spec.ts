@@ -108,3 +108,62 @@ test("the reason that comes with NARR reaches the shop, and not the payer", asyn
   expect(page.body).toContain("The bank did not accept the order");
   expect(page.body).not.toContain("denní limit");
 });
+
+test.describe("a bank that asks for consent only once", () => {
+  const withdraw = (bank, payer) => bank.control.must("POST", `/payers/${payer}/withdraw-consent`);
+
+  test.beforeEach(async ({ bank }) => {
+    await withdraw(bank, "shop");
+    await bank.set({ remember_consents: true });
+  });
+
+  async function connect(merchant, holder, body, consent = {}) {
+    const { id, url } = await merchant.post("/connections", body);
+    const page = await holder.follow(url);
+    await holder.request(await holder.consent(page, { payer: "shop", ...consent }));
+    return merchant.get(`/connections/${id}`);
+  }
+
+  async function refundOfTransfer(bank, merchant, connection) {
+    const payment = await merchant.create({ amount: "500.00" });
+    await bank.transfer({ amount: "500.00", variable_symbol: payment.symbols.variable });
+    await merchant.reconcile(connection);
+    return merchant.post(`/payments/${payment.id}/refunds`, {});
+  }
+
+  test("lets a merchant refund who connected with no scopes named", async ({
+    bank,
+    merchant,
+    payer,
+  }) => {
+    const connection = await connect(merchant, payer, {});
+    expect(connection).toMatchObject({ status: "active", scopes: ["aisp"] });
+    const refund = await refundOfTransfer(bank, merchant, connection);
+    await payer.pay(refund.url, { payer: "shop" });
+    await merchant.waitForWebhook(refund, "refund.executed");
+  });
+
+  test("is named to a merchant who allowed reading alone, and the advice works", async ({
+    bank,
+    merchant,
+    payer,
+  }) => {
+    const connection = await connect(merchant, payer, { scopes: ["aisp"] });
+    const refund = await refundOfTransfer(bank, merchant, connection);
+    const page = await payer.request(await payer.logIn(refund.url, { payer: "shop" }));
+    expect(page.body).toContain("withdraw your earlier consent in the PSD2 section");
+    await withdraw(bank, "shop");
+    await payer.pay(refund.url, { payer: "shop" });
+    await merchant.waitForWebhook(refund, "refund.executed");
+  });
+
+  test("leaves a connection pending when its consent covers no reading", async ({
+    merchant,
+    payer,
+  }) => {
+    expect(await connect(merchant, payer, {}, { scopes: ["pisp"] })).toMatchObject({
+      status: "pending",
+      last_error: "no_accounts",
+    });
+  });
+});

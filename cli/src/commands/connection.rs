@@ -14,7 +14,7 @@ use crate::{terminal, typed};
 
 pub const EXAMPLES: &str = "\
 Examples:
-  paybybank connection create --scope aisp --reference own-accounts
+  paybybank connection create --scope aisp,pisp --reference own-accounts
   paybybank connection reconcile con_…
   paybybank connection check-funds con_… --account ACCOUNT --amount 500 --currency CZK";
 

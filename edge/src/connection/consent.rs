@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 use shared::api::ConnectionStatus;
-use shared::{Failure, Locale};
+use shared::{Failure, Locale, Scope, Tokens};
 
 use super::record::Connection;
 use crate::bank::{self, CallbackParams, back_to, new_state};
@@ -32,7 +32,7 @@ impl<P: Platform> RecordHandle<P, Connection> {
                 return connection.page(None);
             }
             connection.redirects.push(&state, browser, at.now);
-            let scopes = &connection.terms.scopes;
+            let scopes = &connection.terms.offered_scopes();
             NextPage::Redirect(bank::consent_url(at.config, scopes, &state))
         })
     }
@@ -46,10 +46,8 @@ impl<P: Platform> RecordHandle<P, Connection> {
             }
             Some(_) => {}
         }
-        let failure = match params.exchange_code(&self.platform).await {
-            Ok(tokens) => {
-                let mut scopes = self.record().terms.scopes.clone();
-                scopes.retain(|scope| tokens.allow(*scope));
+        let failure = match self.obtain_consent(params).await {
+            Ok((tokens, scopes)) => {
                 let grant = self.seal_tokens(tokens)?;
                 self.update(|connection, at| connection.activate(grant, scopes, at))?;
                 None
@@ -67,6 +65,20 @@ impl<P: Platform> RecordHandle<P, Connection> {
         let return_url = connection.terms.return_url.as_deref();
         let shop = back_to(return_url, "connection_id", &connection.id);
         Ok(shop.map_or_else(|| connection.page(failure), NextPage::Redirect))
+    }
+
+    /// Exchanges the code, and gives those of the connection's scopes that the holder allowed.
+    async fn obtain_consent(
+        &self,
+        params: CallbackParams,
+    ) -> Result<(Tokens, Vec<Scope>), Failure> {
+        let tokens = params.exchange_code(&self.platform).await?;
+        let mut scopes = self.record().terms.scopes.clone();
+        scopes.retain(|scope| tokens.allow(*scope));
+        if scopes.is_empty() {
+            return Err(Failure::NoAccounts);
+        }
+        Ok((tokens, scopes))
     }
 }
 

@@ -142,7 +142,7 @@ impl Connection {
 }
 
 impl Record for Connection {
-    const FORMAT: u32 = 1;
+    const FORMAT: u32 = 2;
 
     record_fields!();
 

@@ -16,6 +16,9 @@ use crate::store;
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct NewConnection {
     pub scopes: Vec<Scope>,
+    /// Whether the shop left the scopes to us. Since format 2.
+    #[serde(default)]
+    pub has_default_scopes: bool,
     pub reference: Option<String>,
     pub return_url: Option<String>,
     pub locale: Option<Locale>,
@@ -25,6 +28,7 @@ impl NewConnection {
     pub fn read(mut input: Input, config: &Config) -> Result<Self, Problem> {
         let request: CreateConnection = input.read();
         let locale = input.parse("locale", request.locale, Locale::parse);
+        let has_default_scopes = request.scopes.is_none();
         let asked = match request.scopes {
             Some(names) => input.names("scopes", names, Scope::NAMES),
             None => vec![Scope::Aisp],
@@ -39,10 +43,18 @@ impl NewConnection {
         }
         Ok(input.finish(Some(Self {
             scopes,
+            has_default_scopes,
             reference: request.reference,
             return_url: request.return_url,
             locale,
         }))?)
+    }
+
+    /// What the holder is asked for. The bank asks each holder only once (manual §2.5.2.2), so
+    /// one who was never offered `pisp` could not sign a refund later.
+    pub(super) fn offered_scopes(&self) -> Vec<Scope> {
+        let pisp = self.has_default_scopes.then_some(Scope::Pisp);
+        self.scopes.iter().copied().chain(pisp).collect()
     }
 }
 

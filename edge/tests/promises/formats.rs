@@ -41,6 +41,7 @@ const PAYMENTS: [&str; 9] = [
 const LINK: &str = include_str!("../fixtures/link-v1.json");
 const PENDING_CONNECTION: &str = include_str!("../fixtures/connection-v1-pending.json");
 const ACTIVE_CONNECTION: &str = include_str!("../fixtures/connection-v1-active.json");
+const DEFAULT_CONNECTION: &str = include_str!("../fixtures/connection-v2-pending.json");
 const LEDGER: &str = include_str!("../fixtures/book-v1.json");
 const LEDGER_ENTRIES: &str = include_str!("../fixtures/book-v1-shelf.json");
 
@@ -118,7 +119,7 @@ fn every_fixture_opens_and_is_stored_again_without_loss() {
         }
     }
     round_trip::<Payment>(&PAYMENTS);
-    round_trip::<Connection>(&[PENDING_CONNECTION, ACTIVE_CONNECTION]);
+    round_trip::<Connection>(&[PENDING_CONNECTION, ACTIVE_CONNECTION, DEFAULT_CONNECTION]);
     round_trip::<Link>(&[LINK]);
     round_trip::<Ledger>(&[LEDGER]);
     let merchant: Merchant = decode(Merchant::FORMAT, MERCHANT).unwrap();

@@ -13,7 +13,7 @@ use crate::{Date, Failure, Locale, Scope, named};
 request! {
     /// The body of `POST /v1/connections`.
     pub struct CreateConnection {
-        /// By default `aisp` alone.
+        /// By default `aisp` alone, and the holder is offered `pisp` too, for later refunds.
         scopes: Vec<String> = format::strings(1, 10, one_of(Scope::NAMES)),
         /// The shop's own name for it. Lists can be searched by it.
         reference: String = text(255),
