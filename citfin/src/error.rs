@@ -266,7 +266,7 @@ impl Error {
         !self.is_transient() && (self.has(&Code::TransactionMissing) || self.has(&Code::IdNotFound))
     }
 
-    /// The manual's status call has no TRANSACTION_MISSING, only `parameter_invalid` (§2.9.2.6).
+    /// The manual's status call has no `TRANSACTION_MISSING`, only `parameter_invalid` (§2.9.2.6).
     /// That code is for a bad header too, and then names it.
     pub fn is_order_id_refused(&self) -> bool {
         let is_id = |scope: &str| scope.eq_ignore_ascii_case("paymentId");

@@ -77,7 +77,7 @@ for (const sent_amount_in of ["instructed", "counter_value"]) {
     demo,
   }) => {
     await bank.set({ sent_amount_in });
-    const accounts = [{ account: NO_IBAN.number, currencies: ["EUR"] }];
+    const accounts = [{ account: NO_IBAN.number, currency: "EUR" }];
     const merchant = await Merchant.add(demo, { accounts });
     const payment = await merchant.create({ amount: "10.00", currency: "EUR" });
     const variable_symbol = payment.symbols.variable;
