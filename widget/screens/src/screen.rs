@@ -68,7 +68,7 @@ impl Outcome {
             Status::Executed => Self::Paid,
             Status::Settled => Self::Received,
             // Any other word could make the payer pay twice.
-            _ if view.outcome_unknown && !view.status.is_final() => Self::Unseen,
+            _ if view.outcome_unknown && view.status != Status::Cancelled => Self::Unseen,
             Status::Failed => Self::Failed,
             Status::Cancelled => Self::Cancelled,
             Status::Expired => Self::Expired,
