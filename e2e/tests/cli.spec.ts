@@ -284,6 +284,8 @@ test("reconciling settles a transfer, and a stray credit is assigned by hand", a
   });
   await expect.poll(() => status(stray)).toBe("settled");
   expect(await cli.must("credit events", id)).toContain("credit.unmatched");
+  expect(await cli.json("credit unassign", id)).toMatchObject({ reason: "unassigned" });
+  expect(await cli.json("credit dismiss", id)).toMatchObject({ status: "dismissed" });
 });
 
 test("a refund is created in the payment's currency, listed and cancelled", async ({

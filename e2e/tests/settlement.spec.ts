@@ -167,6 +167,58 @@ test("an ambiguous credit settles nothing until the merchant assigns it, to one 
   expect(statuses.sort()).toEqual(["open", "settled"]);
 });
 
+test("a wrong match is undone, and other income is dismissed", async ({ bank, merchant }) => {
+  const [wrong, right] = [await merchant.create(), await merchant.create()];
+  await bank.transfer(paying(wrong));
+  await merchant.reconcile(await merchant.connect());
+  const [credit] = await creditsFor(merchant, wrong);
+  const decide = (action, body = {}) =>
+    merchant.send("POST", `/credits/${credit.id}/${action}`, body);
+  expect([credit.matched_by, (await decide("dismiss")).status]).toEqual(["open_payment", 409]);
+
+  expect((await decide("unassign")).body).toMatchObject({ reason: "unassigned", payment: null });
+  await merchant.waitForWebhook(wrong, "payment.reversed");
+  const { data } = await merchant.waitForWebhook(credit, "credit.unmatched");
+  expect(data.version).toBeGreaterThan(credit.version);
+
+  await decide("dismiss");
+  expect(await merchant.all("/credits?status=dismissed")).toMatchObject([{ id: credit.id }]);
+  await decide("unassign");
+  await decide("assign", { payment: right.id });
+  await merchant.post(`/payments/${right.id}/refunds`, {});
+  expect(await decide("unassign")).toMatchObject({ status: 409, body: { code: "refund_exists" } });
+});
+
+test("payments with one symbol get the money of their own payers, and lose it to a reversal", async ({
+  bank,
+  merchant,
+  payer,
+}) => {
+  const create = () => merchant.create({ symbols: { variable: "77003" } });
+  const [cancelled, signed, open] = [await create(), await create(), await create()];
+  await payer.request(`${cancelled.url}/transfer`, { method: "POST", body: "{}" });
+  await merchant.post(`/payments/${cancelled.id}/cancel`);
+  const [transfer] = await bank.transfer(paying(open));
+  await payer.pay(signed.url);
+  await merchant.reaches(signed, "executed");
+  const connection = await merchant.connect();
+  await merchant.reconcile(connection);
+  const credits = await creditsFor(merchant, open);
+  expect(Object.fromEntries(credits.map((it) => [it.payment, it.matched_by]))).toEqual({
+    [open.id]: "open_payment",
+    [signed.id]: "bank_order",
+  });
+  await bank.control.post(`/transfers/${transfer}/reverse`);
+  await merchant.reconcile(connection);
+  expect(await Promise.all([cancelled, signed, open].map((it) => merchant.show(it)))).toMatchObject(
+    [
+      { status: "cancelled", transfer_chosen: true },
+      { status: "settled", reversed: false },
+      { status: "settled", reversed: true },
+    ],
+  );
+});
+
 test("a later reversal is reported, and one that is there at the first reading settles nothing", async ({
   bank,
   merchant,

@@ -5,7 +5,7 @@ import { Webhook } from "standardwebhooks";
 
 interface Event {
   type: string;
-  data: { reference: string; amount: string; refunded_amount: string | null };
+  data: { reference: string; amount: string; refunded_amount: string | null; reversed: boolean };
 }
 
 const { EDGE_URL, SECRET_KEY, WEBHOOK_SECRET = "", PORT } = process.env;
@@ -39,12 +39,12 @@ async function webhook(request: IncomingMessage, response: ServerResponse): Prom
     return;
   }
   // Events can come twice and out of order: store `data.version`, and skip any that is not higher.
-  if (event.type === "payment.executed" || event.type === "payment.settled") {
+  if (event.type.startsWith("payment.") && event.data.reversed) {
+    console.log(`${event.data.reference} is unpaid again`);
+  } else if (event.type === "payment.executed" || event.type === "payment.settled") {
     // A payment can be refunded before its money is seen on the statement.
     const isRefunded = Number(event.data.refunded_amount) >= Number(event.data.amount);
     console.log(`${event.data.reference} ${isRefunded ? "was refunded" : "is paid"}`);
-  } else if (event.type === "payment.reversed") {
-    console.log(`${event.data.reference} is unpaid again`);
   }
   response.writeHead(204).end();
 }

@@ -54,12 +54,12 @@ function webhook(): int
     }
     // Events can come twice and out of order: store `data.version`, and skip any that is not higher.
     ['type' => $type, 'data' => $data] = json_decode($body, true);
-    if ($type === 'payment.executed' || $type === 'payment.settled') {
+    if (str_starts_with($type, 'payment.') && $data['reversed']) {
+        error_log("{$data['reference']} is unpaid again");
+    } elseif ($type === 'payment.executed' || $type === 'payment.settled') {
         // A payment can be refunded before its money is seen on the statement.
         $is_refunded = (float) $data['refunded_amount'] >= (float) $data['amount'];
         error_log($data['reference'] . ($is_refunded ? ' was refunded' : ' is paid'));
-    } elseif ($type === 'payment.reversed') {
-        error_log("{$data['reference']} is unpaid again");
     }
     return 204;
 }

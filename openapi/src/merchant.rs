@@ -81,18 +81,22 @@ pub fn describe(route: MerchantRoute) -> Operation {
         MerchantRoute::ListCredits => about(Subject::Credit, "list_*s", "List *s")
             .queried_by::<api::CreditQuery>(CreditStatus::NAMES)
             .gives(200, "Newest first.", of::<Page<api::Credit>>()),
-        MerchantRoute::AssignCredit => about(
-            Subject::Credit,
+        MerchantRoute::AssignCredit => decide(
             "assign_*",
             "Settle a payment with an unmatched *",
-        )
-        .takes::<api::AssignCredit>("Assignment")
-        .gives(
-            200,
             "It has settled the payment.",
-            resource(Subject::Credit),
         )
-        .refuses(&[409]),
+        .takes::<api::AssignCredit>("Assignment"),
+        MerchantRoute::UnassignCredit => decide(
+            "unassign_*",
+            "Undo the match or the dismissal of a *",
+            "It is unmatched, and its payment reversed.",
+        ),
+        MerchantRoute::DismissCredit => decide(
+            "dismiss_*",
+            "Mark an unmatched * as being for no payment",
+            "It is dismissed.",
+        ),
     };
     operation.keyed("secretKey").refuses(&[403])
 }
@@ -158,4 +162,11 @@ fn reconcile() -> Operation {
     )
     .gives(200, "The statement was read to its end.", outcome)
     .gives(202, "The reading goes on in the background.", outcome)
+}
+
+/// What a merchant decides about a credit.
+fn decide(id: &str, summary: &str, outcome: &'static str) -> Operation {
+    about(Subject::Credit, id, summary)
+        .gives(200, outcome, resource(Subject::Credit))
+        .refuses(&[409])
 }

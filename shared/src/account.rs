@@ -37,6 +37,13 @@ impl Account {
         Self::parse(number, None).unwrap_or_else(|_| Self::Other(number.to_owned()))
     }
 
+    /// Whether two canonical accounts are one. `None` where only one of them names its bank.
+    pub fn is_same_as(&self, other: &Self) -> Option<bool> {
+        let names_bank =
+            |account: &Self| account.iban().is_some() || account.as_str().contains('/');
+        (names_bank(self) == names_bank(other)).then(|| self == other)
+    }
+
     pub(crate) fn other(input: &str) -> Result<Self, Cause> {
         other_number(input).map(Self::Other)
     }

@@ -12,7 +12,8 @@ use crate::output::{Format, View};
 pub const EXAMPLES: &str = "\
 Examples:
   paybybank credit list --status unmatched
-  paybybank credit assign cre_… --payment pay_…";
+  paybybank credit assign cre_… --payment pay_…
+  paybybank credit unassign cre_…";
 
 pub(super) const CREDIT: View = View {
     columns: &[
@@ -35,7 +36,7 @@ pub(super) const CREDIT: View = View {
 pub enum Command {
     /// List the credits that reconciliation has seen
     List {
-        /// Only those that are unmatched, matched or reversed
+        /// Only those that are unmatched, matched, reversed or dismissed
         #[arg(long)]
         status: Option<String>,
         #[command(flatten)]
@@ -54,6 +55,16 @@ pub enum Command {
         #[arg(long, value_name = "ID")]
         payment: String,
     },
+    /// Take a credit away from the payment that it settled, or undo its dismissal
+    Unassign {
+        /// The credit, cre_…
+        id: String,
+    },
+    /// Mark an unmatched credit as other income
+    Dismiss {
+        /// The credit, cre_…
+        id: String,
+    },
     #[command(flatten)]
     Events(Events),
 }
@@ -71,6 +82,8 @@ impl Group<Command, MerchantAuth> {
             }
             Command::Events(events) => return events.run(edge, "credits", format),
             Command::Show { id } => edge.get(&["v1", "credits", &id]),
+            Command::Unassign { id } => edge.act(&["v1", "credits", &id, "unassign"]),
+            Command::Dismiss { id } => edge.act(&["v1", "credits", &id, "dismiss"]),
             Command::Assign { id, payment } => {
                 let payment = Some(payment);
                 edge.post(&["v1", "credits", &id, "assign"], &AssignCredit { payment })

@@ -135,6 +135,14 @@ impl<S: Services> MerchantCall<'_, S> {
                 self.ledger(200, command).await
             }
             Route::AssignCredit => self.assign_credit().await,
+            Route::UnassignCredit => {
+                self.decide_credit(|credit_id| ledger::Command::Unassign { credit_id })
+                    .await
+            }
+            Route::DismissCredit => {
+                self.decide_credit(|credit_id| ledger::Command::Dismiss { credit_id })
+                    .await
+            }
         }
     }
 
@@ -251,6 +259,10 @@ impl<S: Services> MerchantCall<'_, S> {
         }
         let command = ledger::Command::Assign { credit_id, payment };
         self.ledger(200, command).await
+    }
+
+    async fn decide_credit(&self, command: fn(String) -> ledger::Command) -> ReplyResult {
+        self.ledger(200, command(self.call.id.to_owned())).await
     }
 
     async fn ledger(&self, status: u16, command: ledger::Command) -> ReplyResult {

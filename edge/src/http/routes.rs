@@ -68,6 +68,8 @@ pub enum MerchantRoute {
     ChangeLink,
     ListCredits,
     AssignCredit,
+    UnassignCredit,
+    DismissCredit,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -134,6 +136,8 @@ pub const ROUTES: &[(&str, &str, Route)] = {
         ("GET", "/v1/credits", Merchant(M::ListCredits)),
         ("GET", "/v1/credits/{id}", Merchant(M::Show(S::Credit))),
         ("POST", "/v1/credits/{id}/assign", Merchant(M::AssignCredit)),
+        ("POST", "/v1/credits/{id}/unassign", Merchant(M::UnassignCredit)),
+        ("POST", "/v1/credits/{id}/dismiss", Merchant(M::DismissCredit)),
         ("GET", "/v1/credits/{id}/events", Merchant(M::Events(S::Credit))),
         ("POST", "/v1/credits/{id}/events/{event}/replay", Merchant(M::Replay(S::Credit))),
         ("POST", "/v1/links", Merchant(M::CreateLink)),

@@ -42,6 +42,12 @@ pub enum Command {
         credit_id: String,
         payment: String,
     },
+    Unassign {
+        credit_id: String,
+    },
+    Dismiss {
+        credit_id: String,
+    },
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -78,7 +84,7 @@ impl Entity for Ledger {
             Command::Reconcile { merchant_id, .. } | Command::List { merchant_id, .. } => {
                 Some(Ok(Self::new(merchant_id)))
             }
-            Command::Inquire { .. } | Command::Assign { .. } => None,
+            _ => None,
         }
     }
 }
@@ -107,6 +113,14 @@ impl<P: Platform> Handler<P> for Ledger {
             Command::Assign { credit_id, payment } => {
                 let lock = handle.lock().await;
                 handle.assign(&lock, &credit_id, &payment).await?;
+                to_json(&handle.credit(&credit_id)?.resource())
+            }
+            Command::Unassign { credit_id } => {
+                handle.unassign(&handle.lock().await, &credit_id).await?;
+                to_json(&handle.credit(&credit_id)?.resource())
+            }
+            Command::Dismiss { credit_id } => {
+                handle.dismiss(&handle.lock().await, &credit_id).await?;
                 to_json(&handle.credit(&credit_id)?.resource())
             }
         }

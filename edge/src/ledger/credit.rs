@@ -2,18 +2,19 @@
 
 use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
-use shared::api::{self, CreditStatus, Reason, Sender};
-use shared::statement::StatementEntry;
+use shared::api::{self, CreditStatus, MatchedBy, Reason, Sender};
+use shared::statement::{Party, StatementEntry};
 use shared::time::{Millis, Timestamp};
 use shared::{Account, CurrencyCode, Date, Direction, Money, date};
 
 use super::remittance::RemittanceInfo;
 use crate::config::Config;
-use crate::payment::ReceivedFunds;
+use crate::payment::{CreditNotice, ReceivedFunds};
 use crate::store::token;
 use crate::webhook::Outbox;
 
 pub(super) const ID_PREFIX: &str = "cre_";
+const MOST_DAYS_MOVED: i32 = 3;
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) struct Credit {
@@ -28,6 +29,8 @@ pub(super) struct Credit {
     /// The amount and currency that the payer sent, where the bank converted them.
     pub sent: Option<(Decimal, CurrencyCode)>,
     pub keys: Vec<String>,
+    #[serde(default)]
+    pub suggested_keys: Vec<String>,
     pub variable_symbol: Option<String>,
     pub specific_symbol: Option<String>,
     pub message: Option<String>,
@@ -35,7 +38,12 @@ pub(super) struct Credit {
     /// The one payment that it is being offered to. Stored first, so that a crash cannot lead to
     /// a second.
     pub claim: Option<String>,
+    /// Whether its payment is being asked to give it up. Stored first too.
+    #[serde(default)]
+    pub is_being_unassigned: bool,
     pub payment: Option<String>,
+    #[serde(default)]
+    pub matched_by: Option<MatchedBy>,
     pub reason: Option<Reason>,
     pub candidates: Vec<String>,
     /// On a reversal, the credit that it took back.
@@ -48,7 +56,6 @@ pub(super) struct Credit {
 ///
 /// Without the bank's own reference it is the entry's contents, which an identical entry shares.
 pub(super) fn identity(account: &Account, entry: &StatementEntry) -> String {
-    let text = |text: &'_ Option<String>| text.clone().unwrap_or_default();
     let direction = if entry.direction == Direction::Credit {
         "credit"
     } else {
@@ -62,14 +69,7 @@ pub(super) fn identity(account: &Account, entry: &StatementEntry) -> String {
     );
     let rest = match &entry.entry_reference {
         Some(reference) => vec![reference.clone()],
-        None => vec![
-            entry.booking_date.map(date::iso).unwrap_or_default(),
-            text(&entry.debtor.iban),
-            text(&entry.debtor.number),
-            text(&entry.message),
-            text(&entry.references.end_to_end_id),
-            entry.creditor_references.join(" "),
-        ],
+        None => contents(entry),
     };
     let parts: Vec<&str> = [account.as_str(), &kind]
         .into_iter()
@@ -78,8 +78,21 @@ pub(super) fn identity(account: &Account, entry: &StatementEntry) -> String {
     token::derived(&parts)
 }
 
+/// What tells entries apart where a reference does not. Ids follow from this too.
+pub(super) fn contents(entry: &StatementEntry) -> Vec<String> {
+    let text = |text: &Option<String>| text.clone().unwrap_or_default();
+    vec![
+        entry.booking_date.map(date::iso).unwrap_or_default(),
+        text(&entry.debtor.iban),
+        text(&entry.debtor.number),
+        text(&entry.message),
+        text(&entry.references.end_to_end_id),
+        entry.creditor_references.join(" "),
+    ]
+}
+
 impl Credit {
-    pub const FORMAT: u32 = 1;
+    pub const FORMAT: u32 = 2;
 
     /// A hold is not money, and a plain debit is the merchant's own business.
     pub fn matters(entry: &StatementEntry) -> bool {
@@ -93,7 +106,10 @@ impl Credit {
         entry: &StatementEntry,
         now: Millis,
     ) -> Self {
-        let remittance = RemittanceInfo::of(account, entry);
+        let (remittance, sender) = (
+            RemittanceInfo::of(account, entry),
+            other_side(account, entry),
+        );
         // The manual and COBS disagree on which of the two is the sum that the payer sent.
         let mut sums = entry.instructed.iter().chain(&entry.counter_value);
         let sent = sums.find(|sum| sum.currency != entry.money.currency);
@@ -103,9 +119,9 @@ impl Credit {
                 account: account.clone(),
                 money: entry.money.clone(),
                 debtor: Sender {
-                    name: entry.debtor.name.clone(),
-                    account: entry.debtor.account_number(),
-                    bic: entry.debtor.bic.clone(),
+                    name: sender.name.clone(),
+                    account: sender.account_number(),
+                    bic: sender.bic.clone(),
                 },
             },
             serial,
@@ -115,12 +131,15 @@ impl Credit {
             is_reversal: entry.reversal,
             sent: sent.map(|sent| (sent.amount, sent.currency.clone())),
             keys: remittance.keys,
-            variable_symbol: remittance.variable_symbols.into_iter().next(),
+            suggested_keys: remittance.suggested_keys,
+            variable_symbol: remittance.variable_symbol,
             specific_symbol: remittance.specific_symbol,
             message: entry.message.clone(),
             status: CreditStatus::Pending,
             claim: None,
+            is_being_unassigned: false,
             payment: None,
+            matched_by: None,
             reason: None,
             candidates: Vec::new(),
             reverses: None,
@@ -133,29 +152,72 @@ impl Credit {
         &self.funds.id
     }
 
-    /// The money as the payer sent it.
-    pub fn as_sent(&self) -> ReceivedFunds {
-        match self.sent.clone() {
-            Some((amount, currency)) => ReceivedFunds {
-                money: Money { amount, currency },
-                ..self.funds.clone()
-            },
-            None => self.funds.clone(),
+    pub fn sender(&self) -> Option<Account> {
+        self.funds.debtor.account.as_deref().map(Account::canonical)
+    }
+
+    /// `None` where the statement does not tell.
+    pub fn has_sender_of(&self, other: &Self) -> Option<bool> {
+        self.sender()?.is_same_as(&other.sender()?)
+    }
+
+    /// A debit that undoes a credit. A credit that is a reversal undoes a debit of the merchant's.
+    pub fn takes_money_back(&self) -> bool {
+        self.is_reversal && self.direction == Direction::Debit
+    }
+
+    /// Whether two entries with one reference and sum are one. Some banks use a reference again,
+    /// and a bank may also move an entry by a few days.
+    pub fn is_same_entry_as(&self, other: &Self) -> bool {
+        let are_close =
+            (self.booking_date - other.booking_date).get_days().abs() <= MOST_DAYS_MOVED;
+        let symbols = self
+            .variable_symbol
+            .as_ref()
+            .zip(other.variable_symbol.as_ref());
+        let is_same_day = self.booking_date == other.booking_date;
+        are_close
+            && self.has_sender_of(other) != Some(false)
+            && (is_same_day || symbols.is_none_or(|(one, other)| one == other))
+    }
+
+    pub fn notice(&self) -> Box<CreditNotice> {
+        let mut sent = self.funds.clone();
+        if let Some((amount, currency)) = self.sent.clone() {
+            sent.money = Money { amount, currency };
         }
+        Box::new(CreditNotice {
+            sent,
+            booked: self.funds.money.clone(),
+            is_assigned: self.matched_by == Some(MatchedBy::Assignment),
+        })
     }
 
     pub fn matched(&mut self, payment: Option<String>) {
         (self.status, self.reason, self.claim, self.payment) =
             (CreditStatus::Matched, None, None, payment);
+        self.outbox.bump_version();
     }
 
-    pub fn unmatched(&mut self, reason: Reason, candidates: Vec<String>, now: Millis) {
-        (self.reason, self.claim, self.candidates) = (Some(reason), None, candidates);
-        self.set_status(CreditStatus::Unmatched, now);
+    /// Tells whether this is news. A reversal may be judged again with the same result.
+    pub fn unmatched(&mut self, reason: Reason, candidates: Vec<String>, now: Millis) -> bool {
+        let is_news = self.reason != Some(reason) || self.candidates != candidates;
+        (self.reason, self.candidates) = (Some(reason), candidates);
+        (self.status, self.claim, self.payment, self.matched_by) =
+            (CreditStatus::Unmatched, None, None, None);
+        if is_news {
+            self.set_status(CreditStatus::Unmatched, now);
+        }
+        is_news
+    }
+
+    pub fn dismissed(&mut self) {
+        (self.status, self.reason) = (CreditStatus::Dismissed, None);
+        self.outbox.bump_version();
     }
 
     pub fn reversed(&mut self, now: Millis) {
-        self.reason = None;
+        (self.reason, self.matched_by) = (None, None);
         self.set_status(CreditStatus::Reversed, now);
     }
 
@@ -173,10 +235,11 @@ impl Credit {
         (is_at_rest && !self.erased).then_some(self.filed_at + config.retention)
     }
 
-    /// Words of the message are among the keys, so only those of a symbol stay.
+    /// Words and numbers of the message are among the keys, so only that of the symbol stays.
     pub fn erase_payer_data(&mut self) {
         (self.funds.debtor, self.message, self.erased) = (Sender::default(), None, true);
-        self.keys.retain(|key| key.contains(" VS "));
+        self.keys.truncate(self.variable_symbol.iter().len());
+        self.suggested_keys.clear();
         self.outbox.erase_bodies();
     }
 
@@ -184,6 +247,10 @@ impl Credit {
         api::Credit {
             id: self.funds.id.clone(),
             status: self.status,
+            version: self.outbox.version(),
+            matched_by: self
+                .matched_by
+                .filter(|_| self.status == CreditStatus::Matched),
             reason: self.reason,
             amount: self.funds.money.amount,
             currency: self.funds.money.currency.clone(),
@@ -199,5 +266,23 @@ impl Credit {
             reverses: self.reverses.clone(),
             created_at: Timestamp(self.filed_at),
         }
+    }
+}
+
+/// A bank may show a reversal with the credit's own parties, or as money from the merchant.
+fn other_side<'a>(account: &Account, entry: &'a StatementEntry) -> &'a Party {
+    let account_of = |party: &Party| {
+        party
+            .account_number()
+            .map(|number| Account::canonical(&number))
+    };
+    let is_outgoing = match (account_of(&entry.debtor), account_of(&entry.creditor)) {
+        (Some(debtor), _) => debtor == *account,
+        (None, creditor) => creditor.is_some_and(|creditor| creditor != *account),
+    };
+    if entry.direction == Direction::Debit && is_outgoing {
+        &entry.creditor
+    } else {
+        &entry.debtor
     }
 }

@@ -3,9 +3,10 @@
 //! | Key | Order |
 //! | --- | --- |
 //! | `list/<status or all>/<serial, falling>/` | Newest first |
-//! | `todo/<claims, reversals, the rest>/<serial, falling>/` | Pages run backwards, so oldest first |
+//! | `todo/<claims, begun reversals, reversals, the rest>/<serial, falling>/` | Pages run backwards, so oldest first |
 //! | `due/<moment>/` | Webhooks and erasures, soonest first |
-//! | `like/<digest of a key and a sum>/` | What a reversal may take back |
+//! | `like/<digest of a key or a sender, and a sum>/` | What a reversal may take back |
+//! | `undecided/<digest of an account and a sum>/` | Reversals that have found no credit |
 //!
 //! `twins/<identity>` holds the last pass that met such an entry, and how many it met.
 
@@ -21,18 +22,31 @@ use crate::store::{RecordHandle, Storage, decode, encode, token};
 
 pub(super) const TODO: &str = "todo/";
 pub(super) const DUE: &str = "due/";
+pub(super) const UNDECIDED: &str = "undecided/";
 
 pub(super) fn list_prefix(status: Option<CreditStatus>) -> String {
     format!("list/{}/", status.map_or("all", CreditStatus::as_str))
 }
 
 pub(super) fn like_prefixes(credit: &Credit) -> impl Iterator<Item = String> {
-    let money = &credit.funds.money;
-    let sum = format!("{} {}", money.amount, money.currency.0);
     // A shared word of the message says too little where there is a symbol.
     let has_symbol = credit.variable_symbol.is_some();
     let keys = credit.keys.iter().take(if has_symbol { 1 } else { 2 });
-    keys.map(move |key| format!("like/{}/", token::derived(&[key, &sum])))
+    let sender = credit.sender().map(|sender| sender.as_str().to_owned());
+    let evidence = sender.into_iter().chain(keys.cloned());
+    evidence.map(|key| format!("like/{}/", with_sum(&key, credit)))
+}
+
+pub(super) fn undecided_prefix(credit: &Credit) -> String {
+    format!(
+        "{UNDECIDED}{}/",
+        with_sum(credit.funds.account.as_str(), credit)
+    )
+}
+
+fn with_sum(key: &str, credit: &Credit) -> String {
+    let money = &credit.funds.money;
+    token::derived(&[key, &format!("{} {}", money.amount, money.currency.0)])
 }
 
 fn index_keys(credit: &Credit, due_at: Option<Millis>) -> Vec<String> {
@@ -41,9 +55,10 @@ fn index_keys(credit: &Credit, due_at: Option<Millis>) -> Vec<String> {
         .map(|status| format!("{}{falling}/", list_prefix(status)))
         .to_vec();
     let rank = match credit.status {
-        _ if credit.claim.is_some() => Some(0),
-        CreditStatus::Pending if credit.is_reversal => Some(1),
-        CreditStatus::Pending => Some(2),
+        _ if credit.claim.is_some() || credit.is_being_unassigned => Some("0"),
+        CreditStatus::Pending if credit.reverses.is_some() => Some("0r"),
+        CreditStatus::Pending if credit.is_reversal => Some("1"),
+        CreditStatus::Pending => Some("2"),
         _ => None,
     };
     prefixes.extend(rank.map(|rank| format!("{TODO}{rank}/{falling}/")));
@@ -53,6 +68,9 @@ fn index_keys(credit: &Credit, due_at: Option<Millis>) -> Vec<String> {
         && credit.status != CreditStatus::Reversed
     {
         prefixes.extend(like_prefixes(credit));
+    }
+    if credit.takes_money_back() && credit.status == CreditStatus::Unmatched {
+        prefixes.push(undecided_prefix(credit));
     }
     prefixes
         .into_iter()
@@ -75,13 +93,12 @@ impl<P: Platform> RecordHandle<P, Ledger> {
             .transpose()
     }
 
-    pub(super) fn has_credit(&self, id: &str) -> Result<bool, Problem> {
-        Ok(self.storage().get(&format!("credit/{id}"))?.is_some())
+    pub(super) fn find_credit(&self, id: &str) -> Result<Option<Credit>, Problem> {
+        Ok(self.stored_credit(id)?.map(|(credit, _)| credit))
     }
 
     pub(super) fn credit(&self, id: &str) -> Result<Credit, Problem> {
-        self.stored_credit(id)?
-            .map(|(credit, _)| credit)
+        self.find_credit(id)?
             .ok_or_else(|| Problem::not_found("credit"))
     }
 
@@ -90,6 +107,11 @@ impl<P: Platform> RecordHandle<P, Ledger> {
         keys.iter()
             .map(|key| self.credit(key.rsplit('/').next().unwrap_or_default()))
             .collect()
+    }
+
+    /// The first credits under a prefix of an index.
+    pub(super) fn credits_under(&self, prefix: &str, limit: usize) -> Result<Vec<Credit>, Problem> {
+        self.credits_at(&self.storage().keys(prefix, None, limit)?)
     }
 
     /// Stores a credit in place of the one whose index keys are `stale`.

@@ -1,65 +1,133 @@
-//! Which payment a credit is for. Where that is not certain, it is for none. No I/O.
+//! Which payment a credit is for. Where the evidence fits two equally, it is for none. No I/O.
 
 use std::cmp::Ordering;
 
-use shared::api::{CreditStatus, Reason};
+use shared::Status;
+use shared::api::{MatchedBy, Reason};
 
 use super::credit::Credit;
 use crate::payment::match_key::bare;
 use crate::store::Candidate;
 
-const NAMED_CANDIDATES: usize = 10;
+pub(super) const NAMED_CANDIDATES: usize = 10;
+/// The longest that an order's money is taken to travel, in days.
+const LONGEST_TRANSIT: i32 = 14;
 
 #[derive(Debug, PartialEq, Eq)]
 pub(super) enum Verdict {
-    Settles(String),
+    Settles(String, MatchedBy),
     Unmatched(Reason, Vec<String>),
 }
 
+/// How strongly a payment with the right symbol and sum claims a credit, weakest first.
+/// docs/settlement.md gives this order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Evidence {
+    /// Its signed order has another debtor or another date.
+    Contrary,
+    Ended,
+    /// It has ended, but its payer had meant to pay.
+    Late,
+    Payable,
+    /// Money is expected for it, from nobody in particular.
+    Expected,
+    /// The sender has an order for it, which may have been signed without our knowing.
+    UnsignedOrder,
+    SignedOrder,
+}
+
 pub(super) fn judge(credit: &Credit, candidates: &[Candidate]) -> Verdict {
-    let own: Vec<&Candidate> = candidates
-        .iter()
-        .filter(|candidate| could_be_for(credit, candidate))
-        .collect();
-    let refuse = |reason| {
-        Verdict::Unmatched(
-            reason,
-            own.iter()
-                .take(NAMED_CANDIDATES)
-                .map(|each| each.id.clone())
-                .collect(),
-        )
+    let with_key = |keys: &[String]| -> Vec<&Candidate> {
+        let fits = |it: &&Candidate| keys.contains(&it.key) && could_be_for(credit, it);
+        candidates.iter().filter(fits).collect()
+    };
+    let own = with_key(&credit.keys);
+    let refuse = |reason, named: &[&Candidate]| {
+        // Unpaid payments come first, since a person can assign the credit only to those.
+        let (settled, unpaid): (Vec<&Candidate>, _) = named.iter().partition(|it| it.is_settled);
+        let named = unpaid.iter().chain(&settled).take(NAMED_CANDIDATES);
+        Verdict::Unmatched(reason, named.map(|it| it.id.clone()).collect())
     };
     if credit.is_reversal {
-        return refuse(Reason::Reversal);
+        return refuse(Reason::Reversal, &own);
     }
-    let (settled, open): (Vec<&Candidate>, Vec<&Candidate>) =
-        own.iter().partition(|each| each.is_settled);
+    if own.is_empty() {
+        return refuse(Reason::NoMatch, &with_key(&credit.suggested_keys));
+    }
+    let (settled, unpaid): (Vec<&Candidate>, Vec<&Candidate>) =
+        own.iter().partition(|it| it.is_settled);
     let is_exact = |candidate: &&Candidate| compare(credit, candidate) == Some(Ordering::Equal);
-    let exact: Vec<&Candidate> = open.iter().copied().filter(is_exact).collect();
-    // A link or a retried checkout leaves identical payments, of which only one ever had a payer.
-    let awaited: Vec<&Candidate> = exact
-        .iter()
-        .copied()
-        .filter(|each| each.is_awaited)
-        .collect();
-    let is_repeat = settled.iter().any(is_exact);
-    match (exact.as_slice(), awaited.as_slice(), open.as_slice()) {
-        (_, [only], _) => Verdict::Settles(only.id.clone()),
-        ([only], _, _) if !is_repeat => Verdict::Settles(only.id.clone()),
-        ([_, ..], _, _) => refuse(Reason::Ambiguous),
-        _ if is_repeat => refuse(Reason::Duplicate),
-        (_, _, []) => refuse(if settled.is_empty() {
-            Reason::NoMatch
-        } else {
-            Reason::Duplicate
-        }),
-        (_, _, [only]) => refuse(match compare(credit, only) {
+    let may_be_duplicate = settled.iter().any(is_exact);
+    let exact = unpaid.iter().copied().filter(is_exact);
+    let mut ranked: Vec<(Evidence, &Candidate)> =
+        exact.map(|it| (evidence(credit, it), it)).collect();
+    let best = ranked.iter().map(|(evidence, _)| *evidence).max();
+    ranked.retain(|(evidence, _)| Some(*evidence) == best);
+    let reason = match (ranked.as_slice(), unpaid.as_slice()) {
+        ([(evidence, only)], _) if !may_be_duplicate || *evidence >= Evidence::Expected => {
+            return Verdict::Settles(only.id.clone(), matched_by(*evidence, only));
+        }
+        ([_, ..], _) => Reason::Ambiguous,
+        (_, []) => Reason::Duplicate,
+        _ if may_be_duplicate => Reason::Duplicate,
+        (_, [only]) => match compare(credit, only) {
             None => Reason::WrongCurrency,
             Some(Ordering::Less) => Reason::TooLittle,
             Some(_) => Reason::TooMuch,
-        }),
-        _ => refuse(Reason::Ambiguous),
+        },
+        _ => Reason::Ambiguous,
+    };
+    refuse(reason, &own)
+}
+
+/// Whether the payer's bank has been told to pay, and the money has yet to be seen.
+pub(super) const fn is_signed(candidate: &Candidate) -> bool {
+    matches!(candidate.status, Status::Authorized | Status::Executed) && !candidate.is_reversed
+}
+
+fn evidence(credit: &Credit, candidate: &Candidate) -> Evidence {
+    let order = candidate.order.as_ref();
+    let debtor = order.and_then(|order| order.debtor.as_ref());
+    let is_debtor = debtor
+        .zip(credit.sender())
+        .and_then(|(debtor, sender)| debtor.is_same_as(&sender));
+    let day = order.map_or(candidate.created_on, |order| order.execution_date);
+    // An order for the day on which it was made may be booked with the day before, too.
+    let is_early = credit.booking_date < day && day != candidate.created_on;
+    let is_overdue = (credit.booking_date - day).get_days() > LONGEST_TRANSIT;
+    if is_signed(candidate) {
+        return match is_debtor {
+            Some(false) => Evidence::Contrary,
+            _ if is_early => Evidence::Contrary,
+            _ if is_overdue => Evidence::Late,
+            Some(true) => Evidence::SignedOrder,
+            None => Evidence::Expected,
+        };
+    }
+    // The statement may be read days after the money came, and the payment have ended meanwhile.
+    let was_payable = candidate.status.is_unsigned()
+        || candidate
+            .ended_on
+            .is_some_and(|end| credit.booking_date < end);
+    match (was_payable, candidate.is_awaited) {
+        _ if is_debtor == Some(true) && !is_early && !is_overdue => Evidence::UnsignedOrder,
+        (true, true) => Evidence::Expected,
+        (true, false) => Evidence::Payable,
+        (false, true) => Evidence::Late,
+        (false, false) => Evidence::Ended,
+    }
+}
+
+const fn matched_by(evidence: Evidence, candidate: &Candidate) -> MatchedBy {
+    match evidence {
+        Evidence::Contrary => MatchedBy::OnlyPayment,
+        Evidence::Ended => MatchedBy::EndedPayment,
+        Evidence::Late => MatchedBy::LateTransfer,
+        Evidence::Payable => MatchedBy::OpenPayment,
+        Evidence::Expected if !is_signed(candidate) => MatchedBy::ChosenTransfer,
+        Evidence::Expected | Evidence::UnsignedOrder | Evidence::SignedOrder => {
+            MatchedBy::BankOrder
+        }
     }
 }
 
@@ -70,9 +138,7 @@ fn could_be_for(credit: &Credit, candidate: &Candidate) -> bool {
     let expected = candidate.specific_symbol.as_ref();
     let expected = expected.and_then(|symbol| bare(symbol.as_str()));
     let symbols = credit.specific_symbol.as_deref().zip(expected);
-    credit.keys.contains(&candidate.key)
-        && is_in_time
-        && symbols.is_none_or(|(sent, expected)| sent == expected)
+    is_in_time && symbols.is_none_or(|(sent, expected)| sent == expected)
 }
 
 /// How the money compares with what is due. `None` if it is in another currency.
@@ -82,18 +148,4 @@ fn compare(credit: &Credit, candidate: &Candidate) -> Option<Ordering> {
     let mut sums = [&booked].into_iter().chain(&credit.sent);
     let (amount, _) = sums.find(|(_, currency)| *currency == due.currency)?;
     Some(amount.cmp(&due.amount))
-}
-
-/// The credit that a reversal takes back, out of those with its sum and one of its keys.
-pub(super) fn reversed_by<'a>(reversal: &Credit, alike: &'a [Credit]) -> Option<&'a Credit> {
-    let earlier = alike
-        .iter()
-        .filter(|credit| credit.booking_date <= reversal.booking_date);
-    // Identical credits cannot be told apart, so one that settled nothing goes first.
-    let (matched, spare): (Vec<&Credit>, Vec<&Credit>) =
-        earlier.partition(|credit| credit.status == CreditStatus::Matched);
-    match (spare.as_slice(), matched.as_slice()) {
-        ([credit, ..], _) | ([], [credit]) => Some(credit),
-        _ => None,
-    }
 }

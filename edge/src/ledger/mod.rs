@@ -1,9 +1,11 @@
 //! A merchant's ledger: every credit on their accounts, each counted once, and what it paid for.
 //!
 //! One Durable Object for each merchant reads the statements (`reading`), stores each credit
-//! (`credit_store`), and has `matcher` say which payment it is for (`resolving`). No payment passes
-//! through it on its way to being paid.
+//! (`credit_store`), and has `matcher` say which payment it is for and `reversal` which credit is
+//! taken back (`resolving`). The merchant decides the rest (`assigning`). No payment passes through
+//! it on its way to being paid.
 
+mod assigning;
 mod command;
 mod credit;
 mod credit_events;
@@ -13,6 +15,7 @@ mod reading;
 mod record;
 mod remittance;
 mod resolving;
+mod reversal;
 
 pub use self::command::{Command, CreditFilter};
 pub use self::record::Ledger;

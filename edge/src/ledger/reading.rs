@@ -52,6 +52,9 @@ impl<P: Platform> RecordHandle<P, Ledger> {
             Err(problem) => return self.page_failed(&source.iban, problem),
         };
         let new_credits = self.file(&source.iban, pass.number, &step.transactions)?;
+        if step.next.is_none() && !self.record().is_read_whole(&source.iban) {
+            self.reopen_undecided_reversals()?;
+        }
         let now = self.platform.now();
         self.commit(|ledger| {
             ledger.filed += new_credits;
@@ -78,16 +81,27 @@ impl<P: Platform> RecordHandle<P, Ledger> {
             } else {
                 self.count_identical(&identity, pass)?
             };
-            let id = format!(
-                "{}{}",
-                credit::ID_PREFIX,
-                token::derived(&[&merchant_id, &identity, &repeat.to_string()])
-            );
-            if !self.has_credit(&id)? {
-                self.store_credit(
-                    &Credit::new(id, filed + new_credits, iban, entry, self.platform.now()),
-                    &[],
-                )?;
+            let id_of = |mark: &str| {
+                format!(
+                    "{}{}",
+                    credit::ID_PREFIX,
+                    token::derived(&[&merchant_id, &identity, mark])
+                )
+            };
+            let id = id_of(&repeat.to_string());
+            let mut credit = Credit::new(id, filed + new_credits, iban, entry, self.platform.now());
+            let mut known = self.find_credit(credit.id())?;
+            let may_be_reused = entry.entry_reference.is_some() && entry.booking_date.is_some();
+            if may_be_reused
+                && known
+                    .as_ref()
+                    .is_some_and(|it| !it.is_same_entry_as(&credit))
+            {
+                credit.funds.id = id_of(&credit::contents(entry).join(" "));
+                known = self.find_credit(credit.id())?;
+            }
+            if known.is_none() {
+                self.store_credit(&credit, &[])?;
                 new_credits += 1;
             }
         }
@@ -104,7 +118,7 @@ impl<P: Platform> RecordHandle<P, Ledger> {
             pass.failures += 1;
             let failures = pass.failures;
             if failures >= MOST_FAILURES || !(has_shifted || problem.status >= 500) {
-                account.pass = None;
+                (account.pass, account.has_broken_off) = (None, true);
             } else if has_shifted {
                 ledger.begin_pass(iban, at.now);
                 return Some(());

@@ -42,6 +42,9 @@ pub(super) struct AccountState {
     pub pass: Option<Pass>,
     /// A request came during the pass, perhaps for something that is newer than its first page.
     again: bool,
+    /// The last pass was given up before its last page. Since format 2.
+    #[serde(default)]
+    pub has_broken_off: bool,
     pub tally: Tally,
 }
 
@@ -99,6 +102,7 @@ impl Ledger {
                 read_at: None,
                 pass: None,
                 again: false,
+                has_broken_off: false,
                 tally: Tally::default(),
             });
         }
@@ -148,10 +152,16 @@ impl Ledger {
         let Some(account) = self.account(iban) else {
             return;
         };
+        account.has_broken_off = false;
         account.read_at = account.pass.take().map(|pass| pass.began_at);
         if std::mem::take(&mut account.again) {
             self.begin_pass(iban, now);
         }
+    }
+
+    pub(super) fn is_read_whole(&self, iban: &Account) -> bool {
+        let is_cut = |it: &AccountState| it.source.iban == *iban && it.has_broken_off;
+        !self.accounts.iter().any(is_cut)
     }
 
     pub(super) fn is_reading(&self) -> bool {
@@ -176,7 +186,7 @@ impl Ledger {
 }
 
 impl Record for Ledger {
-    const FORMAT: u32 = 1;
+    const FORMAT: u32 = 2;
 
     record_fields!();
 

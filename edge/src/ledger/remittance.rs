@@ -1,4 +1,4 @@
-//! The symbols and references of an entry, in all the spellings that banks give them.
+//! The symbols and references of an entry, in all the spellings that banks and payers give them.
 
 use shared::Account;
 use shared::statement::StatementEntry;
@@ -7,93 +7,184 @@ use crate::payment::match_key::{bare, reference_key, symbol_key};
 
 /// A message of many words must not become as many look-ups.
 const MOST_KEYS: usize = 24;
+const SYMBOL_LENGTH: usize = 10;
+
+/// What may stand before a symbol, in capitals and with no dots or spaces.
+const VARIABLE: &[&str] = &[
+    "VS",
+    "VARS",
+    "VARSYM",
+    "VARSYMB",
+    "VARSYMBOL",
+    "VARIABILNÍSYMBOL",
+    "VARIABILNISYMBOL",
+    "VARIABILNÝSYMBOL",
+    "VARIABILNYSYMBOL",
+    "VARIABLESYMBOL",
+];
+const SPECIFIC: &[&str] = &["SS", "SPECSYMBOL", "SPECIFICKÝSYMBOL", "SPECIFICKYSYMBOL"];
+/// What may stand between that label and the digits.
+const NUMBER_WORDS: &[&str] = &["Č", "C", "ČÍSLO", "CISLO", "NO"];
+const AFTER_LABEL: [char; 8] = [':', '/', ' ', '.', '=', '-', '#', '\u{a0}'];
+/// What people put between the parts of one number.
+const WITHIN_NUMBER: [char; 6] = [' ', '-', '/', '.', '_', '\u{a0}'];
 
 /// What an entry says that it is for.
 pub(super) struct RemittanceInfo {
-    pub variable_symbols: Vec<String>,
+    pub variable_symbol: Option<String>,
     pub specific_symbol: Option<String>,
+    /// The keys of the payments that it may settle.
     pub keys: Vec<String>,
+    /// The keys of payments that its message only suggests, for a person to look at.
+    pub suggested_keys: Vec<String>,
 }
 
 impl RemittanceInfo {
     pub fn of(account: &Account, entry: &StatementEntry) -> Self {
-        let end_to_end_id = entry.references.end_to_end_id.as_deref();
-        let mut variable_symbols = symbols(entry, "VS");
-        // The bank's manual, §2.9.1.5.2: the end-to-end id may be the variable symbol itself.
-        if variable_symbols.is_empty() {
-            variable_symbols.extend(untagged(end_to_end_id));
-        }
-        // By the same section, the specific symbol may stand as the payment information's id.
-        let specific_symbol = symbols(entry, "SS").into_iter().next();
-        let specific_symbol = specific_symbol
-            .or_else(|| untagged(entry.references.payment_information_id.as_deref()));
-        let message = entry.message.as_deref().unwrap_or_default();
+        // The bank's manual, §2.9.1.5.2: two references may be the symbols themselves.
+        let references = &entry.references;
+        let end_to_end_id = references.end_to_end_id.as_deref();
+        let variable_symbols = symbols(entry, VARIABLE, end_to_end_id);
+        let payment_information = references.payment_information_id.as_deref();
+        let specific_symbols = symbols(entry, SPECIFIC, payment_information);
+
+        let by_symbol = |symbol: &str| symbol_key(account, symbol);
+        let by_reference = |reference: &str| reference_key(account, reference);
         let structured = entry.creditor_references.iter().map(String::as_str);
-        let references = end_to_end_id
-            .into_iter()
-            .chain(structured)
-            .chain([message])
-            .chain(message.split_whitespace());
-        let by_symbol = variable_symbols
+        let mut keys: Vec<String> = variable_symbols
             .iter()
-            .filter_map(|symbol| symbol_key(account, symbol));
-        let keys =
-            by_symbol.chain(references.filter_map(|reference| reference_key(account, reference)));
+            .filter_map(|it| by_symbol(it))
+            .collect();
+        keys.extend(
+            end_to_end_id
+                .into_iter()
+                .chain(structured)
+                .filter_map(by_reference),
+        );
+
+        let message = entry.message.as_deref().unwrap_or_default();
+        let generated = Number::all_in(message).filter(Number::is_generated_symbol);
+        let words = [message].into_iter().chain(message.split_whitespace());
+        let in_message = generated
+            .filter_map(|number| by_symbol(number.digits))
+            .chain(words.filter_map(by_reference));
+        // The words of a message count only where the payer gave no symbol.
+        let suggested_keys = if variable_symbols.is_empty() {
+            keys.extend(in_message);
+            let readings = Number::all_in(message).flat_map(|number| number.readings());
+            distinct(readings.filter_map(|digits| by_symbol(&digits)))
+        } else {
+            distinct(in_message)
+        };
         Self {
-            keys: distinct(keys).into_iter().take(MOST_KEYS).collect(),
-            specific_symbol,
-            variable_symbols,
+            keys: distinct(keys.into_iter()),
+            suggested_keys,
+            variable_symbol: variable_symbols.into_iter().next(),
+            specific_symbol: specific_symbols.into_iter().next(),
         }
     }
 }
 
-/// The structured field is the payer's own word. Free text counts only where that is empty.
-fn symbols(entry: &StatementEntry, tag: &str) -> Vec<String> {
-    let structured = distinct(
-        entry
-            .creditor_references
-            .iter()
-            .flat_map(|text| tagged(text, tag)),
-    );
-    if !structured.is_empty() {
-        return structured;
-    }
+/// The structured field is the payer's own word. Labels in texts count where that is empty, and
+/// last comes a reference of digits alone, which may as well be the bank's own number.
+fn symbols(entry: &StatementEntry, labels: &[&str], reference: Option<&str>) -> Vec<String> {
+    let labelled = |texts: &mut dyn Iterator<Item = &String>| {
+        let numbers = texts.flat_map(|text| Number::all_in(text));
+        Some(distinct(
+            numbers.filter_map(|number| number.labelled(labels)),
+        ))
+        .filter(|found| !found.is_empty())
+    };
     let texts = [
         &entry.references.end_to_end_id,
         &entry.message,
         &entry.description,
     ];
-    distinct(
-        texts
-            .into_iter()
-            .flatten()
-            .flat_map(|text| tagged(text, tag)),
-    )
-}
-
-/// Finds `VS:12`, `/VS/12`, `VS12`, `vs 12` and `VS: 12`, but not the end of a word or a longer number.
-fn tagged(text: &str, tag: &str) -> Vec<String> {
-    let text = text.to_ascii_uppercase();
-    let symbol = |(place, _): (usize, &str)| {
-        let (before, after) = (text.get(..place)?, text.get(place + tag.len()..)?);
-        let rest = after.trim_start_matches([':', '/', ' ', '.', '=', '-', '\u{a0}']);
-        let digits = rest.split(|c: char| !c.is_ascii_digit()).next()?;
-        let is_whole = !before.ends_with(char::is_alphabetic) && digits.len() <= 10;
-        bare(digits).filter(|_| is_whole).map(str::to_owned)
-    };
-    text.match_indices(tag).filter_map(symbol).collect()
+    labelled(&mut entry.creditor_references.iter())
+        .or_else(|| labelled(&mut texts.into_iter().flatten()))
+        .unwrap_or_else(|| unlabelled(reference).into_iter().collect())
 }
 
 /// A field that holds a symbol and nothing else.
-fn untagged(field: Option<&str>) -> Option<String> {
-    let is_symbol = |text: &&str| text.len() <= 10 && text.bytes().all(|it| it.is_ascii_digit());
+fn unlabelled(field: Option<&str>) -> Option<String> {
+    let is_symbol =
+        |text: &&str| text.len() <= SYMBOL_LENGTH && text.bytes().all(|it| it.is_ascii_digit());
     field.filter(is_symbol).and_then(bare).map(str::to_owned)
+}
+
+/// A run of digits in a text.
+struct Number<'a> {
+    before: &'a str,
+    digits: &'a str,
+    after: &'a str,
+}
+
+impl<'a> Number<'a> {
+    fn all_in(text: &'a str) -> impl Iterator<Item = Self> {
+        let mut rest = text;
+        std::iter::from_fn(move || {
+            let (before, tail) = rest.split_at_checked(rest.find(|c: char| c.is_ascii_digit())?)?;
+            let (digits, after) = tail.split_at_checked(leading_digits(tail).len())?;
+            rest = after;
+            Some(Self {
+                before,
+                digits,
+                after,
+            })
+        })
+    }
+
+    /// The symbol, as in `VS:12`, `/VS/12`, `vs12`, `v.s. 12` or `var. symbol č. 12`.
+    fn labelled(&self, labels: &[&str]) -> Option<String> {
+        let before = self.before.trim_end_matches(AFTER_LABEL).to_uppercase();
+        let mut words = before
+            .rsplit(|c: char| !c.is_alphabetic())
+            .filter(|word| !word.is_empty())
+            .skip_while(|word| NUMBER_WORDS.contains(word));
+        let last = words
+            .next()
+            .filter(|_| before.ends_with(char::is_alphabetic))?;
+        let last_two = format!("{}{last}", words.next().unwrap_or_default());
+        let is_labelled = labels.contains(&last) || labels.contains(&last_two.as_str());
+        let is_whole = self.digits.len() <= SYMBOL_LENGTH && self.continuation().is_none();
+        bare(self.digits)
+            .filter(|_| is_labelled && is_whole)
+            .map(str::to_owned)
+    }
+
+    /// The digits that may be the rest of it, as in `2026-00017`.
+    fn continuation(&self) -> Option<&'a str> {
+        // Our own SEPA code has the shop's message after `/VS/12` and a space.
+        let is_closed = self.before.ends_with('/') && self.after.starts_with(' ');
+        let next = leading_digits(self.after.trim_start_matches(WITHIN_NUMBER));
+        Some(next).filter(|_| !next.is_empty() && !is_closed && self.digits.len() < SYMBOL_LENGTH)
+    }
+
+    /// One of ours needs no label: no other number in a message is likely to equal it.
+    fn is_generated_symbol(&self) -> bool {
+        self.digits.len() == SYMBOL_LENGTH && self.digits.starts_with('9')
+    }
+
+    /// The symbols that it might be, alone or with its continuation.
+    fn readings(&self) -> impl Iterator<Item = String> + use<> {
+        let joined = self
+            .continuation()
+            .map(|rest| format!("{}{rest}", self.digits));
+        let readings = joined.into_iter().chain([self.digits.to_owned()]);
+        readings.filter(|digits| digits.len() <= SYMBOL_LENGTH)
+    }
+}
+
+fn leading_digits(text: &str) -> &str {
+    text.split(|c: char| !c.is_ascii_digit())
+        .next()
+        .unwrap_or_default()
 }
 
 fn distinct(items: impl Iterator<Item = String>) -> Vec<String> {
     let mut kept = Vec::new();
     for item in items {
-        if !kept.contains(&item) {
+        if kept.len() < MOST_KEYS && !kept.contains(&item) {
             kept.push(item);
         }
     }

@@ -4,9 +4,9 @@ use derive_more::From;
 use serde::{Deserialize, Serialize};
 use shared::api::ErrorCode;
 use shared::payer::{Submission, View};
-use shared::{Draft, Locale, Money, Status};
+use shared::{Draft, Locale, Status};
 
-use super::{ID_PREFIX, NewPayment, Payment, REFUND_PREFIX, ReceivedFunds, StartParams};
+use super::{CreditNotice, ID_PREFIX, NewPayment, Payment, REFUND_PREFIX, StartParams};
 use crate::bank::{Browser, CallbackParams};
 use crate::config::Config;
 use crate::platform::Platform;
@@ -63,12 +63,12 @@ pub enum Command {
     // From the merchant's ledger, and from a refund.
     Settle {
         merchant_id: String,
-        /// The money as the payer sent it.
-        credit: Box<ReceivedFunds>,
-        /// The same money as the bank booked it.
-        booked: Option<Money>,
+        credit: Box<CreditNotice>,
     },
     Reverse {
+        credit: Box<CreditNotice>,
+    },
+    Unassign {
         credit_id: String,
     },
     RefundChanged {
@@ -146,12 +146,12 @@ impl<P: Platform> Handler<P> for Payment {
             Command::Settle {
                 merchant_id,
                 credit,
-                booked,
             } => {
                 handle.owned_by(&merchant_id)?;
-                to_json(&handle.settle(*credit, booked).await?)
+                to_json(&handle.settle(*credit).await?)
             }
-            Command::Reverse { credit_id } => to_json(&handle.reverse(&credit_id).await?),
+            Command::Reverse { credit } => to_json(&handle.reverse(*credit).await?),
+            Command::Unassign { credit_id } => to_json(&handle.unassign(&credit_id).await?),
             Command::RefundChanged { refund_id, status } => to_json(
                 &handle.update(|payment, at| payment.refund_changed(&refund_id, status, at))?,
             ),

@@ -29,7 +29,7 @@ pub use self::consent::StartParams;
 pub use self::qr::QrImage;
 pub use self::record::Payment;
 pub use self::request::NewPayment;
-pub use self::settlement::ReceivedFunds;
+pub use self::settlement::{CreditNotice, ReceivedFunds};
 use crate::config::Config;
 
 pub const ID_PREFIX: &str = "pay_";

@@ -61,6 +61,16 @@ impl Refunds {
         ))
     }
 
+    /// Whether any refund has sent money, or still may.
+    pub fn holds_money(&self) -> bool {
+        !self.held().is_zero()
+    }
+
+    /// A refund holds its amount until the bank can no longer carry it out.
+    fn held(&self) -> Decimal {
+        self.sum(|status| !matches!(status, Status::Failed | Status::Cancelled | Status::Expired))
+    }
+
     fn sum(&self, counts: impl Fn(Status) -> bool) -> Decimal {
         let counted = self.reserved.iter().filter(|each| counts(each.status));
         counted.map(|each| each.amount.decimal()).sum()
@@ -84,16 +94,13 @@ impl Payment {
         Some(in_scale_of(paid, executed))
     }
 
-    /// A refund holds its amount until the bank can no longer carry it out.
     pub(super) fn refundable(&self) -> Option<Decimal> {
         let (paid, _) = self.paid()?;
-        let held = self
-            .refunds
-            .sum(|status| !matches!(status, Status::Failed | Status::Cancelled | Status::Expired));
+
         let left = if self.is_reversed() {
             Decimal::ZERO
         } else {
-            paid.saturating_sub(held)
+            paid.saturating_sub(self.refunds.held())
         };
         Some(in_scale_of(paid, left.max(Decimal::ZERO)))
     }

@@ -87,7 +87,7 @@ impl Context {
         keys: &[String],
     ) -> Result<Vec<Candidate>, Problem> {
         // A symbol that is used every month has many settled payments, and a few of those say enough.
-        let sql = "SELECT candidate AS record FROM (
+        let sql = "SELECT json_set(candidate, '$.status', status) AS record FROM (
                 SELECT candidate, status, row_number() OVER (
                     PARTITION BY match_key, status = 'settled' ORDER BY created_at DESC) AS place
                 FROM listings INDEXED BY listings_by_match_key

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 use shared::api::{ConnectionStatus, DEFAULT_LIMIT, Input, LinkStatus, ListQuery};
 use shared::time::Millis;
-use shared::{Cause, Date, Money, Symbol, date, named};
+use shared::{Account, Cause, Date, Money, Status, Symbol, date, named};
 use url::Url;
 
 use super::Resource;
@@ -27,7 +27,7 @@ named! {
 impl Collection {
     pub const fn statuses(self) -> &'static [&'static str] {
         match self {
-            Self::Payments | Self::Refunds => shared::Status::NAMES,
+            Self::Payments | Self::Refunds => Status::NAMES,
             Self::Connections => ConnectionStatus::NAMES,
             Self::Links => LinkStatus::NAMES,
         }
@@ -61,6 +61,23 @@ pub struct Candidate {
     /// Whether its payer signed an order or asked for the transfer details.
     pub is_awaited: bool,
     pub is_settled: bool,
+    /// Always that of the row's own column, which older rows have too.
+    pub status: Status,
+    #[serde(default)]
+    pub is_reversed: bool,
+    /// The day on which it failed, expired or was cancelled.
+    #[serde(default)]
+    pub ended_on: Option<Date>,
+    #[serde(default)]
+    pub order: Option<CandidateOrder>,
+}
+
+/// An order whose money may yet come, signed as far as we know or not.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct CandidateOrder {
+    /// Absent once the payer's data is erased.
+    pub debtor: Option<Account>,
+    pub execution_date: Date,
 }
 
 impl Row {

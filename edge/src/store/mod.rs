@@ -15,7 +15,8 @@ pub use self::entity::{Entity, Handler, JsonResult, ObjectCache, to_json};
 pub use self::handle::{Lock, RecordHandle};
 pub use self::host::{Environment, Host, RuleContext, Storage};
 pub use self::listing::{
-    Candidate, Collection, Position, Query, Row, encode_cursor, page_size, read_cursor,
+    Candidate, CandidateOrder, Collection, Position, Query, Row, encode_cursor, page_size,
+    read_cursor,
 };
 pub(crate) use self::record::record_fields;
 pub use self::record::{Record, decode, encode};

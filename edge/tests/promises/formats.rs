@@ -15,6 +15,7 @@ use crate::harness::bank::clients::Login;
 use crate::harness::settings::BANK;
 use crate::merchant_driver::{MerchantDriver, reversal_of};
 use crate::payment_driver::PaymentDriver;
+use crate::scene::{ANNA, Scene};
 use crate::webhooks::verifies;
 
 const MERCHANT: &str = include_str!("../fixtures/merchant-v1.json");
@@ -43,6 +44,8 @@ const PENDING_CONNECTION: &str = include_str!("../fixtures/connection-v1-pending
 const ACTIVE_CONNECTION: &str = include_str!("../fixtures/connection-v1-active.json");
 const DEFAULT_CONNECTION: &str = include_str!("../fixtures/connection-v2-pending.json");
 const LEDGER: &str = include_str!("../fixtures/book-v1.json");
+const LEDGER_2: &str = include_str!("../fixtures/book-v2.json");
+const LEDGER_2_ENTRIES: &str = include_str!("../fixtures/book-v2-entries.json");
 const LEDGER_ENTRIES: &str = include_str!("../fixtures/book-v1-shelf.json");
 
 /// The merchant's secrets: the new one, and the one that it replaced with a day's overlap.
@@ -121,7 +124,7 @@ fn every_fixture_opens_and_is_stored_again_without_loss() {
     round_trip::<Payment>(&PAYMENTS);
     round_trip::<Connection>(&[PENDING_CONNECTION, ACTIVE_CONNECTION, DEFAULT_CONNECTION]);
     round_trip::<Link>(&[LINK]);
-    round_trip::<Ledger>(&[LEDGER]);
+    round_trip::<Ledger>(&[LEDGER, LEDGER_2]);
     let merchant: Merchant = decode(Merchant::FORMAT, MERCHANT).unwrap();
     assert_kept(MERCHANT, &encode(Merchant::FORMAT, &merchant).unwrap());
 }
@@ -350,6 +353,36 @@ fn a_stored_ledger_recognises_its_credits_through_a_stored_connection() {
             ["100.00", "matched"],
             ["100.00", "reversed"],
             ["5.00", "unmatched"]
+        ])
+    );
+}
+
+#[test]
+fn a_stored_reversal_that_found_no_credit_takes_back_the_one_that_is_read_later() {
+    let scene = Scene::new();
+    let storage = &scene
+        .driver
+        .harness
+        .object::<Ledger>(&scene.driver.ledger_id())
+        .storage;
+    storage
+        .entries
+        .replace(serde_json::from_str(LEDGER_2_ENTRIES).unwrap());
+    storage.write(LEDGER_2);
+    let mut entry = scene.credit_from(ANNA);
+    entry["amount"]["value"] = json!("70.00");
+    scene.read(&[&entry]);
+    let credits = scene.driver.credits().unwrap();
+    let read = credits
+        .iter()
+        .map(|it| json!([it["amount"], it["status"], it["matched_by"]]));
+    assert_eq!(
+        read.collect::<Value>(),
+        json!([
+            ["70.00", "reversed", null],
+            ["500.00", "matched", "open_payment"],
+            ["500.00", "dismissed", null],
+            ["70.00", "matched", "sender"]
         ])
     );
 }

@@ -1,6 +1,7 @@
 //! Single promises of the edge, each checked on the simulation's harness. A test injects only
 //! the faults that it needs.
 
+mod assigning;
 mod codes;
 mod config;
 mod connections;
@@ -14,11 +15,14 @@ mod harness;
 mod keyring;
 mod ledger;
 mod lists;
+mod matching;
 mod merchant_driver;
 mod payment_driver;
 mod polling;
 mod refunds;
 mod refusals;
+mod reversals;
+mod scene;
 mod transfers;
 mod unknown_outcomes;
 mod webhooks;

@@ -36,6 +36,8 @@ fn a_merchant_who_knows_that_the_outcome_is_unknown_can_close_the_payment() {
     );
 
     let credit = json!({ "id": "cre_1", "account": "CZ6508000000192000145399", "amount": "100.00", "currency": "CZK", "debtor": {} });
+    let booked = json!({ "amount": "100.00", "currency": "CZK" });
+    let credit = json!({ "sent": credit, "booked": booked, "is_assigned": false });
     let settle = json!({ "Settle": { "merchant_id": driver.merchant_id(), "credit": credit } });
     let settle: Command = serde_json::from_value(settle).unwrap();
     assert!(driver.call::<bool>(settle).unwrap());

@@ -26,6 +26,8 @@ named! {
         Unmatched = "unmatched",
         /// The bank took it back.
         Reversed = "reversed",
+        /// The merchant said that it is for no payment.
+        Dismissed = "dismissed",
     }
 }
 
@@ -43,6 +45,32 @@ named! {
         Ambiguous = "ambiguous",
         /// It reverses an entry, and we cannot tell which.
         Reversal = "reversal",
+        /// The merchant undid what had been decided.
+        Unassigned = "unassigned",
+    }
+}
+
+named! {
+    /// The evidence by which a credit found its payment, or a reversal its credit.
+    pub enum MatchedBy {
+        /// The payment's order at the bank.
+        BankOrder = "bank_order",
+        /// The payment could be paid, and its payer had chosen a transfer.
+        ChosenTransfer = "chosen_transfer",
+        /// No other payment that fits could be paid.
+        OpenPayment = "open_payment",
+        /// The payment had ended, after its payer chose a transfer or signed from that account.
+        LateTransfer = "late_transfer",
+        /// The payment had ended, and nothing speaks for another.
+        EndedPayment = "ended_payment",
+        /// The payment's order has another debtor or date, but no other payment fits.
+        OnlyPayment = "only_payment",
+        /// The merchant assigned it.
+        Assignment = "assignment",
+        /// The reversal names the credit's sender.
+        Sender = "sender",
+        /// The reversal has the credit's symbol or reference.
+        Symbol = "symbol",
     }
 }
 
@@ -59,6 +87,10 @@ pub struct Sender {
 pub struct Credit {
     pub id: String,
     pub status: CreditStatus,
+    /// Grows with every change. Of two events, the higher one is the later.
+    pub version: u32,
+    /// Set while it is matched, if the evidence was recorded.
+    pub matched_by: Option<MatchedBy>,
     /// Set while it is unmatched.
     pub reason: Option<Reason>,
     #[schemars(with = "String")]
@@ -74,9 +106,9 @@ pub struct Credit {
     pub debtor: Sender,
     pub variable_symbol: Option<String>,
     pub message: Option<String>,
-    /// The payments that have its symbol or reference.
+    /// The payments that it may be for. On a reversal, those whose money it may take back.
     pub candidates: Vec<String>,
-    /// The payment that it settled.
+    /// The payment that it settled, or was for until it was reversed.
     pub payment: Option<String>,
     /// On a reversal, the credit that it took back.
     pub reverses: Option<String>,

@@ -47,6 +47,7 @@ pub enum ErrorCode {
     NotPayable,
     NotRefundable,
     OrderExists,
+    RefundExists,
     StatementChanged,
     TooManyRefunds,
     TransferUnavailable,
