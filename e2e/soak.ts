@@ -37,7 +37,28 @@ function amountOf(index: number): string {
   return `${index + 1}.${String(index % 100).padStart(2, "0")}`;
 }
 
-async function pay(merchant: Merchant, index: number): Promise<void> {
+/** Every fifth payment is paid from another bank, and a third of those are then reversed. */
+const isTransfer = (index: number): boolean => index % 5 === 2;
+const isReversed = (index: number): boolean => index % 15 === 2;
+
+async function transfer(payment: Json, index: number): Promise<void> {
+  const { ids } = await demo.bank.post("/transfers", {
+    amount: payment.amount,
+    variable_symbol: payment.symbols.variable,
+    ...(index % 2 === 0 && { entry_reference: null }),
+  });
+  if (!isReversed(index)) return;
+  // Some are reversed before they are read, and some after.
+  if (index % 2 === 1) await read();
+  await demo.bank.post(`/transfers/${ids[0]}/reverse`);
+}
+
+/** A reading may fail like any other call. The next one makes up for it. */
+async function read(): Promise<void> {
+  await merchant.send("POST", `/connections/${connection.id}/reconcile`).catch(() => {});
+}
+
+async function pay(index: number): Promise<void> {
   const body = { amount: amountOf(index), currency: "CZK", expires_in: 3600 };
   const payment = await retry(async () => {
     const answer = await merchant.send("POST", "/payments", body, {
@@ -46,6 +67,7 @@ async function pay(merchant: Merchant, index: number): Promise<void> {
     if (answer.status !== 201) throw new Error(`Creating gave ${answer.status}.`);
     return answer.body;
   });
+  if (isTransfer(index)) return transfer(payment, index);
   // Every fourth payment has a second payer racing the first. Each signs whatever it is offered.
   const payers = index % 4 === 0 ? ["single", "noiban"] : ["single"];
   const tryToPay = async (who: string): Promise<void> => {
@@ -59,7 +81,10 @@ async function pay(merchant: Merchant, index: number): Promise<void> {
   await Promise.all(payers.map((who) => retry(() => tryToPay(who))));
 }
 
-async function audit(demo: Demo, merchant: Merchant): Promise<Record<string, number>> {
+async function audit(): Promise<Record<string, number>> {
+  await read();
+  const credits = await merchant.all("/credits?limit=100");
+  const filed = Map.groupBy<string, Json>(credits, (credit) => credit.amount);
   const payments = await merchant.all("/payments?limit=100");
   const { entries, orders } = await demo.bank.get("/ledger");
   const debits = Map.groupBy<string, Json>(entries, (entry) => entry.amount);
@@ -71,6 +96,8 @@ async function audit(demo: Demo, merchant: Merchant): Promise<Record<string, num
     "paid twice": 0,
     "created twice": 0,
     lost: 0,
+    "credits not filed once": 0,
+    "reversals unreported": 0,
     "events missing": 0,
     "orphans not counted": 0,
   };
@@ -80,7 +107,16 @@ async function audit(demo: Demo, merchant: Merchant): Promise<Record<string, num
     const paid = debits.get(`-${amount}`)?.length ?? 0;
     if (paid > 1) faults["paid twice"]++;
     if (duplicate) faults["created twice"]++;
-    if (paid === 0 || payment?.status !== "executed") faults.lost++;
+    const own = filed.get(amount) ?? [];
+    if (own.length !== (isReversed(index) ? 2 : 1)) faults["credits not filed once"]++;
+    const isPaid = payment?.status === "settled" && !payment.reversed;
+    if (isReversed(index)) {
+      const isReported = own.some(({ id }) => delivered.has(`${id} credit.reversed`));
+      const isTold = payment?.status === "open" || delivered.has(`${payment?.id} payment.reversed`);
+      if (isPaid || !isReported || !isTold) faults["reversals unreported"]++;
+    } else if (!isPaid || payment.credit !== own[0]?.id || (paid === 0) !== isTransfer(index)) {
+      faults.lost++;
+    }
     for (const { type, detail } of payment?.timeline ?? []) {
       if (type === "status_changed" && !delivered.has(`${payment.id} payment.${detail}`))
         faults["events missing"]++;
@@ -100,6 +136,7 @@ async function audit(demo: Demo, merchant: Merchant): Promise<Record<string, num
 const started = Date.now();
 const demo = await Demo.start();
 const merchant = await Merchant.add(demo);
+const connection = await merchant.connect();
 await demo.bank.post("/faults", {
   operation: "any",
   fault: "mixed",
@@ -110,7 +147,7 @@ await demo.bank.post("/faults", {
 
 let next = 0;
 const payers = Array.from({ length: PAYERS_AT_ONCE }, async () => {
-  while (next < PAYMENTS) await pay(merchant, next++);
+  while (next < PAYMENTS) await pay(next++);
 });
 const killer = async (): Promise<void> => {
   for (let kill = 1; kill <= KILLS; kill++) {
@@ -122,11 +159,11 @@ const killer = async (): Promise<void> => {
 await Promise.all([...payers, killer()]);
 
 // The faults go on while the alarms finish what the payers left.
-let faults = await audit(demo, merchant);
+let faults = await audit();
 const isClean = (): boolean => Object.values(faults).every((count) => count === 0);
 for (let round = 0; round < 60 && !isClean(); round++) {
   await sleep(3000);
-  faults = await audit(demo, merchant);
+  faults = await audit();
 }
 
 const calls: Json[] = (await demo.bank.get("/calls")).calls;
@@ -134,6 +171,7 @@ const orders: Json[] = (await demo.bank.get("/ledger")).orders;
 console.table({
   payments: PAYMENTS,
   seconds: Math.round((Date.now() - started) / 1000),
+  transfers: Array.from({ length: PAYMENTS }).filter((_, index) => isTransfer(index)).length,
   "bank orders": orders.length,
   "orders deleted": orders.filter((order) => order.deleted).length,
   "orphan orders": orders.filter((order) => !order.deleted && order.status === "ACTC").length,
