@@ -123,6 +123,18 @@ fn reconcile(edge: &Edge, id: &str, format: Format) -> Result {
     } else {
         format.list(&RECONCILED, accounts)?;
     }
+    for account in accounts {
+        let days = [
+            &account["iban"],
+            &account["unread"]["from"],
+            &account["unread"]["to"],
+        ];
+        if let [Some(iban), Some(from), Some(to)] = days.map(|it| it.as_str()) {
+            terminal::hint(&[&format!(
+                "{iban} is unread from {from} to {to}. Check those days in your own statement."
+            )]);
+        }
+    }
     if report["finished"] == false {
         terminal::hint(&["The edge goes on reading in the background."]);
     }

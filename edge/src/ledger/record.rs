@@ -1,7 +1,7 @@
 //! What a ledger stores beside its credits: how far each account has been read. No I/O.
 
 use serde::{Deserialize, Serialize};
-use shared::api::{AccountReconciliation, Reconciliation, Tally};
+use shared::api::{AccountReconciliation, Reconciliation, Tally, UnreadDays};
 use shared::time::{DAY, Millis, earliest};
 use shared::{Account, Date, date};
 
@@ -45,6 +45,8 @@ pub(super) struct AccountState {
     /// The last pass was given up before its last page. Since format 2.
     #[serde(default)]
     pub has_broken_off: bool,
+    #[serde(default)]
+    unread: Option<UnreadDays>,
     pub tally: Tally,
 }
 
@@ -103,6 +105,7 @@ impl Ledger {
                 pass: None,
                 again: false,
                 has_broken_off: false,
+                unread: None,
                 tally: Tally::default(),
             });
         }
@@ -138,6 +141,15 @@ impl Ledger {
             .max(account.since - DAY);
         let day = |moment| -> Date { date::in_prague(moment) };
         let cursor = Cursor::start(day(from.max(now - FARTHEST_BACK)), day(now));
+        let first_unread = day(account.read_at.unwrap_or(account.since));
+        if let Ok(to) = day(now - FARTHEST_BACK).yesterday()
+            && first_unread <= to
+        {
+            account.unread = Some(UnreadDays {
+                from: first_unread,
+                to,
+            });
+        }
         let failures = account.pass.as_ref().map_or(0, |pass| pass.failures);
         account.pass = Some(Pass {
             number,
@@ -176,6 +188,7 @@ impl Ledger {
         let accounts = asked.map(|account| AccountReconciliation {
             iban: account.source.iban.clone(),
             finished: account.pass.is_none(),
+            unread: account.unread,
             tally: account.tally.clone(),
         });
         Reconciliation {

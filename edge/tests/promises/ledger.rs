@@ -7,6 +7,7 @@ use edge::connection::{Connection, Task};
 use edge::ledger::{Command, Ledger};
 use edge::payment::Payment;
 use serde_json::{Value, json};
+use shared::date;
 use shared::time::{DAY, HOUR, SECOND};
 
 use crate::harness::faults::FaultRates;
@@ -286,4 +287,26 @@ fn the_sender_is_erased_after_the_retention_period() {
         assert!(!stored().contains(detail), "{detail}");
     }
     assert_eq!(driver.credits().unwrap().len(), 2);
+}
+
+#[test]
+fn the_days_between_two_connections_that_the_bank_no_longer_shows_are_named() {
+    let driver = MerchantDriver::new(1);
+    let unread = |connection: &str| {
+        let mut report = driver
+            .call::<Connection>(connection, driver.task(Task::Reconcile))
+            .unwrap();
+        report["accounts"][0]["unread"].take()
+    };
+    let first = driver.connect();
+    assert_eq!(unread(&first), Value::Null);
+    driver
+        .call::<Connection>(&first, driver.task(Task::Revoke))
+        .unwrap();
+    let start = driver.harness.now();
+    driver.wait(100 * DAY);
+    let day = |days: i64| date::iso(date::in_prague(start + days * DAY));
+    let second = driver.connect();
+    driver.wait(DAY);
+    assert_eq!(unread(&second), json!({ "from": day(0), "to": day(10) }));
 }

@@ -128,8 +128,19 @@ pub struct AccountReconciliation {
     pub iban: Account,
     /// Whether its last page has been read.
     pub finished: bool,
+    /// The latest days that no reading has covered, and that the bank no longer shows.
+    pub unread: Option<UnreadDays>,
     #[serde(flatten)]
     pub tally: Tally,
+}
+
+/// Both ends are included.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+pub struct UnreadDays {
+    #[schemars(with = "String")]
+    pub from: Date,
+    #[schemars(with = "String")]
+    pub to: Date,
 }
 
 /// What the latest reading of an account has found.
