@@ -14,7 +14,8 @@ use crate::store::token;
 use crate::webhook::Outbox;
 
 pub(super) const ID_PREFIX: &str = "cre_";
-const MOST_DAYS_MOVED: i32 = 3;
+/// Under a week, so that a weekly transfer is never taken for last week's.
+const MOST_DAYS_MOVED: i32 = 6;
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) struct Credit {
@@ -56,6 +57,7 @@ pub(super) struct Credit {
 ///
 /// Without the bank's own reference it is the entry's contents, which an identical entry shares.
 pub(super) fn identity(account: &Account, entry: &StatementEntry) -> String {
+    let text = |text: &Option<String>| text.clone().unwrap_or_default();
     let direction = if entry.direction == Direction::Credit {
         "credit"
     } else {
@@ -69,26 +71,20 @@ pub(super) fn identity(account: &Account, entry: &StatementEntry) -> String {
     );
     let rest = match &entry.entry_reference {
         Some(reference) => vec![reference.clone()],
-        None => contents(entry),
+        None => vec![
+            entry.booking_date.map(date::iso).unwrap_or_default(),
+            text(&entry.debtor.iban),
+            text(&entry.debtor.number),
+            text(&entry.message),
+            text(&entry.references.end_to_end_id),
+            entry.creditor_references.join(" "),
+        ],
     };
     let parts: Vec<&str> = [account.as_str(), &kind]
         .into_iter()
         .chain(rest.iter().map(String::as_str))
         .collect();
     token::derived(&parts)
-}
-
-/// What tells entries apart where a reference does not. Ids follow from this too.
-pub(super) fn contents(entry: &StatementEntry) -> Vec<String> {
-    let text = |text: &Option<String>| text.clone().unwrap_or_default();
-    vec![
-        entry.booking_date.map(date::iso).unwrap_or_default(),
-        text(&entry.debtor.iban),
-        text(&entry.debtor.number),
-        text(&entry.message),
-        text(&entry.references.end_to_end_id),
-        entry.creditor_references.join(" "),
-    ]
 }
 
 impl Credit {
@@ -152,8 +148,10 @@ impl Credit {
         &self.funds.id
     }
 
+    /// Format 1 may have the merchant's own account here, on a reversal.
     pub fn sender(&self) -> Option<Account> {
-        self.funds.debtor.account.as_deref().map(Account::canonical)
+        let sender = self.funds.debtor.account.as_deref().map(Account::canonical);
+        sender.filter(|sender| *sender != self.funds.account)
     }
 
     /// `None` where the statement does not tell.

@@ -23,6 +23,7 @@ use crate::store::{RecordHandle, Storage, decode, encode, token};
 pub(super) const TODO: &str = "todo/";
 pub(super) const DUE: &str = "due/";
 pub(super) const UNDECIDED: &str = "undecided/";
+const INDEXED_PER_STEP: usize = 1000;
 
 pub(super) fn list_prefix(status: Option<CreditStatus>) -> String {
     format!("list/{}/", status.map_or("all", CreditStatus::as_str))
@@ -148,6 +149,25 @@ impl<P: Platform> RecordHandle<P, Ledger> {
         let outcome = change(&mut credit);
         self.store_credit(&credit, &stale)?;
         Ok(outcome)
+    }
+
+    /// Adds some credits of format 1 to the indexes that it lacked, and tells whether more may wait.
+    pub(super) fn index_older_credits(&self) -> Result<bool, Problem> {
+        let Some(after) = self.record().indexed_to.clone() else {
+            return Ok(false);
+        };
+        let after = Some(after.as_str()).filter(|key| !key.is_empty());
+        let mut keys = self.storage().keys("credit/", after, INDEXED_PER_STEP)?;
+        for credit in self.credits_at(&keys)? {
+            for key in index_keys(&credit, None) {
+                if self.storage().get(&key)?.is_none() {
+                    self.storage().put(&key, Some(""))?;
+                }
+            }
+        }
+        let has_more = keys.len() == INDEXED_PER_STEP;
+        self.commit(|ledger| ledger.indexed_to = keys.pop().filter(|_| has_more))?;
+        Ok(has_more)
     }
 
     /// Changes the record, and sets the alarm for what is stored beside it too.

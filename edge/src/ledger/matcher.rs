@@ -37,11 +37,9 @@ enum Evidence {
 }
 
 pub(super) fn judge(credit: &Credit, candidates: &[Candidate]) -> Verdict {
-    let with_key = |keys: &[String]| -> Vec<&Candidate> {
-        let fits = |it: &&Candidate| keys.contains(&it.key) && could_be_for(credit, it);
-        candidates.iter().filter(fits).collect()
-    };
-    let own = with_key(&credit.keys);
+    let in_time = candidates.iter().filter(|it| is_in_time(credit, it));
+    let fits = |it: &&Candidate| credit.keys.contains(&it.key) && has_specific_symbol(credit, it);
+    let (own, mut others): (Vec<&Candidate>, Vec<&Candidate>) = in_time.partition(fits);
     let refuse = |reason, named: &[&Candidate]| {
         // Unpaid payments come first, since a person can assign the credit only to those.
         let (settled, unpaid): (Vec<&Candidate>, _) = named.iter().partition(|it| it.is_settled);
@@ -52,19 +50,29 @@ pub(super) fn judge(credit: &Credit, candidates: &[Candidate]) -> Verdict {
         return refuse(Reason::Reversal, &own);
     }
     if own.is_empty() {
-        return refuse(Reason::NoMatch, &with_key(&credit.suggested_keys));
+        others
+            .retain(|it| credit.keys.contains(&it.key) || credit.suggested_keys.contains(&it.key));
+        return refuse(Reason::NoMatch, &others);
     }
     let (settled, unpaid): (Vec<&Candidate>, Vec<&Candidate>) =
         own.iter().partition(|it| it.is_settled);
     let is_exact = |candidate: &&Candidate| compare(credit, candidate) == Some(Ordering::Equal);
-    let may_be_duplicate = settled.iter().any(is_exact);
+    let paid_already: Vec<&Candidate> = settled.into_iter().filter(is_exact).collect();
+    let may_be_duplicate = !paid_already.is_empty();
+    // A newer payment that ended is the next of a series. An older one was given up for the retry.
+    let outweighs_duplicate = |evidence, candidate: &Candidate| match evidence {
+        Evidence::Late => paid_already
+            .iter()
+            .all(|it| it.created_on < candidate.created_on),
+        _ => !may_be_duplicate || evidence >= Evidence::Expected,
+    };
     let exact = unpaid.iter().copied().filter(is_exact);
     let mut ranked: Vec<(Evidence, &Candidate)> =
         exact.map(|it| (evidence(credit, it), it)).collect();
     let best = ranked.iter().map(|(evidence, _)| *evidence).max();
     ranked.retain(|(evidence, _)| Some(*evidence) == best);
     let reason = match (ranked.as_slice(), unpaid.as_slice()) {
-        ([(evidence, only)], _) if !may_be_duplicate || *evidence >= Evidence::Expected => {
+        ([(evidence, only)], _) if outweighs_duplicate(*evidence, only) => {
             return Verdict::Settles(only.id.clone(), matched_by(*evidence, only));
         }
         ([_, ..], _) => Reason::Ambiguous,
@@ -131,14 +139,18 @@ const fn matched_by(evidence: Evidence, candidate: &Candidate) -> MatchedBy {
     }
 }
 
-fn could_be_for(credit: &Credit, candidate: &Candidate) -> bool {
+fn is_in_time(credit: &Credit, candidate: &Candidate) -> bool {
     // A bank may book with the day before, around midnight. Older money is for something else.
     let day_after = credit.booking_date.tomorrow().ok();
-    let is_in_time = day_after.is_none_or(|day| candidate.created_on <= day);
+    day_after.is_none_or(|day| candidate.created_on <= day)
+}
+
+/// Either may lack one.
+fn has_specific_symbol(credit: &Credit, candidate: &Candidate) -> bool {
     let expected = candidate.specific_symbol.as_ref();
     let expected = expected.and_then(|symbol| bare(symbol.as_str()));
     let symbols = credit.specific_symbol.as_deref().zip(expected);
-    is_in_time && symbols.is_none_or(|(sent, expected)| sent == expected)
+    symbols.is_none_or(|(sent, expected)| sent == expected)
 }
 
 /// How the money compares with what is due. `None` if it is in another currency.

@@ -1,9 +1,9 @@
 //! A merchant's ledger: every credit on their accounts, each counted once, and what it paid for.
 //!
-//! One Durable Object for each merchant reads the statements (`reading`), stores each credit
-//! (`credit_store`), and has `matcher` say which payment it is for and `reversal` which credit is
-//! taken back (`resolving`). The merchant decides the rest (`assigning`). No payment passes through
-//! it on its way to being paid.
+//! One Durable Object for each merchant reads the statements (`reading`) and stores each credit
+//! (`credit_store`). `matcher` says which payment a credit is for, and `resolving` acts on that;
+//! `reversal` and `reversing` do the same for reversals. The merchant decides the rest
+//! (`assigning`). No payment passes through the ledger on its way to being paid.
 
 mod assigning;
 mod command;
@@ -16,6 +16,7 @@ mod record;
 mod remittance;
 mod resolving;
 mod reversal;
+mod reversing;
 
 pub use self::command::{Command, CreditFilter};
 pub use self::record::Ledger;

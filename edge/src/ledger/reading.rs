@@ -76,28 +76,34 @@ impl<P: Platform> RecordHandle<P, Ledger> {
         let mut new_credits = 0;
         for entry in entries.iter().filter(|entry| Credit::matters(entry)) {
             let identity = credit::identity(iban, entry);
-            let repeat = if entry.entry_reference.is_some() {
+            let mut repeat = if entry.entry_reference.is_some() {
                 0
             } else {
                 self.count_identical(&identity, pass)?
             };
-            let id_of = |mark: &str| {
+            let id_of = |repeat: u64| {
                 format!(
                     "{}{}",
                     credit::ID_PREFIX,
-                    token::derived(&[&merchant_id, &identity, mark])
+                    token::derived(&[&merchant_id, &identity, &repeat.to_string()])
                 )
             };
-            let id = id_of(&repeat.to_string());
-            let mut credit = Credit::new(id, filed + new_credits, iban, entry, self.platform.now());
+            let mut credit = Credit::new(
+                id_of(repeat),
+                filed + new_credits,
+                iban,
+                entry,
+                self.platform.now(),
+            );
             let mut known = self.find_credit(credit.id())?;
             let may_be_reused = entry.entry_reference.is_some() && entry.booking_date.is_some();
-            if may_be_reused
+            while may_be_reused
                 && known
                     .as_ref()
                     .is_some_and(|it| !it.is_same_entry_as(&credit))
             {
-                credit.funds.id = id_of(&credit::contents(entry).join(" "));
+                repeat += 1;
+                credit.funds.id = id_of(repeat);
                 known = self.find_credit(credit.id())?;
             }
             if known.is_none() {

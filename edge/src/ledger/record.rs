@@ -28,6 +28,9 @@ pub struct Ledger {
     pub(super) work_at: Option<Millis>,
     /// When the first credit has a webhook to send or data to erase.
     pub(super) credits_due_at: Option<Millis>,
+    /// The key of the last credit of format 1 that is in all of today's indexes, until every one is.
+    #[serde(default = "before_first_key")]
+    pub(super) indexed_to: Option<String>,
     /// Always empty: each credit has its own.
     outbox: Outbox,
 }
@@ -59,6 +62,14 @@ pub(super) struct Pass {
     pub failures: u32,
 }
 
+#[expect(
+    clippy::unnecessary_wraps,
+    reason = "serde's default has the field's type"
+)]
+const fn before_first_key() -> Option<String> {
+    Some(String::new())
+}
+
 impl Pass {
     /// A pass that has had to start again keeps its count of failures, so that it ends some time.
     pub fn past(&self, cursor: Cursor) -> Self {
@@ -79,6 +90,7 @@ impl Ledger {
             filed: 0,
             work_at: None,
             credits_due_at: None,
+            indexed_to: None,
             outbox: Outbox::default(),
         }
     }

@@ -44,9 +44,11 @@ impl RemittanceInfo {
         // The bank's manual, §2.9.1.5.2: two references may be the symbols themselves.
         let references = &entry.references;
         let end_to_end_id = references.end_to_end_id.as_deref();
-        let variable_symbols = symbols(entry, VARIABLE, end_to_end_id);
+        let mut variable_symbols = symbols(entry, VARIABLE);
+        let has_symbol = !variable_symbols.is_empty();
+        variable_symbols.extend(unlabelled(end_to_end_id).filter(|_| !has_symbol));
+        let specific_symbol = symbols(entry, SPECIFIC).into_iter().next();
         let payment_information = references.payment_information_id.as_deref();
-        let specific_symbols = symbols(entry, SPECIFIC, payment_information);
 
         let by_symbol = |symbol: &str| symbol_key(account, symbol);
         let by_reference = |reference: &str| reference_key(account, reference);
@@ -68,26 +70,26 @@ impl RemittanceInfo {
         let in_message = generated
             .filter_map(|number| by_symbol(number.digits))
             .chain(words.filter_map(by_reference));
-        // The words of a message count only where the payer gave no symbol.
-        let suggested_keys = if variable_symbols.is_empty() {
+        // The words of a message count only where the payer gave no symbol. A reference of digits
+        // alone may as well be a bank's own number.
+        let suggested_keys = if has_symbol {
+            distinct(in_message)
+        } else {
             keys.extend(in_message);
             let readings = Number::all_in(message).flat_map(|number| number.readings());
             distinct(readings.filter_map(|digits| by_symbol(&digits)))
-        } else {
-            distinct(in_message)
         };
         Self {
             keys: distinct(keys.into_iter()),
             suggested_keys,
             variable_symbol: variable_symbols.into_iter().next(),
-            specific_symbol: specific_symbols.into_iter().next(),
+            specific_symbol: specific_symbol.or_else(|| unlabelled(payment_information)),
         }
     }
 }
 
-/// The structured field is the payer's own word. Labels in texts count where that is empty, and
-/// last comes a reference of digits alone, which may as well be the bank's own number.
-fn symbols(entry: &StatementEntry, labels: &[&str], reference: Option<&str>) -> Vec<String> {
+/// The structured field is the payer's own word. Texts count only where that is empty.
+fn symbols(entry: &StatementEntry, labels: &[&str]) -> Vec<String> {
     let labelled = |texts: &mut dyn Iterator<Item = &String>| {
         let numbers = texts.flat_map(|text| Number::all_in(text));
         Some(distinct(
@@ -102,7 +104,7 @@ fn symbols(entry: &StatementEntry, labels: &[&str], reference: Option<&str>) -> 
     ];
     labelled(&mut entry.creditor_references.iter())
         .or_else(|| labelled(&mut texts.into_iter().flatten()))
-        .unwrap_or_else(|| unlabelled(reference).into_iter().collect())
+        .unwrap_or_default()
 }
 
 /// A field that holds a symbol and nothing else.

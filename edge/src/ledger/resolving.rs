@@ -1,13 +1,14 @@
 //! Gives each filed credit its outcome.
 
+use std::collections::BTreeSet;
+
 use shared::Status;
 use shared::api::{CreditStatus, ErrorCode, MatchedBy, Reason, Tally};
 
 use super::credit::Credit;
-use super::credit_store::{TODO, UNDECIDED, like_prefixes, undecided_prefix};
-use super::matcher::{NAMED_CANDIDATES, Verdict, is_signed, judge};
+use super::credit_store::TODO;
+use super::matcher::{Verdict, judge};
 use super::record::Ledger;
-use super::reversal::{self, Original};
 use crate::payment::{Command, Payment};
 use crate::platform::Platform;
 use crate::problem::Problem;
@@ -15,19 +16,20 @@ use crate::store::{Candidate, Lock, RecordHandle};
 use crate::webhook::LEASE;
 
 const CREDITS_PER_STEP: usize = 250;
-/// With the pages and one look-up, a step stays under 50 subrequests.
-const PAYMENTS_PER_STEP: usize = 25;
-const MOST_ALIKE: usize = 50;
+/// With the pages, a step stays under 50 subrequests.
+const SUBREQUESTS_PER_STEP: usize = 25;
 
 /// One step's copy of the payments, kept in line with what the step itself does to them.
-struct Payments {
-    candidates: Vec<Candidate>,
-    asked: usize,
+#[derive(Default)]
+pub(super) struct Payments {
+    pub candidates: Vec<Candidate>,
+    keys: BTreeSet<String>,
+    subrequests: usize,
 }
 
 impl Payments {
-    fn changed(&mut self, id: &str, is_settled: bool) {
-        self.asked += 1;
+    pub fn changed(&mut self, id: &str, is_settled: bool) {
+        self.subrequests += 1;
         for candidate in self.candidates.iter_mut().filter(|it| it.id == id) {
             (candidate.is_settled, candidate.is_reversed) = (is_settled, !is_settled);
             candidate.order = None;
@@ -45,25 +47,41 @@ impl<P: Platform> RecordHandle<P, Ledger> {
         if waiting.is_empty() {
             return Ok(false);
         }
-        let mut keys = Vec::new();
-        for credit in &waiting {
-            keys.extend(credit.keys.iter().chain(&credit.suggested_keys).cloned());
+        if self.index_older_credits()? {
+            return Ok(true);
         }
-        let merchant_id = self.record().merchant_id.clone();
-        let candidates = self.platform.candidates(&merchant_id, &keys).await?;
-        let mut payments = Payments {
-            candidates,
-            asked: 0,
-        };
+        let mut payments = Payments::default();
+        self.look_up(waiting.iter(), &mut payments).await?;
         for credit in &waiting {
             // A reversal before it in this step may have taken it back.
             self.decide(lock, &self.credit(credit.id())?, &mut payments)
                 .await?;
-            if payments.asked >= PAYMENTS_PER_STEP {
+            if payments.subrequests >= SUBREQUESTS_PER_STEP {
                 break;
             }
         }
         Ok(!self.credits_under(TODO, 1)?.is_empty())
+    }
+
+    /// Adds the payments that these credits may be for to the step's copy.
+    pub(super) async fn look_up(
+        &self,
+        credits: impl Iterator<Item = &Credit>,
+        payments: &mut Payments,
+    ) -> Result<(), Problem> {
+        let keys = credits.flat_map(|credit| credit.keys.iter().chain(&credit.suggested_keys));
+        let new: Vec<String> = keys
+            .filter(|key| payments.keys.insert((*key).clone()))
+            .cloned()
+            .collect();
+        if !new.is_empty() {
+            let merchant_id = self.record().merchant_id.clone();
+            payments
+                .candidates
+                .extend(self.platform.candidates(&merchant_id, &new).await?);
+            payments.subrequests += 1;
+        }
+        Ok(())
     }
 
     async fn decide(
@@ -88,15 +106,7 @@ impl<P: Platform> RecordHandle<P, Ledger> {
         if credit.takes_money_back() {
             return self.reverse(credit, payments).await.map(drop);
         }
-        // Its reversal may have been read before it was.
-        let mut is_in_doubt = false;
-        for reversal in self.credits_under(&undecided_prefix(credit), MOST_ALIKE)? {
-            is_in_doubt |= self
-                .reverse(&reversal, payments)
-                .await?
-                .iter()
-                .any(|id| id == credit.id());
-        }
+        let is_in_doubt = self.retry_reversals_of(credit, payments).await?;
         if self.credit(credit.id())?.status != CreditStatus::Pending {
             return Ok(());
         }
@@ -186,7 +196,7 @@ impl<P: Platform> RecordHandle<P, Ledger> {
         Ok(refusal)
     }
 
-    fn leave_unmatched(
+    pub(super) fn leave_unmatched(
         &self,
         credit: &Credit,
         reason: Reason,
@@ -197,106 +207,11 @@ impl<P: Platform> RecordHandle<P, Ledger> {
         self.count(credit, |tally| tally.unmatched += u64::from(is_news))
     }
 
-    /// Has a reversal take back its credit. If that is not certain, gives the credits in doubt.
-    async fn reverse(
-        &self,
-        reversal: &Credit,
-        payments: &mut Payments,
-    ) -> Result<Vec<String>, Problem> {
-        let mut alike: Vec<Credit> = Vec::new();
-        for prefix in like_prefixes(reversal) {
-            let mut found = self.credits_under(&prefix, MOST_ALIKE)?;
-            found.retain(|credit| alike.iter().all(|known| known.id() != credit.id()));
-            alike.extend(found);
-        }
-        let is_read_whole = self.record().is_read_whole(&reversal.funds.account);
-        let (original, matched_by) = match reversal::original(reversal, &alike, is_read_whole) {
-            Original::Found(original, matched_by) => (original, matched_by),
-            Original::Undecided(possible) => {
-                if reversal.status == CreditStatus::Pending {
-                    let named = affected_payments(reversal, &possible, &payments.candidates);
-                    self.leave_unmatched(reversal, Reason::Reversal, named)?;
-                }
-                return Ok(possible.iter().map(|it| it.id().to_owned()).collect());
-            }
-        };
-        let payment = original.payment.clone();
-        let payment = payment.or_else(|| ordered_payment(original, &alike, &payments.candidates));
-        self.change(original.id(), |credit| credit.payment = payment)?;
-        self.store_intent(reversal.id(), |reversal| {
-            (reversal.status, reversal.matched_by) = (CreditStatus::Pending, Some(matched_by));
-            reversal.reverses = Some(original.id().to_owned());
-        })?;
-        self.take_back(reversal.id(), original.id(), payments)
-            .await?;
-        Ok(Vec::new())
-    }
-
-    async fn take_back(
-        &self,
-        reversal: &str,
-        original: &str,
-        payments: &mut Payments,
-    ) -> Result<(), Problem> {
-        let original = self.credit(original)?;
-        if let Some(payment) = &original.payment {
-            let command = Command::Reverse {
-                credit: original.notice(),
-            };
-            self.platform.ask::<Payment, ()>(payment, command).await?;
-            payments.changed(payment, false);
-        }
-        self.change(original.id(), |credit| credit.reversed(self.platform.now()))?;
-        self.change(reversal, |reversal| reversal.matched(None))?;
-        self.commit(|_| {})
-    }
-
-    /// For when a statement has been read whole at last. [`Self::commit`] must follow.
-    pub(super) fn reopen_undecided_reversals(&self) -> Result<(), Problem> {
-        let reversals = self.credits_under(UNDECIDED, CREDITS_PER_STEP)?;
-        reversals.iter().try_for_each(|reversal| {
-            self.change(reversal.id(), |it| it.status = CreditStatus::Pending)
-        })
-    }
-
     fn count(&self, credit: &Credit, count: impl FnOnce(&mut Tally)) -> Result<(), Problem> {
         self.commit(|ledger| {
             if let Some(account) = ledger.account(&credit.funds.account) {
                 count(&mut account.tally);
             }
         })
-    }
-}
-
-/// The payment whose order sent a credit that is gone before it settled anything. Its shop must
-/// hear of that, since it may ship on the word of the payer's bank.
-fn ordered_payment(credit: &Credit, alike: &[Credit], candidates: &[Candidate]) -> Option<String> {
-    let will_replace_it = |other: &Credit| {
-        other.id() != credit.id()
-            && other.status == CreditStatus::Pending
-            && other.keys.first() == credit.keys.first()
-            && other.has_sender_of(credit) == Some(true)
-    };
-    if credit.status != CreditStatus::Pending || alike.iter().any(will_replace_it) {
-        return None;
-    }
-    let Verdict::Settles(id, matched_by) = judge(credit, candidates) else {
-        return None;
-    };
-    let has_signed = candidates.iter().any(|it| it.id == id && is_signed(it));
-    (has_signed || matched_by == MatchedBy::BankOrder).then_some(id)
-}
-
-/// What a person should look at: the payments of the credits in doubt, or else those with its symbol.
-fn affected_payments(
-    reversal: &Credit,
-    possible: &[&Credit],
-    candidates: &[Candidate],
-) -> Vec<String> {
-    let paid = possible.iter().filter_map(|credit| credit.payment.clone());
-    let paid: Vec<String> = paid.take(NAMED_CANDIDATES).collect();
-    match judge(reversal, candidates) {
-        Verdict::Unmatched(_, named) if paid.is_empty() => named,
-        _ => paid,
     }
 }

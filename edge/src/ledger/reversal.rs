@@ -1,48 +1,64 @@
 //! Which credit a reversal takes back. Where the evidence fits several, a person decides. No I/O.
 
 use shared::Direction;
-use shared::api::{CreditStatus, MatchedBy};
+use shared::api::{CreditStatus, MatchedBy, Reason};
 
 use super::credit::Credit;
+use super::matcher::{NAMED_CANDIDATES, Verdict, is_signed, judge};
+use crate::store::Candidate;
 
 #[derive(Debug)]
 pub(super) enum Original<'a> {
     Found(&'a Credit, MatchedBy),
-    /// The credits that it may be, if any.
+    /// The credits that something speaks for, if any.
     Undecided(Vec<&'a Credit>),
 }
 
-/// After a reading that broke off, a credit with the same symbol may still be unread.
 pub(super) fn original<'a>(
     reversal: &Credit,
     credits: &'a [Credit],
-    is_read_whole: bool,
+    candidates: &[Candidate],
 ) -> Original<'a> {
-    let mut possible: Vec<&Credit> = credits
+    // Any two messages may share a word, so only a payment's reference counts.
+    let references = || {
+        candidates
+            .iter()
+            .map(|it| &it.key)
+            .filter(|key| reversal.keys.contains(key))
+    };
+    let has_evidence = |it: &&Credit| {
+        has_same_sender(reversal, it)
+            || has_same_symbol(reversal, it)
+            || references().any(|key| it.keys.contains(key))
+    };
+    let fitting = credits
         .iter()
-        .filter(|credit| may_take_back(reversal, credit))
-        .collect();
-    for is_evidence in [has_same_sender, shares_key] {
+        .filter(|credit| could_take_back(reversal, credit));
+    let mut possible: Vec<&Credit> = fitting.filter(has_evidence).collect();
+    for is_evidence in [has_same_sender, has_same_symbol, has_same_specific_symbol] {
         if possible.iter().any(|credit| is_evidence(reversal, credit)) {
             possible.retain(|credit| is_evidence(reversal, credit));
         }
     }
     let found = match possible.as_slice() {
         [only] => Some(*only),
-        several => spare_copy(several),
+        several => spare_copy(several, candidates),
     };
     match found {
         Some(credit) if has_same_sender(reversal, credit) => {
             Original::Found(credit, MatchedBy::Sender)
         }
-        Some(credit) if is_read_whole => Original::Found(credit, MatchedBy::Symbol),
-        _ => Original::Undecided(possible),
+        Some(credit) => Original::Found(credit, MatchedBy::Symbol),
+        None => Original::Undecided(possible),
     }
 }
 
-/// Something speaks for it, and nothing against.
-fn may_take_back(reversal: &Credit, credit: &Credit) -> bool {
-    let differ = |a: &Option<String>, b: &Option<String>| a.is_some() && b.is_some() && a != b;
+/// Whether nothing speaks against it.
+pub(super) fn could_take_back(reversal: &Credit, credit: &Credit) -> bool {
+    let symbols = credit
+        .variable_symbol
+        .as_ref()
+        .zip(reversal.variable_symbol.as_ref());
     credit.direction == Direction::Credit
         && !credit.is_reversal
         && credit.status != CreditStatus::Reversed
@@ -50,33 +66,93 @@ fn may_take_back(reversal: &Credit, credit: &Credit) -> bool {
         && credit.funds.money == reversal.funds.money
         && credit.booking_date <= reversal.booking_date
         && credit.has_sender_of(reversal) != Some(false)
-        && !differ(&credit.variable_symbol, &reversal.variable_symbol)
-        && !differ(&credit.specific_symbol, &reversal.specific_symbol)
-        && (has_same_sender(reversal, credit) || shares_key(reversal, credit))
+        && symbols.is_none_or(|(one, other)| one == other)
 }
 
 fn has_same_sender(one: &Credit, other: &Credit) -> bool {
     one.has_sender_of(other) == Some(true)
 }
 
-fn shares_key(one: &Credit, other: &Credit) -> bool {
-    one.keys.iter().any(|key| other.keys.contains(key))
+fn has_same_symbol(one: &Credit, other: &Credit) -> bool {
+    one.variable_symbol.is_some() && one.variable_symbol == other.variable_symbol
+}
+
+fn has_same_specific_symbol(one: &Credit, other: &Credit) -> bool {
+    one.specific_symbol.is_some() && one.specific_symbol == other.specific_symbol
+}
+
+fn is_copy(one: &Credit, other: &Credit) -> bool {
+    has_same_sender(one, other) && one.keys.first() == other.keys.first()
+}
+
+/// Whether the matcher has yet to have its say, or held it back in doubt.
+pub(super) fn may_yet_settle(credit: &Credit) -> bool {
+    credit.status == CreditStatus::Pending || credit.reason == Some(Reason::Ambiguous)
 }
 
 /// Where one sender paid the same thing twice, it does not matter which is taken back, so it is
-/// the one that paid nothing. An older credit that paid nothing was for something else.
-fn spare_copy<'a>(credits: &[&'a Credit]) -> Option<&'a Credit> {
-    let is_spare =
-        |it: &&&Credit| matches!(it.status, CreditStatus::Pending | CreditStatus::Unmatched);
-    let spare = *credits
-        .iter()
-        .filter(is_spare)
-        .max_by_key(|it| (it.booking_date, it.status == CreditStatus::Pending))?;
-    let is_copy = |credit: &&Credit| {
-        has_same_sender(spare, credit)
-            && credit.keys.first() == spare.keys.first()
-            && credit.specific_symbol == spare.specific_symbol
-            && credit.booking_date <= spare.booking_date
+/// the one that pays nothing. An older credit that paid nothing was for something else.
+fn spare_copy<'a>(credits: &[&'a Credit], candidates: &[Candidate]) -> Option<&'a Credit> {
+    let mut in_order = credits.to_vec();
+    in_order.sort_by_key(|it| (it.booking_date, it.status != CreditStatus::Matched));
+    let (last, earlier) = in_order.split_last()?;
+    // As if each had been read in turn, so that the answer does not depend on the readings.
+    let mut candidates = candidates.to_vec();
+    let mut is_spare = false;
+    for credit in &in_order {
+        is_spare = credit.status == CreditStatus::Unmatched;
+        if may_yet_settle(credit) {
+            let paid = would_settle(credit, &candidates);
+            is_spare = paid.is_none();
+            for candidate in &mut candidates {
+                candidate.is_settled |= paid.as_ref().is_some_and(|(id, _)| *id == candidate.id);
+            }
+        }
+    }
+    (is_spare && earlier.iter().all(|it| is_copy(last, it))).then_some(*last)
+}
+
+fn would_settle(credit: &Credit, candidates: &[Candidate]) -> Option<(String, MatchedBy)> {
+    match judge(credit, candidates) {
+        Verdict::Settles(id, matched_by) if may_yet_settle(credit) => Some((id, matched_by)),
+        _ => None,
+    }
+}
+
+/// The payment whose order sent a credit that is gone before it settled anything. Its shop must
+/// hear of that, since it may ship on the word of the payer's bank.
+pub(super) fn ordered_payment(
+    credit: &Credit,
+    alike: &[Credit],
+    candidates: &[Candidate],
+) -> Option<String> {
+    let will_replace_it = |other: &Credit| {
+        other.id() != credit.id() && other.status == CreditStatus::Pending && is_copy(credit, other)
     };
-    credits.iter().all(is_copy).then_some(spare)
+    let (id, matched_by) = would_settle(credit, candidates)?;
+    let is_ordered = match matched_by {
+        MatchedBy::LateTransfer => candidates.iter().any(|it| it.id == id && is_signed(it)),
+        other => other == MatchedBy::BankOrder,
+    };
+    (is_ordered && !alike.iter().any(will_replace_it)).then_some(id)
+}
+
+/// What a person should look at: the payments of the credits in doubt, or else those with its symbol.
+pub(super) fn affected_payments(
+    reversal: &Credit,
+    possible: &[&Credit],
+    candidates: &[Candidate],
+) -> Vec<String> {
+    let mut named = Vec::new();
+    for credit in possible {
+        let payment = credit
+            .payment
+            .clone()
+            .or_else(|| Some(would_settle(credit, candidates)?.0));
+        named.extend(payment.filter(|id| named.len() < NAMED_CANDIDATES && !named.contains(id)));
+    }
+    match judge(reversal, candidates) {
+        Verdict::Unmatched(_, with_its_symbol) if named.is_empty() => with_its_symbol,
+        _ => named,
+    }
 }

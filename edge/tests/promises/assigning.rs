@@ -8,7 +8,7 @@ use shared::time::{DAY, HOUR};
 
 use crate::harness::faults::FaultRates;
 use crate::merchant_driver::reversal_of;
-use crate::scene::{ANNA, Scene, id_of};
+use crate::scene::{ANNA, BORIS, Scene, id_of};
 
 #[test]
 fn a_credit_that_went_to_the_wrong_payment_is_moved_and_can_be_moved_back() {
@@ -128,4 +128,16 @@ fn a_dismissed_credit_cannot_be_assigned_until_that_is_undone_and_can_still_be_r
     scene.read(&[&reversal_of(&entry)]);
     assert_eq!(scene.credit()["reverses"], credit["id"]);
     assert_eq!(dismiss().unwrap_err().code, ErrorCode::NotAssignable);
+}
+
+#[test]
+fn a_signed_payment_that_gave_up_a_strangers_credit_still_gets_its_own() {
+    let scene = Scene::new();
+    let signed = scene.open();
+    scene.sign(&signed);
+    scene.read(&[&scene.credit_from(BORIS)]);
+    scene.unassign(&scene.credit()).unwrap();
+    let other = scene.open();
+    scene.read(&[&scene.credit_from(ANNA)]);
+    assert_eq!(scene.states([&signed, &other]), ["settled", "open"]);
 }

@@ -15,7 +15,7 @@ use crate::harness::bank::clients::Login;
 use crate::harness::settings::BANK;
 use crate::merchant_driver::{MerchantDriver, reversal_of};
 use crate::payment_driver::PaymentDriver;
-use crate::scene::{ANNA, Scene};
+use crate::scene::{ANNA, Scene, saying};
 use crate::webhooks::verifies;
 
 const MERCHANT: &str = include_str!("../fixtures/merchant-v1.json");
@@ -306,8 +306,8 @@ fn a_record_of_a_later_format_is_refused_and_left_untouched() {
     );
 }
 
-#[test]
-fn a_stored_ledger_recognises_its_credits_through_a_stored_connection() {
+/// The ledger and the connection of format 1, whose statement holds what the ledger has read.
+fn resumed_ledger() -> (MerchantDriver, String) {
     let mut driver = MerchantDriver::new(2);
     let ledger: Ledger = decode(Ledger::FORMAT, LEDGER).unwrap();
     let connection: Connection = decode(Connection::FORMAT, ACTIVE_CONNECTION).unwrap();
@@ -336,11 +336,25 @@ fn a_stored_ledger_recognises_its_credits_through_a_stored_connection() {
         known.clone(),
         driver.entry("5.00", "8"),
         reversal_of(&known),
-        driver.entry("9.00", "9"),
     ] {
         driver.add_to_statement(entry);
     }
-    driver.reconcile(connection.id());
+    (driver, connection.id().to_owned())
+}
+
+#[test]
+fn a_credit_of_format_1_is_found_by_its_sender() {
+    let (driver, connection) = resumed_ledger();
+    driver.add_to_statement(saying("Storno", reversal_of(&driver.entry("5.00", "8"))));
+    driver.reconcile(&connection);
+    assert_eq!(driver.credits().unwrap()[0]["matched_by"], "sender");
+}
+
+#[test]
+fn a_stored_ledger_recognises_its_credits_through_a_stored_connection() {
+    let (driver, connection) = resumed_ledger();
+    driver.add_to_statement(driver.entry("9.00", "9"));
+    driver.reconcile(&connection);
     let credits = driver.credits().unwrap();
     let read: Vec<Value> = credits
         .iter()

@@ -201,7 +201,7 @@ fn a_number_with_no_label_suggests_its_payment_and_settles_nothing() {
 fn an_entry_reference_that_the_bank_uses_again_hides_no_credit() {
     let scene = Scene::new();
     let mut ids = Vec::new();
-    for (sender, pause) in [(ANNA, DAY), (BORIS, 5 * DAY), (ANNA, DAY)] {
+    for (sender, pause) in [(ANNA, DAY), (BORIS, 6 * DAY), (ANNA, DAY)] {
         let mut entry = scene.credit_from(sender);
         entry["entryReference"] = json!("1");
         scene.read(&[&entry]);
@@ -230,4 +230,37 @@ fn an_entry_that_the_bank_moves_by_a_day_counts_once() {
         scene.driver.wait(DAY);
     }
     assert_eq!(scene.driver.credits().unwrap().len(), 1);
+}
+
+#[test]
+fn late_money_for_this_months_payment_is_no_duplicate_of_last_months() {
+    let scene = Scene::new();
+    scene.awaiting_transfer();
+    scene.read(&[&scene.credit_from(BORIS)]);
+    scene.driver.wait(30 * DAY);
+    let payment = scene.awaiting_transfer();
+    scene.driver.wait(5 * DAY);
+    scene.read(&[&scene.credit_from(BORIS)]);
+    assert_eq!(scene.show(&payment)["late"], true);
+}
+
+#[test]
+fn a_banks_own_number_as_the_end_to_end_id_does_not_silence_the_message() {
+    let scene = Scene::new();
+    let payment = scene.payment(&json!({ "symbols": { "variable": "9618033989" } }));
+    let mut entry = saying("9618033989", scene.credit_from(BORIS));
+    details(&mut entry)["references"] = json!({ "endToEndIdentification": "48151623" });
+    scene.read(&[&entry]);
+    assert_eq!(scene.states([&payment]), ["settled"]);
+}
+
+#[test]
+fn another_specific_symbol_settles_nothing_and_names_the_payment() {
+    let scene = Scene::new();
+    let payment = scene.payment(&json!({ "symbols": { "variable": "7", "specific": "11" } }));
+    let mut entry = scene.credit_from(BORIS);
+    details(&mut entry)["references"] = json!({ "paymentInformationIdentification": "22" });
+    scene.read(&[&entry]);
+    assert_eq!(scene.credit()["candidates"], json!([payment]));
+    assert_eq!(scene.states([&payment]), ["open"]);
 }

@@ -141,10 +141,6 @@ fn read_with_a_break(scene: &Scene, earlier: &Value, reversal: &Value) {
     assert_eq!(filed["reason"], "reversal");
     bank.borrow_mut().overrides.clear();
     scene.read(&[]);
-    assert_eq!(
-        scene.events(filed["id"].as_str().unwrap()),
-        ["credit.unmatched"]
-    );
 }
 
 #[test]
@@ -188,4 +184,56 @@ fn a_credit_with_no_symbol_that_was_assigned_by_hand_is_found_by_its_sender_and_
     scene.assign(&scene.credit(), &payment).unwrap();
     scene.read(&[&reversal_of(&saying("Storno", scene.credit_from(ANNA)))]);
     assert_eq!(scene.states([&payment]), ["reversed"]);
+}
+
+#[test]
+fn a_reading_that_breaks_off_does_not_reverse_the_same_senders_earlier_credit() {
+    let scene = Scene::new();
+    let november = scene.open();
+    scene.read(&[&scene.credit_from(ANNA)]);
+    scene.driver.wait(30 * DAY);
+    let (december, entry) = (scene.awaiting_transfer(), scene.credit_from(ANNA));
+    read_with_a_break(&scene, &entry, &reversal_of(&entry));
+    assert_eq!(scene.states([&november, &december]), ["settled", "open"]);
+}
+
+#[test]
+fn one_senders_credits_for_two_payments_are_left_to_a_person_however_they_are_read() {
+    for is_read_at_once in [true, false] {
+        let scene = Scene::new();
+        let (first, entry) = (scene.open(), scene.credit_from(ANNA));
+        scene.read(&[&entry]);
+        let (second, entries) = (scene.awaiting_transfer(), [&entry, &reversal_of(&entry)]);
+        entries
+            .chunks(if is_read_at_once { 2 } else { 1 })
+            .for_each(|it| scene.read(it));
+        let credits = scene.driver.credits().unwrap();
+        let reversal = credits
+            .iter()
+            .find(|it| it["reason"] == "reversal")
+            .unwrap();
+        let named = reversal["candidates"].as_array().unwrap();
+        assert!(named.contains(&json!(first)) && named.contains(&json!(second)));
+    }
+}
+
+#[test]
+fn a_strangers_reversed_transfer_leaves_a_signed_payment_alone() {
+    let scene = Scene::new();
+    let (payment, entry) = (scene.open(), scene.credit_from(BORIS));
+    scene.sign(&payment);
+    scene.read(&[&entry, &reversal_of(&entry)]);
+    assert_eq!(scene.states([&payment]), ["executed"]);
+}
+
+#[test]
+fn a_reversal_that_gives_only_its_sum_holds_back_a_new_credit_of_that_sum() {
+    let scene = Scene::new();
+    let (payment, entry) = (scene.open(), scene.credit_from(ANNA));
+    scene.read(&[
+        &entry,
+        &saying("Storno", without_sender(reversal_of(&entry))),
+    ]);
+    assert_eq!(scene.states([&payment]), ["open"]);
+    assert_eq!(scene.credit()["reason"], "ambiguous");
 }

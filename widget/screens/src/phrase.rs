@@ -178,7 +178,7 @@ phrases! {
     NoTransferNeeded: "Platba jde z účtu u Citfinu, z jiné banky už nic neposílejte.", "Platba ide z účtu v Citfine, z inej banky už nič neposielajte.", "This is paid from Citfin, so send nothing from another bank.";
     ReceivedText: "Děkujeme. Obchod peníze přijal.", "Ďakujeme. Obchod peniaze prijal.", "Thank you. The shop has received the money.";
     Reversed: "Platba byla stornována", "Platba bola stornovaná", "Payment reversed";
-    ReversedText: "Peníze dorazily, ale banka je vzala zpět, takže je obchod nemá. Než zaplatíte znovu, zeptejte se své banky a obchodu.", "Peniaze prišli, ale banka ich vzala späť, takže ich obchod nemá. Skôr než zaplatíte znova, opýtajte sa svojej banky a obchodu.", "The money arrived, but the bank took it back, so the shop does not have it. Ask your bank and the shop before you pay again.";
+    ReversedText: "Obchod peníze za tuto platbu nemá: banka je vzala zpět, nebo patřily k jiné platbě. Než zaplatíte znovu, zeptejte se své banky a obchodu.", "Obchod peniaze za túto platbu nemá: banka ich vzala späť, alebo patrili k inej platbe. Skôr než zaplatíte znova, opýtajte sa svojej banky a obchodu.", "The shop does not have the money: the bank took it back, or it was for another payment. Ask your bank and the shop before you pay again.";
     RefundTitle: "Vrácení peněz", "Vrátenie peňazí", "Refund to a customer";
     RefundText: "Vracíte peníze zákazníkovi. Odejdou z účtu, na který zaplatil.", "Vraciate peniaze zákazníkovi. Odídu z účtu, na ktorý zaplatil.", "You are signing a refund to a customer. It leaves the account that they paid into.";
     Refund: "Vrátit @", "Vrátiť @", "Refund @";

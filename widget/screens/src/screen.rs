@@ -29,7 +29,7 @@ pub enum Outcome {
     Paid,
     /// Paid, and seen on the shop's account.
     Received,
-    /// The bank took the money back from the shop.
+    /// The bank took the money back from the shop, or the shop unassigned it.
     Reversed,
     Failed,
     Cancelled,
