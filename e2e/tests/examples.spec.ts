@@ -97,6 +97,27 @@ for (const [name, command] of Object.entries(SERVERS)) {
       await payer.pay(reply.headers.get("location"));
       await expect.poll(() => output).toContain("order-1042 is paid");
       expect(output).not.toContain("forged");
+      for (const [change, line] of [
+        [{ refunded_amount: "5.00" }, "gone was refunded"],
+        [{ reversed: true }, "gone is unpaid again"],
+      ]) {
+        const data = {
+          reference: "gone",
+          amount: "5.00",
+          refunded_amount: "0.00",
+          reversed: false,
+          ...change,
+        };
+        const [body, sentAt] = [JSON.stringify({ type: "payment.executed", data }), new Date()];
+        const headers = {
+          "webhook-id": "evt_2",
+          "webhook-timestamp": String(Math.floor(sentAt / 1000)),
+          "webhook-signature": new Webhook(merchant.webhookSecret).sign("evt_2", sentAt, body),
+        };
+        await fetch(`${url}/webhooks`, { method: "POST", headers, body });
+        await expect.poll(() => output).toContain(line);
+      }
+      expect(output).not.toContain("gone is paid");
     } finally {
       server.kill();
     }

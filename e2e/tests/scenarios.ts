@@ -129,6 +129,11 @@ export const SCENARIOS = {
         "Payment expired",
         { ...ended, status: "expired", transfer_chosen: true },
       ],
+      [
+        "cancelled unseen",
+        "Payment cancelled",
+        { ...ended, status: "cancelled", outcome_unknown: true },
+      ],
       ["closing", "This payment is being closed", ended],
       ["unseen", "We cannot see the result", { status: "authorizing", outcome_unknown: true }],
       ["not found", "Payment not found", 404],
