@@ -102,3 +102,8 @@ fn easter_sunday(year: i16) -> Option<Date> {
     let (month, day) = (days / 31, days % 31 + 1);
     Date::new(year, month.try_into().ok()?, day.try_into().ok()?).ok()
 }
+
+/// Negative if `to` is the earlier. Subtracting dates would bring jiff's spans into the wasm.
+pub fn days_between(from: Date, to: Date) -> i64 {
+    to.duration_since(from).as_hours() / 24
+}

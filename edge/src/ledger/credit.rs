@@ -15,7 +15,7 @@ use crate::webhook::Outbox;
 
 pub(super) const ID_PREFIX: &str = "cre_";
 /// Under a week, so that a weekly transfer is never taken for last week's.
-const MOST_DAYS_MOVED: i32 = 6;
+const MOST_DAYS_MOVED: i64 = 6;
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) struct Credit {
@@ -168,7 +168,7 @@ impl Credit {
     /// and a bank may also move an entry by a few days.
     pub fn is_same_entry_as(&self, other: &Self) -> bool {
         let are_close =
-            (self.booking_date - other.booking_date).get_days().abs() <= MOST_DAYS_MOVED;
+            date::days_between(self.booking_date, other.booking_date).abs() <= MOST_DAYS_MOVED;
         let symbols = self
             .variable_symbol
             .as_ref()

@@ -2,8 +2,8 @@
 
 use std::cmp::Ordering;
 
-use shared::Status;
 use shared::api::{MatchedBy, Reason};
+use shared::{Status, date};
 
 use super::credit::Credit;
 use crate::payment::match_key::bare;
@@ -11,7 +11,7 @@ use crate::store::Candidate;
 
 pub(super) const NAMED_CANDIDATES: usize = 10;
 /// The longest that an order's money is taken to travel, in days.
-const LONGEST_TRANSIT: i32 = 14;
+const LONGEST_TRANSIT: i64 = 14;
 
 #[derive(Debug, PartialEq, Eq)]
 pub(super) enum Verdict {
@@ -102,7 +102,7 @@ fn evidence(credit: &Credit, candidate: &Candidate) -> Evidence {
     let day = order.map_or(candidate.created_on, |order| order.execution_date);
     // An order for the day on which it was made may be booked with the day before, too.
     let is_early = credit.booking_date < day && day != candidate.created_on;
-    let is_overdue = (credit.booking_date - day).get_days() > LONGEST_TRANSIT;
+    let is_overdue = date::days_between(day, credit.booking_date) > LONGEST_TRANSIT;
     if is_signed(candidate) {
         return match is_debtor {
             Some(false) => Evidence::Contrary,

@@ -9,22 +9,20 @@ use crate::payment::match_key::{bare, reference_key, symbol_key};
 const MOST_KEYS: usize = 24;
 const SYMBOL_LENGTH: usize = 10;
 
-/// What may stand before a symbol, in capitals and with no dots or spaces.
+/// What may stand before a symbol, in capitals and with no accents, dots or spaces.
 const VARIABLE: &[&str] = &[
     "VS",
     "VARS",
     "VARSYM",
     "VARSYMB",
     "VARSYMBOL",
-    "VARIABILNÍSYMBOL",
     "VARIABILNISYMBOL",
-    "VARIABILNÝSYMBOL",
     "VARIABILNYSYMBOL",
     "VARIABLESYMBOL",
 ];
-const SPECIFIC: &[&str] = &["SS", "SPECSYMBOL", "SPECIFICKÝSYMBOL", "SPECIFICKYSYMBOL"];
+const SPECIFIC: &[&str] = &["SS", "SPECSYMBOL", "SPECIFICKYSYMBOL"];
 /// What may stand between that label and the digits.
-const NUMBER_WORDS: &[&str] = &["Č", "C", "ČÍSLO", "CISLO", "NO"];
+const NUMBER_WORDS: &[&str] = &["C", "CISLO", "NO"];
 const AFTER_LABEL: [char; 8] = [':', '/', ' ', '.', '=', '-', '#', '\u{a0}'];
 /// What people put between the parts of one number.
 const WITHIN_NUMBER: [char; 6] = [' ', '-', '/', '.', '_', '\u{a0}'];
@@ -138,7 +136,8 @@ impl<'a> Number<'a> {
 
     /// The symbol, as in `VS:12`, `/VS/12`, `vs12`, `v.s. 12` or `var. symbol č. 12`.
     fn labelled(&self, labels: &[&str]) -> Option<String> {
-        let before = self.before.trim_end_matches(AFTER_LABEL).to_uppercase();
+        let before = self.before.trim_end_matches(AFTER_LABEL);
+        let before: String = before.chars().map(plain_capital).collect();
         let mut words = before
             .rsplit(|c: char| !c.is_alphabetic())
             .filter(|word| !word.is_empty())
@@ -174,6 +173,16 @@ impl<'a> Number<'a> {
             .map(|rest| format!("{}{rest}", self.digits));
         let readings = joined.into_iter().chain([self.digits.to_owned()]);
         readings.filter(|digits| digits.len() <= SYMBOL_LENGTH)
+    }
+}
+
+/// Only the accents that the labels have are dropped.
+const fn plain_capital(letter: char) -> char {
+    match letter {
+        'č' | 'Č' => 'C',
+        'í' | 'Í' => 'I',
+        'ý' | 'Ý' => 'Y',
+        _ => letter.to_ascii_uppercase(),
     }
 }
 
