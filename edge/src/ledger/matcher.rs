@@ -29,7 +29,7 @@ enum Evidence {
     /// It has ended, but its payer had meant to pay.
     Late,
     Payable,
-    /// Money is expected for it, from nobody in particular.
+    /// Money is expected for it, though no order vouches for this credit.
     Expected,
     /// The sender has an order for it, which may have been signed without our knowing.
     UnsignedOrder,
@@ -100,8 +100,7 @@ fn evidence(credit: &Credit, candidate: &Candidate) -> Evidence {
         .zip(credit.sender())
         .and_then(|(debtor, sender)| debtor.is_same_as(&sender));
     let day = order.map_or(candidate.created_on, |order| order.execution_date);
-    // An order for the day on which it was made may be booked with the day before, too.
-    let is_early = credit.booking_date < day && day != candidate.created_on;
+    let is_early = credit.booking_date < day;
     let is_overdue = date::days_between(day, credit.booking_date) > LONGEST_TRANSIT;
     if is_signed(candidate) {
         return match is_debtor {
@@ -117,8 +116,13 @@ fn evidence(credit: &Credit, candidate: &Candidate) -> Evidence {
         || candidate
             .ended_on
             .is_some_and(|end| credit.booking_date < end);
-    match (was_payable, candidate.is_awaited) {
-        _ if is_debtor == Some(true) && !is_early && !is_overdue => Evidence::UnsignedOrder,
+    // A signed payment gets here once it is reversed, and then its order promises no more money.
+    let was_signed = matches!(candidate.status, Status::Authorized | Status::Executed);
+    let is_senders_order = is_debtor == Some(true) && !is_early && !is_overdue;
+    match (was_payable, candidate.is_awaited && !was_signed) {
+        // Its payer may be paying again, or paying a newer payment in its place.
+        _ if is_senders_order && candidate.is_reversed => Evidence::Expected,
+        _ if is_senders_order => Evidence::UnsignedOrder,
         (true, true) => Evidence::Expected,
         (true, false) => Evidence::Payable,
         (false, true) => Evidence::Late,
@@ -132,7 +136,9 @@ const fn matched_by(evidence: Evidence, candidate: &Candidate) -> MatchedBy {
         Evidence::Ended => MatchedBy::EndedPayment,
         Evidence::Late => MatchedBy::LateTransfer,
         Evidence::Payable => MatchedBy::OpenPayment,
-        Evidence::Expected if !is_signed(candidate) => MatchedBy::ChosenTransfer,
+        Evidence::Expected if !is_signed(candidate) && !candidate.is_reversed => {
+            MatchedBy::ChosenTransfer
+        }
         Evidence::Expected | Evidence::UnsignedOrder | Evidence::SignedOrder => {
             MatchedBy::BankOrder
         }

@@ -32,7 +32,7 @@ impl Payments {
         self.subrequests += 1;
         for candidate in self.candidates.iter_mut().filter(|it| it.id == id) {
             (candidate.is_settled, candidate.is_reversed) = (is_settled, !is_settled);
-            candidate.order = None;
+
             if is_settled {
                 (candidate.status, candidate.ended_on) = (Status::Settled, None);
             }

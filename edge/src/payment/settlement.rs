@@ -5,7 +5,7 @@ use shared::api::{ErrorCode, Sender, TimelineEvent as Event};
 use shared::{Account, Debtor, Money, Status, date};
 
 use super::match_key;
-use super::record::{Order, Payment};
+use super::record::Payment;
 use crate::platform::Platform;
 use crate::problem::Problem;
 use crate::store::{Candidate, CandidateOrder, RecordHandle, RuleContext};
@@ -169,23 +169,6 @@ impl Payment {
             .is_some_and(|settlement| settlement.reversed)
     }
 
-    /// Whether the order's money may yet come. It may, where the payment lost another sender's credit.
-    fn awaits_money_of(&self, order: &Order) -> bool {
-        let is_anothers = |it: &Settlement| {
-            let sender = it.credit.debtor.account.as_deref().map(Account::canonical);
-            let debtor = order.debtor.as_ref().map(Debtor::account);
-            sender
-                .zip(debtor)
-                .and_then(|(sender, debtor)| sender.is_same_as(&debtor))
-                == Some(false)
-        };
-        !matches!(order.stage, Status::Failed | Status::Cancelled)
-            && self
-                .settlement
-                .as_ref()
-                .is_none_or(|it| it.reversed && is_anothers(it))
-    }
-
     /// What the ledger needs to know of this payment, once its details are fixed.
     pub(super) fn candidate(&self) -> Option<Candidate> {
         if !self.open_fields().is_empty() || self.terms.refund_of.is_some() {
@@ -195,7 +178,7 @@ impl Payment {
         let order = self
             .order
             .as_ref()
-            .filter(|order| self.awaits_money_of(order));
+            .filter(|order| !matches!(order.stage, Status::Failed | Status::Cancelled));
         let mut changes = self
             .timeline
             .iter()

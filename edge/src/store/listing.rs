@@ -72,7 +72,7 @@ pub struct Candidate {
     pub order: Option<CandidateOrder>,
 }
 
-/// An order whose money may yet come, signed as far as we know or not.
+/// An order that the bank has not ended, signed as far as we know or not.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct CandidateOrder {
     /// Absent once the payer's data is erased.

@@ -5,6 +5,7 @@ use shared::date;
 use shared::time::DAY;
 
 use crate::harness::bank::refusal;
+use crate::merchant_driver::reversal_of;
 use crate::scene::{ANNA, BORIS, Scene, details, saying, without_sender};
 
 #[test]
@@ -263,4 +264,40 @@ fn another_specific_symbol_settles_nothing_and_names_the_payment() {
     scene.read(&[&entry]);
     assert_eq!(scene.credit()["candidates"], json!([payment]));
     assert_eq!(scene.states([&payment]), ["open"]);
+}
+
+#[test]
+fn an_order_whose_money_was_reversed_is_no_evidence_for_another_payers() {
+    let scene = Scene::new();
+    let (cancelled, signed, entry) = (scene.open(), scene.open(), scene.credit_from(ANNA));
+    scene.cancel(&cancelled);
+    scene.sign(&signed);
+    scene.read(&[&entry, &reversal_of(&entry)]);
+    scene.read(&[&scene.credit_from(BORIS)]);
+    assert_eq!(
+        scene.states([&cancelled, &signed]),
+        ["cancelled", "reversed"]
+    );
+}
+
+#[test]
+fn a_payer_whose_order_was_reversed_pays_that_payment_again_unless_a_newer_one_awaits_it() {
+    for (has_retried, states) in [
+        (false, ["cancelled", "settled"]),
+        (true, ["open", "reversed"]),
+    ] {
+        let scene = Scene::new();
+        let (other, signed, entry) = (
+            scene.awaiting_transfer(),
+            scene.open(),
+            scene.credit_from(ANNA),
+        );
+        if !has_retried {
+            scene.cancel(&other);
+        }
+        scene.sign(&signed);
+        scene.read(&[&entry, &reversal_of(&entry)]);
+        scene.read(&[&entry]);
+        assert_eq!(scene.states([&other, &signed]), states);
+    }
 }
