@@ -179,16 +179,16 @@ impl Credit {
             && (is_same_day || symbols.is_none_or(|(one, other)| one == other))
     }
 
-    pub fn notice(&self) -> Box<CreditNotice> {
+    pub fn notice(&self) -> CreditNotice {
         let mut sent = self.funds.clone();
         if let Some((amount, currency)) = self.sent.clone() {
             sent.money = Money { amount, currency };
         }
-        Box::new(CreditNotice {
+        CreditNotice {
             sent,
             booked: self.funds.money.clone(),
             is_assigned: self.matched_by == Some(MatchedBy::Assignment),
-        })
+        }
     }
 
     pub fn matched(&mut self, payment: Option<String>) {

@@ -169,7 +169,7 @@ impl<P: Platform> RecordHandle<P, Ledger> {
         })?;
         let command = Command::Settle {
             merchant_id: self.record().merchant_id.clone(),
-            credit: credit.notice(),
+            credit: Box::new(credit.notice()),
         };
         let refusal = match self.platform.ask::<Payment, bool>(payment, command).await {
             Ok(true) => None,

@@ -67,7 +67,7 @@ impl<P: Platform> RecordHandle<P, Ledger> {
         let original = self.credit(original)?;
         if let Some(payment) = &original.payment {
             let command = Command::Reverse {
-                credit: original.notice(),
+                credit: Box::new(original.notice()),
             };
             self.platform.ask::<Payment, ()>(payment, command).await?;
             payments.changed(payment, false);
