@@ -56,14 +56,15 @@ impl<P: Platform> RecordHandle<P, Payment> {
 
     /// If the bank cannot be reached the status stays, and the alarm keeps trying.
     pub(super) async fn cancel(&self) -> Result<Status, Problem> {
-        let was_unknown = self.record().outcome_unknown;
+        let is_stuck =
+            self.record().outcome_unknown && !self.record().is_payable(self.platform.now());
         // Stored before waiting for the lock, so that a flow in progress offers nothing more.
         self.update(Payment::request_cancel)?;
         if self.record().status.is_unsigned() {
             let lock = self.lock_and_recover().await?;
             self.follow_up(&lock).await?;
-            // Only a merchant who could know of the doubt may close the payment in spite of it.
-            if was_unknown {
+            // A first cancel waits for the bank. Only a merchant who insists closes it in doubt.
+            if is_stuck {
                 self.update(Payment::close_with_outcome_unknown)?;
             }
         }

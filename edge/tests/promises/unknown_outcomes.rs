@@ -25,6 +25,8 @@ fn a_merchant_who_knows_that_the_outcome_is_unknown_can_close_the_payment() {
     let driver = withdrawn();
     driver.wait(MINUTE);
     driver.cancel();
+    assert_eq!(state(&driver), json!(["authorizing", true]));
+    driver.cancel();
     assert_eq!(state(&driver), json!(["cancelled", true]));
     let event = driver.events().pop().unwrap();
     assert_eq!(event["type"], "payment.cancelled");
