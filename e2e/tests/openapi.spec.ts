@@ -75,15 +75,19 @@ async function seedResources(demo, merchant) {
   await merchant.post(`/payments/${cancelled.id}/cancel`);
   const refund = await merchant.post(`/payments/${paid.id}/refunds`, { amount: "1.00" });
   await merchant.post(`/refunds/${refund.id}/cancel`);
-  await demo.bank.post("/transfers", { amount: "1245.44", currency: "CZK", variable_symbol: "7" });
+  for (const variable_symbol of ["7", "8", "9"]) {
+    await demo.bank.post("/transfers", { amount: "1245.44", currency: "CZK", variable_symbol });
+  }
   const connection = await merchant.connect(["aisp", "cisp"]);
   await merchant.reconcile(connection);
   const spare = await merchant.post("/connections");
   const link = await merchant.post("/links", { amount: "10", currency: "CZK" });
   const [account] = (await merchant.get(`/connections/${connection.id}/accounts`)).data;
-  const credit = (await merchant.all("/credits?status=unmatched")).find(
-    (each) => each.variable_symbol === "7",
+  const unmatched = await merchant.all("/credits?status=unmatched");
+  const [credit, otherIncome, dismissed] = ["7", "8", "9"].map((symbol) =>
+    unmatched.find((each) => each.variable_symbol === symbol),
   );
+  await merchant.post(`/credits/${dismissed.id}/dismiss`);
   const owners = {
     payments: paid,
     refunds: refund,
@@ -96,6 +100,8 @@ async function seedResources(demo, merchant) {
     const collection = path.split("/")[2];
     const { id } = owners[collection];
     if (path.endsWith("/revoke")) return { id: [spare.id] };
+    if (path.endsWith("/dismiss")) return { id: [otherIncome.id] };
+    if (path.endsWith("/unassign")) return { id: [dismissed.id] };
     if (path.endsWith("/bank-order")) return { id: [signable.id, id, cancellable.id] };
     if (path.endsWith("/replay")) {
       const { data } = await merchant.get(`/${collection}/${id}/events`);
