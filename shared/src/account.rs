@@ -110,18 +110,24 @@ impl Debtor {
     }
 }
 
-/// A national number with its bank's code. COBS gives the two apart, and the number as 16 digits.
-pub(crate) fn with_bank_code(number: &str, bank_code: Option<&str>) -> String {
-    match (
-        bank_code.filter(|_| !number.contains('/')),
-        number.split_at_checked(6),
-    ) {
+/// The IBAN, or else the national number with its bank's code. COBS gives those two apart, and the
+/// number as 16 digits.
+pub(crate) fn full_number(
+    iban: Option<&str>,
+    number: Option<&str>,
+    bank_code: Option<&str>,
+) -> Option<String> {
+    let (None, Some(number)) = (iban, number) else {
+        return iban.map(str::to_owned);
+    };
+    let bank_code = bank_code.filter(|_| !number.contains('/'));
+    Some(match (bank_code, number.split_at_checked(6)) {
         (Some(bank), Some((prefix, rest))) if number.len() == 16 && !number.contains('-') => {
             format!("{prefix}-{rest}/{bank}")
         }
         (Some(bank), _) => format!("{number}/{bank}"),
         (None, _) => number.to_owned(),
-    }
+    })
 }
 
 fn other_number(input: &str) -> Result<String, Cause> {

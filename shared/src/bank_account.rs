@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::account::with_bank_code;
+use crate::account::full_number;
 use crate::{Account, Debtor, Direction, Money};
 
 /// An account as its bank lists it. Its texts are the bank's own, and are not validated.
@@ -26,13 +26,12 @@ pub struct BankAccount {
 impl BankAccount {
     /// Which account this is, by its IBAN or else by its number and bank.
     pub fn account(&self) -> Option<Account> {
-        let national = || {
-            Some(with_bank_code(
-                self.number.as_ref()?,
-                self.bank_code.as_deref(),
-            ))
-        };
-        Some(Account::canonical(&self.iban.clone().or_else(national)?))
+        let number = full_number(
+            self.iban.as_deref(),
+            self.number.as_deref(),
+            self.bank_code.as_deref(),
+        )?;
+        Some(Account::canonical(&number))
     }
 
     /// How an order names this account. `None` if the bank gave no number at all.

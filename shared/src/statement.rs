@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::account::with_bank_code;
+use crate::account::full_number;
 use crate::{Date, Direction, Money};
 
 /// Days in Prague, both ends included. The bank keeps two years.
@@ -89,13 +89,11 @@ pub struct Party {
 impl Party {
     /// The IBAN, or else the national number with its bank's code.
     pub fn account_number(&self) -> Option<String> {
-        let national = || {
-            Some(with_bank_code(
-                self.number.as_ref()?,
-                self.bank_code.as_deref(),
-            ))
-        };
-        self.iban.clone().or_else(national)
+        full_number(
+            self.iban.as_deref(),
+            self.number.as_deref(),
+            self.bank_code.as_deref(),
+        )
     }
 }
 

@@ -35,6 +35,11 @@ impl Status {
         !matches!(self, Self::Open | Self::Authorizing | Self::Authorized)
     }
 
+    /// Whether it ended with no money sent, as far as we know.
+    pub const fn has_ended_unpaid(self) -> bool {
+        matches!(self, Self::Failed | Self::Cancelled | Self::Expired)
+    }
+
     /// Whether going from here to `next` is a step forward.
     pub const fn can_become(self, next: Self) -> bool {
         match next {

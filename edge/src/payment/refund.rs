@@ -68,7 +68,7 @@ impl Refunds {
 
     /// A refund holds its amount until the bank can no longer carry it out.
     fn held(&self) -> Decimal {
-        self.sum(|status| !matches!(status, Status::Failed | Status::Cancelled | Status::Expired))
+        self.sum(|status| !status.has_ended_unpaid())
     }
 
     fn sum(&self, counts: impl Fn(Status) -> bool) -> Decimal {

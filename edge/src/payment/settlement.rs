@@ -100,13 +100,6 @@ impl Payment {
         credit.sent
     }
 
-    const fn has_ended_unpaid(&self) -> bool {
-        matches!(
-            self.status,
-            Status::Failed | Status::Cancelled | Status::Expired
-        )
-    }
-
     fn holds(&self, credit_id: &str) -> bool {
         let settlement = self.settlement.as_ref();
         settlement.is_some_and(|it| it.credit.id == credit_id && !it.reversed)
@@ -121,7 +114,7 @@ impl Payment {
             }
             Some(known) if !known.reversed => return false,
             None if self.terms.refund_of.is_some() => return false,
-            known => known.as_ref().is_some_and(|it| it.late) || self.has_ended_unpaid(),
+            known => known.as_ref().is_some_and(|it| it.late) || self.status.has_ended_unpaid(),
         };
         self.settlement = Some(Settlement {
             credit,
@@ -183,7 +176,9 @@ impl Payment {
             .timeline
             .iter()
             .filter(|it| it.what == Event::StatusChanged);
-        let end = changes.next_back().filter(|_| self.has_ended_unpaid());
+        let end = changes
+            .next_back()
+            .filter(|_| self.status.has_ended_unpaid());
         Some(Candidate {
             id: self.id.clone(),
             key: match_key::of_payment(&details)?,
