@@ -36,8 +36,12 @@ function buildWorker(): void {
   const stampFile = "edge/build/stamp";
   if (existsSync(stampFile) && readFileSync(stampFile, "utf8") === stamp) return;
   step("the Worker", "worker-build", [profile, "edge"]);
-  if (profile === "--release" && uploadSize() > UPLOAD_LIMIT) {
-    throw new Error(`The Worker is ${uploadSize()} bytes of gzip, over its ${UPLOAD_LIMIT}.`);
+  if (profile === "--release") {
+    // worker-build always keeps the functions' names. A panic logs its file and line without them.
+    const wasm = "edge/build/index_bg.wasm";
+    execFileSync("wasm-opt", [wasm, "--strip-debug", "-o", wasm]);
+    if (uploadSize() > UPLOAD_LIMIT)
+      throw new Error(`The Worker is ${uploadSize()} bytes of gzip, over its ${UPLOAD_LIMIT}.`);
   }
   writeFileSync(stampFile, stamp);
 }

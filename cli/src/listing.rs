@@ -84,7 +84,7 @@ impl Pagination {
 
 #[derive(clap::Args)]
 pub struct ListFilter {
-    /// Only those with this status
+    /// Only those with this status, or with one of several, as in executed,settled
     #[arg(long)]
     status: Option<String>,
     /// Only those with exactly this reference
@@ -102,12 +102,24 @@ pub struct ListFilter {
 
 impl ListFilter {
     pub fn print(self, edge: &Edge, path: &[&str], view: &'static View, format: Format) -> Result {
+        self.print_with(ListQuery::default(), edge, path, view, format)
+    }
+
+    /// `others` holds the filters that only this list has.
+    pub fn print_with(
+        self,
+        others: ListQuery,
+        edge: &Edge,
+        path: &[&str],
+        view: &'static View,
+        format: Format,
+    ) -> Result {
         let filter = ListQuery {
             status: self.status,
             reference: self.reference,
             from: self.from,
             to: self.to,
-            ..ListQuery::default()
+            ..others
         };
         self.pagination.print(edge, path, &filter, view, format)
     }

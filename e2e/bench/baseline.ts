@@ -11,7 +11,7 @@ const SCRIPT = `
       this.storage.kv.put("record", body);
       if (request.url.includes("row")) {
         this.storage.setAlarm(Date.now() + 1800000);
-        await this.env.DB.prepare("INSERT INTO things VALUES (?, ?)").bind(crypto.randomUUID(), body).all();
+        await this.env.THINGS.getByName("ledger").fetch("https://ledger/", { method: "POST", body });
       }
       return new Response(body, { status: 201, headers: { "content-type": "application/json" } });
     }

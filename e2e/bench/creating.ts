@@ -12,7 +12,7 @@ const BURST = 160;
 const PROFILE: Record<string, string> = {
   "/limit": "… the bare Worker with the rate limiter",
   "/limit/merchant": "… and the merchant's look-up in D1",
-  "/limit/merchant/row": "… and the list's row in D1, and the alarm",
+  "/limit/merchant/row": "… and the list's row in a second object, and the alarm",
 };
 
 type Send = (index: number) => Promise<unknown>;

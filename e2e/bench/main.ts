@@ -1,13 +1,14 @@
 // `./dev bench [group…]`: each figure beside its peer, in one run. All traffic stays on loopback.
 import { availableParallelism, cpus } from "node:os";
-import { api, growth, statement } from "./api.ts";
+import { api } from "./api.ts";
 import { type Figure, tableRow } from "./figures.ts";
+import { growth, statement } from "./ledger.ts";
 import { pages } from "./pages.ts";
 
 const GROUPS = new Map<string, () => Promise<Figure[]>>(
   Object.entries({ pages, api, growth, statement }),
 );
-const DEADLINE_MS: number = 30 * 60_000;
+const DEADLINE_MS: number = 60 * 60_000;
 
 const names: string[] = process.argv.length > 2 ? process.argv.slice(2) : [...GROUPS.keys()];
 const groups = names.map((name) => {

@@ -84,11 +84,12 @@ export class Demo {
   }
 
   /** Kills this demo's workerd with SIGKILL, and waits until Miniflare has started another. */
-  async crash(): Promise<void> {
+  async crash(whileDown?: () => void): Promise<void> {
     const pid = execFileSync("pgrep", ["-P", String(this.#process.pid), "workerd"], {
       encoding: "utf8",
     });
     process.kill(Number(pid), "SIGKILL");
+    whileDown?.();
     const isUp = (): Promise<boolean> =>
       fetch(`${this.info.edge_url}/healthz`).then(
         (response) => response.ok,

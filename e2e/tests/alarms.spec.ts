@@ -2,6 +2,7 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "@playwright/test";
 import { convertV4MiniflareOptions, Miniflare } from "miniflare";
+import { unstable_splitSqlQuery } from "wrangler";
 import { inRoot } from "../../demo/runner/paths.ts";
 import { until } from "../harness/wait.ts";
 
@@ -17,20 +18,21 @@ const WRAPPER = `
       this.ledger = new BookObject(state, env);
     }
     async fetch(request) {
+      const { kv, sql } = this.storage;
       if (request.method === "PUT") {
-        for (const [key, value] of await request.json()) this.storage.kv.put(key, value);
+        for (const [key, value] of await request.json()) kv.put(key, value);
         this.storage.setAlarm(Date.now());
       }
-      const credits = [...this.storage.kv.list({ prefix: "credit/" })];
-      const left = credits.filter(([, credit]) => credit.includes('"erased":false')).length;
-      return Response.json({ left, alarms: this.storage.kv.get("alarms") ?? 0 });
+      const hasTables = sql.exec("SELECT 1 FROM sqlite_master WHERE name = 'credits'").toArray().length;
+      const erased = hasTables && sql.exec("SELECT count(*) n FROM credits WHERE record ->> '$.record.erased'").one().n;
+      return Response.json({ erased, alarms: kv.get("alarms") ?? 0 });
     }
     alarm() {
       this.storage.kv.put("alarms", (this.storage.kv.get("alarms") ?? 0) + 1);
       return this.ledger.alarm();
     }
   }
-  export default { fetch: (request, env) => env.PROBE.getByName("ledger").fetch(request) };`;
+  export default { fetch: (request, env) => env.PROBE.getByName(request.url).fetch(request) };`;
 
 const fixture = (name) => JSON.parse(readFileSync(inRoot("edge/tests/fixtures", name), "utf8"));
 
@@ -61,6 +63,7 @@ test("a chain of 100 alarms with no I/O between them runs to its end", async () 
         { type: "CompiledWasm", path: build("index_bg.wasm") },
       ],
       compatibilityDate: "2026-12-01",
+      d1Databases: ["DB"],
       durableObjects: { PROBE: { className: "Probe", useSQLite: true } },
       bindings: {
         PUBLIC_URL: "http://127.0.0.1",
@@ -76,12 +79,21 @@ test("a chain of 100 alarms with no I/O between them runs to its end", async () 
     }),
   );
   try {
-    const call = async (init) => (await workerd.dispatchFetch("http://probe/", init)).json();
+    const migration = readFileSync(
+      inRoot("edge/migrations/0001_merchants_and_listings.sql"),
+      "utf8",
+    );
+    const database = await workerd.getD1Database("DB");
+    for (const statement of unstable_splitSqlQuery(migration))
+      await database.prepare(statement).run();
     // A chain stalls only where a step ends within its own millisecond, so one run proves little.
     for (let run = 1; run <= 5; run++) {
+      const call = async (init) =>
+        (await workerd.dispatchFetch(`http://probe/${run}`, init)).json();
       await call({ method: "PUT", body: JSON.stringify(overdueLedger()) });
-      await until("every credit to be erased", async () => (await call()).left === 0, 30_000);
-      expect((await call()).alarms).toBeGreaterThanOrEqual(run * STEPS);
+      const isErased = async () => (await call()).erased === STEPS * CREDITS_PER_STEP;
+      await until("every credit to be erased", isErased, 30_000);
+      expect((await call()).alarms).toBeGreaterThanOrEqual(STEPS);
     }
   } finally {
     await workerd.dispose();

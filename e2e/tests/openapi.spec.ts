@@ -75,7 +75,7 @@ async function seedResources(demo, merchant) {
   await merchant.post(`/payments/${cancelled.id}/cancel`);
   const refund = await merchant.post(`/payments/${paid.id}/refunds`, { amount: "1.00" });
   await merchant.post(`/refunds/${refund.id}/cancel`);
-  for (const variable_symbol of ["7", "8", "9"]) {
+  for (const variable_symbol of ["7", "8", "9", "6"]) {
     await demo.bank.post("/transfers", { amount: "1245.44", currency: "CZK", variable_symbol });
   }
   const connection = await merchant.connect(["aisp", "cisp"]);
@@ -84,7 +84,7 @@ async function seedResources(demo, merchant) {
   const link = await merchant.post("/links", { amount: "10", currency: "CZK" });
   const [account] = (await merchant.get(`/connections/${connection.id}/accounts`)).data;
   const unmatched = await merchant.all("/credits?status=unmatched");
-  const [credit, otherIncome, dismissed] = ["7", "8", "9"].map((symbol) =>
+  const [credit, otherIncome, dismissed, stray] = ["7", "8", "9", "6"].map((symbol) =>
     unmatched.find((each) => each.variable_symbol === symbol),
   );
   await merchant.post(`/credits/${dismissed.id}/dismiss`);
@@ -101,6 +101,7 @@ async function seedResources(demo, merchant) {
     const { id } = owners[collection];
     if (path.endsWith("/revoke")) return { id: [spare.id] };
     if (path.endsWith("/dismiss")) return { id: [otherIncome.id] };
+    if (path === "/v1/credits/{id}/refunds") return { id: [stray.id] };
     if (path.endsWith("/unassign")) return { id: [dismissed.id] };
     if (path.endsWith("/bank-order")) return { id: [signable.id, id, cancellable.id] };
     if (path.endsWith("/replay")) {

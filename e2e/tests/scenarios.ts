@@ -81,6 +81,15 @@ export const SCENARIOS = {
     await onScreen("declined, low on funds");
   },
 
+  async parts({ page, bank, merchant }, onScreen) {
+    const [payment, connection] = [await merchant.create(ORDER), await merchant.connect()];
+    await bank.transfer({ amount: "600.00", variable_symbol: payment.symbols.variable });
+    await merchant.reconcile(connection);
+    await open(page, payment);
+    await expect(page.getByText("Please send only the rest")).toBeVisible();
+    await onScreen("partly paid");
+  },
+
   async transfers({ page, merchant }, onScreen) {
     for (const currency of ["CZK", "EUR", "USD"]) {
       await open(page, await merchant.create({ ...ORDER, currency }));
@@ -122,6 +131,11 @@ export const SCENARIOS = {
       ],
       ["settled", "Paid", { ...ended, status: "settled" }],
       ["reversed", "Payment reversed", { ...ended, status: "settled", reversed: true }],
+      [
+        "refund came back",
+        "Refund came back",
+        { ...ended, refund: true, status: "executed", reversed: true },
+      ],
       ["failed", "Payment failed", { ...ended, status: "failed" }],
       ["cancelled", "Payment cancelled", { ...ended, status: "cancelled" }],
       [

@@ -121,6 +121,7 @@ test("too little, too much, another currency and a second transfer are listed, w
   );
   await merchant.reconcile(connection);
   expect((await merchant.show(payment)).status).toBe("open");
+  const first = await creditsFor(merchant, payment);
   await bank.transfer([paying(payment), paying(payment)]);
   await merchant.reconcile(connection);
   const unmatched = (await creditsFor(merchant, payment)).filter(
@@ -134,7 +135,8 @@ test("too little, too much, another currency and a second transfer are listed, w
   ]);
   for (const credit of unmatched) {
     expect((await merchant.waitForWebhook(credit, "credit.unmatched")).data).toEqual({
-      ...credit,
+      // The one that was too little has since stopped counting towards the payment.
+      ...(first.find(({ id }) => id === credit.id) ?? credit),
       candidates: [payment.id],
     });
   }

@@ -1,12 +1,28 @@
 //! What the flows of a record need of the outside.
 
+use serde::Deserialize;
 use serde::de::DeserializeOwned;
+use shared::Account;
+use shared::time::Millis;
 
 use crate::bank::BankAccess;
 use crate::bank::statement::{Cursor, Source, Step};
 use crate::merchant::Merchant;
 use crate::problem::Problem;
-use crate::store::{Candidate, Handler, Host, Record, RecordHandle};
+use crate::store::{Collection, Handler, Host, Record, RecordHandle};
+
+/// A row of D1's `listings`.
+#[derive(Clone, Debug, Deserialize)]
+pub struct D1Row {
+    pub id: String,
+    pub collection: Collection,
+    pub version: u32,
+    pub created_at: Millis,
+    pub status: String,
+    pub reference: Option<String>,
+    pub resource: String,
+    pub candidate: Option<String>,
+}
 
 /// The clock, storage, the bank, D1 and the other Durable Objects.
 ///
@@ -20,14 +36,21 @@ pub trait Platform: Host + BankAccess {
         command: E::Command,
     ) -> Result<T, Problem>;
 
+    /// Lets other requests in, and makes what has been written a transaction of its own.
+    async fn yield_now(&self);
+
     async fn merchant(&self, id: &str) -> Result<Merchant, Problem>;
 
-    /// The merchant's payments that a credit with one of these keys may be for.
-    async fn candidates(
-        &self,
-        merchant_id: &str,
-        keys: &[String],
-    ) -> Result<Vec<Candidate>, Problem>;
+    /// The merchants who hold this account, or once did.
+    async fn merchants_of(&self, account: &Account) -> Result<Vec<Merchant>, Problem>;
+
+    /// Fails if the merchant's statement says that this payment's money may be gone.
+    async fn check_refund(&self, merchant_id: &str, payment_id: &str) -> Result<(), Problem>;
+
+    /// Some of a merchant's rows in D1's `listings`, where earlier releases kept them.
+    async fn d1_rows(&self, merchant_id: &str, limit: usize) -> Result<Vec<D1Row>, Problem>;
+    /// Leaves those that have changed since they were read.
+    async fn delete_d1_rows(&self, rows: &[D1Row]) -> Result<(), Problem>;
 
     /// The next entries of a statement. The ledger reads through this, and so knows no connection.
     async fn read_statement(

@@ -2,6 +2,7 @@
 
 use edge::http::routes::{MerchantRoute, Subject};
 use edge::store::Collection;
+use serde_json::{Value, json};
 use shared::api::{self, CreditStatus, Page, Reconciliation};
 use shared::statement::StatementEntry;
 use shared::{Balance, BankAccount};
@@ -29,9 +30,7 @@ pub fn describe(route: MerchantRoute) -> Operation {
         MerchantRoute::CreatePayment => {
             create(Subject::Payment).takes::<api::CreatePayment>("NewPayment")
         }
-        MerchantRoute::CreateRefund => create(Subject::Refund)
-            .may_take::<api::CreateRefund>("NewRefund")
-            .refuses(&[409]),
+        MerchantRoute::CreateRefund => refund(Subject::Refund, "create_*", "Create a *"),
         MerchantRoute::CreateConnection => {
             create(Subject::Connection).may_take::<api::CreateConnection>("NewConnection")
         }
@@ -41,12 +40,7 @@ pub fn describe(route: MerchantRoute) -> Operation {
                 let fields = body["properties"].as_object_mut();
                 fields.and_then(|fields| fields.remove("execution_date"));
             }),
-        MerchantRoute::RefundsOfPayment => about(
-            Subject::Refund,
-            "list_payment_refunds",
-            "List a payment's refunds",
-        )
-        .gives(200, "All of them.", of::<Page<api::Payment>>()),
+        MerchantRoute::RefundsOfPayment => refunds_of("payment"),
         MerchantRoute::BankOrder => about(
             Subject::Payment,
             "show_bank_order",
@@ -67,7 +61,7 @@ pub fn describe(route: MerchantRoute) -> Operation {
             of::<Page<Balance>>(),
         ),
         MerchantRoute::Transactions => at_bank("list_transactions", "Read an account's statement")
-            .queried_by::<api::StatementQuery>(&[])
+            .queried_by::<api::StatementQuery>(&Value::Null)
             .gives(200, "Newest first.", of::<Page<StatementEntry>>()),
         MerchantRoute::FundsCheck => {
             at_bank("check_funds", "Ask whether an account holds an amount")
@@ -79,12 +73,14 @@ pub fn describe(route: MerchantRoute) -> Operation {
             .takes::<api::ChangeLink>("LinkChange")
             .gives(200, "As it is now.", resource(Subject::Link)),
         MerchantRoute::ListCredits => about(Subject::Credit, "list_*s", "List *s")
-            .queried_by::<api::CreditQuery>(CreditStatus::NAMES)
+            .queried_by::<api::CreditQuery>(
+                &json!({ "type": "string", "enum": CreditStatus::NAMES }),
+            )
             .gives(200, "Newest first.", of::<Page<api::Credit>>()),
         MerchantRoute::AssignCredit => decide(
             "assign_*",
             "Settle a payment with an unmatched *",
-            "It has settled the payment.",
+            "The payment holds it.",
         )
         .takes::<api::AssignCredit>("Assignment"),
         MerchantRoute::UnassignCredit => decide(
@@ -92,6 +88,12 @@ pub fn describe(route: MerchantRoute) -> Operation {
             "Undo the match or the dismissal of a *",
             "It is unmatched, and its payment reversed.",
         ),
+        MerchantRoute::RefundCredit => refund(
+            Subject::Credit,
+            "refund_*",
+            "Send back a * that pays nothing",
+        ),
+        MerchantRoute::RefundsOfCredit => refunds_of("credit"),
         MerchantRoute::DismissCredit => decide(
             "dismiss_*",
             "Mark an unmatched * as being for no payment",
@@ -127,6 +129,21 @@ fn create(subject: Subject) -> Operation {
     about(subject, "create_*", "Create a *").creates(resource(subject))
 }
 
+fn refund(subject: Subject, id: &str, summary: &str) -> Operation {
+    about(subject, id, summary)
+        .creates(resource(Subject::Refund))
+        .may_take::<api::CreateRefund>("NewRefund")
+        .refuses(&[409])
+}
+
+fn refunds_of(owner: &str) -> Operation {
+    let (id, summary) = (
+        format!("list_{owner}_refunds"),
+        format!("List a {owner}'s refunds"),
+    );
+    about(Subject::Refund, &id, &summary).gives(200, "All of them.", of::<Page<api::Payment>>())
+}
+
 fn at_bank(id: &str, summary: &str) -> Operation {
     about(Subject::Connection, id, summary).refuses(&[409, 422])
 }
@@ -139,8 +156,15 @@ fn list(collection: Collection) -> Operation {
         Collection::Links => (Subject::Link, of::<Page<api::Link>>()),
     };
     about(subject, "list_*s", "List *s")
-        .queried_by::<api::ListQuery>(collection.statuses())
+        .queried_by::<api::ListQuery>(&any_of(collection.statuses()))
         .gives(200, "Newest first.", page)
+}
+
+/// One status, or several with commas between them.
+fn any_of(statuses: &[&str]) -> Value {
+    let one = statuses.join("|");
+    let several = format!("^({one})(,({one}))+$");
+    json!({ "type": "string", "anyOf": [{ "enum": statuses }, { "pattern": several }] })
 }
 
 fn cancel(subject: Subject) -> Operation {

@@ -81,14 +81,14 @@ impl Operation {
     }
 
     /// Adds each field of `T` to the query. `statuses` are the values of its `status`.
-    pub fn queried_by<T: Request>(mut self, statuses: &[&str]) -> Self {
+    pub fn queried_by<T: Request>(mut self, status: &Value) -> Self {
         for &name in T::FIELDS {
             let mut schema = T::schema()["properties"][name].take();
             let meaning = schema
                 .as_object_mut()
                 .and_then(|it| it.remove("description"));
             if name == "status" {
-                schema["enum"] = statuses.into();
+                schema.clone_from(status);
             }
             let meaning = meaning.as_ref().and_then(Value::as_str);
             self = self.query(name, meaning.expect("a doc comment"), &schema);

@@ -33,7 +33,7 @@ pub fn all(types: &mut SchemaGenerator) -> Value {
         ConnectionStatus::Pending.as_str(),
         &["expiring"],
     );
-    let of_credit = changes(CreditStatus::NAMES, CreditStatus::Pending.as_str(), &[]);
+    let of_credit = [CreditStatus::Unmatched, CreditStatus::Reversed].map(CreditStatus::as_str);
     json!({
         "payment": webhook::<api::Payment>("payment", &of_payment, types),
         "refund": webhook::<api::Payment>("refund", &of_payment, types),

@@ -60,6 +60,9 @@ pub struct Instructions {
     /// The text by which a SEPA or foreign transfer is recognised, for its message. A domestic one
     /// has symbols for that.
     pub reference: Option<String>,
+    /// The part of the sum that has arrived. The view's amount is then the rest, which can only be
+    /// paid by transfer.
+    pub received: Option<String>,
     /// The same code is at `/pay/{id}/qr.png`, for saving and sharing.
     pub qr: Option<Qr>,
 }

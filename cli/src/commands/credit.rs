@@ -2,18 +2,21 @@
 
 use shared::api::{AssignCredit, ListQuery};
 
-use super::Group;
 use super::events::Events;
-use crate::edge::MerchantAuth;
-use crate::failure::Result;
+use super::{Group, refund};
+use crate::edge::{Edge, MerchantAuth};
+use crate::failure::{Failure, Result};
 use crate::listing::Pagination;
 use crate::output::{Format, View};
+use crate::typed;
 
 pub const EXAMPLES: &str = "\
 Examples:
   paybybank credit list --status unmatched
   paybybank credit assign cre_… --payment pay_…
-  paybybank credit unassign cre_…";
+  paybybank credit assign cre_… --payment pay_… --amount 300
+  paybybank credit unassign cre_…
+  paybybank credit refund cre_…";
 
 pub(super) const CREDIT: View = View {
     columns: &[
@@ -36,7 +39,7 @@ pub(super) const CREDIT: View = View {
 pub enum Command {
     /// List the credits that reconciliation has seen
     List {
-        /// Only those that are unmatched, matched, reversed or dismissed
+        /// Only those that are unmatched, matched, reversed, dismissed or refunded
         #[arg(long)]
         status: Option<String>,
         #[command(flatten)]
@@ -51,15 +54,20 @@ pub enum Command {
     Assign {
         /// The credit, cre_…
         id: String,
-        /// The payment, pay_…
+        /// The payment, pay_…, or the refund that the credit brings back, ref_…
         #[arg(long, value_name = "ID")]
         payment: String,
+        /// Only this part of the credit, in the payment's currency [default: all that is left, which settles the payment whatever the sum]
+        #[arg(long, allow_negative_numbers = true)]
+        amount: Option<String>,
     },
     /// Take a credit away from the payment that it settled, or undo its dismissal
     Unassign {
         /// The credit, cre_…
         id: String,
     },
+    /// Prepare a refund of money that pays nothing, and print the URL where the merchant signs it
+    Refund(Box<refund::New>),
     /// Mark an unmatched credit as other income
     Dismiss {
         /// The credit, cre_…
@@ -84,11 +92,27 @@ impl Group<Command, MerchantAuth> {
             Command::Show { id } => edge.get(&["v1", "credits", &id]),
             Command::Unassign { id } => edge.act(&["v1", "credits", &id, "unassign"]),
             Command::Dismiss { id } => edge.act(&["v1", "credits", &id, "dismiss"]),
-            Command::Assign { id, payment } => {
-                let payment = Some(payment);
-                edge.post(&["v1", "credits", &id, "assign"], &AssignCredit { payment })
+            Command::Refund(new) => return new.run(edge, format),
+            Command::Assign {
+                id,
+                payment,
+                amount,
+            } => {
+                let amount = amount.map(|text| in_currency_of(edge, &payment, &text));
+                let request = AssignCredit {
+                    amount: amount.transpose()?,
+                    payment: Some(payment),
+                };
+                edge.post(&["v1", "credits", &id, "assign"], &request)
             }
         }?;
         format.record(&CREDIT, &credit)
     }
+}
+
+fn in_currency_of(edge: &Edge, payment: &str, amount: &str) -> Result<String> {
+    let payment = edge.get(&["v1", "payments", payment])?;
+    let currency = typed::currency(payment["currency"].as_str().unwrap_or_default());
+    let currency = currency.map_err(|_| Failure::failed("The payment has no currency yet."))?;
+    typed::amount(amount, currency)
 }

@@ -1,6 +1,7 @@
 //! `paybybank payment`
 
 use shared::Date;
+use shared::api::ListQuery;
 
 use super::Group;
 use super::events::Events;
@@ -56,7 +57,16 @@ pub enum Command {
     /// Show a payment and its timeline
     Show(Id),
     /// List payments
-    List(ListFilter),
+    List {
+        /// Only those with this variable symbol
+        #[arg(long, value_name = "DIGITS")]
+        variable_symbol: Option<String>,
+        /// Only those that were made from this link
+        #[arg(long, value_name = "ID")]
+        link: Option<String>,
+        #[command(flatten)]
+        filter: ListFilter,
+    },
     /// Cancel a payment that is not signed yet
     Cancel(Id),
     /// Show a payment's order as the bank holds it, while it is under way
@@ -87,7 +97,18 @@ impl Group<Command, MerchantAuth> {
             Command::Show(Id { id }) => {
                 format.record(&PAYMENT, &edge.get(&["v1", "payments", &id])?)
             }
-            Command::List(filter) => filter.print(edge, &["v1", "payments"], &PAYMENT, format),
+            Command::List {
+                variable_symbol,
+                link,
+                filter,
+            } => {
+                let others = ListQuery {
+                    variable_symbol,
+                    link,
+                    ..ListQuery::default()
+                };
+                filter.print_with(others, edge, &["v1", "payments"], &PAYMENT, format)
+            }
             Command::Cancel(Id { id }) => cancel(edge, "payments", &id, &PAYMENT, format),
             Command::BankOrder(Id { id }) => format.record(
                 &BANK_ORDER,

@@ -42,7 +42,7 @@ pub enum Command {
     Create(New),
     /// List refunds
     List {
-        /// Every refund of this payment, and no others
+        /// Every refund of this payment or credit, and no others
         #[arg(long, value_name = "ID")]
         #[arg(conflicts_with_all = ["status", "reference", "from", "to", "limit", "cursor"])]
         payment: Option<String>,
@@ -65,7 +65,8 @@ pub struct Id {
 
 #[derive(clap::Args)]
 pub struct New {
-    /// The payment, pay_…
+    /// The payment, pay_…, or a credit that pays nothing, cre_…
+    #[arg(value_name = "ID")]
     payment: String,
     /// In the payment's currency, or in --currency [default: all that is not refunded yet]
     #[arg(long, allow_negative_numbers = true)]
@@ -107,20 +108,12 @@ impl Group<Command, MerchantAuth> {
     pub fn run(self, format: Format) -> Result {
         let edge = &self.auth.open()?;
         match self.command {
-            Command::Create(new) => {
-                let refund = new.create(edge)?;
-                format.record(&REFUND, &refund)?;
-                if refund["status"] == "open" {
-                    terminal::hint(&[
-                        "No money moves until you open the url and sign at your bank.",
-                    ]);
-                }
-                Ok(())
-            }
+            Command::Create(new) => new.run(edge, format),
             Command::List {
                 payment: Some(id), ..
             } => {
-                let refunds = listing::fetch_all(edge, &["v1", "payments", &id, "refunds"])?;
+                let refunds =
+                    listing::fetch_all(edge, &["v1", collection_of(&id), &id, "refunds"])?;
                 format.list(&REFUND, &refunds)
             }
             Command::List {
@@ -134,13 +127,30 @@ impl Group<Command, MerchantAuth> {
     }
 }
 
+fn collection_of(id: &str) -> &'static str {
+    if id.starts_with("cre_") {
+        "credits"
+    } else {
+        "payments"
+    }
+}
+
 impl New {
+    pub(super) fn run(self, edge: &Edge, format: Format) -> Result {
+        let refund = self.create(edge)?;
+        format.record(&REFUND, &refund)?;
+        if refund["status"] == "open" {
+            terminal::hint(&["No money moves until you open the url and sign at your bank."]);
+        }
+        Ok(())
+    }
+
     fn create(self, edge: &Edge) -> Result<Value> {
         let amount = self.amount.map(|text| {
             if let Some(currency) = self.currency {
                 return typed::amount(&text, currency);
             }
-            let payment = edge.get(&["v1", "payments", &self.payment])?;
+            let payment = edge.get(&["v1", collection_of(&self.payment), &self.payment])?;
             let currency = typed::currency(payment["currency"].as_str().unwrap_or_default());
             typed::amount(
                 &text,
@@ -163,7 +173,7 @@ impl New {
             metadata: self.metadata.joined(),
             expires_in: self.expires_in,
         };
-        let path = ["v1", "payments", &self.payment, "refunds"];
+        let path = ["v1", collection_of(&self.payment), &self.payment, "refunds"];
         edge.create(&path, &request, self.idempotency)
     }
 }

@@ -67,7 +67,7 @@ impl<P: Platform> RecordHandle<P, Connection> {
         answer.map_err(|error| self.problem(error))
     }
 
-    /// Has the merchant's ledger read those of these accounts that are the merchant's own.
+    /// Has the merchant's ledger read those of these accounts that are or were the merchant's own.
     pub(super) async fn reconcile(
         &self,
         is_scheduled: bool,
@@ -78,7 +78,9 @@ impl<P: Platform> RecordHandle<P, Connection> {
         let connection_id = self.record().id.clone();
         let source = |account: BankAccount| {
             Some(Source {
-                iban: account.account().filter(|own| merchant.holds(own))?,
+                iban: account
+                    .account()
+                    .filter(|own| merchant.has_ever_held(own))?,
                 account_id: account.id,
                 connection_id: connection_id.clone(),
             })
@@ -92,6 +94,7 @@ impl<P: Platform> RecordHandle<P, Connection> {
             merchant_id: merchant.id.clone(),
             since: merchant.created_at,
             sources,
+            former_accounts: merchant.former_accounts,
             is_scheduled,
         };
         self.platform

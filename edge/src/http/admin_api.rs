@@ -36,7 +36,7 @@ impl<S: Services> Call<'_, S> {
             }
             AdminRoute::ChangeMerchant => {
                 self.change_merchant(&|merchant| {
-                    merchant.change(Input::json(body)?, services.config())?;
+                    merchant.change(Input::json(body)?, services.rule_context())?;
                     Ok(merchant.resource())
                 })
                 .await

@@ -16,7 +16,7 @@ use crate::payment::{self, NewPayment, Payment};
 use crate::problem::Problem;
 use crate::store::{
     Collection, Created, Creation, Entity, Inquiry, Query, Resource, Topic, encode_cursor,
-    fingerprint, token,
+    fingerprint,
 };
 
 type Json = Box<RawValue>;
@@ -64,7 +64,8 @@ impl<S: Services> MerchantCall<'_, S> {
         match route {
             Route::List(collection) => {
                 let query = Query::read(collection, &call.request.url)?;
-                Reply::json(200, &call.services.list(&merchant_id, &query).await?)
+                self.ledger(200, ledger::Command::ListRecords { merchant_id, query })
+                    .await
             }
             Route::Show(subject) => self.inquire(200, subject, Topic::Show).await,
             Route::Events(subject) => self.inquire(200, subject, Topic::Events).await,
@@ -131,16 +132,21 @@ impl<S: Services> MerchantCall<'_, S> {
             }
             Route::ListCredits => {
                 let query = CreditFilter::read(&call.request.url)?;
-                let command = ledger::Command::List { merchant_id, query };
+                let command = ledger::Command::ListCredits { merchant_id, query };
                 self.ledger(200, command).await
+            }
+            Route::RefundCredit => self.refund_credit().await,
+            Route::RefundsOfCredit => {
+                self.about_credit(|credit_id| ledger::Command::Refunds { credit_id })
+                    .await
             }
             Route::AssignCredit => self.assign_credit().await,
             Route::UnassignCredit => {
-                self.decide_credit(|credit_id| ledger::Command::Unassign { credit_id })
+                self.about_credit(|credit_id| ledger::Command::Unassign { credit_id })
                     .await
             }
             Route::DismissCredit => {
-                self.decide_credit(|credit_id| ledger::Command::Dismiss { credit_id })
+                self.about_credit(|credit_id| ledger::Command::Dismiss { credit_id })
                     .await
             }
         }
@@ -213,11 +219,30 @@ impl<S: Services> MerchantCall<'_, S> {
         created(collection, &id, &answer)
     }
 
+    /// A key counts within one payment or credit, since it is that one which remembers it.
+    fn new_refund_id(&self) -> Result<String, Problem> {
+        let key = self
+            .idempotency_key()?
+            .map(|key| format!("{} {key}", self.call.id));
+        Ok(self
+            .merchant
+            .new_id(payment::REFUND_PREFIX, key.as_deref(), self.call.services))
+    }
+
+    async fn refund_credit(&self) -> ReplyResult {
+        let (refund_id, ledger_id) = (self.new_refund_id()?, ledger::id_of(&self.merchant.id));
+        let command = ledger::Command::Refund {
+            credit_id: self.call.id.to_owned(),
+            refund_id: refund_id.clone(),
+            body: self.body.clone(),
+        };
+        let answer = self.call.services.ask::<Ledger, _>(&ledger_id, command);
+        created(Collection::Refunds, &refund_id, &answer.await?)
+    }
+
     async fn create_refund(&self) -> ReplyResult {
-        let (services, id, merchant) = (self.call.services, self.call.id, &self.merchant);
-        // A key counts within one payment, since it is that payment which remembers it.
-        let key = self.idempotency_key()?.map(|key| format!("{id} {key}"));
-        let refund_id = merchant.new_id(payment::REFUND_PREFIX, key.as_deref(), services);
+        let (services, merchant, refund_id) =
+            (self.call.services, &self.merchant, self.new_refund_id()?);
         let command = payment::Command::Refund {
             merchant_id: merchant.id.clone(),
             refund_id: refund_id.clone(),
@@ -254,14 +279,15 @@ impl<S: Services> MerchantCall<'_, S> {
         let mut input = Input::json(&self.body)?;
         let request: AssignCredit = input.read();
         let (credit_id, payment) = (self.call.id.to_owned(), input.finish(request.payment)?);
-        if !token::is_id(&payment, payment::ID_PREFIX) {
-            return Err(Problem::not_found("payment"));
-        }
-        let command = ledger::Command::Assign { credit_id, payment };
+        let command = ledger::Command::Assign {
+            credit_id,
+            payment,
+            amount: request.amount,
+        };
         self.ledger(200, command).await
     }
 
-    async fn decide_credit(&self, command: fn(String) -> ledger::Command) -> ReplyResult {
+    async fn about_credit(&self, command: fn(String) -> ledger::Command) -> ReplyResult {
         self.ledger(200, command(self.call.id.to_owned())).await
     }
 

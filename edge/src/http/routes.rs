@@ -70,6 +70,8 @@ pub enum MerchantRoute {
     AssignCredit,
     UnassignCredit,
     DismissCredit,
+    RefundCredit,
+    RefundsOfCredit,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -138,6 +140,8 @@ pub const ROUTES: &[(&str, &str, Route)] = {
         ("POST", "/v1/credits/{id}/assign", Merchant(M::AssignCredit)),
         ("POST", "/v1/credits/{id}/unassign", Merchant(M::UnassignCredit)),
         ("POST", "/v1/credits/{id}/dismiss", Merchant(M::DismissCredit)),
+        ("POST", "/v1/credits/{id}/refunds", Merchant(M::RefundCredit)),
+        ("GET", "/v1/credits/{id}/refunds", Merchant(M::RefundsOfCredit)),
         ("GET", "/v1/credits/{id}/events", Merchant(M::Events(S::Credit))),
         ("POST", "/v1/credits/{id}/events/{event}/replay", Merchant(M::Replay(S::Credit))),
         ("POST", "/v1/links", Merchant(M::CreateLink)),

@@ -3,13 +3,11 @@
 use std::time::Duration;
 
 use serde::de::DeserializeOwned;
-use serde_json::value::RawValue;
-use shared::api::Page;
 
 use crate::bank::BankAccess;
 use crate::merchant::MerchantTable;
 use crate::problem::Problem;
-use crate::store::{Entity, Query};
+use crate::store::Entity;
 
 /// A rate limiter of wrangler.toml: its binding, and its period in seconds.
 #[derive(Clone, Copy)]
@@ -30,8 +28,6 @@ pub trait Services: BankAccess + MerchantTable {
         id: &str,
         command: E::Command,
     ) -> Result<T, Problem>;
-
-    async fn list(&self, merchant_id: &str, query: &Query) -> Result<Page<Box<RawValue>>, Problem>;
 
     /// A number that has never been given before, to any merchant.
     async fn next_serial(&self) -> Result<u64, Problem>;

@@ -1,36 +1,53 @@
-//! What the Worker and connections ask of a merchant's ledger.
+//! What the Worker, the merchant's records and other ledgers ask of a ledger.
 
 use serde::{Deserialize, Serialize};
-use shared::api::{self, CreditQuery, CreditStatus, Input, Page, Reconciliation};
+use shared::Account;
+use shared::api::{Page, Reconciliation};
 use shared::time::Millis;
-use shared::{Account, Cause};
-use url::Url;
 
 use super::ID_PREFIX;
-use super::credit::Credit;
-use super::credit_store::list_prefix;
+use super::lists::CreditFilter;
 use super::record::Ledger;
+use super::sharing::SharedCredits;
 use crate::bank::statement::Source;
+use crate::merchant::FormerAccount;
 use crate::platform::Platform;
 use crate::problem::Problem;
 use crate::store::{
-    Entity, Handler, JsonResult, RecordHandle, RuleContext, Storage, Topic, encode_cursor,
-    page_size, read_cursor, to_json,
+    Entity, Handler, JsonResult, Query, RecordHandle, Row, RuleContext, Topic, to_json,
 };
 
 /// How many steps a request waits for. The alarm takes the rest.
 const STEPS_PER_REQUEST: usize = 4;
 
-/// The ledger's id follows from the merchant's, so no command can reach another merchant's.
+/// The ledger's id follows from the merchant's, so no request can reach another merchant's.
 #[derive(Debug, Serialize, Deserialize)]
 pub enum Command {
+    // From the merchant's records.
+    WriteRow(Box<Row>),
     Reconcile {
         merchant_id: String,
         since: Millis,
         sources: Vec<Source>,
+        /// These are read only while money is expected on them.
+        former_accounts: Vec<FormerAccount>,
         is_scheduled: bool,
     },
-    List {
+    CheckRefund {
+        merchant_id: String,
+        payment: String,
+    },
+    // From the ledger of a merchant who shares an account.
+    Rivals {
+        merchant_id: String,
+        credits: SharedCredits,
+    },
+    // From the merchant.
+    ListRecords {
+        merchant_id: String,
+        query: Query,
+    },
+    ListCredits {
         merchant_id: String,
         query: CreditFilter,
     },
@@ -41,6 +58,7 @@ pub enum Command {
     Assign {
         credit_id: String,
         payment: String,
+        amount: Option<String>,
     },
     Unassign {
         credit_id: String,
@@ -48,29 +66,14 @@ pub enum Command {
     Dismiss {
         credit_id: String,
     },
-}
-
-#[derive(Debug, Serialize, Deserialize)]
-pub struct CreditFilter {
-    status: Option<CreditStatus>,
-    /// The end of the last key that was shown.
-    after: Option<String>,
-    limit: usize,
-}
-
-impl CreditFilter {
-    pub fn read(url: &Url) -> Result<Self, Problem> {
-        let mut input = Input::query(url);
-        let given: CreditQuery = input.read();
-        let query = Self {
-            status: input.parse("status", given.status, |name| {
-                CreditStatus::from_name(name).ok_or(Cause::NotOneOf(CreditStatus::NAMES))
-            }),
-            after: read_cursor(&mut input, given.cursor),
-            limit: page_size(given.limit),
-        };
-        Ok(input.finish(Some(query))?)
-    }
+    Refund {
+        credit_id: String,
+        refund_id: String,
+        body: String,
+    },
+    Refunds {
+        credit_id: String,
+    },
 }
 
 impl Entity for Ledger {
@@ -81,9 +84,12 @@ impl Entity for Ledger {
 
     fn create_from(command: &Command, _: RuleContext<'_>) -> Option<Result<Self, Problem>> {
         match command {
-            Command::Reconcile { merchant_id, .. } | Command::List { merchant_id, .. } => {
-                Some(Ok(Self::new(merchant_id)))
-            }
+            Command::WriteRow(row) => Some(Ok(Self::new(&row.merchant_id))),
+            Command::Reconcile { merchant_id, .. }
+            | Command::CheckRefund { merchant_id, .. }
+            | Command::Rivals { merchant_id, .. }
+            | Command::ListRecords { merchant_id, .. }
+            | Command::ListCredits { merchant_id, .. } => Some(Ok(Self::new(merchant_id))),
             _ => None,
         }
     }
@@ -91,43 +97,68 @@ impl Entity for Ledger {
 
 impl<P: Platform> Handler<P> for Ledger {
     async fn handle(handle: &RecordHandle<P, Self>, command: Command, _: bool) -> JsonResult {
+        handle.create_tables()?;
+        // A payer may be waiting for a row to be written, so that never waits for the migration.
+        if !matches!(command, Command::WriteRow(_)) {
+            handle.finish_migration().await?;
+        }
         match command {
+            Command::WriteRow(row) => to_json(&handle.accept_row(&row)?),
             Command::Reconcile {
                 since,
                 sources,
+                former_accounts,
                 is_scheduled,
                 ..
-            } => to_json(&handle.reconcile(sources, since, is_scheduled).await?),
-            Command::List { query, .. } => to_json(&handle.list(&query)?),
-            Command::Inquire { credit_id, topic } => match topic {
-                Topic::Show => to_json(&handle.credit(&credit_id)?.resource()),
-                Topic::Events => to_json(&Page::whole(handle.credit(&credit_id)?.outbox.log())),
-                Topic::Replay { event_id } => {
-                    let event = handle.change(&credit_id, |credit| {
-                        credit.outbox.replay(&event_id, handle.platform.now())
-                    })?;
-                    handle.commit(|_| {})?;
-                    to_json(&event?)
-                }
-            },
-            Command::Assign { credit_id, payment } => {
+            } => {
+                let sources = handle.in_use(sources, &former_accounts)?;
+                to_json(&handle.reconcile(sources, since, is_scheduled).await?)
+            }
+            Command::CheckRefund { payment, .. } => to_json(&handle.check_refund(&payment)?),
+            Command::Rivals { credits, .. } => to_json(&handle.rivals(&credits).await?),
+            Command::ListRecords { query, .. } => to_json(&handle.list_records(&query).await?),
+            Command::ListCredits { query, .. } => to_json(&handle.list_credits(&query)?),
+            Command::Inquire { credit_id, topic } => handle.inquire_of_credit(&credit_id, topic),
+            Command::Assign {
+                credit_id,
+                payment,
+                amount,
+            } => {
                 let lock = handle.lock().await;
-                handle.assign(&lock, &credit_id, &payment).await?;
-                to_json(&handle.credit(&credit_id)?.resource())
+                let assigned = handle
+                    .assign(&lock, &credit_id, &payment, amount.as_deref())
+                    .await;
+                handle.release_claims(&lock).and(assigned)?;
+                handle.inquire_of_credit(&credit_id, Topic::Show)
             }
             Command::Unassign { credit_id } => {
                 handle.unassign(&handle.lock().await, &credit_id).await?;
-                to_json(&handle.credit(&credit_id)?.resource())
+                handle.inquire_of_credit(&credit_id, Topic::Show)
             }
             Command::Dismiss { credit_id } => {
                 handle.dismiss(&handle.lock().await, &credit_id).await?;
-                to_json(&handle.credit(&credit_id)?.resource())
+                handle.inquire_of_credit(&credit_id, Topic::Show)
             }
+            Command::Refund {
+                credit_id,
+                refund_id,
+                body,
+            } => {
+                let lock = handle.lock().await;
+                let created = handle
+                    .refund_credit(&lock, &credit_id, &refund_id, &body)
+                    .await;
+                to_json(&handle.release_claims(&lock).and(created)?)
+            }
+            Command::Refunds { credit_id } => to_json(&handle.refunds_of(&credit_id).await?),
         }
     }
 
     async fn alarm(handle: &RecordHandle<P, Self>) -> Result<(), Problem> {
         let is_past = |due| due <= handle.platform.now();
+        if handle.record().migration.due_at().is_some_and(is_past) {
+            return handle.migrate().await;
+        }
         let is_due = || handle.record().work_at.is_some_and(is_past);
         // The statement goes first, so that a pile of webhooks never holds up a payment's money.
         if is_due() {
@@ -143,12 +174,31 @@ impl<P: Platform> Handler<P> for Ledger {
 }
 
 impl<P: Platform> RecordHandle<P, Ledger> {
+    fn in_use(
+        &self,
+        sources: Vec<Source>,
+        former_accounts: &[FormerAccount],
+    ) -> Result<Vec<Source>, Problem> {
+        let mut in_use = Vec::new();
+        for source in sources {
+            let former = former_accounts.iter().find(|it| it.account == source.iban);
+            if former.map_or(Ok(true), |it| self.expects_money_on(it))? {
+                in_use.push(source);
+            }
+        }
+        Ok(in_use)
+    }
+
+    /// `None` if there is no account to read.
     async fn reconcile(
         &self,
         sources: Vec<Source>,
         since: Millis,
         is_scheduled: bool,
-    ) -> Result<Reconciliation, Problem> {
+    ) -> Result<Option<Reconciliation>, Problem> {
+        if sources.is_empty() {
+            return Ok(None);
+        }
         let ibans: Vec<Account> = sources.iter().map(|source| source.iban.clone()).collect();
         let lock = self.lock().await;
         self.update(|ledger, at| {
@@ -162,28 +212,19 @@ impl<P: Platform> RecordHandle<P, Ledger> {
             }
             self.work(&lock).await?;
         }
-        Ok(self.record().reconciliation(&ibans))
+        Ok(Some(self.record().reconciliation(&ibans)))
     }
 
-    fn list(&self, query: &CreditFilter) -> Result<Page<api::Credit>, Problem> {
-        let prefix = list_prefix(query.status);
-        let after = query.after.as_ref().map(|after| format!("{prefix}{after}"));
-        let mut keys = self
-            .storage()
-            .keys(&prefix, after.as_deref(), query.limit + 1)?;
-        let has_more = keys.len() > query.limit;
-        keys.truncate(query.limit);
-        let last = keys
-            .last()
-            .filter(|_| has_more)
-            .and_then(|key| key.strip_prefix(&prefix));
-        Ok(Page {
-            next: last.map(|last| encode_cursor(&last)),
-            data: self
-                .credits_at(&keys)?
-                .iter()
-                .map(Credit::resource)
-                .collect(),
-        })
+    fn inquire_of_credit(&self, id: &str, topic: Topic) -> JsonResult {
+        match topic {
+            Topic::Show => to_json(&self.credit(id)?.resource()),
+            Topic::Events => to_json(&Page::whole(self.credit(id)?.outbox.log())),
+            Topic::Replay { event_id } => {
+                let now = self.platform.now();
+                let event = self.change(id, |credit| credit.outbox.replay(&event_id, now))?;
+                self.commit(|_| {})?;
+                to_json(&event?)
+            }
+        }
     }
 }

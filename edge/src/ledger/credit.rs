@@ -5,17 +5,18 @@ use serde::{Deserialize, Serialize};
 use shared::api::{self, CreditStatus, MatchedBy, Reason, Sender};
 use shared::statement::{Party, StatementEntry};
 use shared::time::{Millis, Timestamp};
-use shared::{Account, CurrencyCode, Date, Direction, Money, date};
+use shared::{Account, CurrencyCode, Date, Direction, date};
 
+use super::allocation::Allocation;
 use super::remittance::RemittanceInfo;
 use crate::config::Config;
-use crate::payment::{CreditNotice, ReceivedFunds};
+use crate::payment::{ReceivedFunds, Refunds, in_scale_of};
 use crate::store::token;
 use crate::webhook::Outbox;
 
 pub(super) const ID_PREFIX: &str = "cre_";
 /// Under a week, so that a weekly transfer is never taken for last week's.
-const MOST_DAYS_MOVED: i64 = 6;
+pub(super) const MOST_DAYS_MOVED: i64 = 6;
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) struct Credit {
@@ -32,16 +33,24 @@ pub(super) struct Credit {
     pub keys: Vec<String>,
     #[serde(default)]
     pub suggested_keys: Vec<String>,
+    #[serde(default)]
+    pub listed_keys: Vec<String>,
+    /// Its [`identity`], if that has the bank's reference. It is the same at every merchant.
+    #[serde(default)]
+    pub identity: Option<String>,
     pub variable_symbol: Option<String>,
     pub specific_symbol: Option<String>,
     pub message: Option<String>,
     pub status: CreditStatus,
-    /// The one payment that it is being offered to. Stored first, so that a crash cannot lead to
-    /// a second.
-    pub claim: Option<String>,
-    /// Whether its payment is being asked to give it up. Stored first too.
+    /// Whether the matcher is to look at it again, though it has been judged.
     #[serde(default)]
-    pub is_being_unassigned: bool,
+    pub is_reopened: bool,
+    /// These have a table of their own.
+    #[serde(skip)]
+    pub allocations: Vec<Allocation>,
+    /// In the currency that it was booked in.
+    #[serde(default)]
+    pub refunds: Refunds,
     pub payment: Option<String>,
     #[serde(default)]
     pub matched_by: Option<MatchedBy>,
@@ -88,7 +97,7 @@ pub(super) fn identity(account: &Account, entry: &StatementEntry) -> String {
 }
 
 impl Credit {
-    pub const FORMAT: u32 = 2;
+    pub const FORMAT: u32 = 3;
 
     /// A hold is not money, and a plain debit is the merchant's own business.
     pub fn matters(entry: &StatementEntry) -> bool {
@@ -128,12 +137,18 @@ impl Credit {
             sent: sent.map(|sent| (sent.amount, sent.currency.clone())),
             keys: remittance.keys,
             suggested_keys: remittance.suggested_keys,
+            listed_keys: remittance.listed_keys,
+            identity: entry
+                .entry_reference
+                .is_some()
+                .then(|| identity(account, entry)),
             variable_symbol: remittance.variable_symbol,
             specific_symbol: remittance.specific_symbol,
             message: entry.message.clone(),
             status: CreditStatus::Pending,
-            claim: None,
-            is_being_unassigned: false,
+            is_reopened: false,
+            allocations: Vec::new(),
+            refunds: Refunds::default(),
             payment: None,
             matched_by: None,
             reason: None,
@@ -150,7 +165,7 @@ impl Credit {
 
     /// Format 1 may have the merchant's own account here, on a reversal.
     pub fn sender(&self) -> Option<Account> {
-        let sender = self.funds.debtor.account.as_deref().map(Account::canonical);
+        let sender = self.funds.sender();
         sender.filter(|sender| *sender != self.funds.account)
     }
 
@@ -179,30 +194,22 @@ impl Credit {
             && (is_same_day || symbols.is_none_or(|(one, other)| one == other))
     }
 
-    pub fn notice(&self) -> CreditNotice {
-        let mut sent = self.funds.clone();
-        if let Some((amount, currency)) = self.sent.clone() {
-            sent.money = Money { amount, currency };
-        }
-        CreditNotice {
-            sent,
-            booked: self.funds.money.clone(),
-            is_assigned: self.matched_by == Some(MatchedBy::Assignment),
-        }
+    /// Whether the matcher is to decide it.
+    pub fn awaits_verdict(&self) -> bool {
+        let is_open = self.status == CreditStatus::Unmatched && self.is_reopened;
+        (self.status == CreditStatus::Pending || is_open) && !self.is_in_use()
     }
 
-    pub fn matched(&mut self, payment: Option<String>) {
-        (self.status, self.reason, self.claim, self.payment) =
-            (CreditStatus::Matched, None, None, payment);
+    pub fn matched(&mut self) {
+        (self.status, self.reason) = (CreditStatus::Matched, None);
         self.outbox.bump_version();
     }
 
-    /// Tells whether this is news. A reversal may be judged again with the same result.
+    /// Tells whether this is news. A credit may be judged again with the same result.
     pub fn unmatched(&mut self, reason: Reason, candidates: Vec<String>, now: Millis) -> bool {
         let is_news = self.reason != Some(reason) || self.candidates != candidates;
         (self.reason, self.candidates) = (Some(reason), candidates);
-        (self.status, self.claim, self.payment, self.matched_by) =
-            (CreditStatus::Unmatched, None, None, None);
+        (self.status, self.is_reopened) = (CreditStatus::Unmatched, false);
         if is_news {
             self.set_status(CreditStatus::Unmatched, now);
         }
@@ -215,7 +222,8 @@ impl Credit {
     }
 
     pub fn reversed(&mut self, now: Millis) {
-        (self.reason, self.matched_by) = (None, None);
+        (self.reason, self.matched_by, self.is_reopened) = (None, None, false);
+        self.allocations.clear();
         self.set_status(CreditStatus::Reversed, now);
     }
 
@@ -238,6 +246,8 @@ impl Credit {
         (self.funds.debtor, self.message, self.erased) = (Sender::default(), None, true);
         self.keys.truncate(self.variable_symbol.iter().len());
         self.suggested_keys.clear();
+        self.listed_keys.clear();
+        self.refunds.erase_payer_data();
         self.outbox.erase_bodies();
     }
 
@@ -249,7 +259,9 @@ impl Credit {
             matched_by: self
                 .matched_by
                 .filter(|_| self.status == CreditStatus::Matched),
-            reason: self.reason,
+            reason: self
+                .reason
+                .filter(|_| self.status != CreditStatus::Refunded),
             amount: self.funds.money.amount,
             currency: self.funds.money.currency.clone(),
             direction: self.direction,
@@ -261,13 +273,16 @@ impl Credit {
             message: self.message.clone(),
             candidates: self.candidates.clone(),
             payment: self.payment.clone(),
+            allocations: self.shown_allocations(),
+            refunded_amount: in_scale_of(self.funds.money.amount, self.refunds.executed()),
+            refundable_amount: self.refundable(),
             reverses: self.reverses.clone(),
             created_at: Timestamp(self.filed_at),
         }
     }
 }
 
-/// A bank may show a reversal with the credit's own parties, or as money from the merchant.
+/// A bank may show a reversal with the parties of the entry that it undoes, or the other way round.
 fn other_side<'a>(account: &Account, entry: &'a StatementEntry) -> &'a Party {
     let account_of = |party: &Party| {
         party
@@ -278,7 +293,7 @@ fn other_side<'a>(account: &Account, entry: &'a StatementEntry) -> &'a Party {
         (Some(debtor), _) => debtor == *account,
         (None, creditor) => creditor.is_some_and(|creditor| creditor != *account),
     };
-    if entry.direction == Direction::Debit && is_outgoing {
+    if entry.reversal && is_outgoing {
         &entry.creditor
     } else {
         &entry.debtor

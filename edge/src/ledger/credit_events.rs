@@ -1,12 +1,13 @@
-//! The credits' webhooks, and the erasure of what they say of payers.
+//! What credits have due: their webhooks, their unmade refunds, and the erasure of payers' data.
 
 use futures_util::future::join_all;
+use shared::time::MINUTE;
 
-use super::credit_store::{DUE, moment_in};
+use super::credit::Credit;
 use super::record::Ledger;
 use crate::platform::Platform;
 use crate::problem::Problem;
-use crate::store::{RecordHandle, Storage};
+use crate::store::RecordHandle;
 use crate::webhook::{ClaimedEvent, delivery};
 
 /// A Worker has six connections at a time.
@@ -16,16 +17,21 @@ impl<P: Platform> RecordHandle<P, Ledger> {
     /// Serves the first few credits that are due. The alarm comes again at once for the rest.
     pub(super) async fn deliver_credit_events(&self) -> Result<(), Problem> {
         let now = self.platform.now();
-        let mut keys = self.storage().keys(DUE, None, CREDITS_AT_ONCE)?;
-        keys.retain(|key| moment_in(key).is_some_and(|due| due <= now));
+        let clauses = "WHERE due_at <= ? ORDER BY due_at LIMIT ?";
+        let due = self.credits(clauses, &[now.into(), CREDITS_AT_ONCE.into()])?;
+        let has_unmade_refund =
+            |credit: &Credit| credit.refunds.due_at().is_some_and(|due| due <= now);
         let mut events: Vec<(String, ClaimedEvent)> = Vec::new();
-        for credit in self.credits_at(&keys)? {
+        for credit in &due {
             let claimed = self.change(credit.id(), |credit| {
                 if credit
                     .erasure_at(self.platform.config())
                     .is_some_and(|due| due <= now)
                 {
                     credit.erase_payer_data();
+                }
+                if has_unmade_refund(credit) {
+                    credit.refunds.schedule_sync(now + MINUTE);
                 }
                 credit.outbox.claim_events(now)
             })?;
@@ -36,6 +42,9 @@ impl<P: Platform> RecordHandle<P, Ledger> {
             );
         }
         self.commit(|_| {})?;
+        for credit in due.iter().filter(|it| has_unmade_refund(it)) {
+            self.logged("refund", self.refunds_of(credit.id()).await);
+        }
         if events.is_empty() {
             return Ok(());
         }

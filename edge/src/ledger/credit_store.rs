@@ -1,101 +1,79 @@
-//! The ledger's credits in its storage. Each is under `credit/`, and every index key ends in its id.
-//!
-//! | Key | Order |
-//! | --- | --- |
-//! | `list/<status or all>/<serial, falling>/` | Newest first |
-//! | `todo/<claims, begun reversals, reversals, the rest>/<serial, falling>/` | Pages run backwards, so oldest first |
-//! | `due/<moment>/` | Webhooks and erasures, soonest first |
-//! | `like/<digest of a key or a sender, and a sum>/` | What a reversal may take back |
-//! | `undecided/<digest of an account and a sum>/` | Reversals that have found no credit |
-//!
-//! `twins/<identity>` holds the last pass that met such an entry, and how many it met.
+//! The tables of credits, their keys and their allocations.
 
-use shared::Direction;
-use shared::api::CreditStatus;
-use shared::time::{Millis, earliest};
+use shared::api::{CreditStatus, MatchedBy};
+use shared::time::earliest;
+use shared::{Account, date};
 
-use super::credit::Credit;
+use super::allocation::Allocation;
+use super::credit::{Credit, MOST_DAYS_MOVED};
 use super::record::Ledger;
 use crate::platform::Platform;
 use crate::problem::Problem;
-use crate::store::{RecordHandle, Storage, decode, encode, token};
+use crate::store::{Candidate, RecordHandle, SqlValue, Storage, decode, encode};
 
-pub(super) const TODO: &str = "todo/";
-pub(super) const DUE: &str = "due/";
-pub(super) const UNDECIDED: &str = "undecided/";
-const INDEXED_PER_STEP: usize = 1000;
+const MOST_ALIKE: usize = 50;
 
-pub(super) fn list_prefix(status: Option<CreditStatus>) -> String {
-    format!("list/{}/", status.map_or("all", CreditStatus::as_str))
-}
-
-pub(super) fn like_prefixes(credit: &Credit) -> impl Iterator<Item = String> {
-    // A shared word of the message says too little where there is a symbol.
-    let has_symbol = credit.variable_symbol.is_some();
-    let keys = credit.keys.iter().take(if has_symbol { 1 } else { 2 });
-    let sender = credit.sender().map(|sender| sender.as_str().to_owned());
-    let evidence = sender.into_iter().chain(keys.cloned());
-    evidence.map(|key| format!("like/{}/", with_sum(&key, credit)))
-}
-
-pub(super) fn undecided_prefix(credit: &Credit) -> String {
+/// The column `sum`.
+pub(super) fn sum_key(credit: &Credit) -> String {
+    let (account, money) = (credit.funds.account.as_str(), &credit.funds.money);
     format!(
-        "{UNDECIDED}{}/",
-        with_sum(credit.funds.account.as_str(), credit)
+        "{account} {} {}",
+        money.amount.normalize(),
+        money.currency.0
     )
 }
 
-fn with_sum(key: &str, credit: &Credit) -> String {
-    let money = &credit.funds.money;
-    token::derived(&[key, &format!("{} {}", money.amount, money.currency.0)])
+fn sender_key(sender: &Account) -> String {
+    format!("FROM {}", sender.as_str())
 }
 
-fn index_keys(credit: &Credit, due_at: Option<Millis>) -> Vec<String> {
-    let falling = u64::MAX - credit.serial;
-    let mut prefixes = [None, Some(credit.status)]
-        .map(|status| format!("{}{falling}/", list_prefix(status)))
-        .to_vec();
-    let rank = match credit.status {
-        _ if credit.claim.is_some() || credit.is_being_unassigned => Some("0"),
-        CreditStatus::Pending if credit.reverses.is_some() => Some("0r"),
-        CreditStatus::Pending if credit.is_reversal => Some("1"),
-        CreditStatus::Pending => Some("2"),
-        _ => None,
-    };
-    prefixes.extend(rank.map(|rank| format!("{TODO}{rank}/{falling}/")));
-    prefixes.extend(due_at.map(|moment| format!("{DUE}{moment:015}/")));
-    if credit.direction == Direction::Credit
-        && !credit.is_reversal
-        && credit.status != CreditStatus::Reversed
-    {
-        prefixes.extend(like_prefixes(credit));
+fn lookup_keys(credit: &Credit) -> Vec<String> {
+    let keys = credit.keys.iter().chain(&credit.listed_keys).cloned();
+    let keys = keys.chain(credit.sender().as_ref().map(sender_key));
+    keys.filter(|_| !credit.is_reversal).collect()
+}
+
+/// What was begun is finished first, and a reversal goes before the credit that it may take back.
+fn task(credit: &Credit) -> Option<i64> {
+    match credit.status {
+        _ if credit.has_request_out() => Some(0),
+        CreditStatus::Pending if credit.reverses.is_some() => Some(1),
+        CreditStatus::Pending if credit.is_reversal => Some(2),
+        CreditStatus::Reversed => credit.is_reopened.then_some(3),
+        _ => credit.awaits_verdict().then_some(3),
     }
-    if credit.takes_money_back() && credit.status == CreditStatus::Unmatched {
-        prefixes.push(undecided_prefix(credit));
-    }
-    prefixes
-        .into_iter()
-        .map(|prefix| prefix + credit.id())
-        .collect()
 }
-
-pub(super) fn moment_in(due_key: &str) -> Option<Millis> {
-    due_key.strip_prefix(DUE)?.split('/').next()?.parse().ok()
-}
-
-/// A credit with the due time that it is indexed under, which the settings may since have moved.
-type StoredCredit = (Credit, Option<Millis>);
 
 impl<P: Platform> RecordHandle<P, Ledger> {
-    fn stored_credit(&self, id: &str) -> Result<Option<StoredCredit>, Problem> {
-        let stored = self.storage().get(&format!("credit/{id}"))?;
-        stored
-            .map(|stored| decode(Credit::FORMAT, &stored))
-            .transpose()
+    /// The credits of a query, of which `clauses` is all that follows `FROM credits`.
+    pub(super) fn credits(
+        &self,
+        clauses: &str,
+        values: &[SqlValue<'_>],
+    ) -> Result<Vec<Credit>, Problem> {
+        let sql = format!("SELECT record FROM credits {clauses}");
+        let open = |stored: &String| {
+            let mut credit: Credit = decode(Credit::FORMAT, stored)?;
+            credit.allocations = self.allocations_of(credit.id())?;
+            Ok(credit)
+        };
+        self.storage()
+            .select(&sql, values)?
+            .iter()
+            .map(open)
+            .collect()
+    }
+
+    fn allocations_of(&self, credit_id: &str) -> Result<Vec<Allocation>, Problem> {
+        let sql = "SELECT json_object('payment', payment_id, 'state', state, 'matched_by', matched_by,
+                'share', json(iif(amount IS NULL, NULL, json_object('amount', amount, 'currency', currency))),
+                'settles_any_sum', json(iif(settles_any_sum, 'true', 'false')))
+            FROM allocations WHERE credit_id = ? ORDER BY position";
+        self.storage().select_json(sql, &[credit_id.into()])
     }
 
     pub(super) fn find_credit(&self, id: &str) -> Result<Option<Credit>, Problem> {
-        Ok(self.stored_credit(id)?.map(|(credit, _)| credit))
+        Ok(self.credits("WHERE id = ?", &[id.into()])?.pop())
     }
 
     pub(super) fn credit(&self, id: &str) -> Result<Credit, Problem> {
@@ -103,36 +81,145 @@ impl<P: Platform> RecordHandle<P, Ledger> {
             .ok_or_else(|| Problem::not_found("credit"))
     }
 
-    /// The credits that index keys point at.
-    pub(super) fn credits_at(&self, keys: &[String]) -> Result<Vec<Credit>, Problem> {
-        keys.iter()
-            .map(|key| self.credit(key.rsplit('/').next().unwrap_or_default()))
-            .collect()
+    /// Pages run backwards, so within a day the highest serial is the oldest entry.
+    pub(super) fn waiting_credits(&self, limit: usize) -> Result<Vec<Credit>, Problem> {
+        let clauses = "WHERE task IS NOT NULL ORDER BY task, booking_date, serial DESC LIMIT ?";
+        self.credits(clauses, &[limit.into()])
     }
 
-    /// The first credits under a prefix of an index.
-    pub(super) fn credits_under(&self, prefix: &str, limit: usize) -> Result<Vec<Credit>, Problem> {
-        self.credits_at(&self.storage().keys(prefix, None, limit)?)
+    pub(super) fn credits_of_payment(&self, payment: &str) -> Result<Vec<Credit>, Problem> {
+        let clauses = "WHERE id IN (SELECT credit_id FROM allocations WHERE payment_id = ?)";
+        self.credits(clauses, &[payment.into()])
     }
 
-    /// Stores a credit in place of the one whose index keys are `stale`.
-    pub(super) fn store_credit(&self, credit: &Credit, stale: &[String]) -> Result<(), Problem> {
+    /// The credits with a payment's key that are not older than it.
+    pub(super) fn credits_for(
+        &self,
+        payment: &Candidate,
+        with_matched: bool,
+    ) -> Result<Vec<Credit>, Problem> {
+        let clauses = "NOT INDEXED WHERE (? OR status != 'matched') AND serial IN
+            (SELECT serial FROM credit_keys WHERE key = ? AND booking_date >= date(?, '-1 day'))";
+        let day = date::iso(payment.created_on);
+        self.credits(
+            clauses,
+            &[with_matched.into(), (&payment.key).into(), (&day).into()],
+        )
+    }
+
+    /// The newest credits that share a reversal's sum, and its sender or a key.
+    pub(super) fn credits_like(&self, reversal: &Credit) -> Result<Vec<Credit>, Problem> {
+        // A shared word of the message says too little where there is a symbol.
+        let has_symbol = reversal.variable_symbol.is_some();
+        let keys = reversal.keys.iter().take(if has_symbol { 1 } else { 2 });
+        let sender = reversal.sender().as_ref().map(sender_key);
+        let clauses = "WHERE serial IN (SELECT serial FROM credit_keys k CROSS JOIN credits USING (serial)
+            WHERE key = ? AND sum = ? AND status != 'reversed' ORDER BY k.booking_date DESC LIMIT ?)";
+        let (sum, mut alike) = (sum_key(reversal), Vec::<Credit>::new());
+        for key in sender.iter().chain(keys) {
+            let mut found =
+                self.credits(clauses, &[key.into(), (&sum).into(), MOST_ALIKE.into()])?;
+            found.retain(|credit| alike.iter().all(|known| known.id() != credit.id()));
+            alike.extend(found);
+        }
+        Ok(alike)
+    }
+
+    /// The credits with this one's sum and no other symbol, within the days by which a bank may move one.
+    pub(super) fn credits_near(&self, credit: &Credit) -> Result<Vec<Credit>, Problem> {
+        let clauses =
+            "INDEXED BY credits_by_sum WHERE sum = ?1 AND ifnull(variable_symbol = ?2, true)
+            AND booking_date BETWEEN date(?3, '-' || ?4) AND date(?3, '+' || ?4)";
+        let (sum, day) = (sum_key(credit), date::iso(credit.booking_date));
+        let (symbol, span) = (
+            credit.variable_symbol.as_ref(),
+            format!("{MOST_DAYS_MOVED} days"),
+        );
+        self.credits(
+            clauses,
+            &[(&sum).into(), symbol.into(), (&day).into(), (&span).into()],
+        )
+    }
+
+    /// Those with this credit's sum.
+    pub(super) fn undecided_reversals(&self, credit: &Credit) -> Result<Vec<Credit>, Problem> {
+        let clauses =
+            "INDEXED BY undecided_reversals WHERE is_undecided_reversal AND sum = ? LIMIT ?";
+        self.credits(clauses, &[(&sum_key(credit)).into(), MOST_ALIKE.into()])
+    }
+
+    /// Stores a credit in place of `old`.
+    pub(super) fn store_credit(
+        &self,
+        credit: &Credit,
+        old: Option<&Credit>,
+    ) -> Result<(), Problem> {
         let due_at = earliest([
             credit.outbox.events_due_at(),
+            credit.refunds.due_at(),
             credit.erasure_at(self.platform.config()),
         ]);
-        let fresh = index_keys(credit, due_at);
-        self.storage().put(
-            &format!("credit/{}", credit.id()),
-            Some(&encode(Credit::FORMAT, &(credit, due_at))?),
+        let is_undecided = credit.takes_money_back() && credit.status == CreditStatus::Unmatched;
+        let serial = i64::try_from(credit.serial).map_err(Problem::internal)?;
+        let (day, record) = (
+            date::iso(credit.booking_date),
+            encode(Credit::FORMAT, credit)?,
+        );
+        self.storage().execute(
+            "INSERT INTO credits VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT (id) DO UPDATE
+            SET status = excluded.status, task = excluded.task, due_at = excluded.due_at,
+                is_undecided_reversal = excluded.is_undecided_reversal, record = excluded.record",
+            &[
+                serial.into(),
+                credit.id().into(),
+                credit.status.as_str().into(),
+                (&sum_key(credit)).into(),
+                credit.variable_symbol.as_ref().into(),
+                (&day).into(),
+                task(credit).into(),
+                due_at.into(),
+                is_undecided.into(),
+                (&record).into(),
+            ],
         )?;
-        for key in stale.iter().filter(|key| !fresh.contains(key)) {
-            self.storage().put(key, None)?;
+        let (stale, fresh) = (
+            old.map(lookup_keys).unwrap_or_default(),
+            lookup_keys(credit),
+        );
+        let delete = "DELETE FROM credit_keys WHERE key = ? AND booking_date = ? AND serial = ?";
+        let insert = "INSERT OR IGNORE INTO credit_keys VALUES (?, ?, ?)";
+        for (sql, keys, except) in [(delete, &stale, &fresh), (insert, &fresh, &stale)] {
+            for key in keys.iter().filter(|key| !except.contains(key)) {
+                self.storage()
+                    .execute(sql, &[key.into(), (&day).into(), serial.into()])?;
+            }
         }
-        fresh
-            .iter()
-            .filter(|key| !stale.contains(key))
-            .try_for_each(|key| self.storage().put(key, Some("")))
+        if old.map_or(&[][..], |old| &old.allocations) != credit.allocations {
+            self.store_allocations(credit)?;
+        }
+        Ok(())
+    }
+
+    fn store_allocations(&self, credit: &Credit) -> Result<(), Problem> {
+        let sql = "DELETE FROM allocations WHERE credit_id = ?";
+        self.storage().execute(sql, &[credit.id().into()])?;
+        for (position, allocation) in credit.allocations.iter().enumerate() {
+            let share = allocation.share.as_ref();
+            self.storage().execute(
+                "INSERT INTO allocations VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+                &[
+                    credit.id().into(),
+                    (&allocation.payment).into(),
+                    position.into(),
+                    share.map(|it| it.amount.to_string()).as_ref().into(),
+                    share.map(|it| &it.currency.0).into(),
+                    allocation.state.as_str().into(),
+                    allocation.matched_by.map(MatchedBy::as_str).into(),
+                    allocation.settles_any_sum.into(),
+                ],
+            )?;
+        }
+        Ok(())
     }
 
     /// Changes the stored credit, never a copy from before an `await`. [`Self::commit`] must follow
@@ -142,41 +229,17 @@ impl<P: Platform> RecordHandle<P, Ledger> {
         id: &str,
         change: impl FnOnce(&mut Credit) -> T,
     ) -> Result<T, Problem> {
-        let (mut credit, due_at) = self
-            .stored_credit(id)?
-            .ok_or_else(|| Problem::not_found("credit"))?;
-        let stale = index_keys(&credit, due_at);
+        let old = self.credit(id)?;
+        let mut credit = old.clone();
         let outcome = change(&mut credit);
-        self.store_credit(&credit, &stale)?;
+        self.store_credit(&credit, Some(&old))?;
         Ok(outcome)
     }
 
-    /// Adds some credits of format 1 to the indexes that it lacked, and tells whether more may wait.
-    pub(super) fn index_older_credits(&self) -> Result<bool, Problem> {
-        let Some(after) = self.record().indexed_to.clone() else {
-            return Ok(false);
-        };
-        let after = Some(after.as_str()).filter(|key| !key.is_empty());
-        let mut keys = self.storage().keys("credit/", after, INDEXED_PER_STEP)?;
-        for credit in self.credits_at(&keys)? {
-            for key in index_keys(&credit, None) {
-                if self.storage().get(&key)?.is_none() {
-                    self.storage().put(&key, Some(""))?;
-                }
-            }
-        }
-        let has_more = keys.len() == INDEXED_PER_STEP;
-        self.commit(|ledger| ledger.indexed_to = keys.pop().filter(|_| has_more))?;
-        Ok(has_more)
-    }
-
-    /// Changes the record, and sets the alarm for what is stored beside it too.
+    /// Changes the record, and sets the alarm for what is in the tables too.
     pub(super) fn commit(&self, change: impl FnOnce(&mut Ledger)) -> Result<(), Problem> {
-        let due_at = self
-            .storage()
-            .keys(DUE, None, 1)?
-            .first()
-            .and_then(|key| moment_in(key));
+        let sql = "SELECT json_quote(min(due_at)) FROM credits WHERE due_at IS NOT NULL";
+        let due_at = self.storage().select_json(sql, &[])?.pop().flatten();
         self.update(|ledger, _| {
             ledger.credits_due_at = due_at;
             change(ledger);
@@ -185,13 +248,14 @@ impl<P: Platform> RecordHandle<P, Ledger> {
 
     /// Counts an entry among the identical ones in this pass, from 0.
     pub(super) fn count_identical(&self, identity: &str, pass: u64) -> Result<u64, Problem> {
-        let (key, mark) = (format!("twins/{identity}"), format!("{pass} "));
-        let stored = self.storage().get(&key)?;
-        let met = stored
-            .and_then(|stored| stored.strip_prefix(&mark)?.parse::<u64>().ok())
-            .unwrap_or(0);
-        self.storage()
-            .put(&key, Some(&format!("{mark}{}", met + 1)))?;
-        Ok(met)
+        let pass = i64::try_from(pass).map_err(Problem::internal)?;
+        self.storage().execute(
+            "INSERT INTO repeats VALUES (?, ?, 0) ON CONFLICT DO UPDATE
+            SET count = iif(pass = excluded.pass, count + 1, 0), pass = excluded.pass",
+            &[identity.into(), pass.into()],
+        )?;
+        let sql = "SELECT json_quote(count) FROM repeats WHERE identity = ?";
+        let mut counts = self.storage().select_json(sql, &[identity.into()])?;
+        Ok(counts.pop().unwrap_or(0))
     }
 }

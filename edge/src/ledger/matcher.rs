@@ -3,19 +3,21 @@
 use std::cmp::Ordering;
 
 use shared::api::{MatchedBy, Reason};
-use shared::{Status, date};
+use shared::{Money, Status, date};
 
+use super::allocation::Allocation;
 use super::credit::Credit;
 use crate::payment::match_key::bare;
 use crate::store::Candidate;
 
 pub(super) const NAMED_CANDIDATES: usize = 10;
 /// The longest that an order's money is taken to travel, in days.
-const LONGEST_TRANSIT: i64 = 14;
+pub(super) const LONGEST_TRANSIT: i64 = 14;
 
 #[derive(Debug, PartialEq, Eq)]
 pub(super) enum Verdict {
-    Settles(String, MatchedBy),
+    /// It settles these payments, or is a part of one.
+    Pays(Vec<Allocation>),
     Unmatched(Reason, Vec<String>),
 }
 
@@ -40,52 +42,141 @@ pub(super) fn judge(credit: &Credit, candidates: &[Candidate]) -> Verdict {
     let in_time = candidates.iter().filter(|it| is_in_time(credit, it));
     let fits = |it: &&Candidate| credit.keys.contains(&it.key) && has_specific_symbol(credit, it);
     let (own, mut others): (Vec<&Candidate>, Vec<&Candidate>) = in_time.partition(fits);
-    let refuse = |reason, named: &[&Candidate]| {
-        // Unpaid payments come first, since a person can assign the credit only to those.
-        let (settled, unpaid): (Vec<&Candidate>, _) = named.iter().partition(|it| it.is_settled);
-        let named = unpaid.iter().chain(&settled).take(NAMED_CANDIDATES);
-        Verdict::Unmatched(reason, named.map(|it| it.id.clone()).collect())
-    };
     if credit.is_reversal {
-        return refuse(Reason::Reversal, &own);
+        return unmatched(Reason::Reversal, &own);
     }
+    let is_listed =
+        |it: &&Candidate| credit.listed_keys.contains(&it.key) && has_specific_symbol(credit, it);
+    let named: Vec<&Candidate> = own
+        .iter()
+        .copied()
+        .chain(others.iter().copied().filter(is_listed))
+        .collect();
     if own.is_empty() {
-        others
-            .retain(|it| credit.keys.contains(&it.key) || credit.suggested_keys.contains(&it.key));
-        return refuse(Reason::NoMatch, &others);
+        let is_mentioned = |key| {
+            [&credit.keys, &credit.listed_keys, &credit.suggested_keys]
+                .iter()
+                .any(|it| it.contains(key))
+        };
+        others.retain(|it| is_mentioned(&it.key));
+        return unmatched(Reason::NoMatch, &others);
     }
     let (settled, unpaid): (Vec<&Candidate>, Vec<&Candidate>) =
         own.iter().partition(|it| it.is_settled);
-    let is_exact = |candidate: &&Candidate| compare(credit, candidate) == Some(Ordering::Equal);
-    let paid_already: Vec<&Candidate> = settled.into_iter().filter(is_exact).collect();
-    let may_be_duplicate = !paid_already.is_empty();
-    // A newer payment that ended is the next of a series. An older one was given up for the retry.
-    let outweighs_duplicate = |evidence, candidate: &Candidate| match evidence {
-        Evidence::Late => paid_already
-            .iter()
-            .all(|it| it.created_on < candidate.created_on),
-        _ => !may_be_duplicate || evidence >= Evidence::Expected,
-    };
-    let exact = unpaid.iter().copied().filter(is_exact);
-    let mut ranked: Vec<(Evidence, &Candidate)> =
-        exact.map(|it| (evidence(credit, it), it)).collect();
-    let best = ranked.iter().map(|(evidence, _)| *evidence).max();
-    ranked.retain(|(evidence, _)| Some(*evidence) == best);
-    let reason = match (ranked.as_slice(), unpaid.as_slice()) {
-        ([(evidence, only)], _) if outweighs_duplicate(*evidence, only) => {
-            return Verdict::Settles(only.id.clone(), matched_by(*evidence, only));
-        }
-        ([_, ..], _) => Reason::Ambiguous,
-        (_, []) => Reason::Duplicate,
-        _ if may_be_duplicate => Reason::Duplicate,
-        (_, [only]) => match compare(credit, only) {
+    let sum = |payment: &Candidate| credit.sum_in(&payment.money.currency);
+    let is_whole = |it: &&Candidate| sum(it) == Some(it.money.amount);
+    let paid_already: Vec<&Candidate> = settled.iter().copied().filter(is_whole).collect();
+    let exact: Vec<&Candidate> = unpaid
+        .iter()
+        .copied()
+        .filter(|it| is_whole(it) || sum(it) == Some(it.due()))
+        .collect();
+    if !exact.is_empty() {
+        return match strongest(credit, &exact, &paid_already) {
+            Some((evidence, only)) if is_whole(&only) => pays(only, matched_by(evidence, only)),
+            Some((_, only)) => pays(only, MatchedBy::Parts),
+            None => unmatched(Reason::Ambiguous, &own),
+        };
+    }
+    if unpaid.is_empty() || !paid_already.is_empty() {
+        return unmatched(Reason::Duplicate, &own);
+    }
+    if let Some(shares) = split(credit, &named) {
+        return Verdict::Pays(shares);
+    }
+    let compare = |it: &Candidate| Some(sum(it)?.cmp(&it.due()));
+    // An order sends its whole sum, so less is its money only if a bank took a fee.
+    let takers: Vec<&Candidate> = unpaid
+        .iter()
+        .copied()
+        .filter(|it| !is_signed(it) || unpaid.len() == 1)
+        .collect();
+    if let Some((evidence, payment)) = strongest(credit, &takers, &settled)
+        && evidence != Evidence::Contrary
+        && compare(payment) == Some(Ordering::Less)
+        && named.iter().all(|it| it.key == payment.key)
+    {
+        return pays(payment, MatchedBy::Parts);
+    }
+    let reason = match unpaid.as_slice() {
+        [only] => match compare(only) {
             None => Reason::WrongCurrency,
             Some(Ordering::Less) => Reason::TooLittle,
             Some(_) => Reason::TooMuch,
         },
         _ => Reason::Ambiguous,
     };
-    refuse(reason, &own)
+    unmatched(reason, &named)
+}
+
+fn pays(payment: &Candidate, matched_by: MatchedBy) -> Verdict {
+    Verdict::Pays(vec![Allocation::whole(&payment.id, matched_by)])
+}
+
+fn unmatched(reason: Reason, named: &[&Candidate]) -> Verdict {
+    // Unpaid payments come first, since a person can assign the credit only to those.
+    let (settled, unpaid): (Vec<&Candidate>, _) = named.iter().partition(|it| it.is_settled);
+    let named = unpaid.iter().chain(&settled).take(NAMED_CANDIDATES);
+    Verdict::Unmatched(reason, named.map(|it| it.id.clone()).collect())
+}
+
+/// The one unpaid payment with the most evidence, if that also outweighs the chance that the credit
+/// is a second transfer for one that is `settled`.
+fn strongest<'a>(
+    credit: &Credit,
+    unpaid: &[&'a Candidate],
+    settled: &[&Candidate],
+) -> Option<(Evidence, &'a Candidate)> {
+    let ranked = unpaid.iter().map(|it| (evidence(credit, it), *it));
+    let best = ranked.clone().map(|(evidence, _)| evidence).max()?;
+    let mut first = ranked.filter(|(evidence, _)| *evidence == best);
+    let (_, payment) = first.next()?;
+    let outweighs_duplicate = match best {
+        // A newer payment that ended is the next of a series. An older one was given up for the retry.
+        Evidence::Late => settled.iter().all(|it| it.created_on < payment.created_on),
+        _ => settled.is_empty() || best >= Evidence::Expected,
+    };
+    (first.next().is_none() && outweighs_duplicate).then_some((best, payment))
+}
+
+/// One payment for each symbol that the credit names, if it equals what is due on them all.
+fn split(credit: &Credit, named: &[&Candidate]) -> Option<Vec<Allocation>> {
+    let mut payments: Vec<&Candidate> = Vec::new();
+    for key in named.iter().map(|it| &it.key) {
+        if payments.iter().all(|it| it.key != *key) {
+            let of_key = named.iter().copied().filter(|it| it.key == *key);
+            let (settled, unpaid): (Vec<&Candidate>, Vec<&Candidate>) =
+                of_key.partition(|it| it.is_settled);
+            // An order brings its own money.
+            let (_, payment) =
+                strongest(credit, &unpaid, &settled).filter(|(_, it)| !is_signed(it))?;
+            payments.push(payment);
+        }
+    }
+    let currency = &payments.first()?.money.currency;
+    let is_exact = payments.iter().all(|it| it.money.currency == *currency)
+        && credit.sum_in(currency) == Some(payments.iter().map(|it| it.due()).sum());
+    let share = |payment: &&Candidate| Allocation {
+        share: Some(Money {
+            amount: payment.due(),
+            currency: currency.clone(),
+        }),
+        ..Allocation::whole(&payment.id, MatchedBy::SeveralSymbols)
+    };
+    is_exact.then(|| payments.iter().map(share).collect())
+}
+
+/// Whether a credit may be what a payment's order sent, which has yet to settle it.
+pub(super) fn may_be_order_of(credit: &Credit, payment: &Candidate) -> bool {
+    let sum = credit.sum_in(&payment.money.currency);
+    let is_ordered = match evidence(credit, payment) {
+        Evidence::Contrary => false,
+        Evidence::UnsignedOrder => payment.status.is_unsigned(),
+        _ => is_signed(payment),
+    };
+    is_ordered
+        && credit.keys.contains(&payment.key)
+        && sum.is_some_and(|sum| sum <= payment.money.amount)
 }
 
 /// Whether the payer's bank has been told to pay, and the money has yet to be seen.
@@ -119,7 +210,15 @@ fn evidence(credit: &Credit, candidate: &Candidate) -> Evidence {
     // A signed payment gets here once it is reversed, and then its order promises no more money.
     let was_signed = matches!(candidate.status, Status::Authorized | Status::Executed);
     let is_senders_order = is_debtor == Some(true) && !is_early && !is_overdue;
-    match (was_payable, candidate.is_awaited && !was_signed) {
+    // A part that has arrived speaks for the rest, and not for the whole sum once more.
+    let is_rest = !candidate.received.is_zero()
+        && credit
+            .sum_in(&candidate.money.currency)
+            .is_some_and(|sum| sum <= candidate.due());
+    match (
+        was_payable,
+        (candidate.is_awaited && !was_signed) || is_rest,
+    ) {
         // Its payer may be paying again, or paying a newer payment in its place.
         _ if is_senders_order && candidate.is_reversed => Evidence::Expected,
         _ if is_senders_order => Evidence::UnsignedOrder,
@@ -157,13 +256,4 @@ fn has_specific_symbol(credit: &Credit, candidate: &Candidate) -> bool {
     let expected = expected.and_then(|symbol| bare(symbol.as_str()));
     let symbols = credit.specific_symbol.as_deref().zip(expected);
     symbols.is_none_or(|(sent, expected)| sent == expected)
-}
-
-/// How the money compares with what is due. `None` if it is in another currency.
-fn compare(credit: &Credit, candidate: &Candidate) -> Option<Ordering> {
-    let (booked, due) = (&credit.funds.money, &candidate.money);
-    let booked = (booked.amount, booked.currency.clone());
-    let mut sums = [&booked].into_iter().chain(&credit.sent);
-    let (amount, _) = sums.find(|(_, currency)| *currency == due.currency)?;
-    Some(amount.cmp(&due.amount))
 }

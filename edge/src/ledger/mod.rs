@@ -1,24 +1,36 @@
-//! A merchant's ledger: every credit on their accounts, each counted once, and what it paid for.
+//! A merchant's ledger: the index of their records, every credit on their accounts, and which money
+//! pays what. It is one Durable Object with the tables of `schema.sql`.
 //!
-//! One Durable Object for each merchant reads the statements (`reading`) and stores each credit
-//! (`credit_store`). `matcher` says which payment a credit is for, and `resolving` acts on that;
-//! `reversal` and `reversing` do the same for reversals. The merchant decides the rest
-//! (`assigning`). No payment passes through the ledger on its way to being paid.
+//! Records send it their rows (`index`, `lists`). It reads the statements (`reading`) and stores each
+//! credit once (`credit_store`). `matcher` says which payment a credit is for, `resolving` acts on
+//! that, and `allocating` tells the payment. `reversal` and `reversing` do the same for reversals,
+//! and `sharing` asks the merchants who share the account. The merchant decides the rest
+//! (`assigning`, `refunding`). No payment passes through the ledger on its way to being paid.
 
+mod allocating;
+mod allocation;
 mod assigning;
 mod command;
 mod credit;
 mod credit_events;
 mod credit_store;
+mod doubt;
+mod index;
+mod lists;
 mod matcher;
+mod migration;
 mod reading;
 mod record;
+mod refunding;
 mod remittance;
 mod resolving;
+mod returned_refund;
 mod reversal;
 mod reversing;
+mod sharing;
 
-pub use self::command::{Command, CreditFilter};
+pub use self::command::Command;
+pub use self::lists::CreditFilter;
 pub use self::record::Ledger;
 
 const ID_PREFIX: &str = "book_";

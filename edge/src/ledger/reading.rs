@@ -11,7 +11,7 @@ use super::record::{Ledger, Pass};
 use crate::bank::statement::Source;
 use crate::platform::Platform;
 use crate::problem::Problem;
-use crate::store::{Lock, RecordHandle, token};
+use crate::store::{Lock, RecordHandle, Storage, token};
 use crate::webhook::LEASE;
 
 /// Each is one subrequest, and only one page is in memory at a time.
@@ -37,9 +37,14 @@ impl<P: Platform> RecordHandle<P, Ledger> {
             self.read_page(&source, &pass).await?;
         }
         let is_reading = self.record().is_reading();
-        let has_more = is_reading || self.resolve(lock).await?;
-        let now = self.platform.now();
-        self.commit(|ledger| ledger.work_at = has_more.then_some(now))
+        let resolved = if is_reading {
+            Ok(Some(0))
+        } else {
+            self.resolve(lock).await
+        };
+        self.release_claims(lock)?;
+        let (pause, now) = (resolved?, self.platform.now());
+        self.commit(|ledger| ledger.work_at = pause.map(|pause| now + pause))
     }
 
     async fn read_page(&self, source: &Source, pass: &Pass) -> Result<(), Problem> {
@@ -67,7 +72,11 @@ impl<P: Platform> RecordHandle<P, Ledger> {
                 Some(cursor) => account.pass = Some(pass.past(cursor)),
                 None => ledger.finish_pass(&source.iban, now),
             }
-        })
+        })?;
+        if !self.record().is_reading() {
+            self.storage().execute("DELETE FROM repeats", &[])?;
+        }
+        Ok(())
     }
 
     /// Stores the entries that are new, and counts them.
@@ -107,7 +116,7 @@ impl<P: Platform> RecordHandle<P, Ledger> {
                 known = self.find_credit(credit.id())?;
             }
             if known.is_none() {
-                self.store_credit(&credit, &[])?;
+                self.store_credit(&credit, None)?;
                 new_credits += 1;
             }
         }

@@ -1,10 +1,11 @@
-//! What a ledger stores beside its credits: how far each account has been read. No I/O.
+//! What a ledger stores beside its tables: how far each account has been read. No I/O.
 
 use serde::{Deserialize, Serialize};
 use shared::api::{AccountReconciliation, Reconciliation, Tally, UnreadDays};
 use shared::time::{DAY, Millis, earliest};
 use shared::{Account, Date, date};
 
+use super::migration::Migration;
 use crate::bank::statement::{Cursor, Source};
 use crate::config::Config;
 use crate::problem::Problem;
@@ -28,9 +29,11 @@ pub struct Ledger {
     pub(super) work_at: Option<Millis>,
     /// When the first credit has a webhook to send or data to erase.
     pub(super) credits_due_at: Option<Millis>,
-    /// The key of the last credit of format 1 that is in all of today's indexes, until every one is.
-    #[serde(default = "before_first_key")]
-    pub(super) indexed_to: Option<String>,
+    #[serde(default)]
+    pub(super) migration: Migration,
+    /// The credits that it has told other merchants' ledgers it is about to use.
+    #[serde(default)]
+    pub(super) claims: Vec<String>,
     /// Always empty: each credit has its own.
     outbox: Outbox,
 }
@@ -62,14 +65,6 @@ pub(super) struct Pass {
     pub failures: u32,
 }
 
-#[expect(
-    clippy::unnecessary_wraps,
-    reason = "serde's default has the field's type"
-)]
-const fn before_first_key() -> Option<String> {
-    Some(String::new())
-}
-
 impl Pass {
     /// A pass that has had to start again keeps its count of failures, so that it ends some time.
     pub fn past(&self, cursor: Cursor) -> Self {
@@ -90,7 +85,8 @@ impl Ledger {
             filed: 0,
             work_at: None,
             credits_due_at: None,
-            indexed_to: None,
+            migration: Migration::default(),
+            claims: Vec::new(),
             outbox: Outbox::default(),
         }
     }
@@ -172,6 +168,14 @@ impl Ledger {
         account.tally.entries = 0;
     }
 
+    pub(super) fn restart_passes(&mut self, now: Millis) {
+        let reading = self.accounts.iter().filter(|it| it.pass.is_some());
+        let ibans: Vec<Account> = reading.map(|it| it.source.iban.clone()).collect();
+        for iban in ibans {
+            self.begin_pass(&iban, now);
+        }
+    }
+
     pub(super) fn finish_pass(&mut self, iban: &Account, now: Millis) {
         let Some(account) = self.account(iban) else {
             return;
@@ -211,7 +215,7 @@ impl Ledger {
 }
 
 impl Record for Ledger {
-    const FORMAT: u32 = 2;
+    const FORMAT: u32 = 3;
 
     record_fields!();
 
@@ -220,6 +224,6 @@ impl Record for Ledger {
     }
 
     fn due_at(&self, _: &Config) -> Option<Millis> {
-        earliest([self.work_at, self.credits_due_at])
+        earliest([self.work_at, self.credits_due_at, self.migration.due_at()])
     }
 }

@@ -26,6 +26,7 @@ const NUMBER_WORDS: &[&str] = &["C", "CISLO", "NO"];
 const AFTER_LABEL: [char; 8] = [':', '/', ' ', '.', '=', '-', '#', '\u{a0}'];
 /// What people put between the parts of one number.
 const WITHIN_NUMBER: [char; 6] = [' ', '-', '/', '.', '_', '\u{a0}'];
+const LIST_SEPARATORS: [&str; 6] = [",", ";", "+", "&", "a", "and"];
 
 /// What an entry says that it is for.
 pub(super) struct RemittanceInfo {
@@ -33,6 +34,8 @@ pub(super) struct RemittanceInfo {
     pub specific_symbol: Option<String>,
     /// The keys of the payments that it may settle.
     pub keys: Vec<String>,
+    /// The keys of further symbols that it lists, which count only if it equals all their sums.
+    pub listed_keys: Vec<String>,
     /// The keys of payments that its message only suggests, for a person to look at.
     pub suggested_keys: Vec<String>,
 }
@@ -77,7 +80,11 @@ impl RemittanceInfo {
             let readings = Number::all_in(message).flat_map(|number| number.readings());
             distinct(readings.filter_map(|digits| by_symbol(&digits)))
         };
+        let listed = listed_symbols(message)
+            .into_iter()
+            .filter_map(|it| by_symbol(&it));
         Self {
+            listed_keys: distinct(listed.filter(|key| !keys.contains(key))),
             keys: distinct(keys.into_iter()),
             suggested_keys,
             variable_symbol: variable_symbols.into_iter().next(),
@@ -103,6 +110,22 @@ fn symbols(entry: &StatementEntry, labels: &[&str]) -> Vec<String> {
     labelled(&mut entry.creditor_references.iter())
         .or_else(|| labelled(&mut texts.into_iter().flatten()))
         .unwrap_or_default()
+}
+
+/// Every symbol of a message, also in a list under one label, as in `VS 11, 12 a 13`.
+fn listed_symbols(message: &str) -> Vec<String> {
+    let (mut found, mut is_in_list) = (Vec::new(), false);
+    for number in Number::all_in(message) {
+        let separator = number.before.trim();
+        let continues = is_in_list && LIST_SEPARATORS.contains(&separator);
+        let is_listed = continues || number.is_generated_symbol();
+        let symbol = number
+            .labelled(VARIABLE)
+            .or_else(|| number.whole().filter(|_| is_listed));
+        is_in_list = symbol.is_some();
+        found.extend(symbol);
+    }
+    found
 }
 
 /// A field that holds a symbol and nothing else.
@@ -147,10 +170,13 @@ impl<'a> Number<'a> {
             .filter(|_| before.ends_with(char::is_alphabetic))?;
         let last_two = format!("{}{last}", words.next().unwrap_or_default());
         let is_labelled = labels.contains(&last) || labels.contains(&last_two.as_str());
+        self.whole().filter(|_| is_labelled)
+    }
+
+    /// Its digits as a symbol, unless they are a part of a longer number.
+    fn whole(&self) -> Option<String> {
         let is_whole = self.digits.len() <= SYMBOL_LENGTH && self.continuation().is_none();
-        bare(self.digits)
-            .filter(|_| is_labelled && is_whole)
-            .map(str::to_owned)
+        bare(self.digits).filter(|_| is_whole).map(str::to_owned)
     }
 
     /// The digits that may be the rest of it, as in `2026-00017`.

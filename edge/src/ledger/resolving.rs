@@ -1,217 +1,162 @@
 //! Gives each filed credit its outcome.
 
-use std::collections::BTreeSet;
+use std::ops::ControlFlow;
 
-use shared::Status;
-use shared::api::{CreditStatus, ErrorCode, MatchedBy, Reason, Tally};
+use shared::api::{CreditStatus, MatchedBy, Reason};
+use shared::time::{Millis, SECOND};
 
+use super::allocation::Allocation;
 use super::credit::Credit;
-use super::credit_store::TODO;
 use super::matcher::{Verdict, judge};
 use super::record::Ledger;
-use crate::payment::{Command, Payment};
+use super::returned_refund::weigh;
+use super::sharing::{Availability, Rivals};
 use crate::platform::Platform;
 use crate::problem::Problem;
 use crate::store::{Candidate, Lock, RecordHandle};
 use crate::webhook::LEASE;
 
 const CREDITS_PER_STEP: usize = 250;
-/// With the pages, a step stays under 50 subrequests.
-const SUBREQUESTS_PER_STEP: usize = 25;
+/// The credits that may lead to a request to a payment.
+const OFFERS_PER_STEP: usize = 40;
 
-/// One step's copy of the payments, kept in line with what the step itself does to them.
-#[derive(Default)]
-pub(super) struct Payments {
-    pub candidates: Vec<Candidate>,
-    keys: BTreeSet<String>,
-    subrequests: usize,
-}
-
-impl Payments {
-    pub fn changed(&mut self, id: &str, is_settled: bool) {
-        self.subrequests += 1;
-        for candidate in self.candidates.iter_mut().filter(|it| it.id == id) {
-            (candidate.is_settled, candidate.is_reversed) = (is_settled, !is_settled);
-
-            if is_settled {
-                (candidate.status, candidate.ended_on) = (Status::Settled, None);
-            }
-        }
-    }
-}
+/// A step that breaks off says how long to wait before the next.
+type Progress = ControlFlow<Millis>;
 
 impl<P: Platform> RecordHandle<P, Ledger> {
-    /// Resolves some of what waits, and tells whether there is more.
-    pub(super) async fn resolve(&self, lock: &Lock<'_>) -> Result<bool, Problem> {
-        let waiting = self.credits_under(TODO, CREDITS_PER_STEP)?;
-        if waiting.is_empty() {
-            return Ok(false);
+    /// Resolves some of what waits. If there is more, it gives the pause before that.
+    pub(super) async fn resolve(&self, lock: &Lock<'_>) -> Result<Option<Millis>, Problem> {
+        let waiting = self.waiting_credits(CREDITS_PER_STEP)?;
+        if self.refresh_rows_for(&waiting).await? {
+            return Ok(Some(0));
         }
-        if self.index_older_credits()? {
-            return Ok(true);
-        }
-        let mut payments = Payments::default();
-        self.look_up(waiting.iter(), &mut payments).await?;
-        for credit in &waiting {
-            // A reversal before it in this step may have taken it back.
-            self.decide(lock, &self.credit(credit.id())?, &mut payments)
-                .await?;
-            if payments.subrequests >= SUBREQUESTS_PER_STEP {
+        let (mut batch, mut offers, mut may_pay) = (Vec::new(), 0, Vec::new());
+        for credit in waiting {
+            let is_named =
+                !self.candidates(&credit)?.is_empty() || !self.refunds_like(&credit)?.is_empty();
+            offers += usize::from(is_named || credit.is_reversal || credit.has_request_out());
+            batch.push(credit.clone());
+            if is_named && credit.awaits_verdict() && !credit.takes_money_back() {
+                may_pay.push(credit);
+            }
+            if offers == OFFERS_PER_STEP {
                 break;
             }
         }
-        Ok(!self.credits_under(TODO, 1)?.is_empty())
-    }
-
-    /// Adds the payments that these credits may be for to the step's copy.
-    pub(super) async fn look_up(
-        &self,
-        credits: impl Iterator<Item = &Credit>,
-        payments: &mut Payments,
-    ) -> Result<(), Problem> {
-        let keys = credits.flat_map(|credit| credit.keys.iter().chain(&credit.suggested_keys));
-        let new: Vec<String> = keys
-            .filter(|key| payments.keys.insert((*key).clone()))
-            .cloned()
-            .collect();
-        if !new.is_empty() {
-            let merchant_id = self.record().merchant_id.clone();
-            payments
-                .candidates
-                .extend(self.platform.candidates(&merchant_id, &new).await?);
-            payments.subrequests += 1;
+        // Where another ledger or one payment does not answer, the credits that need neither go on.
+        let rivals = self.logged("peers", self.claim(lock, &may_pay).await);
+        let (mut pause, mut unanswered) = (0, Vec::new());
+        for credit in &batch {
+            let place = may_pay.iter().position(|it| it.id() == credit.id());
+            let awaits_answer = !unanswered.is_empty()
+                && self
+                    .candidates(credit)?
+                    .iter()
+                    .any(|it| unanswered.contains(&it.id));
+            if awaits_answer || (place.is_some() && rivals.is_none()) {
+                pause = LEASE;
+                continue;
+            }
+            let rivals = place.and_then(|place| rivals.as_ref()?.get(place));
+            let decided = self.decide(lock, credit.id(), rivals).await;
+            match self.logged("credit", decided) {
+                Some(ControlFlow::Continue(())) => {}
+                Some(ControlFlow::Break(wait)) => return Ok(Some(wait.max(pause))),
+                None => {
+                    let allocations = self.credit(credit.id())?.allocations;
+                    // Otherwise it was a reversal that failed, and its credit may be among the next.
+                    if !allocations.iter().any(|it| it.state.is_request()) {
+                        return Ok(Some(LEASE));
+                    }
+                    unanswered.extend(allocations.into_iter().map(|it| it.payment));
+                    pause = LEASE;
+                }
+            }
         }
-        Ok(())
+        Ok(self.waiting_credits(1)?.first().map(|_| pause))
     }
 
     async fn decide(
         &self,
         lock: &Lock<'_>,
-        credit: &Credit,
-        payments: &mut Payments,
-    ) -> Result<(), Problem> {
-        if let Some(payment) = credit.claim.as_ref().or(credit.payment.as_ref())
-            && let Some(is_settled) = self.finish_request(lock, credit).await?
-        {
-            payments.changed(payment, is_settled);
-            return Ok(());
+        id: &str,
+        rivals: Option<&Rivals>,
+    ) -> Result<Progress, Problem> {
+        const DONE: Progress = ControlFlow::Continue(());
+        let credit = self.credit_at_rest(lock, id).await?;
+        if credit.status == CreditStatus::Reversed && credit.is_reopened {
+            return self.reverse_late_order(lock, credit).await.map(|()| DONE);
         }
-        if credit.status != CreditStatus::Pending {
-            return Ok(());
+        if !credit.awaits_verdict() {
+            return Ok(DONE);
         }
         // After a crash the choice stands, whatever has been filed since.
         if let Some(original) = &credit.reverses {
-            return self.take_back(credit.id(), original, payments).await;
+            return self.take_back(lock, id, original).await.map(|()| DONE);
         }
         if credit.takes_money_back() {
-            return self.reverse(credit, payments).await.map(drop);
+            return self.reverse(lock, &credit).await.map(|_| DONE);
         }
-        let is_in_doubt = self.retry_reversals_of(credit, payments).await?;
-        if self.credit(credit.id())?.status != CreditStatus::Pending {
-            return Ok(());
+        let is_in_doubt = self.retry_reversals_of(lock, &credit).await?;
+        if self.credit(id)?.status == CreditStatus::Reversed {
+            return Ok(DONE);
         }
-        match judge(credit, &payments.candidates) {
-            Verdict::Settles(payment, _) if is_in_doubt => {
-                self.leave_unmatched(credit, Reason::Ambiguous, vec![payment])
+        let (candidates, refunds) = (self.candidates(&credit)?, self.refunds_like(&credit)?);
+        let offers = match weigh(&credit, &refunds, judge(&credit, &candidates)) {
+            Verdict::Pays(offers) => offers,
+            Verdict::Unmatched(reason, named) => {
+                return self.leave_unmatched(&credit, reason, named).map(|()| DONE);
             }
-            Verdict::Settles(payment, matched_by) => {
-                self.offer(lock, credit.id(), &payment, Some(matched_by))
-                    .await?;
-                payments.changed(&payment, true);
-                Ok(())
+        };
+        // Its payment has come since the step began, so the other merchants have not been asked.
+        let Some(rivals) = rivals else {
+            return Ok(ControlFlow::Break(0));
+        };
+        let all_payments = [candidates.as_slice(), &rivals.candidates].concat();
+        let all_refunds = [refunds.as_slice(), &rivals.refunds].concat();
+        let among_all = weigh(&credit, &all_refunds, judge(&credit, &all_payments));
+        let reason = match (among_all, self.availability(&credit, rivals)?) {
+            (_, Availability::Taken) => Reason::OtherMerchant,
+            (Verdict::Pays(theirs), _) if theirs != offers => Reason::OtherMerchant,
+            (Verdict::Unmatched(..), _) => Reason::Ambiguous,
+            _ if is_in_doubt => Reason::Ambiguous,
+            (_, Availability::Claimed) => return Ok(ControlFlow::Break(SECOND)),
+            (_, Availability::Free) => {
+                return self
+                    .pay(lock, &credit, offers, &candidates)
+                    .await
+                    .map(|()| DONE);
             }
-            Verdict::Unmatched(reason, named) => self.leave_unmatched(credit, reason, named),
-        }
+        };
+        let named = offers.into_iter().map(|it| it.payment).collect();
+        self.leave_unmatched(&credit, reason, named).map(|()| DONE)
     }
 
-    /// Repeats a request to a payment whose answer was lost, since it may have been carried out.
-    /// Tells whether the payment is settled after it, if there was one.
-    pub(super) async fn finish_request(
+    async fn pay(
         &self,
         lock: &Lock<'_>,
         credit: &Credit,
-    ) -> Result<Option<bool>, Problem> {
-        match (&credit.claim, &credit.payment) {
-            (Some(payment), _) => {
-                self.offer(lock, credit.id(), payment, credit.matched_by)
-                    .await?;
-                Ok(Some(true))
-            }
-            (_, Some(payment)) if credit.is_being_unassigned => Ok(Some(
-                self.withdraw(lock, credit.id(), payment).await?.is_some(),
-            )),
-            _ => Ok(None),
-        }
-    }
-
-    /// Stores what is about to be asked of a payment, so that the alarm finishes it after a crash.
-    pub(super) fn store_intent(
-        &self,
-        id: &str,
-        intent: impl FnOnce(&mut Credit),
-    ) -> Result<Credit, Problem> {
-        self.change(id, intent)?;
-        let retry_at = self.platform.now() + LEASE;
-        self.commit(|ledger| ledger.work_at = ledger.work_at.or(Some(retry_at)))?;
-        self.credit(id)
-    }
-
-    /// Offers a credit to one payment, and gives its refusal if it has one.
-    pub(super) async fn offer(
-        &self,
-        _: &Lock<'_>,
-        id: &str,
-        payment: &str,
-        matched_by: Option<MatchedBy>,
-    ) -> Result<Option<Problem>, Problem> {
-        let credit = self.store_intent(id, |credit| {
-            (credit.claim, credit.matched_by) = (Some(payment.to_owned()), matched_by);
-        })?;
-        let command = Command::Settle {
-            merchant_id: self.record().merchant_id.clone(),
-            credit: Box::new(credit.notice()),
-        };
-        let refusal = match self.platform.ask::<Payment, bool>(payment, command).await {
-            Ok(true) => None,
-            Ok(false) => Some(Problem::new(
-                ErrorCode::AlreadySettled,
-                "Another credit has settled that payment.",
-            )),
-            Err(problem) if problem.status == 404 => Some(problem),
-            Err(problem) => return Err(problem),
-        };
-        let was_pending = credit.status == CreditStatus::Pending;
-        if refusal.is_some() && was_pending {
-            self.leave_unmatched(&credit, Reason::Duplicate, vec![payment.to_owned()])?;
-            return Ok(refusal);
-        }
-        self.change(id, |credit| {
-            if refusal.is_none() {
-                credit.matched(Some(payment.to_owned()));
-            } else {
-                (credit.claim, credit.matched_by) = (None, None);
-            }
-        })?;
-        self.count(&credit, |tally| tally.settled += u64::from(was_pending))?;
-        Ok(refusal)
-    }
-
-    pub(super) fn leave_unmatched(
-        &self,
-        credit: &Credit,
-        reason: Reason,
-        named: Vec<String>,
+        offers: Vec<Allocation>,
+        candidates: &[Candidate],
     ) -> Result<(), Problem> {
-        let now = self.platform.now();
-        let is_news = self.change(credit.id(), |credit| credit.unmatched(reason, named, now))?;
-        self.count(credit, |tally| tally.unmatched += u64::from(is_news))
-    }
-
-    fn count(&self, credit: &Credit, count: impl FnOnce(&mut Tally)) -> Result<(), Problem> {
-        self.commit(|ledger| {
-            if let Some(account) = ledger.account(&credit.funds.account) {
-                count(&mut account.tally);
-            }
-        })
+        let whole = offers.first().filter(|it| it.share.is_none());
+        let is_part = whole.is_some_and(|it| it.matched_by == Some(MatchedBy::Parts));
+        let payment = whole.and_then(|offer| candidates.iter().find(|it| it.id == offer.payment));
+        if let Some(payment) = payment.filter(|it| !is_part && !it.received.is_zero()) {
+            self.release_parts_of(lock, &payment.id, credit.id())
+                .await?;
+        }
+        let refusal = self.offer(lock, credit.id(), offers).await?;
+        if let Some(payment) = payment.filter(|_| is_part && refusal.is_none())
+            && self.credit(credit.id())?.status == CreditStatus::Unmatched
+        {
+            // Earlier transfers that were too little, and were not counted then, may be parts too.
+            let is_short = |it: &Credit| {
+                it.status == CreditStatus::Unmatched && it.reason == Some(Reason::TooLittle)
+            };
+            self.reopen_credits(payment, is_short)?;
+            self.commit(|_| {})?;
+        }
+        Ok(())
     }
 }

@@ -3,8 +3,10 @@
 use shared::Direction;
 use shared::api::{CreditStatus, MatchedBy, Reason};
 
+use super::allocation::Allocation;
 use super::credit::Credit;
 use super::matcher::{NAMED_CANDIDATES, Verdict, is_signed, judge};
+use crate::payment;
 use crate::store::Candidate;
 
 #[derive(Debug)]
@@ -87,35 +89,49 @@ fn is_copy(one: &Credit, other: &Credit) -> bool {
 
 /// Whether the matcher has yet to have its say, or held it back in doubt.
 pub(super) fn may_yet_settle(credit: &Credit) -> bool {
-    credit.status == CreditStatus::Pending || credit.reason == Some(Reason::Ambiguous)
+    credit.awaits_verdict() || (credit.reason == Some(Reason::Ambiguous) && !credit.is_in_use())
 }
 
 /// Where one sender paid the same thing twice, it does not matter which is taken back, so it is
-/// the one that pays nothing. An older credit that paid nothing was for something else.
+/// the one that pays nothing, or the later of two parts. An older credit that paid nothing was for
+/// something else.
 fn spare_copy<'a>(credits: &[&'a Credit], candidates: &[Candidate]) -> Option<&'a Credit> {
     let mut in_order = credits.to_vec();
-    in_order.sort_by_key(|it| (it.booking_date, it.status != CreditStatus::Matched));
+    in_order.sort_by_key(|it| (it.booking_date, it.allocations.is_empty()));
     let (last, earlier) = in_order.split_last()?;
     // As if each had been read in turn, so that the answer does not depend on the readings.
-    let mut candidates = candidates.to_vec();
-    let mut is_spare = false;
+    let (mut candidates, mut paid) = (candidates.to_vec(), Vec::new());
     for credit in &in_order {
-        is_spare = credit.status == CreditStatus::Unmatched;
-        if may_yet_settle(credit) {
-            let paid = would_settle(credit, &candidates);
-            is_spare = paid.is_none();
-            for candidate in &mut candidates {
-                candidate.is_settled |= paid.as_ref().is_some_and(|(id, _)| *id == candidate.id);
+        let offers = would_pay(credit, &candidates);
+        for payment in &mut candidates {
+            if let Some(offer) = offers.iter().find(|it| it.payment == payment.id) {
+                let share = offer.share.as_ref().map(|it| it.amount);
+                payment.received += share
+                    .or(credit.sum_in(&payment.money.currency))
+                    .unwrap_or_default();
+                payment.is_settled = payment.received >= payment.money.amount;
             }
         }
+        let all = credit.allocations.iter().chain(&offers);
+        paid.push(
+            all.map(|it| (it.payment.clone(), it.share.clone()))
+                .collect::<Vec<_>>(),
+        );
     }
+    let of_last = paid.last()?;
+    let is_spare = match last.status {
+        // Its money has gone back already.
+        _ if last.refunds.has_signed_any() => false,
+        CreditStatus::Dismissed => false,
+        _ => of_last.is_empty() || paid.iter().all(|it| it == of_last),
+    };
     (is_spare && earlier.iter().all(|it| is_copy(last, it))).then_some(*last)
 }
 
-fn would_settle(credit: &Credit, candidates: &[Candidate]) -> Option<(String, MatchedBy)> {
+fn would_pay(credit: &Credit, candidates: &[Candidate]) -> Vec<Allocation> {
     match judge(credit, candidates) {
-        Verdict::Settles(id, matched_by) if may_yet_settle(credit) => Some((id, matched_by)),
-        _ => None,
+        Verdict::Pays(offers) if may_yet_settle(credit) => offers,
+        _ => Vec::new(),
     }
 }
 
@@ -129,7 +145,8 @@ pub(super) fn ordered_payment(
     let will_replace_it = |other: &Credit| {
         other.id() != credit.id() && other.status == CreditStatus::Pending && is_copy(credit, other)
     };
-    let (id, matched_by) = would_settle(credit, candidates)?;
+    let offer = would_pay(credit, candidates).pop()?;
+    let (id, matched_by) = (offer.payment, offer.matched_by?);
     let is_ordered = match matched_by {
         MatchedBy::LateTransfer => candidates.iter().any(|it| it.id == id && is_signed(it)),
         other => other == MatchedBy::BankOrder,
@@ -145,11 +162,20 @@ pub(super) fn affected_payments(
 ) -> Vec<String> {
     let mut named = Vec::new();
     for credit in possible {
-        let payment = credit
-            .payment
-            .clone()
-            .or_else(|| Some(would_settle(credit, candidates)?.0));
-        named.extend(payment.filter(|id| named.len() < NAMED_CANDIDATES && !named.contains(id)));
+        let offers = would_pay(credit, candidates);
+        for id in credit
+            .allocations
+            .iter()
+            .chain(&offers)
+            .map(|it| &it.payment)
+        {
+            if named.len() < NAMED_CANDIDATES
+                && !named.contains(id)
+                && id.starts_with(payment::ID_PREFIX)
+            {
+                named.push(id.clone());
+            }
+        }
     }
     match judge(reversal, candidates) {
         Verdict::Unmatched(_, with_its_symbol) if named.is_empty() => with_its_symbol,

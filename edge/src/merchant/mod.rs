@@ -23,6 +23,9 @@ pub struct Merchant {
     pub id: String,
     pub name: String,
     pub accounts: Vec<MerchantAccount>,
+    /// Accounts that the operator has replaced. Payments made before that still name them.
+    #[serde(default)]
+    pub former_accounts: Vec<FormerAccount>,
     /// Pages that may show the payment form.
     pub allowed_origins: Vec<String>,
     pub webhook_url: Option<String>,
@@ -34,8 +37,14 @@ pub struct Merchant {
     webhook_secrets: Vec<Expiring<Sealed>>,
 }
 
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct FormerAccount {
+    pub account: Account,
+    pub replaced_at: Millis,
+}
+
 impl Merchant {
-    pub const FORMAT: u32 = 1;
+    pub const FORMAT: u32 = 2;
 
     /// The reply is the only place where the two secrets ever show.
     pub fn create(
@@ -47,6 +56,7 @@ impl Merchant {
             id: format!("{ID_PREFIX}{}", random.token()),
             name: String::new(),
             accounts: Vec::new(),
+            former_accounts: Vec::new(),
             allowed_origins: Vec::new(),
             webhook_url: None,
             disabled: false,
@@ -55,7 +65,7 @@ impl Merchant {
             key_digests: Vec::new(),
             webhook_secrets: Vec::new(),
         };
-        merchant.change(Input::json(body)?, at.config)?;
+        merchant.change(Input::json(body)?, at)?;
         let resource = api::Merchant {
             secret_key: Some(merchant.rotate_key(0, at.now, random)),
             webhook_secret: Some(merchant.rotate_webhook_secret(0, at, random)?),
@@ -72,6 +82,18 @@ impl Merchant {
 
     pub fn holds(&self, account: &Account) -> bool {
         self.accounts.iter().any(|own| own.account == *account)
+    }
+
+    pub fn has_ever_held(&self, account: &Account) -> bool {
+        self.holds(account) || self.replaced_at(account).is_some()
+    }
+
+    pub fn replaced_at(&self, account: &Account) -> Option<Millis> {
+        let former = self
+            .former_accounts
+            .iter()
+            .find(|it| it.account == *account);
+        former.map(|it| it.replaced_at)
     }
 
     /// The id of what a request makes. The same idempotency key leads to the same Durable Object,

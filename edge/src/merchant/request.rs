@@ -4,14 +4,15 @@ use shared::api::{AccountParams, ChangeMerchant, Input, MerchantAccount, is_web_
 use shared::{Account, BankText, Bic, Currency};
 use url::Url;
 
-use super::Merchant;
-use crate::config::Config;
+use super::{FormerAccount, Merchant};
+
 use crate::problem::Problem;
+use crate::store::RuleContext;
 use crate::webhook::check_endpoint;
 
 impl Merchant {
     /// Takes the fields that are named, and keeps the others.
-    pub fn change(&mut self, mut input: Input, config: &Config) -> Result<(), Problem> {
+    pub fn change(&mut self, mut input: Input, at: RuleContext<'_>) -> Result<(), Problem> {
         let [names_name, names_accounts, names_origins, names_webhook] =
             ["name", "accounts", "allowed_origins", "webhook_url"].map(|name| input.mentions(name));
         let (request, mut changed) = (input.read::<ChangeMerchant>(), self.clone());
@@ -26,6 +27,12 @@ impl Merchant {
             let given = request.accounts.filter(|given| !given.is_empty());
             let given = input.require("accounts", given).unwrap_or_default();
             changed.accounts = accounts(&mut input, given);
+            let replaced = self.accounts.iter().map(|it| FormerAccount {
+                account: it.account.clone(),
+                replaced_at: at.now,
+            });
+            let former = self.former_accounts.iter().cloned().chain(replaced);
+            changed.former_accounts = former.filter(|it| !changed.holds(&it.account)).collect();
         }
         if names_origins {
             let given = request.allowed_origins.unwrap_or_default();
@@ -35,7 +42,7 @@ impl Merchant {
                 .collect();
         }
         if let Some(Ok(url)) = request.webhook_url.as_deref().map(Url::parse)
-            && let Err(reason) = check_endpoint(&url, config.allow_private_webhooks)
+            && let Err(reason) = check_endpoint(&url, at.config.allow_private_webhooks)
         {
             input.refuse("webhook_url", "endpoint_not_allowed", reason);
         }

@@ -143,8 +143,8 @@ impl<P: Platform> RecordHandle<P, Payment> {
     }
 
     fn ensure_payable(&self) -> Result<(), Stop> {
-        let is_payable = self.record().is_payable(self.platform.now());
-        is_payable.then_some(()).ok_or(Stop::NothingToSign)
+        let may_order = self.record().may_order(self.platform.now());
+        may_order.then_some(()).ok_or(Stop::NothingToSign)
     }
 
     fn order_request(&self, session: u32, debtor: Debtor) -> Result<OrderRequest, Stop> {

@@ -61,17 +61,31 @@ pub enum Command {
         locale: Option<Locale>,
     },
     // From the merchant's ledger, and from a refund.
-    Settle {
+    Offer {
         merchant_id: String,
         credit: Box<CreditNotice>,
     },
     Reverse {
         credit: Box<CreditNotice>,
+        /// Whether its own order sent the credit.
+        is_of_order: bool,
     },
     Unassign {
         credit_id: String,
     },
+    /// Fails if `Unassign` would be refused.
+    CheckUnassign {
+        credit_id: String,
+    },
+    Row {
+        merchant_id: String,
+    },
     RefundChanged {
+        refund_id: String,
+        status: Status,
+        is_returned: bool,
+    },
+    ReserveAgain {
         refund_id: String,
         status: Status,
     },
@@ -143,18 +157,33 @@ impl<P: Platform> Handler<P> for Payment {
                 submission,
                 locale,
             } => to_json(&handle.authorize(&browser, &submission, locale).await?),
-            Command::Settle {
+            Command::Offer {
                 merchant_id,
                 credit,
             } => {
                 handle.owned_by(&merchant_id)?;
-                to_json(&handle.settle(*credit).await?)
+                to_json(&handle.settle(*credit)?)
             }
-            Command::Reverse { credit } => to_json(&handle.reverse(*credit).await?),
+            Command::Reverse {
+                credit,
+                is_of_order,
+            } => to_json(&handle.reverse(*credit, is_of_order).await?),
             Command::Unassign { credit_id } => to_json(&handle.unassign(&credit_id).await?),
-            Command::RefundChanged { refund_id, status } => to_json(
-                &handle.update(|payment, at| payment.refund_changed(&refund_id, status, at))?,
-            ),
+            Command::CheckUnassign { credit_id } => {
+                to_json(&handle.record().ensure_can_give_up(&credit_id)?)
+            }
+            Command::Row { merchant_id } => {
+                handle.owned_by(&merchant_id)?;
+                to_json(&handle.record().to_row(handle.platform.config())?)
+            }
+            Command::RefundChanged {
+                refund_id,
+                status,
+                is_returned,
+            } => to_json(&handle.take_report(&refund_id, status, is_returned).await?),
+            Command::ReserveAgain { refund_id, status } => {
+                to_json(&handle.update(|it, at| it.reserve_again(&refund_id, status, at))?)
+            }
         }
     }
 

@@ -54,7 +54,7 @@ impl<P: Platform> RecordHandle<P, Payment> {
             let is_complete = payment.open_fields().is_empty() || details.is_some();
             let now = self.platform.now();
             payment.awaits_outcome()
-                || (payment.is_payable(now) && is_complete && !payment.is_overdue(now))
+                || (payment.may_order(now) && is_complete && !payment.is_overdue(now))
         };
         if is_ready(&self.record()) {
             self.merchant().await?.ensure_enabled()?;

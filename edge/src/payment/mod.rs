@@ -1,12 +1,13 @@
 //! One payment or refund, from the shop's request to the bank's last word.
 //!
-//! `record`, `rules`, `schedule` and `session` are the pure state machine. `consent`, `authorize`
+//! `record`, `rules`, `funds`, `schedule` and `session` are the pure state machine. `consent`, `authorize`
 //! and `polling` are the flows that call the bank and feed its answers to those rules.
 
 mod authorize;
 mod bank_order;
 mod command;
 mod consent;
+mod funds;
 pub mod match_key;
 mod polling;
 mod qr;
@@ -14,7 +15,9 @@ mod record;
 mod refund;
 mod refund_request;
 mod request;
+mod reservation;
 mod resource;
+mod row;
 mod rules;
 mod schedule;
 mod session;
@@ -26,10 +29,14 @@ mod view;
 
 pub use self::command::{Command, Form};
 pub use self::consent::StartParams;
+pub use self::funds::{CreditNotice, ReceivedFunds, already_settled};
 pub use self::qr::QrImage;
 pub use self::record::Payment;
+pub use self::refund::{cancel_refund, make_refund};
+pub use self::refund_request::{Refundable, Share};
 pub use self::request::NewPayment;
-pub use self::settlement::{CreditNotice, ReceivedFunds};
+pub use self::reservation::{Refunds, in_scale_of, refunded_again};
+pub use self::settlement::Receipt;
 use crate::config::Config;
 
 pub const ID_PREFIX: &str = "pay_";

@@ -82,7 +82,7 @@ impl<P: Platform> RecordHandle<P, Payment> {
     /// Asks for the status, and deletes an order that must no longer be signed.
     pub(super) async fn follow_up(&self, lock: &Lock<'_>) -> Result<(), Problem> {
         let polled = self.poll_status(lock).await?;
-        if polled != PollResult::Nothing && !self.record().is_payable(self.platform.now()) {
+        if polled != PollResult::Nothing && !self.record().may_order(self.platform.now()) {
             self.delete_order(lock).await?;
         }
         if self.record().closing(self.platform.now()).is_some() {

@@ -6,10 +6,11 @@ use shared::api::TimelineEvent;
 use shared::time::Millis;
 use shared::{Date, Debtor, Details, Locale, OrderId, Status};
 
-use super::refund::Refunds;
+use super::funds::{ReceivedFunds, Settlement};
 use super::request::NewPayment;
+use super::reservation::Refunds;
 use super::session::PayerSessions;
-use super::settlement::Settlement;
+
 use super::terms::Terms;
 use crate::bank::{Grants, LastError};
 use crate::config::Config;
@@ -44,8 +45,11 @@ pub struct Payment {
     pub(super) payer_locale: Option<Locale>,
     pub(super) erased_at: Option<Millis>,
     pub(super) transfer_chosen: bool,
-    /// The credit that settled it.
+    /// The credit that settled it. On a refund, the one that brought its money back.
     pub(super) settlement: Option<Settlement>,
+    /// The other money that it holds.
+    #[serde(default)]
+    pub(super) parts: Vec<ReceivedFunds>,
     pub(super) refunds: Refunds,
     #[serde(rename = "visits")]
     pub(super) sessions: PayerSessions,
@@ -112,18 +116,12 @@ impl Payment {
 }
 
 impl Record for Payment {
-    const FORMAT: u32 = 2;
+    const FORMAT: u32 = 3;
 
     record_fields!();
 
     fn row(&self, config: &Config) -> Result<Row, Problem> {
-        let reference = self.terms.reference.as_deref();
-        let (collection, status) = (self.collection(), self.status.as_str());
-        let row = Row::of(self, collection, self.created_at, status, reference, config)?;
-        Ok(Row {
-            candidate: self.candidate(),
-            ..row
-        })
+        self.to_row(config)
     }
 
     fn due_at(&self, config: &Config) -> Option<Millis> {

@@ -1,102 +1,42 @@
-//! Refunds. Each is a payment of its own; the paid payment reserves its amount first, in one write,
-//! which is why refunds that are requested at once cannot exceed what was paid.
+//! Refunds of a payment. Each is a payment of its own, which reports to the one that it pays back.
 
 use rust_decimal::Decimal;
 use serde::de::IgnoredAny;
-use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
-use shared::api::{ErrorCode, Input, Page, TimelineEvent};
-use shared::time::{MINUTE, Millis};
-use shared::{Amount, Currency, Status};
+use shared::api::{ErrorCode, Input, Page, Sender, TimelineEvent};
+use shared::time::MINUTE;
+use shared::{Account, Currency, Status};
 
+use super::ID_PREFIX;
 use super::command::Command;
 use super::record::Payment;
+use super::refund_request::{Refundable, Share};
 use super::request::NewPayment;
+use super::reservation::{in_scale_of, refunded_again};
 use crate::platform::Platform;
 use crate::problem::Problem;
-use crate::store::{
-    Created, Creation, Inquiry, RecordHandle, RuleContext, Topic, fingerprint, key_reused,
-};
-
-const MOST_REFUNDS: usize = 40;
-
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub(super) struct Refunds {
-    /// On a paid payment.
-    reserved: Vec<Reservation>,
-    /// When to try again to make a reserved refund or, on a refund, to report its status.
-    due_at: Option<Millis>,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-struct Reservation {
-    id: String,
-    fingerprint: String,
-    amount: Amount,
-    status: Status,
-    /// Until the refund's own Durable Object has it.
-    #[serde(rename = "unmade")]
-    pending: Option<Box<NewPayment>>,
-}
-
-impl Refunds {
-    pub const fn due_at(&self) -> Option<Millis> {
-        self.due_at
-    }
-
-    pub const fn schedule_sync(&mut self, now: Millis) {
-        self.due_at = Some(now);
-    }
-
-    fn find(&mut self, id: &str) -> Option<&mut Reservation> {
-        self.reserved.iter_mut().find(|each| each.id == id)
-    }
-
-    /// The fingerprint and the request of a refund that has yet to be made.
-    fn pending(&self, id: &str) -> Option<(String, Box<NewPayment>)> {
-        let reservation = self.reserved.iter().find(|each| each.id == id)?;
-        Some((
-            reservation.fingerprint.clone(),
-            reservation.pending.clone()?,
-        ))
-    }
-
-    /// Whether any refund has sent money, or still may.
-    pub fn holds_money(&self) -> bool {
-        !self.held().is_zero()
-    }
-
-    /// A refund holds its amount until the bank can no longer carry it out.
-    fn held(&self) -> Decimal {
-        self.sum(|status| !status.has_ended_unpaid())
-    }
-
-    fn sum(&self, counts: impl Fn(Status) -> bool) -> Decimal {
-        let counted = self.reserved.iter().filter(|each| counts(each.status));
-        counted.map(|each| each.amount.decimal()).sum()
-    }
-}
+use crate::store::{Created, Creation, Inquiry, RecordHandle, RuleContext, Topic, fingerprint};
 
 impl Payment {
-    /// What the payer paid: the credit's own sum where the merchant assigned one by hand.
-    pub(super) fn paid(&self) -> Option<(Decimal, Currency)> {
-        let money = match &self.settlement {
+    /// What the payer paid: the credits' own sum where the merchant assigned one by hand.
+    fn paid(&self) -> Option<(Decimal, Currency)> {
+        let mut money = match &self.settlement {
             Some(settlement) => settlement.credit.money.clone(),
             None if self.status == Status::Executed => self.details().money()?,
             None => return None,
         };
+        if self.is_settled() {
+            money.amount = self.funds().map(|it| it.money.amount).sum();
+        }
         Some((money.amount, money.currency.payable()?)).filter(|_| self.terms.refund_of.is_none())
     }
 
     pub(super) fn refunded(&self) -> Option<Decimal> {
-        let (paid, _) = self.paid()?;
-        let executed = self.refunds.sum(|status| status == Status::Executed);
-        Some(in_scale_of(paid, executed))
+        Some(in_scale_of(self.paid()?.0, self.refunds.executed()))
     }
 
     pub(super) fn refundable(&self) -> Option<Decimal> {
         let (paid, _) = self.paid()?;
-
         let left = if self.is_reversed() {
             Decimal::ZERO
         } else {
@@ -105,59 +45,157 @@ impl Payment {
         Some(in_scale_of(paid, left.max(Decimal::ZERO)))
     }
 
+    fn are_refunds_uncovered(&self) -> bool {
+        let shares = self.shares();
+        let is_overdrawn = shares.iter().any(|share| share.left.is_sign_negative());
+        let covered: Decimal = shares.iter().map(|share| share.paid - share.left).sum();
+        self.is_reversed() || is_overdrawn || covered < self.refunds.held()
+    }
+
+    /// What each sender paid. The statement names them best. Before it is read, or if it does not,
+    /// the order does.
+    fn shares(&self) -> Vec<Share> {
+        let whole = self.paid().map(|(paid, _)| paid).unwrap_or_default();
+        let funds = self.funds().map(|it| (it.debtor.clone(), it.money.amount));
+        let paid: Vec<(Sender, Decimal)> = match &self.settlement {
+            Some(settlement) if settlement.reversed => {
+                vec![(settlement.credit.debtor.clone(), whole)]
+            }
+            Some(_) => funds.collect(),
+            None => vec![(Sender::default(), whole)],
+        };
+        let signed_from = self.signer().and(self.order.as_ref());
+        let signed_from = signed_from.and_then(|order| Some(order.debtor.as_ref()?.number.clone()));
+        let mut shares: Vec<Share> = Vec::new();
+        for (mut sender, amount) in paid {
+            sender.account = sender.account.or_else(|| signed_from.clone());
+            let share = Share {
+                sender,
+                paid: amount,
+                left: amount,
+            };
+            match shares.iter_mut().find(|it| it.account() == share.account()) {
+                Some(known) => known.paid += amount,
+                None => shares.push(share),
+            }
+        }
+        let known: Vec<Account> = shares.iter().filter_map(Share::account).collect();
+        for share in &mut shares {
+            let held = self.refunds.held_for(|creditor| match share.account() {
+                Some(own) => own.is_same_as(creditor) != Some(false),
+                None => !known.contains(creditor),
+            });
+            share.left = share.paid - held;
+        }
+        shares
+    }
+
     /// Tells whether the reservation is new.
     fn reserve(&mut self, id: &str, input: Input, at: RuleContext<'_>) -> Result<bool, Problem> {
         let fingerprint = fingerprint(&input);
-        if let Some(known) = self.refunds.find(id) {
-            return if known.fingerprint == fingerprint {
-                Ok(false)
-            } else {
-                Err(key_reused())
-            };
+        if self.refunds.is_repeat(id, &fingerprint)? {
+            return Ok(false);
         }
-        if self.refunds.reserved.len() >= MOST_REFUNDS {
-            let detail = format!("A payment can have at most {MOST_REFUNDS} refunds.");
-            return Err(Problem::new(ErrorCode::TooManyRefunds, detail));
-        }
-        let (refund, amount) = self.read_refund(input, at.now)?;
-        self.refunds.reserved.push(Reservation {
-            id: id.to_owned(),
-            fingerprint,
-            amount,
-            status: Status::Open,
-            pending: Some(Box::new(refund)),
-        });
-        self.refunds.due_at = Some(at.now + MINUTE);
+        let (Some((_, currency)), Some(left)) = (self.paid(), self.refundable()) else {
+            let detail = "Only an executed or settled payment can be refunded.";
+            return Err(Problem::new(ErrorCode::NotRefundable, detail));
+        };
+        let (details, credit) = (
+            self.details(),
+            self.settlement.as_ref().map(|it| &it.credit),
+        );
+        let refundable = Refundable {
+            id: self.id.clone(),
+            merchant_name: self.merchant_name.clone(),
+            account: credit.map(|it| it.account.clone()).or(details.account),
+            currency,
+            default_currency: details.currency,
+            left,
+            shares: self.shares(),
+            variable_symbol: details.variable_symbol.map(|it| it.as_str().to_owned()),
+            reference: self.terms.reference.clone(),
+            locale: self.terms.locale,
+        };
+        let refund = refundable.read_refund(input, at.now)?;
+        self.refunds.reserve(id, &fingerprint, refund, at.now);
         self.add_to_timeline(TimelineEvent::RefundRequested, Some(id), at);
         Ok(true)
     }
 
-    pub(super) fn refund_changed(&mut self, id: &str, status: Status, at: RuleContext<'_>) {
-        if let Some(reservation) = self
-            .refunds
-            .find(id)
-            .filter(|each| each.status.can_become(status))
-        {
-            reservation.status = status;
+    pub(super) fn refund_changed(
+        &mut self,
+        id: &str,
+        status: Status,
+        is_returned: bool,
+        at: RuleContext<'_>,
+    ) {
+        if self.refunds.reported(id, status, is_returned) {
             self.add_to_timeline(TimelineEvent::RefundChanged, Some(id), at);
         }
     }
+
+    /// Has a refund that was thought to have come back hold its amount again, if that is still free.
+    pub(super) fn reserve_again(
+        &mut self,
+        id: &str,
+        status: Status,
+        at: RuleContext<'_>,
+    ) -> Option<Problem> {
+        let paid = if self.is_reversed() {
+            self.funds().map(|it| it.money.amount).sum()
+        } else {
+            self.paid().map(|(paid, _)| paid).unwrap_or_default()
+        };
+        let amount = self.refunds.returned_amount(id);
+        if !amount.is_zero() && self.refunds.held() + amount > paid {
+            return Some(refunded_again());
+        }
+        self.refund_changed(id, status, false, at);
+        None
+    }
 }
 
-fn in_scale_of(paid: Decimal, mut sum: Decimal) -> Decimal {
-    sum.rescale(paid.scale().max(sum.scale()));
-    sum
+/// Makes a reserved refund if there is a `creation`, and shows it.
+pub async fn make_refund(
+    platform: &impl Platform,
+    merchant_id: &str,
+    id: &str,
+    creation: Option<Creation<NewPayment>>,
+) -> Result<Box<RawValue>, Problem> {
+    if let Some(creation) = creation {
+        let created: Created = platform.ask::<Payment, _>(id, creation.into()).await?;
+        return Ok(created.resource);
+    }
+    let inquiry = Inquiry {
+        merchant_id: merchant_id.to_owned(),
+        topic: Topic::Show,
+    };
+    platform.ask::<Payment, _>(id, inquiry.into()).await
+}
+
+/// For when the money that it would pay back is gone. One that is signed cannot be stopped.
+pub async fn cancel_refund(
+    platform: &impl Platform,
+    merchant_id: &str,
+    id: &str,
+) -> Result<(), Problem> {
+    let merchant_id = merchant_id.to_owned();
+    let answer = platform.ask::<Payment, IgnoredAny>(id, Command::Cancel { merchant_id });
+    match answer.await {
+        Err(problem) if problem.code != ErrorCode::NotCancellable => Err(problem),
+        _ => Ok(()),
+    }
 }
 
 impl<P: Platform> RecordHandle<P, Payment> {
     pub(super) async fn refund(&self, id: &str, body: &str) -> Result<Created, Problem> {
         let input = Input::json(body)?;
-        let is_repeat = self.record().refunds.reserved.iter().any(|it| it.id == id);
-        if !is_repeat {
+        if !self.record().refunds.is_repeat(id, &fingerprint(&input))? {
             self.ensure_paid_to_merchant().await?;
+            self.ensure_not_in_doubt().await?;
         }
         let is_new = self.update(|payment, at| payment.reserve(id, input, at))??;
-        let resource = self.make_refund(id).await?;
+        let resource = self.show_refund(id).await?;
         Ok(Created {
             resource,
             replayed: !is_new,
@@ -167,7 +205,7 @@ impl<P: Platform> RecordHandle<P, Payment> {
     /// A refund leaves the account that was paid, so the merchant must be able to sign for that one.
     async fn ensure_paid_to_merchant(&self) -> Result<(), Problem> {
         let details = self.record().details();
-        // The name covers an account that the merchant had then, and the operator has since replaced.
+        // The name covers an account that was replaced before merchants kept their former ones.
         let is_in_their_name = details.name.as_ref() == Some(&self.record().merchant_name);
         if is_in_their_name || self.record().status != Status::Executed {
             return Ok(());
@@ -175,7 +213,7 @@ impl<P: Platform> RecordHandle<P, Payment> {
         let merchant = self.merchant().await?;
         if details
             .account
-            .is_some_and(|account| merchant.holds(&account))
+            .is_some_and(|account| merchant.has_ever_held(&account))
         {
             return Ok(());
         }
@@ -183,89 +221,116 @@ impl<P: Platform> RecordHandle<P, Payment> {
         Err(Problem::new(ErrorCode::NotRefundable, detail))
     }
 
-    /// For when the money that they would pay back is gone.
-    pub(super) async fn cancel_unsigned_refunds(&self) -> Result<(), Problem> {
-        let reserved = self.record().refunds.reserved.clone();
-        for refund in reserved.iter().filter(|it| it.status.is_unsigned()) {
-            self.make_refund(&refund.id).await?;
-            let merchant_id = self.record().merchant_id.clone();
-            let command = Command::Cancel { merchant_id };
-            match self
-                .platform
-                .ask::<Payment, IgnoredAny>(&refund.id, command)
-                .await
-            {
-                // A refund that has been signed meanwhile cannot be stopped.
-                Err(problem) if problem.code != ErrorCode::NotCancellable => return Err(problem),
-                _ => {}
-            }
+    async fn ensure_not_in_doubt(&self) -> Result<(), Problem> {
+        let (id, merchant_id) = (self.record().id.clone(), self.record().merchant_id.clone());
+        let has_money = self
+            .record()
+            .refundable()
+            .is_some_and(|left| !left.is_zero());
+        if has_money {
+            self.platform.check_refund(&merchant_id, &id).await?;
+        }
+        Ok(())
+    }
+
+    pub(super) async fn take_report(
+        &self,
+        id: &str,
+        status: Status,
+        is_returned: bool,
+    ) -> Result<(), Problem> {
+        self.update(|payment, at| payment.refund_changed(id, status, is_returned, at))?;
+        // One that had come back may count again, after another was made in its place.
+        if status == Status::Executed || status == Status::Authorized {
+            self.cancel_uncovered_refunds().await?;
+        }
+        Ok(())
+    }
+
+    /// Cancels the unsigned refunds if they could pay back money that is gone.
+    pub(super) async fn cancel_uncovered_refunds(&self) -> Result<(), Problem> {
+        if !self.record().are_refunds_uncovered() {
+            return Ok(());
+        }
+        let (ids, merchant_id) = (
+            self.record().refunds.unsigned_ids(),
+            self.record().merchant_id.clone(),
+        );
+        for id in ids {
+            self.show_refund(&id).await?;
+            cancel_refund(&self.platform, &merchant_id, &id).await?;
         }
         Ok(())
     }
 
     pub(super) async fn list_refunds(&self) -> Result<Page<Box<RawValue>>, Problem> {
-        let (reserved, mut refunds) = (self.record().refunds.reserved.clone(), Vec::new());
-        for reservation in reserved.iter().rev() {
-            refunds.push(self.make_refund(&reservation.id).await?);
+        let (ids, mut refunds) = (self.record().refunds.ids(), Vec::new());
+        for id in ids {
+            refunds.push(self.show_refund(&id).await?);
         }
         Ok(Page::whole(refunds))
     }
 
-    /// Makes a reserved refund if that is still to do, and shows it.
-    async fn make_refund(&self, id: &str) -> Result<Box<RawValue>, Problem> {
+    /// Makes a reserved refund first, if that is still to do.
+    async fn show_refund(&self, id: &str) -> Result<Box<RawValue>, Problem> {
         let merchant_id = self.record().merchant_id.clone();
-        let pending = self.record().refunds.pending(id);
-        let Some((fingerprint, new)) = pending else {
-            let inquiry = Inquiry {
-                merchant_id,
-                topic: Topic::Show,
-            };
-            return self.platform.ask::<Payment, _>(id, inquiry.into()).await;
-        };
-        let creation = Creation {
-            id: id.to_owned(),
-            merchant_id,
-            fingerprint,
-            new: Box::new(Ok(*new)),
-        };
-        let created: Created = self.platform.ask::<Payment, _>(id, creation.into()).await?;
-        self.update(|payment, _| {
-            let refunds = &mut payment.refunds;
-            refunds
-                .find(id)
-                .map(|reservation| reservation.pending.take());
-            if refunds.reserved.iter().all(|each| each.pending.is_none()) {
-                refunds.due_at = None;
-            }
-        })?;
-        Ok(created.resource)
+        let creation = self.record().refunds.creation(id, &merchant_id);
+        let is_new = creation.is_some();
+        let shown = make_refund(&self.platform, &merchant_id, id, creation).await?;
+        if is_new {
+            self.update(|payment, _| payment.refunds.made(id))?;
+        }
+        Ok(shown)
     }
 
     /// Makes a payment's reserved refunds, or reports a refund's status. A failure is tried again.
     pub(super) async fn sync_refunds(&self) -> Result<(), Problem> {
-        let due_at = self.record().refunds.due_at;
+        let due_at = self.record().refunds.due_at();
         if due_at.is_none_or(|due| due > self.platform.now()) {
             return Ok(());
         }
-        self.update(|payment, at| payment.refunds.due_at = Some(at.now + MINUTE))?;
-        let parent = self.record().terms.refund_of.clone();
-        let exchanged = match parent {
-            Some(parent) => self.report_to(&parent).await,
-            None => self.list_refunds().await.map(drop),
+        self.update(|payment, at| payment.refunds.schedule_sync(at.now + MINUTE))?;
+        let is_refund = self.record().terms.refund_of.is_some();
+        let exchanged = if is_refund {
+            self.report().await
+        } else {
+            self.list_refunds().await.map(drop)
         };
         self.logged("refund", exchanged);
         Ok(())
     }
 
-    async fn report_to(&self, parent: &str) -> Result<(), Problem> {
-        let (refund_id, status) = (self.record().id.clone(), self.record().status);
-        self.platform
-            .ask::<Payment, ()>(parent, Command::RefundChanged { refund_id, status })
-            .await?;
+    /// The payment that this refund pays back. A credit needs no report, as its ledger has our row.
+    fn refunded_payment(&self) -> Option<String> {
+        let parent = self.record().terms.refund_of.clone();
+        parent.filter(|id| id.starts_with(ID_PREFIX))
+    }
+
+    async fn report(&self) -> Result<(), Problem> {
+        let state = |refund: &Payment| (refund.status, refund.is_reversed());
+        let (refund_id, (status, is_returned)) = (self.record().id.clone(), state(&self.record()));
+        if let Some(parent) = self.refunded_payment() {
+            let command = Command::RefundChanged {
+                refund_id,
+                status,
+                is_returned,
+            };
+            self.platform.ask::<Payment, ()>(&parent, command).await?;
+        }
         self.update(|refund, _| {
-            if refund.status == status {
-                refund.refunds.due_at = None;
+            if state(refund) == (status, is_returned) {
+                refund.refunds.synced();
             }
         })
+    }
+
+    /// Asks the payment to hold this refund's amount again, and gives its refusal if it has one.
+    pub(super) async fn reserve_again(&self) -> Result<Option<Problem>, Problem> {
+        let Some(parent) = self.refunded_payment() else {
+            return Ok(None);
+        };
+        let (refund_id, status) = (self.record().id.clone(), self.record().status);
+        let command = Command::ReserveAgain { refund_id, status };
+        self.platform.ask::<Payment, _>(&parent, command).await
     }
 }

@@ -61,6 +61,7 @@ impl Payment {
                 png_url: format!("{url}/qr.png"),
             }),
             credit: settlement.map(|settlement| settlement.credit.id.clone()),
+            amount_received: self.received(),
             late: settlement.is_some_and(|settlement| settlement.late),
             reversed: self.is_reversed(),
             refunded_amount: self.refunded(),

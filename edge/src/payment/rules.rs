@@ -29,9 +29,14 @@ impl Payment {
         }
     }
 
-    /// Whether an order may be made or offered for signing.
+    /// Whether it still asks for money.
     pub(super) const fn is_payable(&self, now: Millis) -> bool {
         self.status.is_unsigned() && self.closing(now).is_none()
+    }
+
+    /// Whether an order may be made or offered for signing. An order is for the whole sum.
+    pub(super) fn may_order(&self, now: Millis) -> bool {
+        self.is_payable(now) && !self.awaits_rest(now)
     }
 
     /// Whether the shop's date has passed with no order made, so that none can be.
@@ -131,7 +136,7 @@ impl Payment {
     pub(super) fn bank_reported(&mut self, reported: &OrderStatus, at: RuleContext<'_>) {
         let Some(order) = &mut self.order else { return };
         // A payer who has chosen a transfer deletes the order to tidy up, and still means to pay.
-        let is_unwanted = order.delete_sent || self.transfer_chosen;
+        let is_unwanted = order.delete_sent || self.transfer_chosen || !self.parts.is_empty();
         if *reported == OrderStatus::Cancelled && is_unwanted && order.stage.is_unsigned() {
             return self.order_deleted(at);
         }
@@ -256,9 +261,11 @@ impl Payment {
                 agreed.clear(*field);
             }
         }
-        if let Some(settlement) = &mut self.settlement {
-            settlement.credit.debtor = Sender::default();
+        let settling = self.settlement.iter_mut().map(|it| &mut it.credit);
+        for funds in settling.chain(&mut self.parts) {
+            funds.debtor = Sender::default();
         }
+        self.refunds.erase_payer_data();
         if self.terms.refund_of.is_some() {
             // A refund's creditor is the payer.
             for details in self.agreed.iter_mut().chain([&mut self.terms.details]) {

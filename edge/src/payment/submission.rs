@@ -21,7 +21,7 @@ impl Payment {
     ) -> Result<(u32, AccountChoice), Problem> {
         let language = locale.unwrap_or(self.terms.locale);
         let Some(session) = self.sessions.consenting(browser, now) else {
-            return Err(if self.is_payable(now) {
+            return Err(if self.may_order(now) {
                 let failure = Failure::ConsentRequired;
                 Problem {
                     status: 403,

@@ -4,8 +4,8 @@ use shared::api::{ErrorCode, TimelineEvent};
 use shared::payer::Instructions;
 use shared::time::Millis;
 use shared::{
-    BankText, Canonical, Details, Domestic, Draft, Field, Locale, Sepa, Symbol, Transfer, date,
-    transliterate,
+    Amount, BankText, Canonical, Details, Domestic, Draft, Field, Locale, Sepa, Symbol, Transfer,
+    date, transliterate,
 };
 
 use super::qr::QrImage;
@@ -44,6 +44,27 @@ impl Payment {
             && !could_be_paid_twice
     }
 
+    /// Whether a part of the sum has arrived, and the payer can transfer the rest.
+    pub(super) fn awaits_rest(&self, now: Millis) -> bool {
+        !self.parts.is_empty() && self.offers_transfer(now) && self.open_fields().is_empty()
+    }
+
+    /// The details with the sum that the payer is asked for.
+    pub(super) fn details_due(&self, now: Millis) -> Details {
+        self.less_received(self.details(), now)
+    }
+
+    fn less_received(&self, mut details: Details, now: Millis) -> Details {
+        if let Some((whole, currency)) = details.amount.zip(details.currency)
+            && self.awaits_rest(now)
+            && let Ok(rest) =
+                Amount::parse(&(whole.decimal() - self.received()).to_string(), currency)
+        {
+            details.amount = Some(rest);
+        }
+        details
+    }
+
     /// Fixes the details, and keeps the payment open for longer. Choosing again adds no time.
     fn mark_transfer_chosen(
         &mut self,
@@ -75,14 +96,16 @@ impl Payment {
     }
 
     pub(super) fn instructions(&self, now: Millis) -> Option<Instructions> {
-        if !self.transfer_chosen {
+        let awaits_rest = self.awaits_rest(now);
+        if !self.transfer_chosen && !awaits_rest {
             return None;
         }
         let (transfer, details) = self.transfer(now)?;
         Some(Instructions {
             until: date::iso(date::in_prague(self.expires_at)),
-            reference: (!matches!(transfer, Transfer::Domestic(_))).then(|| reference(details)),
-            qr: payload(&transfer, details, now)
+            reference: (!matches!(transfer, Transfer::Domestic(_))).then(|| reference(&details)),
+            received: awaits_rest.then(|| self.received().to_string()),
+            qr: payload(&transfer, &details, now)
                 .and_then(|payload| QrImage::of(&payload))
                 .map(|code| code.outline()),
         })
@@ -90,14 +113,15 @@ impl Payment {
 
     pub(super) fn qr_payload(&self, now: Millis) -> Option<String> {
         let (transfer, details) = self.transfer(now)?;
-        payload(&transfer, details, now)
+        payload(&transfer, &details, now)
     }
 
-    fn transfer(&self, now: Millis) -> Option<(Transfer, &Details)> {
+    fn transfer(&self, now: Millis) -> Option<(Transfer, Details)> {
         if !self.offers_transfer(now) || !self.open_fields().is_empty() {
             return None;
         }
         let details = self.agreed.as_ref().unwrap_or(&self.terms.details);
+        let details = self.less_received(details.clone(), now);
         Some((details.transfer()?, details))
     }
 }

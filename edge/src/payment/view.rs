@@ -29,7 +29,7 @@ impl Payment {
 
     /// Accounts and typed details show only to the browser that they came from.
     pub fn view(&self, browser: &Browser, now: Millis) -> View {
-        let payable = self.is_payable(now);
+        let payable = self.may_order(now);
         let typed = self
             .sessions
             .of(browser, now)
@@ -41,7 +41,7 @@ impl Payment {
             locale: self.payer_locale.unwrap_or(self.terms.locale),
             details: typed
                 .filter(|_| self.agreed.is_none())
-                .unwrap_or_else(|| self.details())
+                .unwrap_or_else(|| self.details_due(now))
                 .draft(),
             open: self.open_fields().to_vec(),
             today: date::iso(date::in_prague(now)),
@@ -53,7 +53,7 @@ impl Payment {
             failed_field: self.last_error.as_ref().and_then(|error| error.field),
             may_collect: true,
             may_transfer: self.offers_transfer(now),
-            transfer_chosen: self.transfer_chosen,
+            transfer_chosen: self.transfer_chosen || !self.parts.is_empty(),
             instructions: self.instructions(now),
             reversed: self.is_reversed(),
             refund: self.terms.refund_of.is_some(),

@@ -1,16 +1,14 @@
-//! D1: merchants and lists. Every value is a bound parameter.
+//! D1: the merchants, and the list rows of earlier releases. Every value is a bound parameter.
 
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
-use serde_json::value::RawValue;
-use shared::api::Page;
-use shared::time::Millis;
 use wasm_bindgen::JsValue;
 
 use super::context::{Context, bound};
 use crate::merchant::MerchantTable;
+use crate::platform::D1Row;
 use crate::problem::Problem;
-use crate::store::{Candidate, Position, Query, Row, encode_cursor};
+use crate::store::from_stored_json;
 
 #[derive(Deserialize)]
 struct Stored {
@@ -56,98 +54,28 @@ impl Context {
         Ok(rows.into_iter().map(|row| row.record).collect())
     }
 
-    pub async fn write_row(&self, row: &Row) -> Result<(), Problem> {
-        let sql = "INSERT INTO listings (id, collection, merchant_id, version, created_at, status, reference, resource,
-                match_key, candidate)
-            VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
-            ON CONFLICT (id) DO UPDATE
-            SET version = excluded.version, status = excluded.status, resource = excluded.resource,
-                match_key = excluded.match_key, candidate = excluded.candidate
-            WHERE excluded.version > version";
-        let candidate = row.candidate.as_ref();
-        let nullable = |text: Option<String>| text.map_or(JsValue::NULL, JsValue::from);
-        let values = [
-            row.id.as_str().into(),
-            row.collection.as_str().into(),
-            row.merchant_id.as_str().into(),
-            row.version.into(),
-            number(row.created_at),
-            row.status.into(),
-            nullable(row.reference.clone()),
-            row.resource.get().into(),
-            nullable(candidate.map(|candidate| candidate.key.clone())),
-            nullable(candidate.and_then(|candidate| serde_json::to_string(candidate).ok())),
-        ];
-        self.select::<Listed>(sql, &values).await.map(drop)
+    /// The records that have this text anywhere.
+    pub async fn merchants_mentioning(&self, text: &str) -> Result<Vec<String>, Problem> {
+        let sql = "SELECT record FROM merchants WHERE instr(record, ?)";
+        self.records(sql, &[text]).await
     }
 
-    pub async fn candidates(
-        &self,
-        merchant_id: &str,
-        keys: &[String],
-    ) -> Result<Vec<Candidate>, Problem> {
-        // A symbol that is used every month has many settled payments, and a few of those say enough.
-        let sql = "SELECT json_set(candidate, '$.status', status) AS record FROM (
-                SELECT candidate, status, row_number() OVER (
-                    PARTITION BY match_key, status = 'settled' ORDER BY created_at DESC) AS place
-                FROM listings INDEXED BY listings_by_match_key
-                WHERE merchant_id = ? AND match_key IN (SELECT value FROM json_each(?)))
-            WHERE status != 'settled' OR place <= 10";
-        let keys = serde_json::to_string(keys).map_err(Problem::internal)?;
-        let rows = self.records(sql, &[merchant_id, &keys]).await?;
-        rows.iter()
-            .map(|row| serde_json::from_str(row).map_err(Problem::internal))
-            .collect()
+    pub async fn d1_rows(&self, merchant_id: &str, limit: usize) -> Result<Vec<D1Row>, Problem> {
+        let sql = "SELECT json_object('id', id, 'collection', collection, 'version', version,
+                'created_at', created_at, 'status', status, 'reference', reference, 'resource', resource,
+                'candidate', json_set(candidate, '$.status', status) || '') AS record
+            FROM listings WHERE merchant_id = ? LIMIT ?";
+        let rows = self
+            .records(sql, &[merchant_id, &limit.to_string()])
+            .await?;
+        rows.iter().map(|row| from_stored_json(row)).collect()
     }
 
-    pub async fn select_page(
-        &self,
-        merchant_id: &str,
-        query: &Query,
-    ) -> Result<Page<Box<RawValue>>, Problem> {
-        let mut sql = "SELECT id, created_at, resource FROM listings WHERE merchant_id = ? AND collection = ?".to_owned();
-        let mut values: Vec<JsValue> = vec![merchant_id.into(), query.collection.as_str().into()];
-        let mut filter = |condition: &str, given: Option<JsValue>| {
-            sql.extend(given.as_ref().map(|_| condition));
-            values.extend(given);
-        };
-        let reference = query.reference.as_deref();
-        filter(" AND status = ?", query.status.map(JsValue::from));
-        filter(" AND reference = ?", reference.map(JsValue::from));
-        filter(" AND created_at >= ?", query.from.map(number));
-        filter(" AND created_at < ?", query.before.map(number));
-        if let Some(Position(at, id)) = &query.after {
-            sql.push_str(" AND (created_at, id) < (?, ?)");
-            values.extend([number(*at), id.into()]);
-        }
-        sql.push_str(" ORDER BY created_at DESC, id DESC LIMIT ?");
-        values.push((query.limit + 1).into());
-
-        let mut rows: Vec<Listed> = self.select(&sql, &values).await?;
-        let has_more = rows.len() > query.limit;
-        rows.truncate(query.limit);
-        let last = rows.last().filter(|_| has_more);
-        let next = last.map(|row| encode_cursor(&Position(row.created_at, row.id.clone())));
-        let data = rows
-            .into_iter()
-            .map(|row| RawValue::from_string(row.resource));
-        let data = data.collect::<Result<_, _>>().map_err(Problem::internal)?;
-        Ok(Page { data, next })
+    pub async fn delete_d1_rows(&self, rows: &[D1Row]) -> Result<(), Problem> {
+        let sql = "DELETE FROM listings
+            WHERE (id, version) IN (SELECT value ->> 0, value ->> 1 FROM json_each(?))";
+        let rows: Vec<_> = rows.iter().map(|row| (&row.id, row.version)).collect();
+        let rows = serde_json::to_string(&rows).map_err(Problem::internal)?;
+        self.records(sql, &[&rows]).await.map(drop)
     }
-}
-
-#[derive(Deserialize)]
-struct Listed {
-    id: String,
-    created_at: Millis,
-    resource: String,
-}
-
-/// D1 takes no `BigInt`.
-#[expect(
-    clippy::cast_precision_loss,
-    reason = "moments in milliseconds stay below 2^53"
-)]
-pub fn number(moment: Millis) -> JsValue {
-    JsValue::from_f64(moment as f64)
 }

@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use serde::de::DeserializeOwned;
 use serde_json::json;
+use shared::Account;
 use shared::time::Millis;
 
 use super::context::{Context, now};
@@ -14,10 +15,11 @@ use crate::bank::statement::{Cursor, Source, Step};
 use crate::config::Config;
 use crate::connection::{self, Connection};
 use crate::http::Services;
+use crate::ledger::{self, Ledger};
 use crate::merchant::{Merchant, MerchantTable};
-use crate::platform::Platform;
+use crate::platform::{D1Row, Platform};
 use crate::problem::Problem;
-use crate::store::{Candidate, Environment, Handler, Host, Random, Row, Storage};
+use crate::store::{Environment, Handler, Host, Random, Row, Storage, decode};
 use crate::webhook::{Endpoint, Message, WebhookClient};
 
 #[derive(Clone)]
@@ -83,7 +85,9 @@ impl Host for Cloudflare {
     }
 
     async fn write_row(&self, row: &Row) -> Result<(), Problem> {
-        self.context.write_row(row).await
+        let command = ledger::Command::WriteRow(Box::new(row.clone()));
+        self.ask::<Ledger, ()>(&ledger::id_of(&row.merchant_id), command)
+            .await
     }
 
     fn warn(&self, what: &str, cause: &str) {
@@ -104,12 +108,35 @@ impl Platform for Cloudflare {
         self.context.merchant(id).await
     }
 
-    async fn candidates(
-        &self,
-        merchant_id: &str,
-        keys: &[String],
-    ) -> Result<Vec<Candidate>, Problem> {
-        self.context.candidates(merchant_id, keys).await
+    async fn yield_now(&self) {
+        self.context.sleep(Duration::from_millis(1)).await;
+    }
+
+    async fn merchants_of(&self, account: &Account) -> Result<Vec<Merchant>, Problem> {
+        let stored = self.context.merchants_mentioning(account.as_str()).await?;
+        let merchants = stored
+            .iter()
+            .map(|it| decode::<Merchant>(Merchant::FORMAT, it));
+        let mut merchants: Vec<Merchant> = merchants.collect::<Result<_, _>>()?;
+        merchants.retain(|merchant| merchant.has_ever_held(account));
+        Ok(merchants)
+    }
+
+    async fn check_refund(&self, merchant_id: &str, payment_id: &str) -> Result<(), Problem> {
+        let command = ledger::Command::CheckRefund {
+            merchant_id: merchant_id.to_owned(),
+            payment: payment_id.to_owned(),
+        };
+        self.ask::<Ledger, _>(&ledger::id_of(merchant_id), command)
+            .await
+    }
+
+    async fn d1_rows(&self, merchant_id: &str, limit: usize) -> Result<Vec<D1Row>, Problem> {
+        self.context.d1_rows(merchant_id, limit).await
+    }
+
+    async fn delete_d1_rows(&self, rows: &[D1Row]) -> Result<(), Problem> {
+        self.context.delete_d1_rows(rows).await
     }
 
     async fn read_statement(

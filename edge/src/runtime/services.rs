@@ -3,14 +3,14 @@
 use std::time::Duration;
 
 use serde::de::{DeserializeOwned, IgnoredAny};
-use serde_json::value::RawValue;
-use shared::api::{ErrorCode, Page};
+
+use shared::api::ErrorCode;
 
 use super::context::{Context, bound};
 use super::{fetch, objects, serials};
 use crate::http::{Limiter, Services};
 use crate::problem::Problem;
-use crate::store::{Entity, Query, token};
+use crate::store::{Entity, token};
 
 impl Services for Context {
     async fn ask<E: Entity, T: DeserializeOwned>(
@@ -28,10 +28,6 @@ impl Services for Context {
         answer.map_err(|_| Problem::internal("an object's answer has another shape"))?
     }
 
-    async fn list(&self, merchant_id: &str, query: &Query) -> Result<Page<Box<RawValue>>, Problem> {
-        self.select_page(merchant_id, query).await
-    }
-
     async fn next_serial(&self) -> Result<u64, Problem> {
         serials::next(self).await
     }
@@ -46,7 +42,7 @@ impl Services for Context {
     async fn check_bindings(&self) -> Result<(), Problem> {
         bound("BANK", self.env.service("BANK"))?;
         bound("DB", self.env.d1("DB"))?;
-        for namespace in objects::BINDINGS {
+        for namespace in objects::BINDINGS.iter().chain(&[serials::BINDING]) {
             bound(namespace, self.env.durable_object(namespace))?;
         }
         for Limiter(name, _) in [Limiter::KEY, Limiter::PAYER] {

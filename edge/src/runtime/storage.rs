@@ -5,12 +5,12 @@ use std::rc::Rc;
 
 use shared::time::Millis;
 use wasm_bindgen::prelude::*;
-use worker::{State, js_sys};
+use worker::{SqlCursor, SqlStorageValue, State, js_sys};
 
 use super::context::now;
-use super::database::number;
+
 use crate::problem::Problem;
-use crate::store::Storage;
+use crate::store::{SqlValue, Storage};
 
 const RECORD_KEY: &str = "record";
 
@@ -39,6 +39,15 @@ extern "C" {
     fn delete(this: &Pairs, key: &str) -> Result<(), JsValue>;
     #[wasm_bindgen(method, catch)]
     fn list(this: &Pairs, options: &JsValue) -> Result<JsValue, JsValue>;
+}
+
+/// The runtime takes no `BigInt`.
+#[expect(
+    clippy::cast_precision_loss,
+    reason = "moments and counts stay below 2^53, and a bound may be rounded"
+)]
+fn number(value: i64) -> JsValue {
+    JsValue::from_f64(value as f64)
 }
 
 fn failed(error: JsValue) -> Problem {
@@ -73,6 +82,48 @@ impl ObjectStorage {
         // It "fails" by design: the exception that it throws is what stops the object.
         let _ = state.abort("a write failed");
     }
+
+    pub fn get(&self, key: &str) -> Result<Option<String>, Problem> {
+        self.raw.kv().get(key).map_err(failed)
+    }
+
+    pub fn put(&self, key: &str, value: &str) -> Result<(), Problem> {
+        self.written(self.raw.kv().put(key, value).map_err(failed))
+    }
+
+    fn written<T>(&self, result: Result<T, Problem>) -> Result<T, Problem> {
+        result.inspect_err(|_| self.abort())
+    }
+
+    fn run(&self, sql: &str, values: &[SqlValue<'_>]) -> Result<SqlCursor, Problem> {
+        let values = values.iter().map(|value| match *value {
+            SqlValue::Null => JsValue::NULL,
+            SqlValue::Integer(value) => number(value),
+            SqlValue::Text(text) => text.into(),
+        });
+        Ok(self
+            .state
+            .storage()
+            .sql()
+            .exec_raw(sql, values.collect::<Vec<_>>())?)
+    }
+
+    /// The first keys with `prefix` if `half` is 0, and their values if it is 1.
+    fn list(&self, prefix: &str, limit: usize, half: u32) -> Result<Vec<String>, Problem> {
+        if limit == 0 {
+            return Ok(Vec::new());
+        }
+        let options = js_sys::Object::new();
+        for (name, value) in [("prefix", prefix.into()), ("limit", limit.into())] {
+            js_sys::Reflect::set(&options, &name.into(), &value).map_err(failed)?;
+        }
+        let pairs = js_sys::Array::from(&self.raw.kv().list(&options).map_err(failed)?);
+        let text = |pair: JsValue| pair.unchecked_into::<js_sys::Array>().get(half).as_string();
+        Ok(pairs
+            .iter()
+            .map(|pair| text(pair).unwrap_or_default())
+            .collect())
+    }
 }
 
 impl Storage for ObjectStorage {
@@ -81,39 +132,31 @@ impl Storage for ObjectStorage {
     }
 
     fn save(&self, record: &str, alarm_at: Option<Millis>) -> Result<(), Problem> {
-        self.put(RECORD_KEY, Some(record))?;
-        self.set_alarm(alarm_at).inspect_err(|_| self.abort())
+        self.put(RECORD_KEY, record)?;
+        self.written(self.set_alarm(alarm_at))
     }
 
-    fn get(&self, key: &str) -> Result<Option<String>, Problem> {
-        self.raw.kv().get(key).map_err(failed)
+    fn select(&self, sql: &str, values: &[SqlValue<'_>]) -> Result<Vec<String>, Problem> {
+        let text = |row: worker::Result<Vec<SqlStorageValue>>| match row?.pop() {
+            Some(SqlStorageValue::String(text)) => Ok(text),
+            _ => Err(Problem::internal("a query gave no text")),
+        };
+        self.run(sql, values)?.raw().map(text).collect()
     }
 
-    fn put(&self, key: &str, value: Option<&str>) -> Result<(), Problem> {
-        let pairs = self.raw.kv();
-        let result = value.map_or_else(|| pairs.delete(key), |value| pairs.put(key, value));
-        result.map_err(failed).inspect_err(|_| self.abort())
+    fn execute(&self, sql: &str, values: &[SqlValue<'_>]) -> Result<(), Problem> {
+        self.written(self.run(sql, values).map(drop))
     }
 
-    fn keys(
-        &self,
-        prefix: &str,
-        after: Option<&str>,
-        limit: usize,
-    ) -> Result<Vec<String>, Problem> {
-        let options = js_sys::Object::new();
-        let after = after.map_or(JsValue::UNDEFINED, JsValue::from);
-        for (name, value) in [
-            ("prefix", prefix.into()),
-            ("startAfter", after),
-            ("limit", limit.into()),
-        ] {
-            js_sys::Reflect::set(&options, &name.into(), &value).map_err(failed)?;
+    fn values(&self, prefix: &str, limit: usize) -> Result<Vec<String>, Problem> {
+        self.list(prefix, limit, 1)
+    }
+
+    fn delete_values(&self, prefix: &str, limit: usize) -> Result<usize, Problem> {
+        let keys = self.written(self.list(prefix, limit, 0))?;
+        for key in &keys {
+            self.written(self.raw.kv().delete(key).map_err(failed))?;
         }
-        let pairs = js_sys::Array::from(&self.raw.kv().list(&options).map_err(failed)?);
-        Ok(pairs
-            .iter()
-            .filter_map(|pair| pair.unchecked_into::<js_sys::Array>().get(0).as_string())
-            .collect())
+        Ok(keys.len())
     }
 }

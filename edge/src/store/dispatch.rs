@@ -38,6 +38,16 @@ impl<P: Host, R: Record> RecordHandle<P, R> {
         }
     }
 
+    /// The row, for an answer to the ledger. The ledger asks again if that answer is lost, so the
+    /// row counts as written.
+    pub fn row_for_ledger(&self) -> Result<Row, Problem> {
+        let row = self.record().row(self.platform.config())?;
+        if self.record().outbox().row_due_at().is_some() {
+            self.update(|record, _| record.outbox_mut().listed(row.version))?;
+        }
+        Ok(row)
+    }
+
     /// Writes the row now, and leaves a failure to the alarm.
     pub async fn write_row(&self) {
         self.logged("list", self.list_now().await);

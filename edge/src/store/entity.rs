@@ -94,7 +94,7 @@ impl<E: Entity> ObjectCache<E> {
         let shared = Shared::new(record.ok_or_else(|| Problem::not_found(E::NAME))??);
         let handle = RecordHandle { platform, shared };
         // The record is stored with its list row marked as written, which spares a second commit.
-        // `created` then writes the row, or clears the mark if D1 fails, before it answers. A crash
+        // `created` then writes the row, or clears the mark if that fails, before it answers. A crash
         // in between keeps the record out of lists until it changes or the request is repeated,
         // but nobody has been told its id.
         handle.update(|record, _| {

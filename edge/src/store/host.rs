@@ -1,7 +1,9 @@
 //! What a record needs of the runtime that holds it.
 
+use serde::de::DeserializeOwned;
 use shared::time::Millis;
 
+use super::record::from_stored_json;
 use super::{Random, Row};
 use crate::config::Config;
 use crate::problem::Problem;
@@ -27,6 +29,34 @@ pub trait Environment: Random {
     }
 }
 
+/// A bound parameter of a statement.
+#[derive(Clone, Copy, Debug, derive_more::From)]
+pub enum SqlValue<'a> {
+    Null,
+    #[from(i64, u32, bool)]
+    Integer(i64),
+    #[from]
+    Text(&'a str),
+}
+
+impl<T: Into<Self>> From<Option<T>> for SqlValue<'_> {
+    fn from(value: Option<T>) -> Self {
+        value.map_or(Self::Null, Into::into)
+    }
+}
+
+impl<'a> From<&'a String> for SqlValue<'a> {
+    fn from(text: &'a String) -> Self {
+        Self::Text(text)
+    }
+}
+
+impl From<usize> for SqlValue<'_> {
+    fn from(count: usize) -> Self {
+        Self::Integer(count.try_into().unwrap_or(i64::MAX))
+    }
+}
+
 /// One Durable Object's storage. Writes that no `await` separates are one transaction, and nothing
 /// that is sent afterwards leaves before they are durable.
 pub trait Storage {
@@ -34,13 +64,25 @@ pub trait Storage {
     /// Stores the record and sets its alarm.
     fn save(&self, record: &str, alarm_at: Option<Millis>) -> Result<(), Problem>;
 
-    /// Ordered keys and values beside the record hold what is too much for one value.
-    fn get(&self, key: &str) -> Result<Option<String>, Problem>;
-    /// `None` deletes.
-    fn put(&self, key: &str, value: Option<&str>) -> Result<(), Problem>;
-    /// The first keys with `prefix` that come after `after`, in order.
-    fn keys(&self, prefix: &str, after: Option<&str>, limit: usize)
-    -> Result<Vec<String>, Problem>;
+    /// Runs a query whose rows have one column, of text.
+    fn select(&self, sql: &str, values: &[SqlValue<'_>]) -> Result<Vec<String>, Problem>;
+    /// Runs a statement that writes. If it fails, the object is reset and its transaction is lost.
+    fn execute(&self, sql: &str, values: &[SqlValue<'_>]) -> Result<(), Problem>;
+
+    /// The values of the first keys with `prefix`. Earlier formats stored some beside the record.
+    fn values(&self, prefix: &str, limit: usize) -> Result<Vec<String>, Problem>;
+    /// Deletes those, and counts them.
+    fn delete_values(&self, prefix: &str, limit: usize) -> Result<usize, Problem>;
+
+    /// Runs a query whose one column is JSON.
+    fn select_json<T: DeserializeOwned>(
+        &self,
+        sql: &str,
+        values: &[SqlValue<'_>],
+    ) -> Result<Vec<T>, Problem> {
+        let rows = self.select(sql, values)?;
+        rows.iter().map(|row| from_stored_json(row)).collect()
+    }
 }
 
 /// The part of the platform that stores a record and empties its outbox.
@@ -53,7 +95,7 @@ pub trait Host: Environment + WebhookClient + Clone + 'static {
 
     async fn webhook_endpoint(&self, merchant_id: &str) -> Result<Option<Endpoint>, Problem>;
 
-    /// Writes a row of a list, unless a later version of it is there.
+    /// Sends a row to its merchant's ledger, which keeps it unless it has a later version.
     async fn write_row(&self, row: &Row) -> Result<(), Problem>;
 
     /// Logs a failure that has no request to be reported to.

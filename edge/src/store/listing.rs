@@ -1,17 +1,14 @@
-//! Lists in D1: the rows that records write there, and the queries that merchants make.
+//! The lists that a merchant can ask for: their filters and their cursors.
 
 use base64::Engine;
 use base64::prelude::BASE64_URL_SAFE_NO_PAD;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
-use serde_json::value::RawValue;
 use shared::api::{ConnectionStatus, DEFAULT_LIMIT, Input, LinkStatus, ListQuery};
 use shared::time::Millis;
-use shared::{Account, Cause, Date, Money, Status, Symbol, date, named};
+use shared::{Cause, Status, Symbol, date, named};
 use url::Url;
 
-use super::Resource;
-use crate::config::Config;
 use crate::problem::Problem;
 
 named! {
@@ -34,77 +31,8 @@ impl Collection {
     }
 }
 
-/// A copy of a record as the API shows it. The Durable Object keeps the truth.
-#[derive(Clone, Debug)]
-pub struct Row {
-    pub collection: Collection,
-    pub id: String,
-    pub merchant_id: String,
-    pub version: u32,
-    pub created_at: Millis,
-    pub status: &'static str,
-    pub reference: Option<String>,
-    pub resource: Box<RawValue>,
-    /// How a credit finds this payment.
-    pub candidate: Option<Candidate>,
-}
-
-/// What the matcher knows of a payment. It is stored in D1, so fields are only ever added.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Candidate {
-    pub id: String,
-    pub key: String,
-    #[serde(flatten)]
-    pub money: Money,
-    pub specific_symbol: Option<Symbol>,
-    pub created_on: Date,
-    /// Whether its payer signed an order or asked for the transfer details.
-    pub is_awaited: bool,
-    pub is_settled: bool,
-    /// Always that of the row's own column, which older rows have too.
-    pub status: Status,
-    #[serde(default)]
-    pub is_reversed: bool,
-    /// The day on which it failed, expired or was cancelled.
-    #[serde(default)]
-    pub ended_on: Option<Date>,
-    #[serde(default)]
-    pub order: Option<CandidateOrder>,
-}
-
-/// An order that the bank has not ended, signed as far as we know or not.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct CandidateOrder {
-    /// Absent once the payer's data is erased.
-    pub debtor: Option<Account>,
-    pub execution_date: Date,
-}
-
-impl Row {
-    pub fn of(
-        entity: &impl Resource,
-        collection: Collection,
-        created_at: Millis,
-        status: &'static str,
-        reference: Option<&str>,
-        config: &Config,
-    ) -> Result<Self, Problem> {
-        Ok(Self {
-            collection,
-            id: entity.id().to_owned(),
-            merchant_id: entity.merchant_id().to_owned(),
-            version: entity.outbox().version(),
-            created_at,
-            status,
-            reference: reference.map(str::to_owned),
-            resource: entity.show(config)?,
-            candidate: None,
-        })
-    }
-}
-
 /// The last row that was shown. Rows come newest first, so new ones never shift a later page.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Position(pub Millis, pub String);
 
 pub fn encode_cursor(position: &impl Serialize) -> String {
@@ -125,11 +53,15 @@ pub fn page_size(limit: Option<i64>) -> usize {
     usize::try_from(limit.unwrap_or(DEFAULT_LIMIT)).unwrap_or(1)
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Query {
     pub collection: Collection,
-    pub status: Option<&'static str>,
+    /// Any, if empty.
+    pub statuses: Vec<String>,
     pub reference: Option<String>,
+    /// Without its leading zeros.
+    pub variable_symbol: Option<String>,
+    pub link: Option<String>,
     /// Included.
     pub from: Option<Millis>,
     /// Excluded.
@@ -142,14 +74,21 @@ impl Query {
     pub fn read(collection: Collection, url: &Url) -> Result<Self, Problem> {
         let mut input = Input::query(url);
         let (given, statuses) = (input.read::<ListQuery>(), collection.statuses());
-        let status = input.parse("status", given.status, |text| {
-            let found = statuses.iter().find(|status| **status == text);
-            found.copied().ok_or(Cause::NotOneOf(statuses))
+        let asked = input.parse("status", given.status, |text| {
+            let asked: Vec<&str> = text.split(',').collect();
+            if !asked.iter().all(|status| statuses.contains(status)) {
+                return Err(Cause::NotOneOf(statuses));
+            }
+            let each_once = statuses.iter().filter(|status| asked.contains(status));
+            Ok(each_once.map(|status| (*status).to_owned()).collect())
         });
+        let symbol = input.parse("variable_symbol", given.variable_symbol, Symbol::parse);
         let query = Self {
             collection,
-            status,
+            statuses: asked.unwrap_or_default(),
             reference: given.reference,
+            variable_symbol: symbol.map(|it| it.as_str().trim_start_matches('0').to_owned()),
+            link: given.link,
             from: input
                 .parse("from", given.from, period)
                 .map(|(start, _)| start),

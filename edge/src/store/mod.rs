@@ -8,18 +8,17 @@ mod host;
 mod listing;
 mod record;
 mod resource;
+mod row;
 pub mod token;
 
 pub use self::encryption::Sealed;
 pub use self::entity::{Entity, Handler, JsonResult, ObjectCache, to_json};
 pub use self::handle::{Lock, RecordHandle};
-pub use self::host::{Environment, Host, RuleContext, Storage};
-pub use self::listing::{
-    Candidate, CandidateOrder, Collection, Position, Query, Row, encode_cursor, page_size,
-    read_cursor,
-};
+pub use self::host::{Environment, Host, RuleContext, SqlValue, Storage};
+pub use self::listing::{Collection, Position, Query, encode_cursor, page_size, read_cursor};
 pub(crate) use self::record::record_fields;
-pub use self::record::{Record, decode, encode};
+pub use self::record::{Record, decode, encode, from_stored_json};
 
 pub use self::resource::{Created, Creation, Inquiry, Resource, Topic, fingerprint, key_reused};
+pub use self::row::{Candidate, CandidateOrder, RefundRow, Row};
 pub use self::token::Random;

@@ -58,20 +58,20 @@ pub fn encode(format: u32, record: &impl Serialize) -> Result<String, Problem> {
 
 /// Opens a stored record. One from a later release is left alone: saving it would lose fields.
 pub fn decode<T: DeserializeOwned>(format: u32, stored: &str) -> Result<T, Problem> {
-    // serde's messages quote values, which may be account numbers.
-    let damaged = |error: serde_json::Error| {
-        Problem::internal(format!(
-            "a stored record is damaged at column {}",
-            error.column()
-        ))
-    };
-    let envelope: Envelope<&serde_json::value::RawValue> =
-        serde_json::from_str(stored).map_err(damaged)?;
+    let envelope: Envelope<&serde_json::value::RawValue> = from_stored_json(stored)?;
     if envelope.format > format {
         let found = envelope.format;
         return Err(Problem::internal(format!(
             "stored format {found} needs a later release"
         )));
     }
-    serde_json::from_str(envelope.record.get()).map_err(damaged)
+    from_stored_json(envelope.record.get())
+}
+
+pub fn from_stored_json<'a, T: Deserialize<'a>>(stored: &'a str) -> Result<T, Problem> {
+    // serde's messages quote values, which may be account numbers.
+    serde_json::from_str(stored).map_err(|error| {
+        let column = error.column();
+        Problem::internal(format!("a stored record is damaged at column {column}"))
+    })
 }

@@ -2,6 +2,7 @@
 //! Durable Object storage. All of it runs on one thread, so a seed always gives the same run.
 
 pub mod bank;
+mod database;
 pub mod executor;
 pub mod faults;
 pub mod network;
@@ -18,13 +19,16 @@ use std::rc::Rc;
 use edge::config::Config;
 use edge::store::RuleContext;
 
+use edge::ledger::{self, Ledger};
 use edge::merchant::Merchant;
+use edge::platform::D1Row;
 use edge::problem::Problem;
 use edge::store::Random;
-use edge::store::Row;
+
 use edge::webhook::Message;
 use fastrand::Rng;
 use serde::de::DeserializeOwned;
+use serde_json::Value;
 use shared::time::{HOUR, Millis, rfc3339};
 
 use self::bank::Bank;
@@ -43,10 +47,13 @@ pub struct Harness {
     pub faults: Cell<FaultRates>,
     pub bank: RefCell<Bank>,
     pub merchant: RefCell<Merchant>,
+    pub other_merchants: RefCell<Vec<Merchant>>,
     /// Every webhook that reached the shop's endpoint, oldest first.
     pub webhooks: RefCell<Vec<WebhookAttempt>>,
-    /// D1's lists, by id.
-    pub rows: RefCell<BTreeMap<String, Row>>,
+    /// What earlier releases left in D1's `listings`.
+    pub d1_rows: RefCell<Vec<D1Row>>,
+    /// While this is set, no record reaches its ledger with a row.
+    pub are_rows_held_up: Cell<bool>,
     pub warnings: RefCell<Vec<String>>,
     /// Coverage counters: how often each labelled situation has occurred.
     pub counts: RefCell<BTreeMap<&'static str, u64>>,
@@ -81,7 +88,10 @@ impl Harness {
             bank: RefCell::default(),
             merchant: RefCell::new(merchant),
             webhooks: RefCell::default(),
-            rows: RefCell::default(),
+
+            d1_rows: RefCell::default(),
+            are_rows_held_up: Cell::new(false),
+            other_merchants: RefCell::default(),
             warnings: RefCell::default(),
             counts: RefCell::default(),
             is_traced: Cell::new(false),
@@ -97,6 +107,21 @@ impl Harness {
             .entry(id.to_owned())
             .or_insert_with(|| Object::<E>::new(self));
         object.clone().downcast().unwrap()
+    }
+
+    /// The records in the first merchant's lists, as the ledger stores them.
+    pub fn listed(self: &Rc<Self>) -> Vec<Value> {
+        let ledger = self.object::<Ledger>(&ledger::id_of(&self.merchant.borrow().id));
+        let database = &ledger.storage.database;
+        if !database.exists() {
+            return Vec::new();
+        }
+        let sql = "SELECT json FROM resources JOIN records USING (id)
+            WHERE (status, version) = (json ->> 'status', json ->> 'version') ORDER BY created_at";
+        let rows = database.select(sql, &[]);
+        rows.iter()
+            .map(|it| serde_json::from_str(it).unwrap())
+            .collect()
     }
 
     /// Drops every task and object, which breaks their `Rc` cycles with the harness.

@@ -3,6 +3,7 @@
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 use std::future::poll_fn;
+use std::pin::pin;
 use std::rc::Rc;
 use std::task::{Poll, Waker};
 
@@ -13,6 +14,7 @@ use serde::de::DeserializeOwned;
 use shared::time::{DAY, MINUTE, Millis, SECOND};
 
 use super::Harness;
+use super::database::Database;
 use super::executor::TaskGroup;
 use super::platform::TestPlatform;
 
@@ -23,10 +25,11 @@ const MAX_IMMEDIATE_ALARMS: u32 = 20;
 #[derive(Default)]
 pub struct Storage {
     pub record: RefCell<Option<Rc<str>>>,
-    /// The key-value entries stored beside the record.
+    pub database: Database,
+    /// The keys and values that earlier formats stored beside the record.
     pub entries: RefCell<BTreeMap<String, String>>,
-    /// The previous values of the entries written since the record was last saved, for a rollback.
-    undo: RefCell<Vec<(String, Option<String>)>>,
+    /// The entries deleted since the record was last saved, for a rollback.
+    deleted: RefCell<Vec<(String, String)>>,
     pub alarm_at: Cell<Option<Millis>>,
     /// Each write that changed the record, until a checker takes it.
     pub writes: RefCell<Vec<Rc<str>>>,
@@ -39,31 +42,41 @@ pub struct Storage {
 }
 
 impl Storage {
-    pub fn put_entry(&self, key: &str, value: Option<&str>) {
-        let before = self.put(key, value.map(str::to_owned));
-        self.undo.borrow_mut().push((key.to_owned(), before));
+    pub fn first_entries(&self, prefix: &str, limit: usize) -> Vec<(String, String)> {
+        let entries = self.entries.borrow();
+        let found = entries.iter().filter(|(key, _)| key.starts_with(prefix));
+        found
+            .take(limit)
+            .map(|(key, value)| (key.clone(), value.clone()))
+            .collect()
     }
 
-    fn put(&self, key: &str, value: Option<String>) -> Option<String> {
-        let mut entries = self.entries.borrow_mut();
-        match value {
-            Some(value) => entries.insert(key.to_owned(), value),
-            None => entries.remove(key),
-        }
+    pub fn delete_entry(&self, key: &str) {
+        let deleted = self.entries.borrow_mut().remove_entry(key);
+        self.deleted.borrow_mut().extend(deleted);
     }
 
     pub fn is_mid_transaction(&self) -> bool {
-        !self.undo.borrow().is_empty()
+        !self.deleted.borrow().is_empty() || self.database.is_mid_transaction()
     }
 
     pub fn roll_back(&self) {
-        for (key, before) in self.undo.take().into_iter().rev() {
-            self.put(&key, before);
-        }
+        self.entries.borrow_mut().extend(self.deleted.take());
+        self.database.end_transaction("ROLLBACK");
+    }
+
+    /// The runtime commits at every `await`.
+    pub fn commit_at_await(&self) {
+        assert!(
+            self.deleted.borrow().is_empty() && !self.database.has_changed_credits(),
+            "a credit was changed without the record"
+        );
+        self.database.end_transaction("COMMIT");
     }
 
     pub fn write(&self, record: &str) {
-        self.undo.take();
+        self.deleted.take();
+        self.database.end_transaction("COMMIT");
         if self.record.borrow().as_deref() != Some(record) {
             let record = Rc::<str>::from(record);
             self.writes.borrow_mut().push(record.clone());
@@ -147,11 +160,17 @@ impl<E: TestEntity> Object<E> {
         }
         let (task_group, cache) = self.memory.borrow().clone();
         let platform = TestPlatform::new(&self.harness, &self.storage, &task_group);
-        let (sender, outcome) = oneshot::channel();
+        let ((sender, outcome), storage) = (oneshot::channel(), self.storage.clone());
         self.harness
             .executor
             .spawn_in(&task_group.clone(), async move {
-                let result = work(&cache, platform).await;
+                let mut work = pin!(work(&cache, platform));
+                let committing = poll_fn(|context| {
+                    let polled = work.as_mut().poll(context);
+                    storage.commit_at_await();
+                    polled
+                });
+                let result = committing.await;
                 if !task_group.is_aborted() {
                     sender.send(result).ok();
                 }

@@ -7,14 +7,16 @@ use edge::bank::statement::{Cursor, Source, Step};
 use edge::bank::{BankAccess, Request, Response, Transport, Unreachable};
 use edge::config::Config;
 use edge::connection::{self, Connection};
+use edge::ledger::{self, Ledger};
 use edge::merchant::Merchant;
-use edge::platform::Platform;
+use edge::platform::{D1Row, Platform};
 use edge::problem::Problem;
-use edge::store::{self, Candidate, Environment, Handler, Host, Random, Row};
+use edge::store::{self, Environment, Handler, Host, Random, Row, SqlValue};
 use edge::webhook::{Endpoint, Message, WebhookClient};
 use futures_channel::oneshot;
 use serde::de::DeserializeOwned;
 use serde_json::value::RawValue;
+use shared::Account;
 use shared::time::{Millis, span};
 
 use super::executor::TaskGroup;
@@ -39,13 +41,16 @@ impl TestPlatform {
         }
     }
 
+    fn ensure_running(&self) -> Result<(), Problem> {
+        if self.task_group.is_aborted() {
+            return Err(Problem::internal("the object was reset"));
+        }
+        Ok(())
+    }
+
     /// May schedule a crash during the call. An object that has already crashed runs on to its next
     /// `await`, so it is blocked here before it can send anything.
     async fn before_outbound_call(&self, crash_label: &'static str) {
-        assert!(
-            self.task_group.is_aborted() || !self.storage.is_mid_transaction(),
-            "an entry was changed without the record"
-        );
         if self.task_group.is_aborted() {
             std::future::pending::<()>().await;
         }
@@ -133,9 +138,7 @@ impl store::Storage for TestPlatform {
 
     fn save(&self, record: &str, alarm_at: Option<Millis>) -> Result<(), Problem> {
         let harness = &self.harness;
-        if self.task_group.is_aborted() {
-            return Err(Problem::internal("the object was reset"));
-        }
+        self.ensure_running()?;
         if harness.random.percent(harness.faults.get().storage) {
             let (what, crashes, writes) = harness.random.pick(&[
                 ("a crash after a write", true, true),
@@ -157,34 +160,29 @@ impl store::Storage for TestPlatform {
         Ok(())
     }
 
-    fn get(&self, key: &str) -> Result<Option<String>, Problem> {
-        Ok(self.storage.entries.borrow().get(key).cloned())
+    fn select(&self, sql: &str, values: &[SqlValue<'_>]) -> Result<Vec<String>, Problem> {
+        self.ensure_running()?;
+        Ok(self.storage.database.select(sql, values))
     }
 
-    fn put(&self, key: &str, value: Option<&str>) -> Result<(), Problem> {
-        if self.task_group.is_aborted() {
-            return Err(Problem::internal("the object was reset"));
-        }
-        self.storage.put_entry(key, value);
+    fn execute(&self, sql: &str, values: &[SqlValue<'_>]) -> Result<(), Problem> {
+        self.ensure_running()?;
+        self.storage.database.execute(sql, values);
         Ok(())
     }
 
-    fn keys(
-        &self,
-        prefix: &str,
-        after: Option<&str>,
-        limit: usize,
-    ) -> Result<Vec<String>, Problem> {
-        let entries = self.storage.entries.borrow();
-        let keys = entries
-            .range(prefix.to_owned()..)
-            .map(|(key, _)| key)
-            .take_while(|key| key.starts_with(prefix));
-        Ok(keys
-            .filter(|key| Some(key.as_str()) > after)
-            .take(limit)
-            .cloned()
-            .collect())
+    fn values(&self, prefix: &str, limit: usize) -> Result<Vec<String>, Problem> {
+        let entries = self.storage.first_entries(prefix, limit);
+        Ok(entries.into_iter().map(|(_, value)| value).collect())
+    }
+
+    fn delete_values(&self, prefix: &str, limit: usize) -> Result<usize, Problem> {
+        self.ensure_running()?;
+        let entries = self.storage.first_entries(prefix, limit);
+        for (key, _) in &entries {
+            self.storage.delete_entry(key);
+        }
+        Ok(entries.len())
     }
 }
 
@@ -210,22 +208,61 @@ impl Platform for TestPlatform {
         answer.map(|json| serde_json::from_str(json.get()).unwrap())
     }
 
-    async fn candidates(
-        &self,
-        _merchant_id: &str,
-        keys: &[String],
-    ) -> Result<Vec<Candidate>, Problem> {
+    async fn merchant(&self, id: &str) -> Result<Merchant, Problem> {
+        let harness = &self.harness;
+        let other = || {
+            harness
+                .other_merchants
+                .borrow()
+                .iter()
+                .find(|it| it.id == id)
+                .cloned()
+        };
+        self.database(|| other().unwrap_or_else(|| harness.merchant.borrow().clone()))
+            .await
+    }
+
+    async fn yield_now(&self) {
+        self.harness.sleep(1).await;
+    }
+
+    async fn merchants_of(&self, account: &Account) -> Result<Vec<Merchant>, Problem> {
         self.database(|| {
-            let rows = self.harness.rows.borrow();
-            let candidates = rows.values().filter_map(|row| row.candidate.clone());
-            candidates.filter(|each| keys.contains(&each.key)).collect()
+            let mut merchants = self.harness.other_merchants.borrow().clone();
+            merchants.push(self.harness.merchant.borrow().clone());
+            merchants.retain(|it| it.has_ever_held(account));
+            merchants
         })
         .await
     }
 
-    async fn merchant(&self, _id: &str) -> Result<Merchant, Problem> {
-        self.database(|| self.harness.merchant.borrow().clone())
+    async fn check_refund(&self, merchant_id: &str, payment_id: &str) -> Result<(), Problem> {
+        let command = ledger::Command::CheckRefund {
+            merchant_id: merchant_id.to_owned(),
+            payment: payment_id.to_owned(),
+        };
+        self.ask::<Ledger, _>(&ledger::id_of(merchant_id), command)
             .await
+    }
+
+    async fn d1_rows(&self, _merchant_id: &str, limit: usize) -> Result<Vec<D1Row>, Problem> {
+        let rows = &self.harness.d1_rows;
+        self.database(|| rows.borrow().iter().take(limit).cloned().collect())
+            .await
+    }
+
+    async fn delete_d1_rows(&self, rows: &[D1Row]) -> Result<(), Problem> {
+        let is_read = |row: &D1Row| {
+            rows.iter()
+                .any(|it| (&it.id, it.version) == (&row.id, row.version))
+        };
+        self.database(|| {
+            self.harness
+                .d1_rows
+                .borrow_mut()
+                .retain(|row| !is_read(row));
+        })
+        .await
     }
 
     async fn read_statement(
@@ -288,16 +325,13 @@ impl Host for TestPlatform {
     }
 
     async fn write_row(&self, row: &Row) -> Result<(), Problem> {
-        self.database(|| {
-            let mut rows = self.harness.rows.borrow_mut();
-            if rows
-                .get(&row.id)
-                .is_none_or(|old| old.version < row.version)
-            {
-                rows.insert(row.id.clone(), row.clone());
-            }
-        })
-        .await
+        if self.harness.are_rows_held_up.get() {
+            self.harness.sleep(self.harness.latency()).await;
+            return Err(Problem::internal("the ledger is down"));
+        }
+        let command = ledger::Command::WriteRow(Box::new(row.clone()));
+        self.ask::<Ledger, ()>(&ledger::id_of(&row.merchant_id), command)
+            .await
     }
 
     fn warn(&self, what: &str, cause: &str) {

@@ -112,7 +112,7 @@ fn a_dismissed_credit_cannot_be_assigned_until_that_is_undone_and_can_still_be_r
     let scene = Scene::new();
     let entry = scene.credit_from(ANNA);
     scene.read(&[&entry]);
-    let (credit, payment) = (scene.credit(), scene.open());
+    let (credit, payment) = (scene.credit(), scene.driver.payment("500.00", "8"));
     let dismiss = || {
         scene.ledger(Command::Dismiss {
             credit_id: id_of(&credit),

@@ -32,15 +32,7 @@ fn typed_by_the_payer(retention_days: &str) -> PaymentDriver {
 
 /// Whether the stored record, the list's row, the events and the view hold any typed detail.
 fn holds_typed_details(driver: &PaymentDriver) -> [bool; 4] {
-    let row = driver
-        .harness
-        .rows
-        .borrow()
-        .values()
-        .next()
-        .unwrap()
-        .resource
-        .clone();
+    let row = driver.harness.listed().remove(0);
     let (events, view) = (
         json!(driver.events()).to_string(),
         json!(driver.view("single")).to_string(),

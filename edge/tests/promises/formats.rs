@@ -13,12 +13,13 @@ use shared::time::{DAY, HOUR, MINUTE};
 
 use crate::harness::bank::clients::Login;
 use crate::harness::settings::BANK;
-use crate::merchant_driver::{MerchantDriver, reversal_of};
+
 use crate::payment_driver::PaymentDriver;
-use crate::scene::{ANNA, Scene, saying};
+
 use crate::webhooks::verifies;
 
 const MERCHANT: &str = include_str!("../fixtures/merchant-v1.json");
+const MERCHANT_2: &str = include_str!("../fixtures/merchant-v2.json");
 const OPEN: &str = include_str!("../fixtures/payment-v1-open.json");
 const CREATING: &str = include_str!("../fixtures/payment-v1-creating.json");
 const AUTHORIZING: &str = include_str!("../fixtures/payment-v1-authorizing.json");
@@ -28,7 +29,8 @@ const ERASED: &str = include_str!("../fixtures/payment-v1-erased.json");
 const SETTLED: &str = include_str!("../fixtures/payment-v1-settled.json");
 const REFUND: &str = include_str!("../fixtures/payment-v1-refund.json");
 const REFUSED: &str = include_str!("../fixtures/payment-v2-refused.json");
-const PAYMENTS: [&str; 9] = [
+const IN_PARTS: &str = include_str!("../fixtures/payment-v3-parts.json");
+const PAYMENTS: [&str; 10] = [
     OPEN,
     CREATING,
     AUTHORIZING,
@@ -38,15 +40,15 @@ const PAYMENTS: [&str; 9] = [
     SETTLED,
     REFUND,
     REFUSED,
+    IN_PARTS,
 ];
 const LINK: &str = include_str!("../fixtures/link-v1.json");
 const PENDING_CONNECTION: &str = include_str!("../fixtures/connection-v1-pending.json");
-const ACTIVE_CONNECTION: &str = include_str!("../fixtures/connection-v1-active.json");
+pub const ACTIVE_CONNECTION: &str = include_str!("../fixtures/connection-v1-active.json");
 const DEFAULT_CONNECTION: &str = include_str!("../fixtures/connection-v2-pending.json");
-const LEDGER: &str = include_str!("../fixtures/book-v1.json");
-const LEDGER_2: &str = include_str!("../fixtures/book-v2.json");
-const LEDGER_2_ENTRIES: &str = include_str!("../fixtures/book-v2-entries.json");
-const LEDGER_ENTRIES: &str = include_str!("../fixtures/book-v1-shelf.json");
+pub const LEDGER: &str = include_str!("../fixtures/book-v1.json");
+pub const LEDGER_3: &str = include_str!("../fixtures/book-v3.json");
+pub const LEDGER_2: &str = include_str!("../fixtures/book-v2.json");
 
 /// The merchant's secrets: the new one, and the one that it replaced with a day's overlap.
 const KEYS: [&str; 2] = [
@@ -83,12 +85,13 @@ fn leaves(stored: &str) -> BTreeMap<String, Value> {
     found
 }
 
-/// A later release may add fields and raise the format, but must keep all that is there.
+/// A later release may add fields and raise the format, but must keep all that is there. The one
+/// exception marked progress in an index that the ledger's tables have replaced.
 fn assert_kept(fixture: &str, encoded: &str) {
     let kept = leaves(encoded);
     for (path, value) in leaves(fixture)
         .iter()
-        .filter(|(path, _)| *path != "/format")
+        .filter(|(path, _)| !["/format", "/record/indexed_to"].contains(&path.as_str()))
     {
         assert_eq!(kept.get(path), Some(value), "{path}");
     }
@@ -124,9 +127,11 @@ fn every_fixture_opens_and_is_stored_again_without_loss() {
     round_trip::<Payment>(&PAYMENTS);
     round_trip::<Connection>(&[PENDING_CONNECTION, ACTIVE_CONNECTION, DEFAULT_CONNECTION]);
     round_trip::<Link>(&[LINK]);
-    round_trip::<Ledger>(&[LEDGER, LEDGER_2]);
-    let merchant: Merchant = decode(Merchant::FORMAT, MERCHANT).unwrap();
-    assert_kept(MERCHANT, &encode(Merchant::FORMAT, &merchant).unwrap());
+    round_trip::<Ledger>(&[LEDGER, LEDGER_2, LEDGER_3]);
+    for fixture in [MERCHANT, MERCHANT_2] {
+        let merchant: Merchant = decode(Merchant::FORMAT, fixture).unwrap();
+        assert_kept(fixture, &encode(Merchant::FORMAT, &merchant).unwrap());
+    }
 }
 
 #[test]
@@ -225,10 +230,7 @@ fn a_stored_order_is_followed_with_its_sealed_tokens_and_its_pending_event_is_se
             .iter()
             .all(|secret| verifies(&webhooks[0].message, secret))
     );
-    assert_eq!(
-        driver.harness.rows.borrow().values().next().unwrap().status,
-        "executed"
-    );
+    assert_eq!(driver.harness.listed()[0]["status"], "executed");
 }
 
 #[test]
@@ -303,100 +305,5 @@ fn a_record_of_a_later_format_is_refused_and_left_untouched() {
     assert!(
         driver.payment.storage.alarm_at.get().is_some(),
         "the later release needs the alarm"
-    );
-}
-
-/// The ledger and the connection of format 1, whose statement holds what the ledger has read.
-fn resumed_ledger() -> (MerchantDriver, String) {
-    let mut driver = MerchantDriver::new(2);
-    let ledger: Ledger = decode(Ledger::FORMAT, LEDGER).unwrap();
-    let connection: Connection = decode(Connection::FORMAT, ACTIVE_CONNECTION).unwrap();
-    ledger.merchant_id().clone_into(&mut driver.merchant_id);
-    ledger
-        .merchant_id()
-        .clone_into(&mut driver.harness.merchant.borrow_mut().id);
-    driver
-        .harness
-        .bank
-        .borrow_mut()
-        .consent(Login::Single, "aisp", driver.harness.now());
-    let storage = &driver.harness.object::<Ledger>(ledger.id()).storage;
-    storage
-        .entries
-        .replace(serde_json::from_str(LEDGER_ENTRIES).unwrap());
-    storage.write(LEDGER);
-    driver
-        .harness
-        .object::<Connection>(connection.id())
-        .storage
-        .write(ACTIVE_CONNECTION);
-
-    let known = driver.entry("100.00", "7");
-    for entry in [
-        known.clone(),
-        driver.entry("5.00", "8"),
-        reversal_of(&known),
-    ] {
-        driver.add_to_statement(entry);
-    }
-    (driver, connection.id().to_owned())
-}
-
-#[test]
-fn a_credit_of_format_1_is_found_by_its_sender() {
-    let (driver, connection) = resumed_ledger();
-    driver.add_to_statement(saying("Storno", reversal_of(&driver.entry("5.00", "8"))));
-    driver.reconcile(&connection);
-    assert_eq!(driver.credits().unwrap()[0]["matched_by"], "sender");
-}
-
-#[test]
-fn a_stored_ledger_recognises_its_credits_through_a_stored_connection() {
-    let (driver, connection) = resumed_ledger();
-    driver.add_to_statement(driver.entry("9.00", "9"));
-    driver.reconcile(&connection);
-    let credits = driver.credits().unwrap();
-    let read: Vec<Value> = credits
-        .iter()
-        .map(|credit| json!([credit["amount"], credit["status"]]))
-        .collect();
-    assert_eq!(
-        json!(read),
-        json!([
-            ["9.00", "unmatched"],
-            ["100.00", "matched"],
-            ["100.00", "reversed"],
-            ["5.00", "unmatched"]
-        ])
-    );
-}
-
-#[test]
-fn a_stored_reversal_that_found_no_credit_takes_back_the_one_that_is_read_later() {
-    let scene = Scene::new();
-    let storage = &scene
-        .driver
-        .harness
-        .object::<Ledger>(&scene.driver.ledger_id())
-        .storage;
-    storage
-        .entries
-        .replace(serde_json::from_str(LEDGER_2_ENTRIES).unwrap());
-    storage.write(LEDGER_2);
-    let mut entry = scene.credit_from(ANNA);
-    entry["amount"]["value"] = json!("70.00");
-    scene.read(&[&entry]);
-    let credits = scene.driver.credits().unwrap();
-    let read = credits
-        .iter()
-        .map(|it| json!([it["amount"], it["status"], it["matched_by"]]));
-    assert_eq!(
-        read.collect::<Value>(),
-        json!([
-            ["70.00", "reversed", null],
-            ["500.00", "matched", "open_payment"],
-            ["500.00", "dismissed", null],
-            ["70.00", "matched", "sender"]
-        ])
     );
 }

@@ -6,6 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use edge::connection::{Connection, Task};
 use edge::ledger::{Command, Ledger};
 use edge::payment::Payment;
+use rust_decimal::Decimal;
 use serde_json::{Value, json};
 use shared::date;
 use shared::time::{DAY, HOUR, SECOND};
@@ -16,7 +17,7 @@ use crate::merchant_driver::{MerchantDriver, reversal_of};
 const SEEDS: u64 = 300;
 /// Few, so that payments and entries often collide.
 const SYMBOLS: [&str; 4] = ["1", "2", "3", "4"];
-const AMOUNTS: [&str; 3] = ["100.00", "100.00", "250.50"];
+const AMOUNTS: [&str; 4] = ["100.00", "100.00", "200.00", "250.50"];
 
 fn text(value: &Value) -> &str {
     value.as_str().unwrap_or_default()
@@ -87,6 +88,7 @@ fn run_scenario(driver: &MerchantDriver) -> (Vec<String>, BTreeSet<String>) {
                             Command::Assign {
                                 credit_id: credit_id.clone(),
                                 payment,
+                                amount: None,
                             },
                         );
                     }
@@ -158,23 +160,32 @@ fn check_invariants(
             .collect();
         let is_paid = payment["status"] == "settled" && payment["reversed"] == false;
         assert_eq!(
-            own.len(),
-            usize::from(is_paid),
+            !own.is_empty(),
+            is_paid,
             "the ledger and the payment disagree"
         );
+        let sum = |credits: &[&Value]| -> Decimal {
+            credits
+                .iter()
+                .map(|it| text(&it["amount"]).parse::<Decimal>().unwrap())
+                .sum()
+        };
+        let held: Vec<&Value> = credits
+            .iter()
+            .filter(|it| it["allocations"][0]["payment"] == **id)
+            .collect();
+        assert_eq!(text(&payment["amount_received"]).parse(), Ok(sum(&held)));
         if let Some(credit_id) = payment["credit"].as_str() {
             assert!(
                 settling.insert(credit_id.to_owned()),
                 "one credit settles two payments"
             );
         }
-        for credit in own {
-            assert_eq!(
-                (&credit["id"], &credit["reversal"]),
-                (&payment["credit"], &json!(false))
-            );
-            if !by_hand.contains(text(&credit["id"])) {
-                assert_eq!(credit["amount"], payment["amount"]);
+        assert_eq!(own.iter().any(|it| it["id"] == payment["credit"]), is_paid);
+        assert!(own.iter().all(|it| it["reversal"] == false));
+        if is_paid && !own.iter().any(|it| by_hand.contains(text(&it["id"]))) {
+            assert_eq!(text(&payment["amount"]).parse(), Ok(sum(&own)));
+            for credit in own {
                 assert_eq!(credit["variable_symbol"], payment["symbols"]["variable"]);
             }
         }
@@ -277,7 +288,7 @@ fn the_sender_is_erased_after_the_retention_period() {
         );
         format!(
             "{:?} {:?}",
-            ledger.storage.entries.borrow(),
+            ledger.storage.database.dump(),
             payment.storage.record.borrow()
         )
     };

@@ -1,24 +1,18 @@
 use serde_json::{Value, json};
 use shared::time::{DAY, MINUTE};
 
-use crate::harness::faults::FaultRates;
 use crate::payment_driver::PaymentDriver;
 
-fn listed(driver: &PaymentDriver) -> Vec<&'static str> {
-    let rows = driver.harness.rows.borrow();
-    rows.values().map(|row| row.status).collect()
+fn listed(driver: &PaymentDriver) -> Vec<Value> {
+    let rows = driver.harness.listed();
+    rows.iter().map(|row| row["status"].clone()).collect()
 }
 
-/// A create during an outage of D1, which then ends.
-fn create_without_d1(driver: &PaymentDriver) {
-    driver.harness.faults.set(FaultRates {
-        database: 100,
-        ..FaultRates::default()
-    });
+/// A create during an outage of the ledger, which then ends.
+fn create_without_ledger(driver: &PaymentDriver) {
+    driver.harness.are_rows_held_up.set(true);
     driver.call::<Value>(driver.creation(&json!({}))).unwrap();
-    // A call that fails may still have written its row.
-    driver.harness.rows.take();
-    driver.harness.faults.take();
+    driver.harness.are_rows_held_up.set(false);
 }
 
 /// A create whose object crashed after storing the payment, so that its answer was never sent.
@@ -26,9 +20,11 @@ fn unanswered() -> PaymentDriver {
     let driver = PaymentDriver::empty();
     let (payment, creation) = (driver.payment.clone(), driver.creation(&json!({})));
     let request = async move { assert!(payment.call::<Value>(&creation).await.is_err()) };
+    driver.harness.are_rows_held_up.set(true);
     driver.harness.executor.spawn(request);
     driver.wait(0);
     driver.payment.crash();
+    driver.harness.are_rows_held_up.set(false);
     driver.wait(MINUTE);
     assert_eq!(driver.show()["status"], "open");
     assert!(listed(&driver).is_empty());
@@ -44,9 +40,9 @@ fn a_create_is_one_write_and_is_listed_when_it_is_answered() {
 }
 
 #[test]
-fn a_payment_made_while_d1_is_down_is_listed_soon_after() {
+fn a_payment_made_while_the_ledger_is_down_is_listed_soon_after() {
     let driver = PaymentDriver::empty();
-    create_without_d1(&driver);
+    create_without_ledger(&driver);
     driver.payment.crash();
     driver.wait(MINUTE);
     assert_eq!(listed(&driver), ["open"]);
@@ -60,9 +56,9 @@ fn an_unanswered_create_is_listed_once_it_is_repeated() {
 }
 
 #[test]
-fn an_unanswered_create_is_listed_though_d1_is_down_for_its_repeat() {
+fn an_unanswered_create_is_listed_though_the_ledger_is_down_for_its_repeat() {
     let driver = unanswered();
-    create_without_d1(&driver);
+    create_without_ledger(&driver);
     driver.wait(MINUTE);
     assert_eq!(listed(&driver), ["open"]);
 }

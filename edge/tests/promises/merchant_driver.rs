@@ -5,9 +5,10 @@ use std::rc::Rc;
 use edge::bank::{Browser, CallbackParams};
 use edge::connection::{self, Connection, NewConnection, Task};
 use edge::ledger::{self, CreditFilter, Ledger};
+use edge::merchant::Merchant;
 use edge::payment::{NewPayment, Payment};
 use edge::problem::Problem;
-use edge::store::{Creation, Inquiry, Resource, Topic};
+use edge::store::{Creation, Inquiry, Resource, RuleContext, Topic};
 use serde_json::{Value, json};
 use shared::Secret;
 use shared::api::Input;
@@ -18,6 +19,7 @@ use url::Url;
 use crate::harness::Harness;
 use crate::harness::bank::clients::Login;
 use crate::harness::object::TestEntity;
+use crate::harness::settings::MERCHANT;
 
 pub struct MerchantDriver {
     pub harness: Rc<Harness>,
@@ -41,6 +43,44 @@ impl MerchantDriver {
             harness,
             merchant_id,
         }
+    }
+
+    /// Another merchant with the same account. Dropping either driver tears down the harness.
+    pub fn add_merchant(&self) -> Self {
+        let (harness, config) = (self.harness.clone(), self.harness.config());
+        let context = RuleContext {
+            now: harness.now(),
+            config: &config,
+        };
+        let (mut merchant, _) = Merchant::create(MERCHANT, context, &harness.random).unwrap();
+        merchant.accounts = self.merchant().accounts;
+        let merchant_id = merchant.id.clone();
+        harness.other_merchants.borrow_mut().push(merchant);
+        Self {
+            harness,
+            merchant_id,
+        }
+    }
+
+    /// The operator gives the merchant another account in place of the one that is connected.
+    pub fn replace_account(&self) {
+        let (harness, config) = (&self.harness, self.harness.config());
+        let change = Input::json(r#"{"accounts":[{"account":"19-2000145399/0800"}]}"#).unwrap();
+        let context = RuleContext {
+            now: harness.now(),
+            config: &config,
+        };
+        harness
+            .merchant
+            .borrow_mut()
+            .change(change, context)
+            .unwrap();
+    }
+
+    pub fn merchant(&self) -> Merchant {
+        let others = self.harness.other_merchants.borrow();
+        let other = others.iter().find(|it| it.id == self.merchant_id);
+        other.unwrap_or(&self.harness.merchant.borrow()).clone()
     }
 
     pub fn call<E: TestEntity>(&self, id: &str, command: E::Command) -> Result<Value, Problem> {
@@ -86,12 +126,7 @@ impl MerchantDriver {
 
     pub fn new_payment(&self, body: &Value) -> NewPayment {
         let input = Input::json(&body.to_string()).unwrap();
-        NewPayment::read(
-            input,
-            &self.harness.merchant.borrow(),
-            date::in_prague(self.harness.now()),
-        )
-        .unwrap()
+        NewPayment::read(input, &self.merchant(), date::in_prague(self.harness.now())).unwrap()
     }
 
     pub fn payment(&self, amount: &str, symbol: &str) -> String {
@@ -191,7 +226,7 @@ impl MerchantDriver {
             )?;
             let page = self.call::<Ledger>(
                 &self.ledger_id(),
-                ledger::Command::List {
+                ledger::Command::ListCredits {
                     merchant_id: self.merchant_id.clone(),
                     query,
                 },

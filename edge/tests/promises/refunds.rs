@@ -152,6 +152,7 @@ fn a_refund_of_money_that_came_in_another_currency_must_name_it() {
     let assign = ledger::Command::Assign {
         credit_id,
         payment: payment.clone(),
+        amount: None,
     };
     driver.call::<Ledger>(&driver.ledger_id(), assign).unwrap();
     for (currency, code) in [(None, "required"), (Some("CZK"), "currency_mismatch")] {

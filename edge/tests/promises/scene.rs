@@ -25,7 +25,10 @@ pub struct Scene {
 
 impl Scene {
     pub fn new() -> Self {
-        let driver = MerchantDriver::new(1);
+        Self::of(MerchantDriver::new(1))
+    }
+
+    pub fn of(driver: MerchantDriver) -> Self {
         let connection = driver.connect();
         Self { driver, connection }
     }
@@ -58,6 +61,10 @@ impl Scene {
 
     /// Anna logs in and gets as far as the signing page.
     pub fn begin_signing(&self, id: &str) {
+        self.log_in(id, Login::Partner);
+    }
+
+    fn log_in(&self, id: &str, login: Login) {
         let (harness, browser) = (&self.driver.harness, "anna".to_owned());
         let params = StartParams {
             browser: browser.clone(),
@@ -69,7 +76,7 @@ impl Scene {
         let consent = harness
             .bank
             .borrow_mut()
-            .consent(Login::Partner, "aisp pisp", harness.now());
+            .consent(login, "aisp pisp", harness.now());
         let params = CallbackParams {
             browser: Browser(vec![browser]),
             state: state.map(|(_, state)| state.into_owned()),
@@ -80,7 +87,17 @@ impl Scene {
     }
 
     pub fn sign(&self, id: &str) {
-        self.begin_signing(id);
+        self.sign_as(id, Login::Partner);
+    }
+
+    /// The merchant signs a refund, and the bank carries it out.
+    pub fn send_refund(&self, refund: &Value) {
+        self.sign_as(&id_of(refund), Login::Single);
+        assert_eq!(self.show(&id_of(refund))["status"], "executed");
+    }
+
+    fn sign_as(&self, id: &str, login: Login) {
+        self.log_in(id, login);
         let harness = &self.driver.harness;
         assert!(
             harness
@@ -94,7 +111,7 @@ impl Scene {
         self.driver.wait(5 * MINUTE);
     }
 
-    fn tell(&self, id: &str, command: Command) -> Value {
+    pub fn tell(&self, id: &str, command: Command) -> Value {
         let answer = self.driver.call::<Payment>(id, command).unwrap();
         self.driver.wait(SECOND);
         answer
@@ -106,6 +123,11 @@ impl Scene {
         details(&mut entry)["relatedParties"]["debtorAccount"]["identification"]["iban"] =
             json!(sender);
         entry
+    }
+
+    /// Boris sends this much with the symbol V.
+    pub fn transfer(&self, amount: &str) -> Value {
+        self.driver.entry(amount, V)
     }
 
     /// The bank books these, and the ledger reads them.
@@ -143,7 +165,61 @@ impl Scene {
         self.ledger(ledger::Command::Assign {
             credit_id: id_of(credit),
             payment: payment.to_owned(),
+            amount: None,
         })
+    }
+
+    pub fn assign_part(
+        &self,
+        credit: &Value,
+        payment: &str,
+        amount: &str,
+    ) -> Result<Value, Problem> {
+        self.ledger(ledger::Command::Assign {
+            credit_id: id_of(credit),
+            payment: payment.to_owned(),
+            amount: Some(amount.to_owned()),
+        })
+    }
+
+    /// Refunds a payment or a credit.
+    pub fn refund(&self, id: &str, body: &Value) -> Result<Value, Problem> {
+        let (driver, body) = (&self.driver, body.to_string());
+        let refund_id = driver
+            .merchant()
+            .new_id("ref_", None, &driver.harness.random);
+        let created = if id.starts_with("cre_") {
+            let credit_id = id.to_owned();
+            self.ledger(ledger::Command::Refund {
+                credit_id,
+                refund_id,
+                body,
+            })
+        } else {
+            let merchant_id = driver.merchant_id.clone();
+            driver.call::<Payment>(
+                id,
+                Command::Refund {
+                    merchant_id,
+                    refund_id,
+                    body,
+                },
+            )
+        };
+        Ok(created?["resource"].take())
+    }
+
+    /// Each credit's reason, or else its status, oldest first.
+    pub fn outcomes(&self) -> Vec<String> {
+        let credits = self.driver.credits().unwrap();
+        let outcome = |it: &Value| {
+            it["reason"]
+                .as_str()
+                .or(it["status"].as_str())
+                .unwrap()
+                .to_owned()
+        };
+        credits.iter().rev().map(outcome).collect()
     }
 
     pub fn unassign(&self, credit: &Value) -> Result<Value, Problem> {
@@ -178,4 +254,9 @@ pub fn saying(message: &str, mut entry: Value) -> Value {
 pub fn without_sender(mut entry: Value) -> Value {
     details(&mut entry)["relatedParties"] = json!({});
     entry
+}
+
+/// Some fields of a resource, for one comparison.
+pub fn fields(resource: &Value, names: &[&str]) -> Value {
+    names.iter().map(|name| resource[name].clone()).collect()
 }

@@ -1,6 +1,6 @@
 //! Payments whose order the bank no longer shows us, or will not show for long enough.
 
-use edge::payment::Command;
+use edge::payment::{Command, Receipt};
 use serde_json::{Value, json};
 use shared::time::{DAY, MINUTE};
 
@@ -39,10 +39,11 @@ fn a_merchant_who_knows_that_the_outcome_is_unknown_can_close_the_payment() {
 
     let credit = json!({ "id": "cre_1", "account": "CZ6508000000192000145399", "amount": "100.00", "currency": "CZK", "debtor": {} });
     let booked = json!({ "amount": "100.00", "currency": "CZK" });
-    let credit = json!({ "sent": credit, "booked": booked, "is_assigned": false });
-    let settle = json!({ "Settle": { "merchant_id": driver.merchant_id(), "credit": credit } });
+    let credit =
+        json!({ "sent": credit, "booked": booked, "is_assigned": false, "settles_any_sum": false });
+    let settle = json!({ "Offer": { "merchant_id": driver.merchant_id(), "credit": credit } });
     let settle: Command = serde_json::from_value(settle).unwrap();
-    assert!(driver.call::<bool>(settle).unwrap());
+    assert!(driver.call::<Receipt>(settle).unwrap().is_complete);
     assert_eq!(state(&driver), json!(["settled", false]));
     assert_eq!(driver.show()["late"], true);
     driver.wait(400 * DAY);

@@ -260,7 +260,11 @@ impl Scenario<'_> {
         };
         self.truth.by_hand.push(credit_id.clone());
         let payment = self.truth.purchases[purchase].id.clone();
-        let command = ledger::Command::Assign { credit_id, payment };
+        let command = ledger::Command::Assign {
+            credit_id,
+            payment,
+            amount: None,
+        };
         if self
             .driver
             .call::<Ledger>(&self.driver.ledger_id(), command)

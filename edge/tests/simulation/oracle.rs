@@ -206,17 +206,8 @@ fn check_events(scenario: &Scenario, checker: &InvariantChecker) {
 }
 
 fn check_stored_data(scenario: &Scenario, resource: &api::Payment) {
-    let rows = scenario.harness.rows.borrow();
-    let row = rows
-        .get(&resource.id)
-        .map(|row| (row.version, row.status, row.resource.get().to_owned()));
-    let expected = (
-        resource.version,
-        resource.status.as_str(),
-        serde_json::to_string(resource).unwrap(),
-    );
     assert!(
-        row == Some(expected),
+        scenario.harness.listed() == [serde_json::to_value(resource).unwrap()],
         "the list's row is not the last version"
     );
 

@@ -12,8 +12,11 @@ use crate::{Account, CurrencyCode, Date, Direction, named};
 request! {
     /// The body of `POST /v1/credits/{id}/assign`.
     pub struct AssignCredit {
-        /// The id of the payment that the money was for.
+        /// The id of the payment that the money was for, or of the refund that it brings back.
         payment: String = format::any(),
+        /// A part of the credit, in the payment's currency. Parts settle a payment once they add up
+        /// to it. Without this, all that is left of the credit settles it, whatever the sum.
+        amount: String = format::amount(),
     }
     required [payment]
 }
@@ -28,6 +31,8 @@ named! {
         Reversed = "reversed",
         /// The merchant said that it is for no payment.
         Dismissed = "dismissed",
+        /// It paid nothing, and has been sent back.
+        Refunded = "refunded",
     }
 }
 
@@ -47,6 +52,8 @@ named! {
         Reversal = "reversal",
         /// The merchant undid what had been decided.
         Unassigned = "unassigned",
+        /// It is for another merchant who shares the account.
+        OtherMerchant = "other_merchant",
     }
 }
 
@@ -65,6 +72,12 @@ named! {
         EndedPayment = "ended_payment",
         /// The payment's order has another debtor or date, but no other payment fits.
         OnlyPayment = "only_payment",
+        /// It is one of several transfers that add up to the payment.
+        Parts = "parts",
+        /// It names several payments, and equals their sum.
+        SeveralSymbols = "several_symbols",
+        /// It brings back the money of a refund.
+        ReturnedRefund = "returned_refund",
         /// The merchant assigned it.
         Assignment = "assignment",
         /// The reversal names the credit's sender.
@@ -108,11 +121,29 @@ pub struct Credit {
     pub message: Option<String>,
     /// The payments that it may be for. On a reversal, those whose money it may take back.
     pub candidates: Vec<String>,
-    /// The payment that it settled, or was for until it was reversed.
+    /// The payment that it settled, or was for until it was reversed. Of several, the first.
     pub payment: Option<String>,
+    /// What it pays, or counts towards.
+    pub allocations: Vec<Allocation>,
+    /// The sum of its own executed refunds.
+    #[schemars(with = "String")]
+    pub refunded_amount: Decimal,
+    /// What settles no payment, and is not being refunded.
+    #[schemars(with = "String")]
+    pub refundable_amount: Decimal,
     /// On a reversal, the credit that it took back.
     pub reverses: Option<String>,
     pub created_at: Timestamp,
+}
+
+/// The money of a credit that belongs to one payment.
+#[derive(Debug, Serialize, JsonSchema)]
+pub struct Allocation {
+    /// A refund's id, if the credit brings that back.
+    pub payment: String,
+    #[schemars(with = "String")]
+    pub amount: Decimal,
+    pub currency: CurrencyCode,
 }
 
 #[derive(Debug, Serialize, Deserialize, JsonSchema)]

@@ -17,10 +17,14 @@ request! {
         cursor: String = format::any(),
         /// The most items on a page.
         limit: i64 = format::integer(1, MAX_LIMIT, DEFAULT_LIMIT),
-        /// Only those with this status.
+        /// Only those with this status, or with one of several that commas separate.
         status: String = format::any(),
         /// Only those with this reference.
         reference: String = format::text(255),
+        /// Only payments and refunds with this variable symbol. Leading zeros do not count.
+        variable_symbol: String = format::string(|| json!({ "pattern": "^[0-9]{1,10}$" })),
+        /// Only payments that were made from this link.
+        link: String = format::text(255),
         /// Created on or after this day in Prague, or moment.
         from: String = day_or_moment(),
         /// Created on or before this day in Prague, or moment.

@@ -62,11 +62,14 @@ pub struct Payment {
     pub transfer_chosen: bool,
     /// Null unless the payment can be paid by scanning now.
     pub qr: Option<Qr>,
-    /// The credit that settled it.
+    /// The credit that settled it. On a refund, the one that brought its money back.
     pub credit: Option<String>,
+    /// The money that has been seen for it and not taken back, in its currency.
+    #[schemars(with = "String")]
+    pub amount_received: Decimal,
     /// The money came after the payment had failed, been cancelled or expired.
     pub late: bool,
-    /// The bank took the money back after it had arrived.
+    /// The bank took the money back after it had arrived. On a refund, its money came back.
     pub reversed: bool,
     /// The sum of the executed refunds.
     #[schemars(with = "Option<String>")]
@@ -74,7 +77,7 @@ pub struct Payment {
     /// What is left after all refunds that are done or under way. Null until the payment is paid.
     #[schemars(with = "Option<String>")]
     pub refundable_amount: Option<Decimal>,
-    /// On a refund, the payment that it pays back.
+    /// On a refund, the payment or the credit that it pays back.
     pub refund_of: Option<String>,
     /// The link that it was made from.
     pub link: Option<String>,
@@ -146,6 +149,8 @@ named! {
         OutcomeUnknown = "outcome_unknown",
         OutcomeKnown = "outcome_known",
         TransferChosen = "transfer_chosen",
+        PartReceived = "part_received",
+        PartRemoved = "part_removed",
         Reversed = "reversed",
         RefundRequested = "refund_requested",
         RefundChanged = "refund_changed",

@@ -60,6 +60,7 @@ pub enum ErrorCode {
     RateLimited,
     InternalError,
     DatabaseUnavailable,
+    Upgrading,
     Misconfigured,
     /// An attempt at the bank failed. The code is that of a payment's `last_error`.
     #[serde(untagged)]
@@ -84,6 +85,7 @@ impl ErrorCode {
             Self::RateLimited => 429,
             Self::InternalError => 500,
             Self::DatabaseUnavailable
+            | Self::Upgrading
             | Self::Misconfigured
             | Self::Failure(Failure::BankUnavailable | Failure::OrderUnconfirmed) => 503,
             // The record's present state does not allow the request.

@@ -57,6 +57,7 @@ pub fn transferring() -> View {
         instructions: Some(Instructions {
             until: "2027-01-18".into(),
             reference: None,
+            received: None,
             qr: None,
         }),
         ..fixed()

@@ -47,6 +47,8 @@ impl Phrase {
             Self::Processing => Self::RefundApproved,
             Self::Paid => Self::Refunded,
             Self::PaidText | Self::ReceivedText => Self::RefundedText,
+            Self::Reversed => Self::RefundReturned,
+            Self::ReversedText => Self::RefundReturnedText,
             Self::Failed => Self::RefundFailed,
             Self::Cancelled => Self::RefundCancelled,
             Self::Expired => Self::RefundExpired,
@@ -174,6 +176,7 @@ phrases! {
     ArrivesSoon: "Obchod peníze uvidí, až dorazí a on si příště zkontroluje účet: obvykle do příštího pracovního dne.", "Obchod peniaze uvidí, až keď prídu a nabudúce si skontroluje účet: zvyčajne do nasledujúceho pracovného dňa.", "The shop sees the money only after it arrives and the shop next checks its account: usually by the next business day.";
     ArrivesLater: "Obchod peníze uvidí, až dorazí a on si příště zkontroluje účet: obvykle za několik dní.", "Obchod peniaze uvidí, až keď prídu a nabudúce si skontroluje účet: zvyčajne o niekoľko dní.", "The shop sees the money only after it arrives and the shop next checks its account: usually in several days.";
     Until: "Čeká na ně do @. Tuto stránku můžete zavřít.", "Čaká na ne do @. Túto stránku môžete zavrieť.", "It waits until @. You can close this page.";
+    PartArrived: "Obchodu už došlo @. Pošlete prosím jen zbytek:", "Obchodu už prišlo @. Pošlite, prosím, len zvyšok:", "The shop has received @. Please send only the rest:";
     StillArrives: "Pokud jste už peníze poslali, obchodu přesto dojdou. Neplaťte znovu a domluvte se s ním. Pokud ne, už je neposílejte.", "Ak ste už peniaze poslali, obchodu aj tak prídu. Neplaťte znova a dohodnite sa s ním. Ak nie, už ich neposielajte.", "Money that you have already sent will still reach the shop: contact the shop, and do not pay again. If you have sent none, do not send it now.";
     NoTransferNeeded: "Platba jde z účtu u Citfinu, z jiné banky už nic neposílejte.", "Platba ide z účtu v Citfine, z inej banky už nič neposielajte.", "This is paid from Citfin, so send nothing from another bank.";
     ReceivedText: "Děkujeme. Obchod peníze přijal.", "Ďakujeme. Obchod peniaze prijal.", "Thank you. The shop has received the money.";
@@ -186,6 +189,8 @@ phrases! {
     RefundApproved: "Vrácení je potvrzeno", "Vrátenie je potvrdené", "Refund approved";
     Refunded: "Vráceno", "Vrátené", "Refunded";
     RefundedText: "Banka peníze zákazníkovi odeslala.", "Banka peniaze zákazníkovi odoslala.", "The bank has sent the money to the customer.";
+    RefundReturned: "Peníze se vrátily zpět", "Peniaze sa vrátili späť", "Refund came back";
+    RefundReturnedText: "Peníze jsou znovu na vašem účtu. Ověřte účet u zákazníka a založte nové vrácení.", "Peniaze sú znova na vašom účte. Overte účet u zákazníka a založte nové vrátenie.", "The money is on your account again. Check the customer's account with them, and create a new refund.";
     RefundFailed: "Vrácení se nezdařilo", "Vrátenie sa nepodarilo", "Refund failed";
     RefundCancelled: "Vrácení bylo zrušeno", "Vrátenie bolo zrušené", "Refund cancelled";
     RefundExpired: "Platnost vrácení vypršela", "Platnosť vrátenia vypršala", "Refund expired";

@@ -46,7 +46,9 @@ impl Screen {
         let is_overdue = is_overdue(view);
         match Outcome::of(view) {
             Some(outcome) => Self::Outcome(outcome),
-            None if (by_transfer || is_overdue) && view.instructions.is_some() => Self::Transfer,
+            None if (by_transfer || is_overdue || !view.payable) && view.instructions.is_some() => {
+                Self::Transfer
+            }
             None if is_overdue => Self::Overdue,
             None if view.open.is_empty() => Self::Confirm,
             None if !view.may_collect && view.consent.is_none() => Self::Elsewhere,
@@ -74,10 +76,17 @@ impl Outcome {
             Status::Expired => Self::Expired,
             Status::Authorized if is_for_later(view) => Self::Scheduled,
             Status::Authorized => Self::Processing,
-            Status::Open | Status::Authorizing if view.payable => return None,
+            Status::Open | Status::Authorizing if view.payable || received(view).is_some() => {
+                return None;
+            }
             Status::Open | Status::Authorizing => Self::Closing,
         })
     }
+}
+
+/// The part that has arrived, while the payer can transfer the rest.
+pub fn received(view: &View) -> Option<&str> {
+    view.instructions.as_ref()?.received.as_deref()
 }
 
 /// How the payment's date stands to today.
@@ -116,6 +125,16 @@ mod tests {
         }
         let closing = screen(Status::Authorizing, |view| view.payable = false);
         assert_eq!(closing, Screen::Outcome(Outcome::Closing));
+    }
+
+    #[test]
+    fn a_partly_paid_payment_offers_only_a_transfer_of_the_rest() {
+        let mut view = View {
+            payable: false,
+            ..transferring()
+        };
+        view.instructions.as_mut().unwrap().received = Some("600.00".into());
+        assert_eq!(Screen::of(&view, true, false), Screen::Transfer);
     }
 
     #[test]

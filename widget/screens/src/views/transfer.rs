@@ -1,14 +1,14 @@
 //! Paying from another bank: the code to scan, the details to copy, and what to expect.
 
 use shared::payer::{Instructions, Qr};
-use shared::{Kind, date};
+use shared::{Amount, Currency, Field, Kind, date};
 
 use super::blocks::{alert, group, heading, maybe, nothing, picture, status, step, text, total};
 use super::{Scene, icon::Icon};
 use crate::checkout::{Action, Copying};
 use crate::node::Node;
 use crate::phrase::Phrase;
-use crate::screen::is_overdue;
+use crate::screen::{is_overdue, received};
 use crate::transfer::{self, Detail};
 
 const SECOND: &str = "second";
@@ -36,10 +36,11 @@ pub fn screen(scene: &Scene) -> Node {
         Some(_) => Phrase::OrCopy,
         None => Phrase::CopyThese,
     };
-    let pay_here = (!is_overdue(scene.payment))
+    let pay_here = (scene.payment.payable && !is_overdue(scene.payment))
         .then(|| scene.button("quiet", Action::PayHere, Phrase::PayHere));
     let parts = vec![
         heading(scene.checkout, "step", scene.say(Phrase::Transfer)),
+        maybe(partly_paid(scene)),
         total(scene, false, true),
         maybe(instructions.qr.as_ref().map(|qr| code(scene, qr))),
         text("lead", scene.say(lead)),
@@ -48,6 +49,13 @@ pub fn screen(scene: &Scene) -> Node {
         maybe(pay_here),
     ];
     step(Action::PayHere, parts)
+}
+
+fn partly_paid(scene: &Scene) -> Option<Node> {
+    let currency = Currency::parse(scene.payment.details.get(Field::Currency)).ok()?;
+    let part = Amount::parse(received(scene.payment)?, currency).ok()?;
+    let words = Phrase::PartArrived.with(&part.local(currency, scene.locale), scene.locale);
+    Some(status("notice", vec![Icon::Check.draw(), text("", &words)]))
 }
 
 fn code(scene: &Scene, qr: &Qr) -> Node {

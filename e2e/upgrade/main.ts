@@ -3,11 +3,13 @@
 // Its argument is the released checkout, built.
 import assert from "node:assert/strict";
 import { join } from "node:path";
-import type { Json } from "./harness/api.ts";
-import { Demo } from "./harness/demo.ts";
-import { Merchant } from "./harness/merchant.ts";
-import { ScriptedPayer } from "./harness/payer.ts";
-import { until } from "./harness/wait.ts";
+import type { Json } from "../harness/api.ts";
+import { Demo } from "../harness/demo.ts";
+import { Merchant } from "../harness/merchant.ts";
+import { ScriptedPayer } from "../harness/payer.ts";
+import { countRows, databases } from "../harness/storage.ts";
+import { until } from "../harness/wait.ts";
+import { killedMove } from "./killed-move.ts";
 
 /** Runs on the released build, and gives what is to be done on today's. */
 type Scenario = () => Promise<() => Promise<unknown>>;
@@ -165,6 +167,22 @@ const SCENARIOS: Record<string, Scenario> = {
       assert.equal(merchant.events(credit).length, 1);
     };
   },
+  "a part is completed": async () => {
+    const payment = await merchant.create({ amount: "1000" });
+    await transfer(payment, { amount: "600.00" });
+    await merchant.reconcile(connection);
+    return async () => {
+      await transfer(payment, { amount: "400.00" });
+      await merchant.reconcile(connection);
+      assert.equal((await merchant.reaches(payment, "settled")).amount_received, "1000.00");
+    };
+  },
+  "a new payment gets a symbol that no older one has": async () => {
+    return async () => {
+      const { symbols } = await merchant.create();
+      assert.equal((await merchant.all(`/payments?variable_symbol=${symbols.variable}`)).length, 1);
+    };
+  },
   "a link makes a payment": async () => {
     const link = await merchant.post("/links", { amount: "10", currency: "CZK" });
     return async () => {
@@ -227,6 +245,7 @@ function assertKept(before: Json, after: Json, path: string): void {
   for (const key of Object.keys(before)) assertKept(before[key], after?.[key], `${path}.${key}`);
 }
 
+const finishKilledMove = await killedMove(released);
 const rest: [string, () => Promise<unknown>][] = [];
 for (const [name, begin] of Object.entries(SCENARIOS)) rest.push([name, await begin()]);
 const shown = await paths();
@@ -240,6 +259,7 @@ await until("the records to come to rest", async () => {
 await released.stop();
 
 const today = await Demo.start({ port: released.port, state: released.state });
+await finishKilledMove(today);
 assertKept(before, await snapshot(shown), "");
 console.log(`ok  ${shown.length} lists and records are as they were`);
 assert.equal((await merchant.reconcile(connection)).new_credits, 0);
@@ -248,5 +268,8 @@ for (const [name, finish] of rest) {
   await finish();
   console.log(`ok  ${name}`);
 }
+await today.stop();
+assert.equal(countRows(databases(today.state, "d1"), "listings"), 0);
+console.log("ok  D1 keeps no list row");
 await today.remove();
 process.exit(0);

@@ -1,0 +1,272 @@
+//! The index of the merchant's records: the rows that they send, and the look-ups of the matcher.
+
+use futures_util::future::join_all;
+use shared::api::{CreditStatus, Reason};
+use shared::time::{DAY, Millis};
+use shared::{Money, date};
+
+use super::credit::{self, Credit};
+use super::record::Ledger;
+use crate::merchant::FormerAccount;
+use crate::payment::{Command, Payment};
+use crate::platform::Platform;
+use crate::problem::Problem;
+use crate::store::{Candidate, RecordHandle, RefundRow, Row, SqlValue, Storage};
+
+/// Raised when a payment's row gains something, so that older rows are fetched again.
+pub(super) const ROW_FORMAT: u32 = 1;
+const MOST_REFRESHED: usize = 100;
+/// A refund may wait 30 days for its signature, and as long again to come back.
+const OLDEST_REFUND: Millis = 60 * DAY;
+/// How long after its last change a payment may still get late money, or lose it to a reversal.
+const LATE_MONEY: Millis = 30 * DAY;
+
+/// The key under which a refund is looked for.
+pub(super) fn refund_key(money: &Money) -> String {
+    format!("REFUND {} {}", money.amount.normalize(), money.currency.0)
+}
+
+fn json_array<'a>(keys: impl Iterator<Item = &'a String>) -> String {
+    let mut keys: Vec<&String> = keys.collect();
+    keys.sort_unstable();
+    keys.dedup();
+    serde_json::to_string(&keys).unwrap_or_default()
+}
+
+fn payment_keys(credit: &Credit) -> String {
+    let named = credit.keys.iter().chain(&credit.listed_keys);
+    json_array(named.chain(&credit.suggested_keys))
+}
+
+/// The keys of the refunds that a credit may bring back, and when the oldest of those was made.
+fn refund_keys(credit: &Credit) -> (String, Millis) {
+    let notice = credit.notice(None);
+    let keys = [refund_key(&notice.booked), refund_key(&notice.sent.money)];
+    let since = date::start_in_prague(credit.booking_date) - OLDEST_REFUND;
+    (json_array(keys.iter()), since)
+}
+
+/// What a payment's row tells the ledger for the first time.
+struct News {
+    created_at: Option<Millis>,
+    ordered_at: Option<Millis>,
+}
+
+impl News {
+    /// Whether a credit might have been judged otherwise, had the row come in time.
+    fn bears_on(&self, credit: &Credit) -> bool {
+        let was_missed = |moment: Option<Millis>| moment.is_some_and(|it| it < credit.filed_at);
+        match (credit.status, credit.reason) {
+            (_, Some(Reason::Unassigned | Reason::OtherMerchant)) => false,
+            (CreditStatus::Reversed, _) => credit.payment.is_none() && was_missed(self.ordered_at),
+            // A payment that is made after the money came takes only money that nothing claims.
+            (CreditStatus::Unmatched, Some(Reason::NoMatch)) => self.created_at.is_some(),
+            (CreditStatus::Unmatched, _) => {
+                was_missed(self.created_at) || was_missed(self.ordered_at)
+            }
+            _ => false,
+        }
+    }
+}
+
+impl<P: Platform> RecordHandle<P, Ledger> {
+    /// Stores a row unless a later one is there, and passes its news on to the credits. Tells whether
+    /// it changed one, in which case [`Self::commit`] must follow.
+    pub(super) fn store_row(&self, row: &Row) -> Result<bool, Problem> {
+        let known = self.indexed_candidate(&row.id)?;
+        // What an earlier release's row left out is no news.
+        let sql = "SELECT id FROM records WHERE id = ? AND format < ?";
+        let outdated = self
+            .storage()
+            .select(sql, &[(&row.id).into(), ROW_FORMAT.into()])?;
+        let is_comparable =
+            self.record().migration.is_whole() && (outdated.is_empty() || known.is_none());
+        let candidate = row.candidate.as_ref();
+        let key = candidate.map(|it| it.key.clone());
+        let key = key.or_else(|| Some(refund_key(&row.refund.as_ref()?.money)));
+        if !self.upsert_row(row, key.as_ref(), ROW_FORMAT)? {
+            return Ok(false);
+        }
+        match (candidate, &row.refund) {
+            (Some(candidate), _) => {
+                let placed_at = |it: &Candidate| it.order.as_ref()?.placed_at;
+                let known_order = known.as_ref().and_then(placed_at);
+                let news = News {
+                    created_at: known.is_none().then_some(row.created_at),
+                    ordered_at: placed_at(candidate).filter(|at| Some(*at) != known_order),
+                };
+                let is_news = is_comparable && news.created_at.or(news.ordered_at).is_some();
+                Ok(is_news && self.reopen_credits(candidate, |credit| news.bears_on(credit))?)
+            }
+            (_, Some(refund)) if refund.refund_of.starts_with(credit::ID_PREFIX) => {
+                self.refund_changed(refund).map(|()| true)
+            }
+            _ => Ok(false),
+        }
+    }
+
+    /// Tells whether the row was the latest.
+    pub(super) fn upsert_row(
+        &self,
+        row: &Row,
+        match_key: Option<&String>,
+        format: u32,
+    ) -> Result<bool, Problem> {
+        let (id, storage) = (SqlValue::from(&row.id), self.storage());
+        let sql = "SELECT id FROM records WHERE id = ? AND (version, format) >= (?, ?)";
+        if !storage
+            .select(sql, &[id, row.version.into(), format.into()])?
+            .is_empty()
+        {
+            return Ok(false);
+        }
+        let evidence = match (&row.candidate, &row.refund) {
+            (Some(candidate), _) => serde_json::to_string(candidate).ok(),
+            (_, Some(refund)) => serde_json::to_string(refund).ok(),
+            _ => None,
+        };
+        storage.execute(
+            "INSERT INTO records VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO UPDATE
+            SET version = excluded.version, format = excluded.format, written_at = excluded.written_at,
+                status = excluded.status, variable_symbol = excluded.variable_symbol,
+                match_key = excluded.match_key, is_settled = excluded.is_settled, evidence = excluded.evidence",
+            &[
+                id,
+                row.collection.as_str().into(),
+                row.version.into(),
+                format.into(),
+                row.created_at.into(),
+                self.platform.now().into(),
+                (&row.status).into(),
+                row.reference.as_ref().into(),
+                row.variable_symbol.as_ref().into(),
+                row.link.as_ref().into(),
+                match_key.into(),
+                row.candidate.iter().any(|it| it.is_settled).into(),
+                evidence.as_ref().into(),
+            ],
+        )?;
+        let sql =
+            "INSERT INTO resources VALUES (?, ?) ON CONFLICT DO UPDATE SET json = excluded.json";
+        storage.execute(sql, &[id, row.resource.get().into()])?;
+        Ok(true)
+    }
+
+    /// Has the matcher look again at credits with this payment's key. Tells whether there
+    /// were any, in which case [`Self::commit`] must follow.
+    pub(super) fn reopen_credits(
+        &self,
+        payment: &Candidate,
+        is_wanted: impl Fn(&Credit) -> bool,
+    ) -> Result<bool, Problem> {
+        let mut credits = self.credits_for(payment, false)?;
+        credits.retain(|credit| !credit.is_in_use() && is_wanted(credit));
+        for credit in &credits {
+            self.change(credit.id(), |credit| credit.is_reopened = true)?;
+        }
+        Ok(!credits.is_empty())
+    }
+
+    pub(super) fn indexed_candidate(&self, id: &str) -> Result<Option<Candidate>, Problem> {
+        let sql = "SELECT evidence FROM records WHERE id = ? AND collection = 'payments' AND evidence IS NOT NULL";
+        Ok(self.storage().select_json(sql, &[id.into()])?.pop())
+    }
+
+    /// The credit that a refund pays back, if that is no payment.
+    pub(super) fn credit_refunded_by(&self, id: &str) -> Result<Option<Credit>, Problem> {
+        let sql = "SELECT evidence ->> 'refund_of' FROM records
+            WHERE id = ? AND collection = 'refunds' AND evidence IS NOT NULL";
+        let refunded = self.storage().select(sql, &[id.into()])?.pop();
+        refunded.map_or(Ok(None), |id| self.find_credit(&id))
+    }
+
+    /// The payments that a credit may be for. Of a symbol's settled ones, a few say enough.
+    pub(super) fn candidates(&self, credit: &Credit) -> Result<Vec<Candidate>, Problem> {
+        let sql = "SELECT evidence FROM json_each(?1) CROSS JOIN records
+                WHERE match_key = value AND is_settled = 0
+            UNION ALL SELECT evidence FROM json_each(?1) k CROSS JOIN records r
+                WHERE r.rowid IN (SELECT rowid FROM records WHERE match_key = k.value AND is_settled = 1
+                    ORDER BY created_at DESC LIMIT 10)";
+        self.storage()
+            .select_json(sql, &[(&payment_keys(credit)).into()])
+    }
+
+    /// The recent refunds of a credit's sum.
+    pub(super) fn refunds_like(&self, credit: &Credit) -> Result<Vec<RefundRow>, Problem> {
+        let sql = "SELECT evidence FROM json_each(?) CROSS JOIN records
+            WHERE match_key = value AND is_settled = 0 AND created_at >= ? AND evidence IS NOT NULL
+            ORDER BY created_at";
+        let (keys, since) = refund_keys(credit);
+        self.storage()
+            .select_json(sql, &[(&keys).into(), since.into()])
+    }
+
+    /// Refreshes older rows that these credits may be for, and tells whether more may be left.
+    pub(super) async fn refresh_rows_for(&self, credits: &[Credit]) -> Result<bool, Problem> {
+        let sql = "SELECT records.id FROM json_each(?) CROSS JOIN records
+            WHERE match_key = value AND is_settled = 0 AND created_at >= ? AND format < ?";
+        let mut ids = Vec::new();
+        for credit in credits {
+            for (keys, since) in [(payment_keys(credit), 0), refund_keys(credit)] {
+                let values = [(&keys).into(), since.into(), ROW_FORMAT.into()];
+                ids.extend(self.storage().select(sql, &values)?);
+            }
+        }
+        ids.sort_unstable();
+        ids.dedup();
+        let has_more = ids.len() > MOST_REFRESHED;
+        ids.truncate(MOST_REFRESHED);
+        self.refresh_rows(&ids).await?;
+        Ok(has_more)
+    }
+
+    pub(super) async fn refresh_rows(&self, ids: &[String]) -> Result<(), Problem> {
+        let refreshed = ids.iter().map(async |id| match self.fetch_row(id).await {
+            // The copy is all that there is, so it must not hold up matching for good.
+            Err(problem) if problem.status == 404 => {
+                let sql = "UPDATE records SET format = ? WHERE id = ?";
+                self.storage().execute(sql, &[ROW_FORMAT.into(), id.into()])
+            }
+            fetched => fetched.map(drop),
+        });
+        join_all(refreshed).await.into_iter().collect()
+    }
+
+    /// Asks a payment or a refund for its row, and stores that.
+    pub(super) async fn fetch_row(&self, id: &str) -> Result<Row, Problem> {
+        let merchant_id = self.record().merchant_id.clone();
+        let row = self
+            .platform
+            .ask::<Payment, Row>(id, Command::Row { merchant_id })
+            .await?;
+        self.accept_row(&row)?;
+        Ok(row)
+    }
+
+    /// Stores a row as a write of its own.
+    pub(super) fn accept_row(&self, row: &Row) -> Result<(), Problem> {
+        if self.store_row(row)? {
+            let now = self.platform.now();
+            self.commit(|ledger| ledger.work_at = ledger.work_at.or(Some(now)))?;
+        }
+        Ok(())
+    }
+
+    /// Whether any payment from when the account was the merchant's may yet be paid, or lose its money.
+    pub(super) fn expects_money_on(&self, former: &FormerAccount) -> Result<bool, Problem> {
+        // A match key is the account, a space and more. `!` is the character after a space.
+        let sql = "SELECT id FROM records WHERE match_key > ?1 || ' ' AND match_key < ?1 || '!'
+            AND (status IN ('open', 'authorizing', 'authorized') OR written_at > ?2)
+            AND created_at <= ?3 LIMIT 1";
+        let since = self.platform.now() - LATE_MONEY;
+        let found = self.storage().select(
+            sql,
+            &[
+                former.account.as_str().into(),
+                since.into(),
+                former.replaced_at.into(),
+            ],
+        )?;
+        Ok(!found.is_empty())
+    }
+}

@@ -1,0 +1,78 @@
+//! A payment or a refund as its merchant's ledger knows it.
+
+use shared::api::TimelineEvent as Event;
+use shared::{Debtor, Status, date};
+
+use super::match_key;
+use super::record::Payment;
+use crate::config::Config;
+use crate::problem::Problem;
+use crate::store::{Candidate, CandidateOrder, RefundRow, Row};
+
+impl Payment {
+    pub(super) fn to_row(&self, config: &Config) -> Result<Row, Problem> {
+        let reference = self.terms.reference.as_deref();
+        let (collection, status) = (self.collection(), self.status.as_str());
+        let row = Row::of(self, collection, self.created_at, status, reference, config)?;
+        Ok(Row {
+            variable_symbol: self.bare_symbol(),
+            link: self.terms.link.clone(),
+            candidate: self.candidate(),
+            refund: self.refund_row(),
+            ..row
+        })
+    }
+
+    fn bare_symbol(&self) -> Option<String> {
+        let symbol = self.details().variable_symbol?;
+        match_key::bare(symbol.as_str()).map(str::to_owned)
+    }
+
+    fn refund_row(&self) -> Option<RefundRow> {
+        let (refund_of, details) = (self.terms.refund_of.clone()?, self.details());
+        Some(RefundRow {
+            id: self.id.clone(),
+            refund_of,
+            money: details.money()?,
+            debtor: self.terms.debtor.clone(),
+            creditor: details.account,
+            variable_symbol: self.bare_symbol(),
+            status: self.status,
+            sent_on: self.order.as_ref().map(|order| order.execution_date),
+            is_returned: self.is_reversed(),
+        })
+    }
+
+    /// A credit can find a payment once its details are fixed.
+    fn candidate(&self) -> Option<Candidate> {
+        if !self.open_fields().is_empty() || self.terms.refund_of.is_some() {
+            return None;
+        }
+        let details = self.details();
+        let order = self
+            .order
+            .as_ref()
+            .filter(|order| !matches!(order.stage, Status::Failed | Status::Cancelled));
+        let latest = |what| Some(self.timeline.iter().rfind(|it| it.what == what)?.at);
+        let end = latest(Event::StatusChanged).filter(|_| self.status.has_ended_unpaid());
+        Some(Candidate {
+            id: self.id.clone(),
+            key: match_key::of_payment(&details)?,
+            money: details.money()?,
+            received: self.received(),
+            specific_symbol: details.specific_symbol,
+            created_on: date::in_prague(self.created_at),
+            is_awaited: self.transfer_chosen
+                || matches!(self.status, Status::Authorized | Status::Executed),
+            is_settled: self.is_settled(),
+            status: self.status,
+            is_reversed: self.is_reversed(),
+            ended_on: end.map(date::in_prague),
+            order: order.map(|order| CandidateOrder {
+                debtor: order.debtor.as_ref().map(Debtor::account),
+                execution_date: order.execution_date,
+                placed_at: latest(Event::OrderCreated),
+            }),
+        })
+    }
+}

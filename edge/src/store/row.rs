@@ -1,0 +1,116 @@
+//! What a record tells its merchant's ledger of itself, for lists and for matching.
+
+use rust_decimal::Decimal;
+use serde::{Deserialize, Serialize};
+use serde_json::value::RawValue;
+use shared::time::Millis;
+use shared::{Account, Date, Money, Status, Symbol};
+
+use super::{Collection, Resource};
+use crate::config::Config;
+use crate::problem::Problem;
+
+/// A copy of a record as the API shows it. The Durable Object keeps the truth.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Row {
+    pub collection: Collection,
+    pub id: String,
+    pub merchant_id: String,
+    pub version: u32,
+    pub created_at: Millis,
+    pub status: String,
+    pub reference: Option<String>,
+    /// Without its leading zeros.
+    pub variable_symbol: Option<String>,
+    pub link: Option<String>,
+    pub resource: Box<RawValue>,
+    /// How a credit finds this payment.
+    pub candidate: Option<Candidate>,
+    pub refund: Option<RefundRow>,
+}
+
+/// What the matcher knows of a payment. It is stored, so fields are only ever added.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Candidate {
+    pub id: String,
+    pub key: String,
+    #[serde(flatten)]
+    pub money: Money,
+    /// The part of that sum which it holds.
+    #[serde(default)]
+    pub received: Decimal,
+    pub specific_symbol: Option<Symbol>,
+    pub created_on: Date,
+    /// Whether its payer signed an order or asked for the transfer details.
+    pub is_awaited: bool,
+    pub is_settled: bool,
+
+    pub status: Status,
+    #[serde(default)]
+    pub is_reversed: bool,
+    /// The day on which it failed, expired or was cancelled.
+    #[serde(default)]
+    pub ended_on: Option<Date>,
+    #[serde(default)]
+    pub order: Option<CandidateOrder>,
+}
+
+/// An order that the bank has not ended, signed as far as we know or not.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct CandidateOrder {
+    /// Absent once the payer's data is erased.
+    pub debtor: Option<Account>,
+    pub execution_date: Date,
+    #[serde(default)]
+    pub placed_at: Option<Millis>,
+}
+
+/// What the ledger knows of a refund, to recognise its money if that comes back.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct RefundRow {
+    pub id: String,
+    /// The payment or the credit that it pays back.
+    pub refund_of: String,
+    pub money: Money,
+    /// The merchant's account.
+    pub debtor: Option<Account>,
+    /// Absent once the payer's data is erased.
+    pub creditor: Option<Account>,
+    pub variable_symbol: Option<String>,
+    pub status: Status,
+    /// Its order's date.
+    pub sent_on: Option<Date>,
+    pub is_returned: bool,
+}
+
+impl Candidate {
+    pub fn due(&self) -> Decimal {
+        self.money.amount - self.received
+    }
+}
+
+impl Row {
+    pub fn of(
+        entity: &impl Resource,
+        collection: Collection,
+        created_at: Millis,
+        status: &'static str,
+        reference: Option<&str>,
+        config: &Config,
+    ) -> Result<Self, Problem> {
+        Ok(Self {
+            collection,
+            id: entity.id().to_owned(),
+            merchant_id: entity.merchant_id().to_owned(),
+            version: entity.outbox().version(),
+            created_at,
+            status: status.to_owned(),
+            reference: reference.map(str::to_owned),
+            resource: entity.show(config)?,
+            variable_symbol: None,
+            link: None,
+            candidate: None,
+            refund: None,
+        })
+    }
+}

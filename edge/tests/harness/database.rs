@@ -1,0 +1,101 @@
+//! A Durable Object's SQLite database. Its writes form one transaction until that is committed.
+
+use std::cell::{Cell, OnceCell};
+
+use edge::store::SqlValue;
+use rusqlite::types::ValueRef;
+use rusqlite::{Connection, Params, params_from_iter};
+
+#[derive(Default)]
+pub struct Database {
+    connection: OnceCell<Connection>,
+    /// Whether the open transaction changed a credit, and so needs the record's alarm with it.
+    has_changed_credits: Cell<bool>,
+}
+
+fn bound<'a>(values: &'a [SqlValue<'_>]) -> impl Params + 'a {
+    params_from_iter(values.iter().map(|value| match *value {
+        SqlValue::Null => ValueRef::Null,
+        SqlValue::Integer(number) => ValueRef::Integer(number),
+        SqlValue::Text(text) => ValueRef::Text(text.as_bytes()),
+    }))
+}
+
+impl Database {
+    pub fn connection(&self) -> &Connection {
+        self.connection.get_or_init(|| {
+            let connection = Connection::open_in_memory().unwrap();
+            connection.set_prepared_statement_cache_capacity(64);
+            connection
+        })
+    }
+
+    pub fn exists(&self) -> bool {
+        self.connection.get().is_some()
+    }
+
+    pub fn select(&self, sql: &str, values: &[SqlValue<'_>]) -> Vec<String> {
+        let mut statement = self.connection().prepare_cached(sql).unwrap();
+        let rows = statement.query_map(bound(values), |row| row.get(0));
+        rows.unwrap().map(Result::unwrap).collect()
+    }
+
+    pub fn execute(&self, sql: &str, values: &[SqlValue<'_>]) {
+        let connection = self.connection();
+        if connection.is_autocommit() {
+            connection.execute_batch("BEGIN").unwrap();
+        }
+        if sql.starts_with("INSERT INTO credits") {
+            self.has_changed_credits.set(true);
+        }
+        if values.is_empty() {
+            return connection.execute_batch(sql).unwrap();
+        }
+        let mut statement = connection.prepare_cached(sql).unwrap();
+        statement.execute(bound(values)).unwrap();
+    }
+
+    pub fn is_mid_transaction(&self) -> bool {
+        self.connection.get().is_some_and(|it| !it.is_autocommit())
+    }
+
+    pub fn has_changed_credits(&self) -> bool {
+        self.has_changed_credits.get()
+    }
+
+    /// `how` is `COMMIT` or `ROLLBACK`.
+    pub fn end_transaction(&self, how: &str) {
+        self.has_changed_credits.set(false);
+        if self.is_mid_transaction() {
+            self.connection().execute_batch(how).unwrap();
+        }
+    }
+
+    pub fn clear(&self) {
+        for table in self.tables() {
+            self.connection()
+                .execute_batch(&format!("DROP TABLE {table}"))
+                .unwrap();
+        }
+    }
+
+    fn tables(&self) -> Vec<String> {
+        self.select("SELECT name FROM sqlite_schema WHERE type = 'table'", &[])
+    }
+
+    /// Statements that make this database again.
+    pub fn dump(&self) -> String {
+        let mut statements = self.select(
+            "SELECT sql || ';' FROM sqlite_schema WHERE sql IS NOT NULL",
+            &[],
+        );
+        for table in self.tables() {
+            let sql = "SELECT 'quote(' || name || ')' FROM pragma_table_info(?)";
+            let values = self.select(sql, &[(&table).into()]).join(" || ', ' || ");
+            let sql =
+                format!("SELECT 'INSERT INTO {table} VALUES (' || {values} || ');' FROM {table}");
+            statements.extend(self.select(&sql, &[]));
+        }
+        statements.join("\n")
+    }
+}
