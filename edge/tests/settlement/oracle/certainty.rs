@@ -1,0 +1,146 @@
+//! Where nothing is in doubt, money must settle its payment with no person.
+
+use shared::time::Millis;
+
+use super::Oracle;
+use crate::entry::{Entry, Kind};
+use crate::observed::{is_paid, reached};
+use crate::scenario::Trade;
+
+impl Oracle<'_> {
+    pub(super) fn check_certainties(&self, trade: Trade) {
+        if trade == Trade::ReusedSymbols {
+            for (index, entry) in self.entries() {
+                if let Kind::Order(purchase) = entry.kind {
+                    self.check_own_order(index, purchase);
+                }
+            }
+        } else {
+            (0..self.truth.purchases.len()).for_each(|it| self.check_own_symbol(it));
+        }
+        if trade == Trade::Exact {
+            let (settled, sent) = self.share();
+            let detail = format!("{settled} of {sent}");
+            self.require(settled == sent, "an exact transfer needs a person", &detail);
+        }
+    }
+
+    /// The transfers that settled their own payment with no person, and all that were meant for one.
+    pub fn share(&self) -> (usize, usize) {
+        let mut settling = Vec::new();
+        for (index, purchase) in self.truth.purchases.iter().enumerate() {
+            let (payment, shop) = (&self.observed.payments[index], purchase.shop);
+            let held = self.observed.held_by(&payment["id"]);
+            let held = held
+                .iter()
+                .map(|(entry, _)| *entry)
+                .filter(|_| is_paid(payment));
+            let settled = self.settlements().filter(|it| it.purchase == index);
+            let mut entries: Vec<usize> = held.chain(settled.map(|it| it.entry)).collect();
+            entries.sort_unstable();
+            entries.dedup();
+            entries.retain(|it| {
+                !self
+                    .truth
+                    .is_by_hand(&self.credit(shop, *it)["id"], Millis::MAX)
+            });
+            settling.extend(
+                entries
+                    .iter()
+                    .map(|it| (index, self.truth.entries[*it].funds)),
+            );
+        }
+        let sent = self
+            .entries()
+            .filter_map(|(_, it)| Some((it.meant_for()?, it.funds)));
+        let is_settling = |transfer: &_| {
+            let found = settling.iter().position(|it| it == transfer);
+            found.map(|it| settling.swap_remove(it)).is_some()
+        };
+        (sent.clone().filter(is_settling).count(), sent.count())
+    }
+
+    /// With a symbol of its own and credits that add up exactly, a payment leaves nothing to doubt.
+    fn check_own_symbol(&self, index: usize) {
+        let (purchase, payment) = (&self.truth.purchases[index], &self.observed.payments[index]);
+        let sent: Vec<_> = self
+            .entries()
+            .filter(|(_, it)| it.is_meant_for(index))
+            .collect();
+        let due = |entry: &Entry| match entry.kind {
+            Kind::Combined(first, second) => vec![first, second],
+            _ => vec![index],
+        };
+        let Some(together) = sent.iter().map(|(_, it)| due(it)).max_by_key(Vec::len) else {
+            return;
+        };
+        let all = self
+            .entries()
+            .filter(|(_, it)| together.iter().any(|each| it.is_meant_for(*each)));
+        let purchases = together.iter().map(|it| &self.truth.purchases[*it]);
+        let is_exact = all.map(|(_, it)| it.funds.amount).sum::<i64>()
+            == purchases.map(|it| it.amount).sum::<i64>()
+            && sent.iter().all(|(_, it)| purchase.is_named_by(it.funds));
+        let is_by_hand = sent.iter().any(|(_, it)| self.is_moved_by_hand(it.funds))
+            || together.iter().any(|it| {
+                self.truth
+                    .is_by_hand(&self.observed.payments[*it]["id"], Millis::MAX)
+            });
+        if !is_exact || is_by_hand {
+            return;
+        }
+        let name = format!("P{index}");
+        if let Some((reversed, entry)) = sent.iter().find(|(it, _)| self.truth.is_reversed(*it)) {
+            let is_order_gone = entry.kind == Kind::Order(index)
+                && self.with_funds(entry.funds, false).count() == 1
+                && self.credit(purchase.shop, *reversed)["status"] == "reversed";
+            let is_marked = !is_order_gone || payment["reversed"] == true;
+            return self.require(
+                is_marked,
+                "a payment is not told that its money is gone",
+                &name,
+            );
+        }
+        if !sent
+            .iter()
+            .any(|(_, it)| self.is_in_doubt(purchase.shop, it))
+        {
+            self.harness.count(match sent.len() {
+                1 => "a plain transfer must settle",
+                _ => "exact parts must settle",
+            });
+            let held = self.observed.held_by(&payment["id"]);
+            let is_own = |entry: usize| {
+                sent.iter()
+                    .any(|(_, it)| it.funds == self.truth.entries[entry].funds)
+            };
+            let is_settled = is_paid(payment) && held.iter().all(|(it, _)| is_own(*it));
+            self.require(is_settled, "a plain transfer does not settle", &name);
+        }
+    }
+
+    /// However many payments share its symbol, a sender's only order takes their only such credit.
+    fn check_own_order(&self, index: usize, purchase: usize) {
+        let (entry, shop) = (
+            &self.truth.entries[index],
+            self.truth.purchases[purchase].shop,
+        );
+        let signed_at = reached(
+            &self.observed.payments[purchase],
+            &["authorized", "executed"],
+        );
+        let is_row_late = |shop| self.truth.are_rows_late(self.observed.read_at(shop, index));
+        let is_plain = self.is_only_order(entry.funds)
+            && self.with_funds(entry.funds, false).count() == 1
+            && signed_at < entry.booked_at
+            && !self.truth.is_reversed(index)
+            && !self.is_in_doubt(shop, entry)
+            && !self.shops().any(is_row_late);
+        if is_plain {
+            self.harness.count("an order's own money must settle");
+            let is_settled = self.settlements().any(|it| it.purchase == purchase);
+            let name = format!("E{index} for P{purchase}");
+            self.require(is_settled, "an order's own money does not settle it", &name);
+        }
+    }
+}
