@@ -1,8 +1,8 @@
 //! Drives the real payments, connections and ledgers of one or two merchants through seeded days of
 //! trade, and checks what they conclude against who really sent each sum, and for what.
 //!
-//! `PBB_SIMULATION_RUNS` sets how many seeds run. `PBB_SIMULATION_SEED` repeats one, with its
-//! history.
+//! `PBB_SIMULATION_RUNS` sets how many seeds run, and `PBB_SIMULATION_FIRST_SEED` where they start.
+//! `PBB_SIMULATION_SEED` repeats one, with its history.
 
 mod coverage;
 mod entry;
@@ -40,7 +40,7 @@ fn money_settles_the_payment_that_the_evidence_points_to() {
     let runs = setting("PBB_SIMULATION_RUNS").unwrap_or(RUNS);
     let report = match chosen {
         Some(seed) => run_all(seed, 1),
-        None => run_all(0, runs),
+        None => run_all(setting("PBB_SIMULATION_FIRST_SEED").unwrap_or(0), runs),
     };
     for (what, count) in &report.counts {
         println!("{count:>10}  {what}");

@@ -133,49 +133,65 @@ impl Scenario<'_> {
         }
     }
 
+    /// Earlier money with its symbol may have paid the payment already.
     fn choose_transfer(&mut self, purchase: usize) {
-        let now = self.now();
+        let (now, command) = (self.now(), Command::Transfer(Form::default()));
         let chosen = &mut self.truth.purchases[purchase];
-        chosen.chose_transfer_at = Some(now);
-        let command = Command::Transfer(Form::default());
-        let driver = &self.shops[chosen.shop];
-        driver.call::<Payment>(&chosen.id, command).unwrap();
-        self.count("a payer chooses a transfer");
-        self.log(&format!("P{purchase}: a transfer is chosen"));
+        if self.shops[chosen.shop]
+            .call::<Payment>(&chosen.id, command)
+            .is_ok()
+        {
+            chosen.chose_transfer_at = Some(now);
+            self.count("a payer chooses a transfer");
+            self.log(&format!("P{purchase}: a transfer is chosen"));
+        }
     }
 
-    fn make_order(&mut self, purchase: usize, login: Login, is_signed: bool) -> Order {
+    /// Logs in from the page of a payment or a refund. It makes no order if a credit or a reversal
+    /// has closed that page.
+    pub fn order_at_bank(&mut self, id: &str, login: Login, signs: bool) -> Option<Order> {
         let harness = self.harness;
-        let page = PaymentDriver {
+        self.pages.push(PaymentDriver {
             harness: harness.clone(),
-            payment: harness.object(&self.truth.purchases[purchase].id),
-        };
-        let number = harness.bank.borrow().orders.len();
-        page.log_in("payer", login, None);
+            payment: harness.object(id),
+        });
+        let (page, number) = (self.pages.last()?, harness.bank.borrow().orders.len());
+        page.consent("browser", login, Some(page.start("browser", None)?));
         if login.accounts().len() > 1 {
-            page.authorize("payer", "account-0").unwrap();
+            page.authorize("browser", "account-0").ok()?;
         }
-        assert!(
-            harness.bank.borrow().orders.len() > number,
-            "no order is made: {}",
-            page.stored()
-        );
-        let day = harness.bank.borrow().orders[number].request["requestedExecutionDate"].clone();
-        let date = date::parse(day.as_str().unwrap()).unwrap();
-        if is_signed {
-            page.sign();
-        }
-        self.pages.push(page);
-        let order = Order { date, is_signed };
+        let mut bank = harness.bank.borrow_mut();
+        let order = bank.orders.get_mut(number)?;
+        Some(Order {
+            date: date::parse(order.request["requestedExecutionDate"].as_str().unwrap()).unwrap(),
+            is_signed: signs && order.sign(harness.now()),
+        })
+    }
+
+    fn make_order(&mut self, purchase: usize, login: Login, signs: bool) -> Option<Order> {
+        let id = self.truth.purchases[purchase].id.clone();
+        let order = self.order_at_bank(&id, login, signs)?;
         self.truth.purchases[purchase].order = Some(order);
-        let state = if is_signed { "signed" } else { "unsigned" };
-        self.log(&format!("P{purchase}: an order for {date}, {state}"));
-        order
+        let state = if order.is_signed {
+            "signed"
+        } else {
+            "unsigned"
+        };
+        self.log(&format!(
+            "P{purchase}: an order for {}, {state}",
+            order.date
+        ));
+        Some(order)
     }
 
     fn sign(&mut self, purchase: usize, login: Login) {
         let random = self.random;
-        let order = self.make_order(purchase, login, true);
+        let Some(order) = self
+            .make_order(purchase, login, true)
+            .filter(|it| it.is_signed)
+        else {
+            return self.log(&format!("P{purchase} cannot be signed"));
+        };
         self.count("a payer signs");
         let wait = (date::start_in_prague(order.date) - self.now()).max(0);
         if wait > 0 {

@@ -12,7 +12,7 @@ use crate::entry::{Entry, Funds, Kind};
 use crate::harness::bank::clients::Login;
 use crate::observed::{Observed, allocations, koruny, text};
 use crate::oracle::Oracle;
-use crate::payment_driver::PaymentDriver;
+
 use crate::scenario::Scenario;
 use crate::truth::{PAYERS, Refund, STRANGER, written};
 
@@ -271,8 +271,13 @@ impl Scenario<'_> {
         let oracle = Oracle::new(self.harness, &self.truth, &after);
         oracle.check_refund(refund, before);
         self.faults.extend(oracle.faults.take());
-        if self.random.percent(35) || !self.sign_refund(refund) {
+        if self.random.percent(35) {
             return;
+        }
+        let id = self.truth.refunds[refund].id.clone();
+        let order = self.order_at_bank(&id, Login::Single, true);
+        if !order.is_some_and(|it| it.is_signed) {
+            return self.log(&format!("R{refund} cannot be signed"));
         }
         self.count("a refund is signed");
         self.log(&format!("R{refund} is signed"));
@@ -291,25 +296,5 @@ impl Scenario<'_> {
                 booked_at,
             ));
         }
-    }
-
-    /// It fails if a reversal cancels the refund first.
-    fn sign_refund(&mut self, refund: usize) -> bool {
-        let harness = self.harness;
-        self.pages.push(PaymentDriver {
-            harness: harness.clone(),
-            payment: harness.object(&self.truth.refunds[refund].id),
-        });
-        let (page, number) = (
-            self.pages.last().unwrap(),
-            harness.bank.borrow().orders.len(),
-        );
-        if let Some(state) = page.start("shop", None) {
-            page.consent("shop", Login::Single, Some(state));
-        }
-        let orders = &mut harness.bank.borrow_mut().orders;
-        orders
-            .get_mut(number)
-            .is_some_and(|it| it.sign(harness.now()))
     }
 }

@@ -5,7 +5,7 @@
 //! one that it was meant for at its weakest.
 
 use shared::date;
-use shared::time::{MINUTE, Millis};
+use shared::time::{DAY, MINUTE, Millis};
 
 use super::{Match, Oracle};
 use crate::entry::{Entry, Kind};
@@ -49,6 +49,13 @@ impl Oracle<'_> {
         let is_share = funds.further_symbol.is_some();
         let fits = purchase.is_named_by(funds) && (funds.amount <= purchase.amount || is_share);
         self.require(fits, "a credit settles another symbol or sum", &name);
+        let is_in_time =
+            truth.entries[matched.entry].day() >= date::in_prague(purchase.created_at - DAY);
+        self.require(
+            is_in_time,
+            "a payment gets money from days before it was made",
+            &name,
+        );
         let purchases = truth.purchases.iter();
         let fitting = purchases.filter(|it| it.fits(funds) && it.created_at <= matched.at);
         if matched.settles && fitting.count() > 1 {
