@@ -61,6 +61,7 @@ pub const REQUIRED_COVERAGE: &[&str] = &[
     "a part of a credit is assigned by hand",
     "a credit is unassigned",
     "rows reach the ledger late",
+    "a crash cuts a shop's request short",
     "a crash after a write",
     "a crash in a call to another object",
 ];

@@ -18,6 +18,7 @@ mod payer;
 #[path = "../promises/payment_driver.rs"]
 #[expect(dead_code, reason = "the focused tests use the rest")]
 mod payment_driver;
+mod refund;
 mod scenario;
 mod shop;
 mod statement;

@@ -7,6 +7,7 @@ use shared::time::{DAY, HOUR, MINUTE, Millis, rfc3339};
 
 use crate::entry::Entry;
 use crate::harness::bank::refusal;
+use crate::harness::faults::FaultRates;
 use crate::harness::{Harness, SeededRandom};
 use crate::merchant_driver::MerchantDriver;
 use crate::observed::Observed;
@@ -165,6 +166,16 @@ impl Scenario<'_> {
         self.harness.executor.spawn(async move {
             harness.sleep(span).await;
             harness.bank.borrow_mut().overrides.remove(operation);
+        });
+    }
+
+    /// Any object may crash, payments too, until the harness's faults are taken away.
+    pub fn start_crashes(&mut self) {
+        self.log("objects may crash");
+        self.harness.faults.set(FaultRates {
+            crashes: 15,
+            storage: 10,
+            ..FaultRates::default()
         });
     }
 

@@ -1,20 +1,18 @@
-//! What shops do by hand: assign, unassign and refund, rightly or not.
+//! What shops do with credits by hand: assign, unassign and refund, rightly or not.
 
 use std::cell::RefCell;
 use std::rc::Rc;
 
 use edge::ledger::{self, Ledger};
-use edge::payment::{self, Payment};
+use edge::payment::Payment;
+use edge::store::{Inquiry, Topic};
 use serde_json::{Value, json};
-use shared::time::{DAY, HOUR, MINUTE, Millis, SECOND};
+use shared::time::{HOUR, MINUTE, Millis};
 
-use crate::entry::{Entry, Funds, Kind};
-use crate::harness::bank::clients::Login;
-use crate::observed::{Observed, allocations, koruny, text};
-use crate::oracle::Oracle;
-
+use crate::entry::Kind;
+use crate::observed::{Observed, allocations, text};
 use crate::scenario::Scenario;
-use crate::truth::{PAYERS, Refund, STRANGER, written};
+use crate::truth::written;
 
 /// What a shop asks of its ledger about one entry.
 struct Request {
@@ -139,162 +137,80 @@ impl Scenario<'_> {
         })
     }
 
-    /// Sends the requests at once, and records those that are granted.
+    /// Sends the requests at once, perhaps amid crashes, and records those that may have had effect.
     fn ask(&mut self, before: &Observed, requests: Vec<Request>) {
         let (harness, asked_at, count) = (self.harness, self.now(), requests.len());
+        let has_crashes = self.random.percent(25);
+        if has_crashes {
+            self.start_crashes();
+        }
         let answers = Rc::new(RefCell::new(Vec::new()));
         for request in requests {
             let ledger = harness.object::<Ledger>(&self.shops[request.shop].ledger_id());
             let answers = answers.clone();
             harness.executor.spawn(async move {
-                let answer = ledger.call::<Value>(&request.command).await;
-                answers.borrow_mut().push((request, answer));
+                let refusal = ledger.call::<Value>(&request.command).await.err();
+                answers.borrow_mut().push((request, refusal));
             });
         }
         while answers.borrow().len() < count {
             assert!(harness.executor.step(asked_at + HOUR), "no answer comes");
         }
-        let mut refunds = Vec::new();
-        for (
-            Request {
-                shop,
-                entry,
-                command,
-                line,
-            },
-            answer,
-        ) in answers.take()
-        {
-            let refusal = answer.as_ref().err().map(|it| format!(": {:?}", it.code));
+        if has_crashes {
+            harness.faults.take();
+            self.wait(5 * MINUTE);
+        }
+        let known = self.truth.refunds.len();
+        for (request, refusal) in answers.take() {
+            let Request {
+                shop, entry, line, ..
+            } = &request;
+            let code = refusal.as_ref().map(|it| format!(": {:?}", it.code));
             self.log(&format!(
                 "S{shop} {line} E{entry}{}",
-                refusal.unwrap_or_default()
+                code.unwrap_or_default()
             ));
-            let Ok(answer) = answer else { continue };
-            let credit = &before.credits[shop][entry];
-            let payments = allocations(credit).iter().chain(allocations(&answer));
-            let ids = payments.map(|it| &it["payment"]).chain([&credit["id"]]);
-            let moved = ids.map(|id| (text(id).to_owned(), asked_at));
-            self.truth.by_hand.extend(moved);
-            harness.count(match command {
-                ledger::Command::Assign { amount: None, .. } => "a credit is assigned by hand",
-                ledger::Command::Assign { .. } => "a part of a credit is assigned by hand",
-                ledger::Command::Unassign { .. } => "a credit is unassigned",
-                _ => {
-                    refunds.push(self.record_refund(shop, &answer["resource"], asked_at));
-                    "a credit is refunded"
-                }
-            });
+            self.count_those(&[(
+                refusal.as_ref().is_some_and(|it| it.status >= 500),
+                "a crash cuts a shop's request short",
+            )]);
+            if refusal.is_none_or(|it| it.status >= 500) {
+                self.record(&before.credits[*shop][*entry], &request, asked_at);
+            }
         }
-        for refund in refunds {
+        for refund in known..self.truth.refunds.len() {
             self.follow_refund(before, refund);
         }
     }
 
-    pub fn refund_payment(&mut self) {
-        let before = self.observe();
-        let paid: Vec<usize> = (0..before.payments.len())
-            .filter(|it| !before.payments[*it]["refundable_amount"].is_null())
-            .collect();
-        let Some(index) = self.random.any(&paid) else {
-            return;
-        };
-        let (purchase, asked_at) = (&self.truth.purchases[index], self.now());
-        let held = before.held_by(&before.payments[index]["id"]);
-        let senders = held
-            .iter()
-            .map(|(it, _)| self.truth.entries[*it].funds.sender.iban);
-        let currency = self
-            .random
-            .pick(&[purchase.currency, purchase.currency, "CZK"]);
-        let (shop, driver) = (purchase.shop, &self.shops[purchase.shop]);
-        let command = payment::Command::Refund {
-            merchant_id: driver.merchant_id.clone(),
-            refund_id: self.new_refund_id(shop),
-            body: self.refund_body(currency, &senders.collect::<Vec<_>>()),
-        };
-        let Ok(answer) = driver.call::<Payment>(&purchase.id, command) else {
-            return self.count("a refund is refused");
-        };
-        self.count("a refund is accepted");
-        self.log(&format!("S{shop} refunds P{index}"));
-        let refund = self.record_refund(shop, &answer["resource"], asked_at);
-        self.follow_refund(&before, refund);
-    }
-
-    fn new_refund_id(&self, shop: usize) -> String {
-        self.shops[shop]
-            .merchant()
-            .new_id("ref_", None, self.random)
-    }
-
-    /// It names no account, or one of the senders', or anybody's.
-    fn refund_body(&self, currency: &str, senders: &[&str]) -> String {
-        let random = self.random;
-        let amount = random.pick(&[None, None, Some(200), Some(400)]);
-        let amount = amount.map(|it| written(it, currency));
-        let account = match random.within(0..=9) {
-            0 => Some(random.pick(&PAYERS).iban),
-            1..=5 => random.any(senders),
-            _ => None,
-        };
-        let creditor = account.map(|it| json!({ "account": it }));
-        json!({ "amount": amount, "currency": currency, "creditor": creditor }).to_string()
-    }
-
-    fn record_refund(&mut self, shop: usize, made: &Value, requested_at: Millis) -> usize {
-        let mut people = PAYERS.into_iter().chain([STRANGER]);
-        let funds = Funds {
-            sender: people
-                .find(|it| made["creditor"]["iban"] == it.iban)
-                .unwrap(),
-            symbol: text(&made["symbols"]["variable"]).parse().ok(),
-            further_symbol: None,
-            amount: koruny(made, "amount"),
-        };
-        let (index, name) = (self.truth.refunds.len(), funds.sender.name);
-        self.log(&format!("R{index} is made: {} to {name}", funds.amount));
-        self.truth.refunds.push(Refund {
-            id: text(&made["id"]).to_owned(),
-            shop,
-            of: text(&made["refund_of"]).to_owned(),
-            funds,
-            requested_at,
-            is_signed: false,
-        });
-        index
-    }
-
-    /// Checks a new refund. The shop may then sign it, and the recipient's bank may return it.
-    fn follow_refund(&mut self, before: &Observed, refund: usize) {
-        let after = self.observe();
-        let oracle = Oracle::new(self.harness, &self.truth, &after);
-        oracle.check_refund(refund, before);
-        self.faults.extend(oracle.faults.take());
-        if self.random.percent(35) {
-            return;
+    fn record(&mut self, credit: &Value, request: &Request, asked_at: Millis) {
+        let payments = allocations(credit).iter().map(|it| text(&it["payment"]));
+        let mut moved: Vec<&str> = payments.chain([text(&credit["id"])]).collect();
+        match &request.command {
+            ledger::Command::Assign {
+                payment, amount, ..
+            } => {
+                moved.push(payment);
+                self.count(match amount {
+                    None => "a credit is assigned by hand",
+                    Some(_) => "a part of a credit is assigned by hand",
+                });
+            }
+            ledger::Command::Refund { refund_id, .. } => {
+                let driver = &self.shops[request.shop];
+                let inquiry = Inquiry {
+                    merchant_id: driver.merchant_id.clone(),
+                    topic: Topic::Show,
+                };
+                if let Ok(made) = driver.call::<Payment>(refund_id, inquiry.into()) {
+                    self.count("a credit is refunded");
+                    self.record_refund(request.shop, &made, asked_at);
+                }
+            }
+            _ => self.count("a credit is unassigned"),
         }
-        let id = self.truth.refunds[refund].id.clone();
-        let order = self.order_at_bank(&id, Login::Single, true);
-        if !order.is_some_and(|it| it.is_signed) {
-            return self.log(&format!("R{refund} cannot be signed"));
-        }
-        self.count("a refund is signed");
-        self.log(&format!("R{refund} is signed"));
-        self.truth.refunds[refund].is_signed = true;
-        self.wait(15 * SECOND);
-        let funds = self.truth.refunds[refund].funds;
-        let mut debit = Entry::new(Kind::Unrelated, funds, 0).to_json(&self.shops[0]);
-        debit["creditDebitIndicator"] = json!("DBIT");
-        self.shops[0].add_to_statement(debit);
-        if self.random.percent(45) {
-            let is_marked = self.random.percent(50);
-            let booked_at = self.now() + self.random.pick(&[MINUTE, MINUTE, HOUR, DAY]);
-            self.in_transit.push(Entry::new(
-                Kind::Return { refund, is_marked },
-                funds,
-                booked_at,
-            ));
-        }
+        self.truth
+            .by_hand
+            .extend(moved.into_iter().map(|id| (id.to_owned(), asked_at)));
     }
 }

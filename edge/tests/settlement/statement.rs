@@ -6,7 +6,7 @@ use serde_json::json;
 use shared::time::{HOUR, MINUTE, Millis, SECOND};
 
 use crate::entry::{Entry, Funds, Kind};
-use crate::harness::faults::FaultRates;
+
 use crate::scenario::Scenario;
 use crate::truth::STRANGER;
 
@@ -120,12 +120,7 @@ impl Scenario<'_> {
             }
             3 | 4 => self.crash_reader(readers[0]),
             5 => {
-                self.log("any object may crash, payments too");
-                harness.faults.set(FaultRates {
-                    crashes: 15,
-                    storage: 10,
-                    ..FaultRates::default()
-                });
+                self.start_crashes();
                 self.wait(10 * SECOND);
                 harness.faults.take();
             }

@@ -130,12 +130,15 @@ impl Oracle<'_> {
             &["authorized", "executed"],
         );
         let is_row_late = |shop| self.truth.are_rows_late(self.observed.read_at(shop, index));
+        // A credit is judged again when a late row arrives, unless it has been used by then.
+        let is_taken =
+            self.matches.iter().any(|it| it.entry == index) || self.is_moved_by_hand(entry.funds);
         let is_plain = self.is_only_order(entry.funds)
             && self.with_funds(entry.funds, false).count() == 1
             && signed_at < entry.booked_at
             && !self.truth.is_reversed(index)
             && !self.is_in_doubt(shop, entry)
-            && !self.shops().any(is_row_late);
+            && !(self.shops().any(is_row_late) && is_taken);
         if is_plain {
             self.harness.count("an order's own money must settle");
             let is_settled = self.settlements().any(|it| it.purchase == purchase);

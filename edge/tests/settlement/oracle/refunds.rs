@@ -1,5 +1,6 @@
 //! A refund goes to whoever sent the money, never exceeds it, and is reported if it comes back.
 
+use rust_decimal::Decimal;
 use serde_json::{Value, json};
 use shared::date;
 use shared::time::{MINUTE, Millis};
@@ -148,6 +149,26 @@ impl Oracle<'_> {
     pub(super) fn check_refunds_at_end(&self, trade: Trade) {
         for index in 0..self.truth.refunds.len() {
             self.check_outcome(index);
+        }
+        let credits = self.observed.credits.iter().flatten();
+        for source in self.observed.payments.iter().chain(credits) {
+            let sent = self.observed.refunds.iter().filter(|it| {
+                it["refund_of"] == source["id"]
+                    && it["status"] == "executed"
+                    && it["reversed"] == false
+            });
+            let sum: Decimal = sent
+                .map(|it| text(&it["amount"]).parse::<Decimal>().unwrap())
+                .sum();
+            let is_shown = text(&source["refunded_amount"])
+                .parse::<Decimal>()
+                .unwrap_or_default()
+                == sum;
+            self.require(
+                is_shown,
+                "refunded_amount differs from the refunds",
+                &self.observed.name(self.truth, &source["id"]),
+            );
         }
         for (index, entry) in self.entries() {
             if let Kind::Return { refund, .. } = entry.kind {
