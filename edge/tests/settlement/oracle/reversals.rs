@@ -3,7 +3,7 @@
 use shared::time::Millis;
 
 use super::{Match, Oracle};
-use crate::entry::Funds;
+use crate::entry::{Funds, Kind};
 use crate::observed::{is_paid, koruny};
 
 impl Oracle<'_> {
@@ -50,10 +50,18 @@ impl Oracle<'_> {
         let name = format!("E{index}/S{shop} takes back E{taken}, and not E{of}");
         let funds = self.truth.entries[taken].funds;
         // Reversals that look the same may have been paired with each other's entries.
-        let is_right = self.with_funds(funds, true).any(|twin| {
+        let is_twin = |twin: usize| {
             let twin = &self.truth.entries[twin];
             (twin.shown(), twin.day()) == (entry.shown(), entry.day())
-        });
+        };
+        // The refund of a transfer for two orders comes back with the first symbol only.
+        let is_returned = matches!(self.truth.entries[taken].kind, Kind::Return { .. })
+            && funds
+                == Funds {
+                    further_symbol: None,
+                    ..entry.funds
+                };
+        let is_right = is_returned || self.with_funds(funds, true).any(is_twin);
         let kind = if entry.shown().0.is_some_and(|it| it != funds.sender) {
             "a reversal takes back another sender's credit than it names"
         } else {
