@@ -137,7 +137,7 @@ impl Scenario<'_> {
         })
     }
 
-    /// Sends the requests at once, perhaps amid crashes, and records those that may have had effect.
+    /// Sends the requests at once, perhaps amid crashes, and records those that were not refused.
     fn ask(&mut self, before: &Observed, requests: Vec<Request>) {
         let (harness, asked_at, count) = (self.harness, self.now(), requests.len());
         let has_crashes = self.random.percent(25);

@@ -25,7 +25,7 @@ impl Oracle<'_> {
         }
     }
 
-    /// The transfers that settled their own payment with no person, and all that were meant for one.
+    /// The transfers that settled their own payment with no person, and all that were sent for one.
     pub fn share(&self) -> (usize, usize) {
         let mut settling = Vec::new();
         for (index, purchase) in self.truth.purchases.iter().enumerate() {

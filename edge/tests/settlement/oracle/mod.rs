@@ -4,6 +4,7 @@
 mod certainty;
 mod conservation;
 mod evidence;
+mod refund_outcomes;
 mod refunds;
 mod reversals;
 
@@ -73,7 +74,7 @@ impl<'a> Oracle<'a> {
         self.check_conservation();
         self.check_matches();
         self.check_reversals();
-        self.check_refunds_at_end(trade);
+        self.check_refund_outcomes(trade);
         self.check_certainties(trade);
     }
 
