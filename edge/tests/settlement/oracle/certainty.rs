@@ -86,7 +86,10 @@ impl Oracle<'_> {
                 self.truth
                     .is_by_hand(&self.observed.payments[*it]["id"], Millis::MAX)
             });
-        if !is_exact || is_by_hand {
+        let is_refused = sent
+            .iter()
+            .any(|(_, it)| self.refuses_sender(index, it.funds, Millis::MAX));
+        if !is_exact || is_by_hand || is_refused {
             return;
         }
         let name = format!("P{index}");

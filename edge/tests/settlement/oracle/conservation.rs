@@ -5,7 +5,7 @@ use shared::time::Millis;
 
 use super::Oracle;
 use crate::entry::{Entry, Funds, Kind};
-use crate::observed::{allocations, is_live, is_paid, koruny};
+use crate::observed::{allocations, is_live, is_paid, koruny, reached};
 
 impl Oracle<'_> {
     pub(super) fn check_conservation(&self) {
@@ -100,8 +100,19 @@ impl Oracle<'_> {
         let is_by_hand = self.truth.is_by_hand(id, Millis::MAX);
         let credits = held.iter().map(|(it, _)| self.credit(purchase.shop, *it));
         let agrees = if is_paid(payment) {
-            let is_exact =
-                received == purchase.amount && credits.clone().all(|it| it["status"] == "matched");
+            // Parts that were refunded while it was settled stay when the whole sum comes.
+            let settled_at = reached(payment, &["settled"]);
+            let stays = |entry: usize| {
+                let sender = self.truth.entries[entry].funds.sender;
+                self.credit(purchase.shop, entry)["id"] != payment["credit"]
+                    && self
+                        .refunds_of(index)
+                        .any(|it| it.funds.sender == sender && it.requested_at > settled_at)
+            };
+            let counted = held.iter().filter(|(entry, _)| !stays(*entry));
+            let counted: i64 = counted.map(|(_, it)| koruny(it, "amount")).sum();
+            let is_exact = [received, counted].contains(&purchase.amount)
+                && credits.clone().all(|it| it["status"] == "matched");
             credits.clone().any(|it| it["id"] == payment["credit"]) && (is_exact || is_by_hand)
         } else {
             received < purchase.amount

@@ -107,7 +107,8 @@ impl Oracle<'_> {
         let was_candidate = could_take
             && purchase.is_named_by(credit.funds)
             && purchase.created_at <= credit.booked_at
-            && intended != matched.purchase;
+            && intended != matched.purchase
+            && !self.refuses_sender(intended, credit.funds, matched.at);
         let deserved = self.at_weakest(intended, credit, matched.at);
         (was_candidate && !had_money && deserved >= got)
             .then(|| format!("P{intended} ({deserved:?})"))

@@ -15,9 +15,9 @@ use shared::time::Millis;
 
 use crate::entry::{Entry, Funds};
 use crate::harness::Harness;
-use crate::observed::{Observed, allocations, moment, text};
+use crate::observed::{Observed, allocations, moment, reached, text};
 use crate::scenario::Trade;
-use crate::truth::Truth;
+use crate::truth::{Refund, Truth};
 
 /// Its kind, and what it concerns.
 pub type Fault = (&'static str, String);
@@ -129,6 +129,22 @@ impl<'a> Oracle<'a> {
         let is_moved = |credit: &Value| self.truth.is_by_hand(&credit["id"], Millis::MAX);
         self.with_funds(funds, false)
             .any(|entry| self.shops().any(|shop| is_moved(self.credit(shop, entry))))
+    }
+
+    /// The refunds of a purchase's payment, oldest first.
+    fn refunds_of(&self, purchase: usize) -> impl Iterator<Item = &'a Refund> + use<'a> {
+        let id = &self.truth.purchases[purchase].id;
+        self.truth.refunds.iter().filter(move |it| it.of == *id)
+    }
+
+    /// A payment that was refunded on its order's word takes no money from another account.
+    fn refuses_sender(&self, index: usize, funds: Funds, until: Millis) -> bool {
+        let purchase = &self.truth.purchases[index];
+        let settled_at = reached(&self.observed.payments[index], &["settled"]);
+        purchase.payer != funds.sender
+            && self
+                .refunds_of(index)
+                .any(|it| it.requested_at < settled_at.min(until))
     }
 
     fn is_only_order(&self, funds: Funds) -> bool {
