@@ -1,0 +1,216 @@
+//! ISO 20022's account report, statement and notification: camt.052, 053 and 054. The three share
+//! one shape, `Document/message/statement/Ntry`, and differ in the names of the middle two.
+
+mod balance;
+mod batch;
+mod fields;
+mod xml;
+
+use shared::{Account, Direction};
+
+use self::balance::Balances;
+use self::batch::{Batch, Survey, Transactions};
+use self::xml::{Budget, Cursor, Element, Tag};
+use crate::account::{AccountsSeen, is_czech_or_slovak, is_named};
+use crate::file::{Findings, Reader};
+use crate::value::is_digits;
+use crate::{Cause, Concern, Entry, Error, Reference};
+
+pub(crate) struct CamtReader<'a> {
+    cursor: Cursor<'a>,
+    account: &'a Account,
+    accounts: AccountsSeen,
+    /// What the pass before this one found. It is empty in the first.
+    turned_statements: &'a [usize],
+    statements_passed: usize,
+    statement: Option<Statement>,
+    batch: Option<Batch<'a>>,
+}
+
+struct Statement {
+    line: usize,
+    /// Whether its `Acct` has been read. The cursor leaves a statement of another account at once.
+    has_account: bool,
+    balances: Balances,
+}
+
+impl<'a> CamtReader<'a> {
+    pub fn new(
+        text: &'a str,
+        account: &'a Account,
+        turned_statements: &'a [usize],
+    ) -> Result<Self, Error> {
+        let mut cursor = Cursor::new(text);
+        match cursor.child()? {
+            Some(root) if root.name() == "Document" => {}
+            Some(root) => return Err(Cause::UnknownFormat.at(root.line)),
+            None => return Err(Cause::Cut.at(1)),
+        }
+        Ok(Self {
+            cursor,
+            account,
+            accounts: AccountsSeen::default(),
+            turned_statements,
+            statements_passed: 0,
+            statement: None,
+            batch: None,
+        })
+    }
+
+    /// Enters the next statement. `None` means the end of the file.
+    fn next_statement(&mut self) -> Result<Option<Statement>, Error> {
+        loop {
+            let depth = self.cursor.depth();
+            let Some(tag) = self.cursor.child()? else {
+                if depth == 0 {
+                    return Ok(None);
+                }
+                continue;
+            };
+            match (depth, tag.name()) {
+                (0, "Document")
+                | (1, "BkToCstmrAcctRpt" | "BkToCstmrStmt" | "BkToCstmrDbtCdtNtfctn") => {}
+                (0 | 1, _) => return Err(Cause::UnknownFormat.at(tag.line)),
+                (_, "Rpt" | "Stmt" | "Ntfctn") => {
+                    self.statements_passed += 1;
+                    return Ok(Some(Statement {
+                        line: tag.line,
+                        has_account: false,
+                        balances: Balances::default(),
+                    }));
+                }
+                _ => self.cursor.skip()?,
+            }
+        }
+    }
+
+    /// Reads one child of a statement, and keeps the statement if the cursor is still in it.
+    fn step(
+        &mut self,
+        mut statement: Statement,
+        findings: &mut Findings,
+    ) -> Result<Option<Entry>, Error> {
+        let no_account = Cause::Field("statement's account (Acct)").at(statement.line);
+        let Some(tag) = self.cursor.child()? else {
+            if let Some(concern) = statement.balances.concern() {
+                if concern == Concern::ReversalsTurned {
+                    findings.turned_statements.push(self.statements_passed);
+                }
+                findings.warnings.add(statement.line, concern);
+            }
+            return statement.has_account.then_some(None).ok_or(no_account);
+        };
+        let mut entry = None;
+        match tag.name() {
+            "Acct" => {
+                if !self.is_asked_account(&tag)? {
+                    return self.cursor.skip().map(|()| None);
+                }
+                statement.has_account = true;
+            }
+            "Bal" => {
+                let balance = self.cursor.element(&tag, &mut Budget::new())?;
+                statement.balances.note(&balance);
+            }
+            "Ntry" if !statement.has_account => return Err(no_account),
+            "Ntry" => entry = self.entry(&tag, &mut statement.balances, findings)?,
+            _ => self.cursor.skip()?,
+        }
+        self.statement = Some(statement);
+        Ok(entry)
+    }
+
+    fn is_asked_account(&mut self, tag: &Tag<'_>) -> Result<bool, Error> {
+        let account = self.cursor.element(tag, &mut Budget::new())?;
+        let number = account.text("Id/IBAN|Id/Othr/Id");
+        let mut number = number.ok_or(Cause::Field("statement's account (Acct)").at(tag.line))?;
+        let bank = account.at("Svcr/FinInstnId");
+        let is_bare = number.split('-').all(is_digits);
+        let bank_code = bank.and_then(fields::bank_code);
+        if let Some(code) = bank_code.filter(|it| is_bare && it.len() == 4) {
+            number = format!("{number}/{code}");
+        }
+        let is_asked = is_named(self.account, &number, bank.and_then(fields::bic).as_deref());
+        self.accounts.note(is_asked, tag.line, &number);
+        Ok(is_asked)
+    }
+
+    /// Gives the entry, or else starts its batch.
+    fn entry(
+        &mut self,
+        tag: &Tag<'_>,
+        balances: &mut Balances,
+        findings: &mut Findings,
+    ) -> Result<Option<Entry>, Error> {
+        let mut walk = Transactions::new(self.cursor.clone(), tag);
+        let survey = Survey::of(&mut walk)?;
+        let start = std::mem::replace(&mut self.cursor, walk.cursor);
+        let (mut entry, reference) = (fields::entry(&walk.ntry)?, self.reference(&walk.ntry));
+        balances.add(&entry);
+        if survey.count > 1 && survey.adds_up {
+            let whole = Entry::new(tag.line, reference, entry);
+            self.batch = Some(Batch::new(Transactions::new(start, tag), whole)?);
+            return Ok(None);
+        }
+        // One payer's symbol must not claim the money of a whole batch.
+        if (survey.count > 1 || walk.is_declared_batch) && !survey.adds_up {
+            findings.warnings.add(tag.line, Concern::UnsplitBatch);
+        } else if let Some(transaction) = &survey.first {
+            fields::add_transaction(&mut entry, transaction);
+        }
+        Ok(Some(Entry::new(tag.line, reference, entry)))
+    }
+
+    /// ISO 20022 makes `AcctSvcrRef` the bank's unique reference. Czech and Slovak banks put theirs
+    /// in `NtryRef`, which elsewhere, or when it is short, may only number a statement's entries.
+    fn reference(&self, ntry: &Element) -> Reference {
+        if let Some(id) = fields::reference(ntry, "AcctSvcrRef") {
+            return Reference::Unique(id);
+        }
+        let Some(id) = fields::reference(ntry, "NtryRef") else {
+            return Reference::Missing;
+        };
+        let is_ordinal = id.parse::<u16>().is_ok_and(|number| number < 1000);
+        if !is_ordinal && self.account.iban().is_none_or(is_czech_or_slovak) {
+            Reference::Unique(id)
+        } else {
+            Reference::Repeatable(id)
+        }
+    }
+
+    fn with_true_direction(&self, mut entry: Entry) -> Entry {
+        let place = self
+            .turned_statements
+            .binary_search(&self.statements_passed);
+        if entry.statement_entry.reversal && place.is_ok() {
+            entry.statement_entry.direction = match entry.statement_entry.direction {
+                Direction::Credit => Direction::Debit,
+                Direction::Debit => Direction::Credit,
+            };
+        }
+        entry
+    }
+}
+
+impl Reader for CamtReader<'_> {
+    fn next_entry(&mut self, findings: &mut Findings) -> Result<Option<Entry>, Error> {
+        loop {
+            let entry = if let Some(batch) = &mut self.batch {
+                let entry = batch.next()?;
+                self.batch.take_if(|_| entry.is_none());
+                entry
+            } else if let Some(statement) = self.statement.take() {
+                self.step(statement, findings)?
+            } else {
+                self.statement = self.next_statement()?;
+                if self.statement.is_none() {
+                    return self.accounts.require(self.account).map(|()| None);
+                }
+                None
+            };
+            if let Some(entry) = entry {
+                return Ok(Some(self.with_true_direction(entry)));
+            }
+        }
+    }
+}

@@ -1,0 +1,124 @@
+//! What every reader gives.
+
+use rust_decimal::Decimal;
+use shared::statement::{Party, References, StatementEntry, TradingParty};
+use shared::{Direction, Money};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Entry {
+    /// Where it starts in the file, counted from 1.
+    pub line: usize,
+    pub reference: Reference,
+    /// Its `entry_reference` is [`Reference::unique_id`], so it never holds a number that repeats.
+    pub statement_entry: StatementEntry,
+}
+
+/// What the bank calls an entry, and whether that tells it from all others on the account.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Reference {
+    /// The bank's own id: Fio's movement id, or a camt entry's reference.
+    Unique(String),
+    /// One transaction of a camt batch, counted from 1. Another file may show the batch as one
+    /// entry, whose reference is then `Unique(batch)`.
+    InBatch {
+        batch: String,
+        position: usize,
+    },
+    /// A number that other entries may have too, such as a GPC document number outside Fio.
+    Repeatable(String),
+    Missing,
+}
+
+impl Reference {
+    pub fn unique_id(&self) -> Option<String> {
+        match self {
+            Self::Unique(id) => Some(id.clone()),
+            Self::InBatch { batch, position } => Some(format!("{batch}#{position}")),
+            Self::Repeatable(_) | Self::Missing => None,
+        }
+    }
+
+    /// The reference as the bank wrote it.
+    pub const fn text(&self) -> Option<&String> {
+        match self {
+            Self::Unique(text) | Self::InBatch { batch: text, .. } | Self::Repeatable(text) => {
+                Some(text)
+            }
+            Self::Missing => None,
+        }
+    }
+}
+
+impl Entry {
+    pub(crate) fn new(line: usize, reference: Reference, mut entry: StatementEntry) -> Self {
+        entry.entry_reference = reference.unique_id();
+        Self {
+            line,
+            reference,
+            statement_entry: entry,
+        }
+    }
+}
+
+pub(crate) const NO_PARTY: Party = Party {
+    name: None,
+    iban: None,
+    number: None,
+    bic: None,
+    bank_code: None,
+};
+
+/// A booked entry that says nothing but its sum.
+pub(crate) fn booked(money: Money, direction: Direction) -> StatementEntry {
+    StatementEntry {
+        entry_reference: None,
+        money,
+        direction,
+        reversal: false,
+        status: "BOOK".to_owned(),
+        booking_date: None,
+        value_date: None,
+        bank_transaction_code: None,
+        bank_transaction_code_issuer: None,
+        description: None,
+        instructed: None,
+        counter_value: None,
+        exchange: None,
+        references: References {
+            account_servicer: None,
+            clearing_system: None,
+            cheque_number: None,
+            end_to_end_id: None,
+            payment_information_id: None,
+            mandate_id: None,
+            message_id: None,
+        },
+        accepted_at: None,
+        debtor: NO_PARTY,
+        creditor: NO_PARTY,
+        trading_party: TradingParty {
+            id: None,
+            merchant_code: None,
+            name: None,
+        },
+        message: None,
+        creditor_references: Vec::new(),
+    }
+}
+
+/// The side that is not the merchant. A reversal keeps the parties of the entry that it undoes.
+pub(crate) fn counterparty(entry: &mut StatementEntry) -> &mut Party {
+    if (entry.direction == Direction::Credit) == entry.reversal {
+        &mut entry.creditor
+    } else {
+        &mut entry.debtor
+    }
+}
+
+/// What an amount adds to the balance.
+pub(crate) fn signed(amount: Decimal, direction: Direction) -> Decimal {
+    match direction {
+        Direction::Credit => amount,
+        Direction::Debit => -amount,
+    }
+}
