@@ -125,10 +125,9 @@ impl<P: Platform> RecordHandle<P, Ledger> {
         Ok(alike)
     }
 
-    /// The credits with this one's sum and no other symbol, within the days by which a bank may move one.
+    /// The credits with this one's sum and symbol, within the days by which a bank may move one.
     pub(super) fn credits_near(&self, credit: &Credit) -> Result<Vec<Credit>, Problem> {
-        let clauses =
-            "INDEXED BY credits_by_sum WHERE sum = ?1 AND ifnull(variable_symbol = ?2, true)
+        let clauses = "INDEXED BY credits_by_sum WHERE sum = ?1 AND variable_symbol IS ?2
             AND booking_date BETWEEN date(?3, '-' || ?4) AND date(?3, '+' || ?4)";
         let (sum, day) = (sum_key(credit), date::iso(credit.booking_date));
         let (symbol, span) = (

@@ -57,7 +57,7 @@ impl News {
     fn bears_on(&self, credit: &Credit) -> bool {
         let was_missed = |moment: Option<Millis>| moment.is_some_and(|it| it < credit.filed_at);
         match (credit.status, credit.reason) {
-            (_, Some(Reason::Unassigned | Reason::OtherMerchant)) => false,
+            (_, Some(Reason::Unassigned)) => false,
             (CreditStatus::Reversed, _) => credit.payment.is_none() && was_missed(self.ordered_at),
             // A payment that is made after the money came takes only money that nothing claims.
             (CreditStatus::Unmatched, Some(Reason::NoMatch)) => self.created_at.is_some(),

@@ -6,7 +6,7 @@
 
 use futures_util::future::join_all;
 use serde::{Deserialize, Serialize};
-use shared::api::{CreditStatus, ErrorCode, Sender};
+use shared::api::{CreditStatus, ErrorCode};
 use shared::{Account, Date, date};
 
 use super::command::Command;
@@ -28,6 +28,8 @@ pub(super) struct Rivals {
     pub refunds: Vec<RefundRow>,
     /// How many copies of the entry pay something there.
     pub in_use: usize,
+    /// How many the bank has taken back, by a statement that may have been read later than ours.
+    reversed: usize,
     is_claimed: bool,
 }
 
@@ -50,7 +52,11 @@ pub(super) enum Availability {
 fn is_copy(one: &Credit, other: &Credit) -> bool {
     let is_same = match one.identity.as_ref().zip(other.identity.as_ref()) {
         Some((own, others)) => own == others && one.is_same_entry_as(other),
-        None => one.booking_date == other.booking_date && one.has_sender_of(other) != Some(false),
+        None => {
+            one.booking_date == other.booking_date
+                && one.has_sender_of(other) != Some(false)
+                && (one.message == other.message || one.erased || other.erased)
+        }
     };
     is_same && (one.direction, one.is_reversal) == (other.direction, other.is_reversal)
 }
@@ -89,7 +95,7 @@ impl<P: Platform> RecordHandle<P, Ledger> {
                 Err(Problem::new(ErrorCode::Conflict, detail))
             }
             Availability::Taken => {
-                let detail = "Another merchant who shares the account has used this credit.";
+                let detail = "Another merchant who shares the account has used this credit, or has seen it reversed.";
                 Err(Problem::new(code, detail))
             }
         }
@@ -115,9 +121,10 @@ impl<P: Platform> RecordHandle<P, Ledger> {
         if credit.is_in_use() {
             return Ok(Availability::Free);
         }
-        let is_taken = rivals.in_use > 0 && {
-            let copies = self.copies_of(credit)?;
-            copies.iter().filter(|it| !it.is_in_use()).count() <= rivals.in_use
+        let is_taken = rivals.in_use + rivals.reversed > 0 && {
+            let (reversed, copies) = self.copies_of(credit)?;
+            let gone = rivals.in_use + rivals.reversed.saturating_sub(reversed);
+            copies.iter().filter(|it| !it.is_in_use()).count() <= gone
         };
         Ok(match (is_taken, rivals.is_claimed) {
             (true, _) => Availability::Taken,
@@ -126,10 +133,15 @@ impl<P: Platform> RecordHandle<P, Ledger> {
         })
     }
 
-    fn copies_of(&self, credit: &Credit) -> Result<Vec<Credit>, Problem> {
-        let mut near = self.credits_near(credit)?;
-        near.retain(|it| is_copy(it, credit) && it.status != CreditStatus::Reversed);
-        Ok(near)
+    /// How many copies are reversed, and the others.
+    fn copies_of(&self, credit: &Credit) -> Result<(usize, Vec<Credit>), Problem> {
+        let copies = self
+            .credits_near(credit)?
+            .into_iter()
+            .filter(|it| is_copy(it, credit));
+        let (reversed, others): (Vec<_>, _) =
+            copies.partition(|it| it.status == CreditStatus::Reversed);
+        Ok((reversed.len(), others))
     }
 
     /// The other merchants on the accounts of these credits.
@@ -162,7 +174,7 @@ impl<P: Platform> RecordHandle<P, Ledger> {
                 let shared = credits.iter().filter(|it| it.funds.account == *account);
                 let command = Command::Rivals {
                     merchant_id: merchant_id.clone(),
-                    credits: SharedCredits(shared.map(as_shared).collect()),
+                    credits: SharedCredits(shared.map(without_events).collect()),
                 };
                 let id = super::id_of(merchant_id);
                 self.platform.ask::<Ledger, Vec<Rivals>>(&id, command).await
@@ -181,6 +193,7 @@ impl<P: Platform> RecordHandle<P, Ledger> {
                     .extend(theirs.candidates.into_iter().filter(is_theirs));
                 rivals.refunds.extend(theirs.refunds);
                 rivals.in_use += theirs.in_use;
+                rivals.reversed = rivals.reversed.max(theirs.reversed);
                 rivals.is_claimed |= theirs.is_claimed;
             }
         }
@@ -194,11 +207,12 @@ impl<P: Platform> RecordHandle<P, Ledger> {
     ) -> Result<Vec<Rivals>, Problem> {
         self.refresh_rows_for(credits).await?;
         let rivals = |credit: &Credit| {
-            let (copies, ledger) = (self.copies_of(credit)?, self.record());
+            let ((reversed, copies), ledger) = (self.copies_of(credit)?, self.record());
             Ok(Rivals {
                 candidates: self.candidates(credit)?,
                 refunds: self.refunds_like(credit)?,
                 in_use: copies.iter().filter(|it| it.is_in_use()).count(),
+                reversed,
                 is_claimed: copies.iter().any(|it| ledger.claims.contains(&it.funds.id)),
             })
         };
@@ -206,14 +220,9 @@ impl<P: Platform> RecordHandle<P, Ledger> {
     }
 }
 
-/// All that the other ledger needs is what the statement says.
-fn as_shared(credit: &Credit) -> Credit {
-    let mut shared = credit.clone();
-    let account = shared.funds.debtor.account.take();
-    shared.funds.debtor = Sender {
-        account,
-        ..Sender::default()
-    };
-    (shared.message, shared.outbox) = (None, Outbox::default());
-    shared
+fn without_events(credit: &Credit) -> Credit {
+    Credit {
+        outbox: Outbox::default(),
+        ..credit.clone()
+    }
 }

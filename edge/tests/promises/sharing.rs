@@ -216,3 +216,45 @@ fn one_shops_refund_that_comes_back_does_not_pay_the_other() {
     assert_eq!(other.credit()["reason"], "ambiguous");
     assert_eq!(other.show(&open)["amount_received"], "0.00");
 }
+
+#[test]
+fn a_credit_that_one_shop_has_seen_reversed_is_not_refunded_by_the_other() {
+    let [ahead, behind] = &two_shops(1);
+    let entry = ahead.credit_from(BORIS);
+    read([ahead, behind], &[&entry]);
+    ahead.read(&[&reversal_of(&entry)]);
+    let refusal = behind
+        .refund(&id_of(&behind.credit()), &json!({}))
+        .unwrap_err();
+    assert_eq!(refusal.code, ErrorCode::NotRefundable);
+}
+
+#[test]
+fn transfers_that_differ_only_in_their_symbol_or_message_are_not_taken_for_each_other() {
+    for other in ["VS 777", "Rent"] {
+        let [first, second] = &two_shops(1);
+        let payments = [first.open(), second.open()];
+        let entries = ["Thanks", other].map(|it| saying(it, first.credit_from(BORIS)));
+        read([first, second], &entries.each_ref());
+        first.assign(&first.credit(), &payments[0]).unwrap();
+        assert!(second.assign(&second.credit(), &payments[1]).is_err());
+        second
+            .assign(&second.driver.credits().unwrap()[1], &payments[1])
+            .unwrap();
+    }
+}
+
+#[test]
+fn a_credit_that_was_left_to_the_other_shop_is_judged_again_for_a_late_order() {
+    let [late, other] = &two_shops(1);
+    other.awaiting_transfer();
+    let held_up = &late.driver.harness.are_rows_held_up;
+    let signed = late.open();
+    held_up.set(true);
+    late.sign(&signed);
+    late.read(&[&late.credit_from(ANNA)]);
+    assert_eq!(late.outcomes(), ["other_merchant"]);
+    held_up.set(false);
+    late.driver.wait(2 * HOUR);
+    assert_eq!(late.states([&signed]), ["settled"]);
+}
