@@ -83,7 +83,7 @@ fn has_same_specific_symbol(one: &Credit, other: &Credit) -> bool {
     one.specific_symbol.is_some() && one.specific_symbol == other.specific_symbol
 }
 
-fn is_copy(one: &Credit, other: &Credit) -> bool {
+pub(super) fn is_copy(one: &Credit, other: &Credit) -> bool {
     has_same_sender(one, other) && one.keys.first() == other.keys.first()
 }
 

@@ -6,7 +6,8 @@ use super::credit::Credit;
 
 use super::record::Ledger;
 use super::reversal::{
-    Original, affected_payments, could_take_back, may_yet_settle, ordered_payment, original,
+    Original, affected_payments, could_take_back, is_copy, may_yet_settle, ordered_payment,
+    original,
 };
 use crate::payment::{Command, Payment, Receipt};
 use crate::platform::Platform;
@@ -50,7 +51,7 @@ impl<P: Platform> RecordHandle<P, Ledger> {
                 if !credit.is_in_use()
                     && fitting
                         .iter()
-                        .any(|it| it.is_in_use() && it.has_sender_of(credit) == Some(true))
+                        .any(|it| it.is_in_use() && is_copy(it, credit))
                     && self.is_used_by_others(std::slice::from_ref(credit)).await? =>
             {
                 fitting
