@@ -62,7 +62,8 @@ export class Demo {
     const [program, ...first] = launch.command ?? [inRoot("dev"), "demo", "--no-build"];
     const args = [...first, "--port", String(port), "--state", state, ...(launch.args ?? [])];
     const child = spawn(program, args, { stdio: ["ignore", "ignore", "pipe"] });
-    process.once("exit", () => child.kill());
+    const kill = (): boolean => child.kill();
+    process.once("exit", kill);
     let stderr = "";
     let isOver = false;
     child.stderr.on("data", (chunk: Buffer) => {
@@ -70,6 +71,7 @@ export class Demo {
     });
     child.on("close", () => {
       isOver = true;
+      process.off("exit", kill);
     });
     const info = await until("the demo to start", () => {
       if (!isOver) return readJson<DemoInfo>(ready);
