@@ -118,7 +118,7 @@ impl<P: Platform> RecordHandle<P, Ledger> {
         let reason = match (among_all, self.availability(&credit, rivals)?) {
             (_, Availability::Taken) => Reason::OtherMerchant,
             (Verdict::Pays(theirs), _) if theirs != offers => Reason::OtherMerchant,
-            (Verdict::Unmatched(..), _) => Reason::Ambiguous,
+            (Verdict::Unmatched(..), _) | (_, Availability::Reversed) => Reason::Ambiguous,
             _ if is_in_doubt => Reason::Ambiguous,
             (_, Availability::Claimed) => return Ok(ControlFlow::Break(SECOND)),
             (_, Availability::Free) => {

@@ -45,6 +45,8 @@ pub(super) enum Availability {
     /// Another ledger is deciding it just now.
     Claimed,
     Taken,
+    /// Another ledger has read a reversal of it that this one has not.
+    Reversed,
 }
 
 /// Whether two credits may be one entry. Where the bank gives no reference, identical transfers of
@@ -94,7 +96,7 @@ impl<P: Platform> RecordHandle<P, Ledger> {
                     "Another merchant who shares the account is deciding this credit. Try again.";
                 Err(Problem::new(ErrorCode::Conflict, detail))
             }
-            Availability::Taken => {
+            Availability::Taken | Availability::Reversed => {
                 let detail = "Another merchant who shares the account has used this credit, or has seen it reversed.";
                 Err(Problem::new(code, detail))
             }
@@ -121,15 +123,20 @@ impl<P: Platform> RecordHandle<P, Ledger> {
         if credit.is_in_use() {
             return Ok(Availability::Free);
         }
-        let is_taken = rivals.in_use + rivals.reversed > 0 && {
+        if rivals.in_use + rivals.reversed > 0 {
             let (reversed, copies) = self.copies_of(credit)?;
-            let gone = rivals.in_use + rivals.reversed.saturating_sub(reversed);
-            copies.iter().filter(|it| !it.is_in_use()).count() <= gone
-        };
-        Ok(match (is_taken, rivals.is_claimed) {
-            (true, _) => Availability::Taken,
-            (false, true) => Availability::Claimed,
-            (false, false) => Availability::Free,
+            let free = copies.iter().filter(|it| !it.is_in_use()).count();
+            if free <= rivals.in_use {
+                return Ok(Availability::Taken);
+            }
+            if free <= rivals.in_use + rivals.reversed.saturating_sub(reversed) {
+                return Ok(Availability::Reversed);
+            }
+        }
+        Ok(if rivals.is_claimed {
+            Availability::Claimed
+        } else {
+            Availability::Free
         })
     }
 

@@ -258,3 +258,24 @@ fn a_credit_that_was_left_to_the_other_shop_is_judged_again_for_a_late_order() {
     late.driver.wait(2 * HOUR);
     assert_eq!(late.states([&signed]), ["settled"]);
 }
+
+#[test]
+fn an_order_hears_of_a_reversal_that_the_other_shop_read_first() {
+    let [behind, ahead] = &two_shops(1);
+    let (signed, entry) = (behind.open(), behind.credit_from(ANNA));
+    behind.sign(&signed);
+    ahead.read(&[&entry, &reversal_of(&entry)]);
+    // As if this reading had ended just before the reversal was booked.
+    let reversal = behind
+        .driver
+        .harness
+        .bank
+        .borrow_mut()
+        .statement
+        .pop()
+        .unwrap();
+    behind.read(&[]);
+    assert_eq!(behind.states([&signed]), ["executed"]);
+    behind.read(&[&reversal]);
+    assert_eq!(behind.states([&signed]), ["reversed"]);
+}
