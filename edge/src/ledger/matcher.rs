@@ -86,12 +86,8 @@ pub(super) fn judge(credit: &Credit, candidates: &[Candidate]) -> Verdict {
     }
     let compare = |it: &Candidate| Some(sum(it)?.cmp(&it.due()));
     // An order sends its whole sum, so less is its money only if a bank took a fee.
-    let takers: Vec<&Candidate> = unpaid
-        .iter()
-        .copied()
-        .filter(|it| !is_signed(it) || unpaid.len() == 1)
-        .collect();
-    if let Some((evidence, payment)) = strongest(credit, &takers, &settled)
+    if let Some((evidence, payment)) = strongest(credit, &unpaid, &settled)
+        && (!is_signed(payment) || unpaid.len() == 1)
         && evidence != Evidence::Contrary
         && compare(payment) == Some(Ordering::Less)
         && named.iter().all(|it| it.key == payment.key)
