@@ -29,6 +29,15 @@ impl Oracle<'_> {
         own.map(|it| koruny(it, "amount")).sum()
     }
 
+    /// A credit for several payments is unmatched while any of them is short.
+    fn is_part_of_unpaid(&self, credit: &Value) -> bool {
+        let purchases = allocations(credit)
+            .iter()
+            .filter_map(|it| self.truth.purchase(&it["payment"]));
+        let mut payments = purchases.map(|it| &self.observed.payments[it]);
+        credit["reason"] == "too_little" && payments.any(|it| !is_paid(it))
+    }
+
     /// Two shops may pair identical entries differently, so those are added up.
     fn check_entry(&self, index: usize, entry: &Entry) {
         let (funds, name) = (entry.funds, format!("E{index}"));
@@ -112,7 +121,9 @@ impl Oracle<'_> {
             let counted = held.iter().filter(|(entry, _)| !stays(*entry));
             let counted: i64 = counted.map(|(_, it)| koruny(it, "amount")).sum();
             let is_exact = [received, counted].contains(&purchase.amount)
-                && credits.clone().all(|it| it["status"] == "matched");
+                && credits
+                    .clone()
+                    .all(|it| it["status"] == "matched" || self.is_part_of_unpaid(it));
             credits.clone().any(|it| it["id"] == payment["credit"]) && (is_exact || is_by_hand)
         } else {
             received < purchase.amount

@@ -146,7 +146,9 @@ impl Oracle<'_> {
                 .chose_transfer_at
                 .is_some_and(|at| at <= matched.at);
         let read_at = self.observed.read_at(purchase.shop, matched.entry);
-        if reached(payment, &["authorized", "executed"]) < read_at - MINUTE {
+        if self.is_reversed_by(matched.purchase, matched.at) {
+            Evidence::Ended { chose_transfer }
+        } else if reached(payment, &["authorized", "executed"]) < read_at - MINUTE {
             Evidence::AwaitsOtherMoney
         } else if reached(payment, &ENDED) < date::start_in_prague(credit.day()) {
             Evidence::Ended { chose_transfer }
@@ -155,16 +157,20 @@ impl Oracle<'_> {
         }
     }
 
+    fn is_reversed_by(&self, purchase: usize, until: Millis) -> bool {
+        self.observed.events.iter().any(|it| {
+            it["type"] == "payment.reversed"
+                && it["data"]["id"] == self.truth.purchases[purchase].id
+                && moment(&it["timestamp"]) <= until
+        })
+    }
+
     /// For the unpaid payment that `credit` was meant for, up to the moment `until`.
     fn at_weakest(&self, index: usize, credit: &Entry, until: Millis) -> Evidence {
         let purchase = &self.truth.purchases[index];
         if let Some(order) = purchase.order.filter(|order| order.is_signed) {
             let is_due = purchase.payer == credit.funds.sender && order.date <= credit.day();
-            let is_spent = self.observed.events.iter().any(|it| {
-                it["type"] == "payment.reversed"
-                    && it["data"]["id"] == purchase.id
-                    && moment(&it["timestamp"]) <= until
-            });
+            let is_spent = self.is_reversed_by(index, until);
             return match (is_due, is_spent) {
                 (true, false) => Evidence::SendersOrder,
                 (true, true) => Evidence::Payable {
