@@ -142,8 +142,8 @@ fn a_signed_payment_takes_a_part_only_if_it_is_alone_and_frees_it_for_its_own_mo
     let open = scene.payment(&json!({ "amount": "300.00" }));
     scene.read(&[&from_anna(&scene, "10.00")]);
     assert_eq!(scene.credit()["reason"], "ambiguous");
-    scene.read(&[&scene.transfer("20.00")]);
-    assert_eq!(standing(&scene, &open), json!(["open", "20.00", false]));
+    scene.read(&[&scene.transfer("30.00")]);
+    assert_eq!(standing(&scene, &open), json!(["open", "30.00", false]));
     scene.read(&[&from_anna(&scene, "1000.00")]);
     assert_eq!(
         standing(&scene, &signed),
