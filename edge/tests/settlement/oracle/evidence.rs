@@ -146,9 +146,10 @@ impl Oracle<'_> {
                 .chose_transfer_at
                 .is_some_and(|at| at <= matched.at);
         let read_at = self.observed.read_at(purchase.shop, matched.entry);
-        if self.is_reversed_by(matched.purchase, matched.at) {
+        let was_signed = reached(payment, &["authorized", "executed"]) < read_at - MINUTE;
+        if was_signed && self.is_reversed_by(matched.purchase, matched.at) {
             Evidence::Ended { chose_transfer }
-        } else if reached(payment, &["authorized", "executed"]) < read_at - MINUTE {
+        } else if was_signed {
             Evidence::AwaitsOtherMoney
         } else if reached(payment, &ENDED) < date::start_in_prague(credit.day()) {
             Evidence::Ended { chose_transfer }
