@@ -199,6 +199,10 @@ impl Edge {
         self.call("PATCH", &self.url_for(path)?, Some(&Body::json(body)), None)
     }
 
+    pub fn delete(&self, path: &[&str]) -> Result<Value> {
+        self.call("DELETE", &self.url_for(path)?, None, None)
+    }
+
     /// Always sends a key, so that a lost reply need not lead to a second payment or refund.
     pub fn create(
         &self,

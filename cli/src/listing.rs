@@ -1,6 +1,7 @@
 //! Following a list's cursors.
 
-use serde_json::Value;
+use serde::Serialize;
+use serde_json::{Value, json};
 use shared::api::{ListQuery, MAX_LIMIT, Page};
 
 use crate::edge::Edge;
@@ -49,7 +50,7 @@ impl Pagination {
         self,
         edge: &Edge,
         path: &[&str],
-        filter: &ListQuery,
+        filter: &impl Serialize,
         view: &'static View,
         format: Format,
     ) -> Result {
@@ -61,11 +62,14 @@ impl Pagination {
         };
         let mut cursor = self.cursor;
         loop {
-            let query = ListQuery {
-                limit: Some(i64::try_from(remaining).unwrap_or(MAX_LIMIT).min(MAX_LIMIT)),
-                cursor: cursor.clone(),
-                ..filter.clone()
-            };
+            let mut query = json!(filter);
+            query["limit"] = i64::try_from(remaining)
+                .unwrap_or(MAX_LIMIT)
+                .min(MAX_LIMIT)
+                .into();
+            if let Some(cursor) = &cursor {
+                query["cursor"] = json!(cursor);
+            }
             let page = parse_page(edge.query(path, &query)?, cursor.as_deref())?;
             writer.write_page(&page.data)?;
             remaining = remaining.saturating_sub(page.data.len());

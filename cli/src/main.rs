@@ -25,8 +25,8 @@ use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::bank::BankOptions;
 use crate::commands::{
-    Group, accounts, app, connection, credit, link, merchant, payment, refund, statement,
-    transactions,
+    Group, account, accounts, app, connection, credit, events, key, link, merchant, payment,
+    refund, statement, transactions,
 };
 use crate::edge::{MerchantAuth, OperatorAuth};
 use crate::failure::Result;
@@ -73,7 +73,7 @@ enum Command {
     /// Send the money of a payment back
     #[command(after_help = refund::EXAMPLES)]
     Refund(Group<refund::Command, MerchantAuth>),
-    /// Manage links that can be paid many times
+    /// Manage links that make payments
     #[command(after_help = link::EXAMPLES)]
     Link(Group<link::Command, MerchantAuth>),
     /// Manage connections that read a bank account: Citfin's consents and Fio's tokens
@@ -91,6 +91,15 @@ enum Command {
     /// Review money that arrived, and assign it to payments
     #[command(after_help = credit::EXAMPLES)]
     Credit(Group<credit::Command, MerchantAuth>),
+    /// List all webhook events, and send the failing ones again
+    #[command(after_help = events::EXAMPLES)]
+    Event(Group<events::Command, MerchantAuth>),
+    /// Manage your secret keys
+    #[command(after_help = key::EXAMPLES)]
+    Key(Group<key::Command, MerchantAuth>),
+    /// Manage your webhook and your allowed origins
+    #[command(after_help = account::EXAMPLES)]
+    Account(Group<account::Command, MerchantAuth>),
     /// Operator: manage merchants and their keys
     #[command(after_help = merchant::EXAMPLES)]
     Merchant(Group<merchant::Command, OperatorAuth>),
@@ -124,6 +133,9 @@ fn run(command: Command, format: Format) -> Result {
         Command::Transactions(command) => command.run(format),
         Command::Statement(command) => command.run(format),
         Command::Credit(command) => command.run(format),
+        Command::Event(command) => command.run(format),
+        Command::Key(command) => command.run(format),
+        Command::Account(command) => command.run(format),
         Command::Merchant(command) => command.run(format),
         Command::App(command) => command.run(format),
         Command::Doctor(command) => command.run(format),

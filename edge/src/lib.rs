@@ -16,6 +16,7 @@ pub mod bank;
 pub mod config;
 pub mod connection;
 pub mod http;
+pub mod inquiry;
 pub mod ledger;
 pub mod link;
 pub mod merchant;

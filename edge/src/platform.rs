@@ -12,7 +12,7 @@ use crate::bank::BankAccess;
 use crate::bank::statement::{Cursor, Source, Step};
 use crate::merchant::Merchant;
 use crate::problem::Problem;
-use crate::store::{Collection, Handler, Host, Record, RecordHandle, Row};
+use crate::store::{Collection, Handler, Host, Inquiry, JsonResult, Record, RecordHandle, Row};
 
 /// A row of D1's `listings`.
 #[derive(Clone, Debug, Deserialize)]
@@ -38,6 +38,9 @@ pub trait Platform: Host + BankAccess {
         id: &str,
         command: E::Command,
     ) -> Result<T, Problem>;
+
+    /// The same for a payment, refund, connection or link, whichever the id names.
+    async fn inquire(&self, id: &str, inquiry: Inquiry) -> JsonResult;
 
     async fn sleep(&self, span: Millis);
 

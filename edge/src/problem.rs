@@ -74,8 +74,8 @@ impl Problem {
 
     pub fn document(&self, request_id: &str) -> api::Problem {
         api::Problem {
-            kind: "about:blank",
-            title: title(self.status),
+            kind: "about:blank".to_owned(),
+            title: title(self.status).to_owned(),
             status: self.status,
             code: self.code,
             detail: self.detail.clone(),

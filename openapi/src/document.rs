@@ -56,6 +56,7 @@ fn paths(types: &mut SchemaGenerator) -> Value {
             Route::Page(route) => payer::page(route),
             Route::Widget(route) => payer::widget(route),
             Route::Merchant(route) => Some(merchant::describe(route)),
+            Route::Console(_) => None,
             Route::Admin(route) => Some(operator::describe(route)),
         };
         if let Some(operation) = operation {

@@ -1,5 +1,6 @@
 //! Prints the edge's OpenAPI file. `./dev openapi` stores it as `edge/openapi.json`.
 
+mod account;
 mod document;
 mod merchant;
 mod operation;

@@ -3,10 +3,11 @@
 use edge::http::routes::{MerchantRoute, Subject};
 use edge::store::Collection;
 use serde_json::{Value, json};
-use shared::api::{self, CreditStatus, Page, Reconciliation};
+use shared::api::{self, CreditStatus, Page, Reconciliation, Request};
 use shared::statement::StatementEntry;
 use shared::{Balance, BankAccount};
 
+use crate::account;
 use crate::operation::{Describe, Operation, of};
 
 pub fn describe(route: MerchantRoute) -> Operation {
@@ -34,12 +35,7 @@ pub fn describe(route: MerchantRoute) -> Operation {
         MerchantRoute::CreateConnection => {
             create(Subject::Connection).may_take::<api::CreateConnection>("NewConnection")
         }
-        MerchantRoute::CreateLink => create(Subject::Link)
-            .takes::<api::CreatePayment>("NewLink")
-            .adjust_body(|body| {
-                let fields = body["properties"].as_object_mut();
-                fields.and_then(|fields| fields.remove("execution_date"));
-            }),
+        MerchantRoute::CreateLink => create_link(),
         MerchantRoute::RefundsOfPayment => refunds_of("payment"),
         MerchantRoute::BankOrder => about(
             Subject::Payment,
@@ -71,6 +67,7 @@ pub fn describe(route: MerchantRoute) -> Operation {
         MerchantRoute::Reconcile => reconcile(),
         MerchantRoute::ChangeLink => about(Subject::Link, "change_*", "Switch a * on or off")
             .takes::<api::ChangeLink>("LinkChange")
+            .refuses(&[409])
             .gives(200, "As it is now.", resource(Subject::Link)),
         MerchantRoute::ListCredits => about(Subject::Credit, "list_*s", "List *s")
             .queried_by::<api::CreditQuery>(
@@ -100,6 +97,12 @@ pub fn describe(route: MerchantRoute) -> Operation {
             "Show what has become of an uploaded statement",
         )
         .gives(200, "As it is now.", of::<api::StatementImport>()),
+        MerchantRoute::ListEvents => Operation::new("events", "list_events", "List all events")
+            .queried_by::<api::EventQuery>(&Value::Null)
+            .gives(200, "Newest first.", of::<Page<api::Event>>()),
+        MerchantRoute::ReplayEvents => replay_events(),
+        MerchantRoute::Overview => overview(),
+        MerchantRoute::Account(route) => account::describe(route),
         MerchantRoute::RefundsOfCredit => refunds_of("credit"),
         MerchantRoute::DismissCredit => decide(
             "dismiss_*",
@@ -134,6 +137,32 @@ fn resource(subject: Subject) -> Describe {
 
 fn create(subject: Subject) -> Operation {
     about(subject, "create_*", "Create a *").creates(resource(subject))
+}
+
+fn create_link() -> Operation {
+    let operation = create(Subject::Link).takes::<api::CreatePayment>("NewLink");
+    operation.adjust_body(|body| {
+        let fields = &mut body["properties"];
+        fields["single_use"] = api::LinkOptions::schema()["properties"]["single_use"].take();
+        fields
+            .as_object_mut()
+            .and_then(|it| it.remove("execution_date"));
+    })
+}
+
+fn replay_events() -> Operation {
+    Operation::new("events", "replay_events", "Send every failing event again")
+        .may_take::<api::ReplayEvents>("EventReplay")
+        .gives(202, "They are queued.", of::<api::Replay>())
+}
+
+fn overview() -> Operation {
+    let summary = "Show the money received by day, and what needs a person";
+    Operation::new("account", "show_overview", summary).gives(
+        200,
+        "As it is now.",
+        of::<api::Overview>(),
+    )
 }
 
 fn refund(subject: Subject, id: &str, summary: &str) -> Operation {

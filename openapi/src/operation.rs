@@ -9,7 +9,7 @@ use shared::api::Request;
 pub const REFUSALS: &[(u16, &str, &str)] = &[
     (400, "Malformed", "The body is not a JSON object, or a header is malformed."),
     (401, "Unauthorized", "The key is missing or not valid."),
-    (403, "Forbidden", "The merchant is disabled, or the caller or its consent may not do this."),
+    (403, "Forbidden", "The merchant is disabled, or the caller, its key or its consent may not do this."),
     (404, "NotFound", "There is no such thing, or it is another merchant's."),
     (409, "Conflict", "Its present state does not allow this."),
     (410, "Gone", "It was erased when its retention ended."),
@@ -89,7 +89,7 @@ impl Operation {
 
     /// Adds each field of `T` to the query. `statuses` are the values of its `status`.
     pub fn queried_by<T: Request>(mut self, status: &Value) -> Self {
-        for &name in T::FIELDS {
+        for name in T::FIELDS.iter().map(|name| name.trim_start_matches("r#")) {
             let mut schema = T::schema()["properties"][name].take();
             let meaning = schema
                 .as_object_mut()

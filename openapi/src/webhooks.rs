@@ -39,6 +39,7 @@ pub fn all(types: &mut SchemaGenerator) -> Value {
         "refund": webhook::<api::Payment>("refund", &of_payment, types),
         "connection": webhook::<api::Connection>("connection", &of_connection, types),
         "credit": webhook::<api::Credit>("credit", &of_credit, types),
+        "webhook": test(types),
     })
 }
 
@@ -46,6 +47,14 @@ pub fn all(types: &mut SchemaGenerator) -> Value {
 fn changes<'a>(statuses: &[&'a str], first: &str, others: &[&'a str]) -> Vec<&'a str> {
     let reached = statuses.iter().filter(|status| **status != first);
     reached.chain(others).copied().collect()
+}
+
+fn test(types: &mut SchemaGenerator) -> Value {
+    let mut test = webhook::<api::Test>("webhook", &["test"], types);
+    test["post"]["operationId"] = "webhook_tested".into();
+    test["post"]["summary"] = "The merchant is testing its endpoint".into();
+    test["post"]["description"] = "It is sent once, and needs only a 2XX.".into();
+    test
 }
 
 fn webhook<T: JsonSchema>(subject: &str, changes: &[&str], types: &mut SchemaGenerator) -> Value {

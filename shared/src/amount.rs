@@ -105,29 +105,34 @@ impl Amount {
 
     /// The amount as a reader expects it: `1 245,44 Kč` or `CZK 1,245.44`.
     pub fn local(self, currency: Currency, locale: Locale) -> String {
-        const SPACE: &str = "\u{a0}";
-        let digits = self.to_string();
-        let (whole, fraction) = digits.split_once('.').unwrap_or((&digits, ""));
-        let mut number = String::new();
-        for (index, digit) in whole.chars().enumerate() {
-            if index > 0 && (whole.len() - index) % 3 == 0 {
-                number.push_str(locale.pick(SPACE, SPACE, ","));
-            }
-            number.push(digit);
-        }
-        if !fraction.is_empty() {
-            number.push(locale.pick(',', ',', '.'));
-            number.push_str(fraction);
-        }
-        match (locale, currency.as_str()) {
-            (Locale::En, "EUR") => ["€", "", &number],
-            (Locale::En, code) => [code, SPACE, &number],
-            (_, "CZK") => [&number, SPACE, "Kč"],
-            (_, "EUR") => [&number, SPACE, "€"],
-            (_, code) => [&number, SPACE, code],
-        }
-        .concat()
+        local_sum(self.0, currency.as_str(), locale)
     }
+}
+
+/// Writes any sum that is not negative as [`Amount::local`] does.
+pub fn local_sum(sum: Decimal, currency: &str, locale: Locale) -> String {
+    const SPACE: &str = "\u{a0}";
+    let digits = sum.to_string();
+    let (whole, fraction) = digits.split_once('.').unwrap_or((&digits, ""));
+    let mut number = String::new();
+    for (index, digit) in whole.chars().enumerate() {
+        if index > 0 && (whole.len() - index) % 3 == 0 {
+            number.push_str(locale.pick(SPACE, SPACE, ","));
+        }
+        number.push(digit);
+    }
+    if !fraction.is_empty() {
+        number.push(locale.pick(',', ',', '.'));
+        number.push_str(fraction);
+    }
+    match (locale, currency) {
+        (Locale::En, "EUR") => ["€", "", &number],
+        (Locale::En, code) => [code, SPACE, &number],
+        (_, "CZK") => [&number, SPACE, "Kč"],
+        (_, "EUR") => [&number, SPACE, "€"],
+        (_, code) => [&number, SPACE, code],
+    }
+    .concat()
 }
 
 impl fmt::Display for Amount {

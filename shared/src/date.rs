@@ -67,8 +67,12 @@ fn prague() -> TimeZone {
 
 /// The day in Prague at a moment given in Unix milliseconds.
 pub fn in_prague(unix_ms: i64) -> Date {
-    let moment = Timestamp::from_millisecond(unix_ms).unwrap_or(Timestamp::MAX);
-    prague().to_datetime(moment).date()
+    clock_in_prague(unix_ms).date()
+}
+
+/// The same, with the time of day.
+pub fn clock_in_prague(unix_ms: i64) -> jiff::civil::DateTime {
+    prague().to_datetime(Timestamp::from_millisecond(unix_ms).unwrap_or(Timestamp::MAX))
 }
 
 /// The moment at which a day begins in Prague, in Unix milliseconds.

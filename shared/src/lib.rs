@@ -50,7 +50,7 @@ mod typed;
 mod validation;
 
 pub use account::{Account, Debtor};
-pub use amount::Amount;
+pub use amount::{Amount, local_sum};
 pub use bank_account::{Balance, BankAccount};
 pub use bic::Bic;
 pub use canonical::Canonical;
@@ -77,7 +77,7 @@ pub use sign::{SignId, SignInfo, SignRequest, SignResponse, SignState};
 pub use status::Status;
 pub use symbol::{Symbol, Symbols};
 pub use text::{BankText, transliterate};
-pub use typed::without_direction_marks;
+pub use typed::{is_formula, without_direction_marks};
 pub use validation::{Source, Validation};
 
 #[doc(hidden)]

@@ -1,5 +1,5 @@
 use schemars::JsonSchema;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::{Cause, typed};
 
@@ -22,7 +22,7 @@ impl Symbol {
 }
 
 /// The three symbols by which Czech bookkeeping recognises a payment.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, JsonSchema)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[schemars(description = "")]
 pub struct Symbols {
     pub variable: Option<Symbol>,

@@ -52,3 +52,10 @@ pub(crate) fn compact(input: &str) -> String {
 pub(crate) fn is_digits(text: &str) -> bool {
     !text.is_empty() && text.bytes().all(|b| b.is_ascii_digit())
 }
+
+/// Whether a spreadsheet would run a cell with this text.
+pub fn is_formula(text: &str) -> bool {
+    let is_skipped = |c: char| (c.is_whitespace() || c.is_control()) && !matches!(c, '\t' | '\r');
+    text.trim_start_matches(is_skipped)
+        .starts_with(['=', '+', '-', '@', '\t', '\r', '＝', '＋', '－', '＠'])
+}

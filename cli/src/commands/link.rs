@@ -1,5 +1,6 @@
 //! `paybybank link`
 
+use serde_json::json;
 use shared::api::ChangeLink;
 
 use super::Group;
@@ -13,6 +14,7 @@ pub const EXAMPLES: &str = "\
 Examples:
   paybybank link create --amount 500 --currency CZK --reference membership
   paybybank link create --collect amount,message --currency CZK --reference donations
+  paybybank link create --single-use --amount 12100 --currency CZK --variable-symbol 2027001
   paybybank link list --status active";
 
 pub(super) const LINK: View = View {
@@ -22,9 +24,10 @@ pub(super) const LINK: View = View {
         ("AMOUNT", "amount"),
         ("CURRENCY", "currency"),
         ("REFERENCE", "reference"),
+        ("PAID", "times_paid"),
         ("URL", "url"),
     ],
-    csv_header: "id,url,status,amount,currency,reference,created_at,payment",
+    csv_header: "id,url,status,amount,currency,reference,created_at,payment,single_use,times_paid",
 };
 
 #[derive(clap::Subcommand)]
@@ -32,6 +35,9 @@ pub enum Command {
     /// Create a link that makes a payment with these details for each payer
     #[command(after_help = EXAMPLES)]
     Create {
+        /// Lead everyone to one payment, and close the link when that is paid
+        #[arg(long)]
+        single_use: bool,
         #[command(flatten)]
         idempotency: Idempotency,
         #[command(flatten)]
@@ -58,8 +64,16 @@ impl Group<Command, MerchantAuth> {
         let edge = &self.auth.open()?;
         let switch = |Id { id }, active| edge.patch(&["v1", "links", &id], &ChangeLink { active });
         let link = match self.command {
-            Command::Create { idempotency, terms } => {
-                edge.create(&["v1", "links"], &terms.request(None)?, idempotency)
+            Command::Create {
+                single_use,
+                idempotency,
+                terms,
+            } => {
+                let mut request = json!(terms.request(None)?);
+                if single_use {
+                    request["single_use"] = true.into();
+                }
+                edge.create(&["v1", "links"], &request, idempotency)
             }
             Command::List(filter) => return filter.print(edge, &["v1", "links"], &LINK, format),
             Command::Show(Id { id }) => edge.get(&["v1", "links", &id]),

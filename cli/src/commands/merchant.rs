@@ -4,6 +4,7 @@ use serde_json::json;
 use shared::api::{AccountParams, ChangeMerchant, Request, RotateSecret};
 
 use super::Group;
+use super::account::Settings;
 use crate::edge::{Edge, OperatorAuth};
 use crate::failure::{Failure, Result};
 use crate::output::{Format, View};
@@ -61,7 +62,7 @@ pub enum Command {
     Disable(Id),
     /// Let a disabled merchant work again
     Enable(Id),
-    /// Make a new secret key
+    /// Make a new secret key, and let all the merchant's other keys run out
     RotateKey(Rotation),
     /// Make a new webhook secret
     RotateWebhookSecret(Rotation),
@@ -83,12 +84,8 @@ pub struct Details {
     /// Where it is paid. Repeat it for each currency; one with no currency takes all the others
     #[arg(long = "account", value_name = "[CURRENCY=]ACCOUNT[@BIC]")]
     accounts: Vec<String>,
-    /// A site that may show the payment form, such as https://shop.example. May be repeated
-    #[arg(long = "allowed-origin", value_name = "ORIGIN")]
-    allowed_origins: Option<Vec<String>>,
-    /// Where its webhooks go
-    #[arg(long, value_name = "URL")]
-    webhook_url: Option<String>,
+    #[command(flatten)]
+    settings: Settings,
 }
 
 #[derive(clap::Args)]
@@ -152,17 +149,14 @@ impl Group<Command, OperatorAuth> {
 }
 
 impl Details {
-    fn body(mut self) -> ChangeMerchant {
-        if let Some(origins) = &mut self.allowed_origins {
-            origins.retain(|origin| !origin.is_empty());
-        }
+    fn body(self) -> ChangeMerchant {
+        let settings = self.settings.body();
         let accounts: Vec<_> = self.accounts.iter().map(|text| account(text)).collect();
         ChangeMerchant {
             name: self.name,
             accounts: Some(accounts).filter(|accounts| !accounts.is_empty()),
-            allowed_origins: self.allowed_origins,
-            // The edge takes an empty URL as it takes null, and removes the endpoint.
-            webhook_url: self.webhook_url,
+            allowed_origins: settings.allowed_origins,
+            webhook_url: settings.webhook_url,
             disabled: None,
         }
     }

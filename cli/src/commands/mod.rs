@@ -1,11 +1,13 @@
 //! The commands, each with its options, its calls and its columns.
 
+pub mod account;
 pub mod accounts;
 pub mod app;
 pub mod connection;
 pub mod credit;
-mod events;
+pub mod events;
 mod funds_check;
+pub mod key;
 pub mod link;
 pub mod merchant;
 mod metadata;
@@ -55,6 +57,10 @@ mod tests {
             unknown::<api::AccountReconciliation>(&connection::RECONCILED),
             unknown::<api::Funds>(&funds_check::ANSWER),
             unknown::<api::Merchant>(&merchant::MERCHANT),
+            unknown::<api::AccountSettings>(&account::SETTINGS),
+            unknown::<api::Key>(&key::KEY),
+            unknown::<api::Replay>(&events::REPLAY),
+            unknown::<api::Event>(&events::ANY_EVENT),
             unknown::<api::Event>(&events::EVENT),
             unknown::<shared::BankAccount>(&accounts::ACCOUNT),
             unknown::<shared::Balance>(&accounts::BALANCE),

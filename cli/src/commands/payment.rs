@@ -64,6 +64,12 @@ pub enum Command {
         /// Only those that were made from this link
         #[arg(long, value_name = "ID")]
         link: Option<String>,
+        /// Only those whose id, reference, variable symbol or amount is this
+        #[arg(long, value_name = "TEXT")]
+        search: Option<String>,
+        /// Only those that are reversed, or whose outcome is unknown
+        #[arg(long, value_parser = ["reversed", "outcome_unknown"])]
+        flag: Option<String>,
         #[command(flatten)]
         filter: ListFilter,
     },
@@ -100,11 +106,15 @@ impl Group<Command, MerchantAuth> {
             Command::List {
                 variable_symbol,
                 link,
+                search,
+                flag,
                 filter,
             } => {
                 let others = ListQuery {
                     variable_symbol,
                     link,
+                    search,
+                    flag,
                     ..ListQuery::default()
                 };
                 filter.print_with(others, edge, &["v1", "payments"], &PAYMENT, format)

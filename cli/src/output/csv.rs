@@ -36,16 +36,10 @@ fn cell(path: &str, value: &Value) -> String {
         Value::Object(fields) if fields.is_empty() => String::new(),
         other => other.to_string(),
     };
-    if is_formula(&text) && !(is_money(path) && is_negative_number(&text)) {
+    if shared::is_formula(&text) && !(is_money(path) && is_negative_number(&text)) {
         text.insert(0, '\'');
     }
     text
-}
-
-fn is_formula(text: &str) -> bool {
-    let is_skipped = |c: char| (c.is_whitespace() || c.is_control()) && !matches!(c, '\t' | '\r');
-    text.trim_start_matches(is_skipped)
-        .starts_with(['=', '+', '-', '@', '\t', '\r', '＝', '＋', '－', '＠'])
 }
 
 fn is_negative_number(text: &str) -> bool {

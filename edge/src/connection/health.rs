@@ -45,6 +45,19 @@ impl ReadingHealth {
 }
 
 impl Connection {
+    /// Since when it has not read the statement, unless the merchant wanted that.
+    pub(super) fn stopped_at(&self) -> Option<Millis> {
+        let outage = self.reading.outage.as_ref().filter(|it| it.is_announced);
+        let since = outage.map(|it| it.since);
+        match self.status {
+            ConnectionStatus::Active => since,
+            ConnectionStatus::Expired | ConnectionStatus::Withdrawn => {
+                since.or(self.reading.succeeded_at)
+            }
+            ConnectionStatus::Pending | ConnectionStatus::Revoked => None,
+        }
+    }
+
     pub(super) fn reading_succeeded(&mut self, at: RuleContext<'_>) {
         self.reading.succeeded_at = Some(at.now);
         self.outbox.bump_version();

@@ -1,7 +1,7 @@
 //! A connection as it is stored and shown, and the ways in which it changes. No I/O.
 
 use serde::{Deserialize, Serialize};
-use shared::api::{self, ConnectionStatus, Provider};
+use shared::api::{self, ConnectionStatus, Flag, Provider};
 use shared::time::{DAY, MINUTE, Millis, Timestamp, earliest};
 use shared::{BankAccount, Failure, Scope};
 
@@ -171,7 +171,7 @@ impl Connection {
 }
 
 impl Record for Connection {
-    const FORMAT: u32 = 3;
+    const FORMAT: u32 = 4;
 
     record_fields!();
 
@@ -180,6 +180,7 @@ impl Record for Connection {
         let (collection, status) = (Collection::Connections, self.status.as_str());
         let fio = self.terms.fio.as_ref().filter(|_| self.is_open());
         Ok(Row {
+            flag: self.stopped_at().map(|since| (Flag::Stopped, since)),
             reads: fio.map(|fio| fio.serves.account.clone()),
             ..Row::of(self, collection, self.created_at, status, reference, config)?
         })

@@ -1,26 +1,96 @@
 //! Who is calling, and whether they may.
 
-use shared::api::ErrorCode;
+use shared::api::{Access, ErrorCode};
 
-use super::merchant_cache::cached_merchant;
-use super::{Call, Limiter, Services};
-use crate::merchant::{Merchant, id_in_key};
+use super::merchant_cache::{cached_merchant, wait_out_leases};
+use super::{Call, Limiter, ReplyResult, Services};
+use crate::merchant::{Credential, Key, Merchant};
 use crate::problem::Problem;
 use crate::store::token;
 
+/// A merchant, and what it has shown to prove that.
+pub struct Caller {
+    pub merchant: Merchant,
+    pub key: Key,
+    pub credential: Credential,
+}
+
+fn cross_site() -> Problem {
+    Problem::new(
+        ErrorCode::CrossSite,
+        "Only our own pages may call this route.",
+    )
+}
+
+fn not_valid(credential: &Credential) -> Problem {
+    let detail = match credential {
+        Credential::Key(_) => "The secret key is not valid.",
+        Credential::Session(_) => "The session has ended. Sign in again.",
+    };
+    Problem::new(ErrorCode::Unauthorized, detail)
+}
+
 impl<S: Services> Call<'_, S> {
-    pub async fn authenticate_merchant(&self) -> Result<Merchant, Problem> {
-        let refuse = |detail| Problem::new(ErrorCode::Unauthorized, detail);
-        let key = self.request.bearer();
-        let key = key.ok_or_else(|| refuse("Send `Authorization: Bearer <secret key>`."))?;
-        let unknown = || refuse("The secret key is not valid.");
-        let id = id_in_key(&key).ok_or_else(unknown)?;
-        self.limit(Limiter::KEY, &token::digest(&key)).await?;
+    /// Every method but `GET` counts as a change, so that no new route can forget to ask.
+    pub async fn authenticate_merchant(&self) -> Result<Caller, Problem> {
+        let is_change = self.request.method != "GET";
+        let has_header = self.request.header("authorization").is_some();
+        let credential = match (self.request.bearer(), self.cookies().session()) {
+            (Some(key), _) => Credential::Key(key),
+            (None, Some(session)) if !has_header => {
+                if is_change {
+                    self.require_own_origin()?;
+                }
+                self.refuse_other_sites()?;
+                session
+            }
+            _ => {
+                let detail = "Send `Authorization: Bearer <secret key>`.";
+                return Err(Problem::new(ErrorCode::Unauthorized, detail));
+            }
+        };
+        let caller = self.identify(credential).await?;
+        caller.merchant.ensure_enabled()?;
+        if is_change && caller.key.access != Access::Full {
+            let detail = "This key may only read. Use one with full access.";
+            return Err(Problem::new(ErrorCode::ReadOnlyKey, detail));
+        }
+        Ok(caller)
+    }
+
+    pub async fn identify(&self, credential: Credential) -> Result<Caller, Problem> {
+        let unknown = || not_valid(&credential);
+        let id = credential.merchant_id().ok_or_else(unknown)?;
+        self.limit(Limiter::KEY, &credential.digest()).await?;
         let merchant = cached_merchant(self.services, &id).await?;
-        let merchant = merchant.filter(|merchant| merchant.has_key(&key, self.services.now()));
         let merchant = merchant.ok_or_else(unknown)?;
-        merchant.ensure_enabled()?;
-        Ok(merchant)
+        let key = merchant.key_of(&credential, self.services.now());
+        Ok(Caller {
+            key: key.ok_or_else(unknown)?.clone(),
+            merchant,
+            credential,
+        })
+    }
+
+    /// Checks the credential again in the same write, so that a key cannot outlive its deletion by
+    /// making another at that moment.
+    pub async fn change_own_merchant(
+        &self,
+        caller: &Caller,
+        change: &dyn Fn(&mut Merchant, &Key) -> ReplyResult,
+    ) -> ReplyResult {
+        let checked = |merchant: &mut Merchant| {
+            let key = merchant
+                .key_of(&caller.credential, self.services.now())
+                .cloned();
+            change(merchant, &key.ok_or_else(|| not_valid(&caller.credential))?)
+        };
+        let outcome = self
+            .services
+            .change_merchant(&caller.merchant.id, checked)
+            .await?;
+        wait_out_leases(self.services).await;
+        Ok(outcome)
     }
 
     pub async fn authenticate_operator(&self) -> Result<(), Problem> {
@@ -44,11 +114,13 @@ impl<S: Services> Call<'_, S> {
     }
 
     pub fn refuse_other_sites(&self) -> Result<(), Problem> {
-        if self.other_site().is_some() {
-            let detail = "Only our own pages may call this route.";
-            return Err(Problem::new(ErrorCode::CrossSite, detail));
-        }
-        Ok(())
+        self.other_site().map_or(Ok(()), |_| Err(cross_site()))
+    }
+
+    /// A browser names the origin of every change, so one that names none is refused too.
+    pub fn require_own_origin(&self) -> Result<(), Problem> {
+        self.request.header("origin").ok_or_else(cross_site)?;
+        self.refuse_other_sites()
     }
 
     /// The origin of the page that made the request, if that is not our own.

@@ -1,12 +1,17 @@
-//! Our two first-party cookies: who this browser is, and what it last went to the bank for.
+//! Our first-party cookies: who this browser is, what it last went to the bank for, and its session
+//! in the console.
+
+use shared::time::{DAY, Millis, SECOND};
 
 use super::{Call, Services};
 use crate::bank::Browser;
+use crate::merchant::{Credential, SESSION_LIFETIME};
 use crate::store::{Random, token};
 
 /// Followed by a part of the value, so that two tabs that start at once do not overwrite each other.
 const BROWSER: &str = "pbb_browser_";
 const LAST: &str = "pbb_last";
+const SESSION: &str = "pbb_session";
 
 pub struct Cookies {
     header: String,
@@ -46,6 +51,19 @@ impl Cookies {
         self.set(LAST, id)
     }
 
+    pub fn session(&self) -> Option<Credential> {
+        let secret = self.values(SESSION).next()?;
+        Some(Credential::Session(secret.to_owned()))
+    }
+
+    pub fn start_session(&self, secret: &str) -> String {
+        self.header_for(SESSION, secret, SESSION_LIFETIME, "Strict")
+    }
+
+    pub fn end_session(&self) -> String {
+        self.header_for(SESSION, "", 0, "Strict")
+    }
+
     fn secrets(&self) -> impl Iterator<Item = &str> {
         self.values(BROWSER)
             .filter(|secret| token::is_id(secret, ""))
@@ -67,9 +85,14 @@ impl Cookies {
 
     /// Lax, because the bank's redirect back to us is a top-level navigation from another site.
     fn set(&self, name: &str, value: &str) -> String {
+        self.header_for(name, value, DAY, "Lax")
+    }
+
+    fn header_for(&self, name: &str, value: &str, lifetime: Millis, same_site: &str) -> String {
+        let seconds = lifetime / SECOND;
         let secure = if self.is_https { "; Secure" } else { "" };
         format!(
-            "{}{name}={value}; Path=/; Max-Age=86400; HttpOnly; SameSite=Lax{secure}",
+            "{}{name}={value}; Path=/; Max-Age={seconds}; HttpOnly; SameSite={same_site}{secure}",
             self.prefix()
         )
     }

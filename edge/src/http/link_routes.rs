@@ -2,6 +2,7 @@
 
 use shared::api::ErrorCode;
 use shared::payer::View;
+use url::form_urlencoded;
 
 use super::page::{self, LinkWays};
 use super::{Call, Limiter, Reply, ReplyResult, Services};
@@ -14,7 +15,7 @@ use crate::store::{Created, Creation, token};
 
 impl<S: Services> Call<'_, S> {
     pub async fn show_link(&self) -> ReplyResult {
-        let (merchant, payment) = self.open_link().await?;
+        let (_, merchant, payment) = self.open_link().await?;
         // Each showing of the page has its own key, so that a double click makes one payment.
         let (once, locale) = (self.services.token(), payment.terms.locale);
         let action = format!("/link/{}?once={once}&lang={}", self.id, locale.as_str());
@@ -33,12 +34,19 @@ impl<S: Services> Call<'_, S> {
 
     pub async fn pay_link(&self) -> ReplyResult {
         self.refuse_other_sites()?;
-        let way = self.request.body().await?;
-        let (merchant, payment) = self.open_link().await?;
-        let once = self.request.parameter("once");
-        let once = once.filter(|once| token::is_id(once, ""));
-        let key = once.map(|once| format!("{} {once}", self.id));
-        let id = merchant.new_id(payment::ID_PREFIX, key.as_deref(), self.services);
+        let body = self.request.body().await?;
+        let way = form_urlencoded::parse(body.as_bytes()).find(|(name, _)| name == "way");
+        let (link, merchant, payment) = self.open_link().await?;
+        let id: String = if link.is_single_use() {
+            self.services
+                .ask::<Link, _>(self.id, Command::Claim)
+                .await?
+        } else {
+            let once = self.request.parameter("once");
+            let once = once.filter(|once| token::is_id(once, ""));
+            let key = once.map(|once| format!("{} {once}", self.id));
+            merchant.new_id(payment::ID_PREFIX, key.as_deref(), self.services)
+        };
         let creation = Creation {
             id: id.clone(),
             new: Box::new(Ok(self.assign_variable_symbol(payment, &merchant).await?)),
@@ -51,13 +59,13 @@ impl<S: Services> Call<'_, S> {
             .await?;
         // The link's button was Pay, so the payer is not asked to press it again.
         let page = page_url(self.services.config(), &id);
-        match way.as_str() {
+        match way.as_ref().map_or("", |(_, way)| way) {
             _ if !self.services.config().has_bank() => {
                 let start = payment::Command::Start(StartParams::default());
                 let _: String = self.services.ask::<Payment, _>(&id, start).await?;
             }
-            "way=bank" => return Ok(Reply::redirect(&(page + "/start"))),
-            "way=transfer" => {
+            "bank" => return Ok(Reply::redirect(&(page + "/start"))),
+            "transfer" => {
                 let transfer = payment::Command::Transfer(Form::default());
                 // If it has been paid or has ended, its page says so.
                 let chosen = self.services.ask::<Payment, View>(&id, transfer).await;
@@ -70,7 +78,7 @@ impl<S: Services> Call<'_, S> {
         Ok(Reply::redirect(&page))
     }
 
-    async fn open_link(&self) -> Result<(Merchant, NewPayment), Problem> {
+    async fn open_link(&self) -> Result<(Link, Merchant, NewPayment), Problem> {
         // A link is for many payers, so it gets a key's allowance and not a payment's.
         self.limit(Limiter::KEY, self.id).await?;
         let link: Link = self.services.ask::<Link, _>(self.id, Command::Open).await?;
@@ -86,6 +94,6 @@ impl<S: Services> Call<'_, S> {
             )
         })?;
         payment.terms.locale = self.request.lang().unwrap_or(payment.terms.locale);
-        Ok((merchant, payment))
+        Ok((link, merchant, payment))
     }
 }

@@ -1,22 +1,23 @@
-//! `/v1`: what a shop's server calls with its secret key.
+//! `/v1`: what a shop's server calls with a secret key, and the console with a session.
 
 use serde::de::DeserializeOwned;
 use serde_json::value::RawValue;
-use shared::api::{AssignCredit, ChangeLink, ErrorCode, Input, Page, Reconciliation};
+use shared::api::{AssignCredit, ChangeLink, ErrorCode, Input, Page, Reconciliation, ReplayEvents};
 use shared::{Date, Status, date};
 
+use super::auth::Caller;
 use super::routes::{MerchantRoute as Route, Subject};
 use super::{Call, Reply, ReplyResult, Services};
 use crate::bank::statement::Step;
 use crate::connection::{self, Connection, FioToken, NewConnection, Task};
-use crate::ledger::{self, CreditFilter, Ledger};
+use crate::ledger::{self, CreditFilter, EventFilter, Ledger};
 use crate::link::{self, Link, NewLink};
 use crate::merchant::Merchant;
 use crate::payment::{self, NewPayment, Payment};
 use crate::problem::Problem;
 use crate::store::{
     Collection, Created, Creation, Entity, Inquiry, Query, Resource, Topic, encode_cursor,
-    fingerprint, key_reused,
+    fingerprint, key_reused, period,
 };
 
 type Json = Box<RawValue>;
@@ -24,14 +25,15 @@ type Json = Box<RawValue>;
 impl<S: Services> Call<'_, S> {
     /// `inner` is the second parameter of the path.
     pub async fn merchant_api(&self, route: Route, inner: String) -> ReplyResult {
-        let merchant = self.authenticate_merchant().await?;
+        let caller = self.authenticate_merchant().await?;
         let body = match route {
             Route::ImportStatement => String::new(),
             _ => self.request.body().await?,
         };
         let call = MerchantCall {
             call: self,
-            merchant,
+            caller: &caller,
+            merchant: &caller.merchant,
             body,
         };
         call.serve(route, inner).await
@@ -57,7 +59,8 @@ impl<S: Services> Call<'_, S> {
 /// One authenticated request.
 struct MerchantCall<'a, S> {
     call: &'a Call<'a, S>,
-    merchant: Merchant,
+    caller: &'a Caller,
+    merchant: &'a Merchant,
     body: String,
 }
 
@@ -76,19 +79,7 @@ impl<S: Services> MerchantCall<'_, S> {
                 let topic = Topic::Replay { event_id: inner };
                 self.inquire(202, subject, topic).await
             }
-            Route::CreatePayment => {
-                let read = async |input| {
-                    let payment = NewPayment::read(input, &self.merchant, call.today())?;
-                    payment.ensure_way_to_pay(
-                        call.services.config(),
-                        &self.merchant,
-                        call.today(),
-                    )?;
-                    call.assign_variable_symbol(payment, &self.merchant).await
-                };
-                self.create::<Payment>(Collection::Payments, payment::ID_PREFIX, read)
-                    .await
-            }
+            Route::CreatePayment => self.create_payment().await,
             Route::Cancel(subject) => {
                 let (id, command) = (self.id(subject)?, payment::Command::Cancel { merchant_id });
                 let (status, payment): (Status, Json) =
@@ -121,26 +112,28 @@ impl<S: Services> MerchantCall<'_, S> {
             }
             Route::CreateLink => {
                 let config = call.services.config();
-                let read = async |input| NewLink::read(input, config, &self.merchant, call.today());
+                let read = async |input| NewLink::read(input, config, self.merchant, call.today());
                 self.create::<Link>(Collection::Links, link::ID_PREFIX, read)
                     .await
             }
-            Route::ChangeLink => {
-                let mut input = Input::json(&self.body)?;
-                let request: ChangeLink = input.read();
-                let active = input.finish(request.active)?;
-                let command = link::Command::Switch {
-                    merchant_id,
-                    active,
-                };
-                self.relay::<Link>(200, call.id, command).await
+            Route::ChangeLink => self.change_link().await,
+            Route::ListEvents => {
+                let query = EventFilter::read(&call.request.url)?;
+                let command = ledger::Command::ListEvents { merchant_id, query };
+                self.ledger(200, command).await
             }
+            Route::ReplayEvents => self.replay_events().await,
+            Route::Overview => {
+                self.ledger(200, ledger::Command::Overview { merchant_id })
+                    .await
+            }
+            Route::Account(route) => call.account_api(route, self.caller, &self.body).await,
             Route::ListCredits => {
                 let query = CreditFilter::read(&call.request.url)?;
                 let command = ledger::Command::ListCredits { merchant_id, query };
                 self.ledger(200, command).await
             }
-            Route::ImportStatement => call.import_statement(&self.merchant).await,
+            Route::ImportStatement => call.import_statement(self.merchant).await,
             Route::ShowStatement => {
                 self.ask_ledger_about(|id| ledger::Command::ShowImport { id })
                     .await
@@ -229,6 +222,38 @@ impl<S: Services> MerchantCall<'_, S> {
         created(collection, &id, &answer)
     }
 
+    async fn create_payment(&self) -> ReplyResult {
+        let (call, merchant) = (self.call, self.merchant);
+        let read = async |input| {
+            let payment = NewPayment::read(input, merchant, call.today())?;
+            payment.ensure_way_to_pay(call.services.config(), merchant, call.today())?;
+            call.assign_variable_symbol(payment, merchant).await
+        };
+        self.create::<Payment>(Collection::Payments, payment::ID_PREFIX, read)
+            .await
+    }
+
+    async fn change_link(&self) -> ReplyResult {
+        let mut input = Input::json(&self.body)?;
+        let request: ChangeLink = input.read();
+        let command = link::Command::Switch {
+            merchant_id: self.merchant.id.clone(),
+            active: input.finish(request.active)?,
+        };
+        self.relay::<Link>(200, self.call.id, command).await
+    }
+
+    async fn replay_events(&self) -> ReplyResult {
+        let mut input = Input::json(&self.body)?;
+        let request: ReplayEvents = input.read();
+        let since = input.parse("since", request.since, period);
+        let command = ledger::Command::ReplayEvents {
+            merchant_id: self.merchant.id.clone(),
+            since: input.finish(Some(since.map_or(0, |(start, _)| start)))?,
+        };
+        self.ledger(202, command).await
+    }
+
     /// Fio is asked whose token it is before anything is stored, and not again for a repeat.
     async fn create_connection(&self) -> ReplyResult {
         let services = self.call.services;
@@ -238,7 +263,7 @@ impl<S: Services> MerchantCall<'_, S> {
                 self.refuse_repeat_of_connection().await?;
                 let (id, command) = FioToken::inspect(&token);
                 let account = services.ask::<FioToken, _>(&id, command).await?;
-                new.set_fio_token(&token, account, &self.merchant, services)?;
+                new.set_fio_token(&token, account, self.merchant, services)?;
             }
             Ok(new)
         };
@@ -288,7 +313,7 @@ impl<S: Services> MerchantCall<'_, S> {
 
     async fn create_refund(&self) -> ReplyResult {
         let (services, merchant, refund_id) =
-            (self.call.services, &self.merchant, self.new_refund_id()?);
+            (self.call.services, self.merchant, self.new_refund_id()?);
         let command = payment::Command::Refund {
             merchant_id: merchant.id.clone(),
             refund_id: refund_id.clone(),

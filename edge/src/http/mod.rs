@@ -1,8 +1,10 @@
 //! From a request to its reply: routes, authentication, idempotency, problems and pages.
 
+mod account_routes;
 mod admin_api;
 mod auth;
 mod connection_routes;
+mod console_routes;
 mod cookies;
 mod hosted_page;
 mod link_routes;

@@ -35,7 +35,7 @@ pub async fn serve<S: Services>(
     let problem = result.as_ref().err().cloned();
     let mut reply = result.unwrap_or_else(|problem| {
         if is_for_payer(request, route) {
-            let html = page::failure(problem.status, request.readers_locale());
+            let html = page::failure(&problem, request.readers_locale());
             Reply::page(problem.status, html)
         } else {
             Reply::problem(&problem, request_id)
@@ -72,7 +72,7 @@ fn is_for_payer(request: &Request, route: Option<Route>) -> bool {
         .is_some_and(|it| it.contains("text/html"));
     match route {
         Some(Route::Page(_)) => true,
-        Some(Route::Widget(_)) => wants_html,
+        Some(Route::Widget(_) | Route::Console(_)) => wants_html,
         Some(_) => false,
         None if matches!(section, "pay" | "link" | "connect" | "callback") => {
             wants_html || request.method == "GET"
@@ -122,6 +122,7 @@ async fn call<S: Services>(
             .with("access-control-max-age", "86400")),
         Route::Widget(WidgetRoute::Authorize) => call.authorize().await,
         Route::Merchant(route) => call.merchant_api(route, found.parameter(1).into()).await,
+        Route::Console(route) => call.console(route).await,
         Route::Admin(route) => call.admin_api(route).await,
     }
 }

@@ -10,6 +10,7 @@ pub enum Route {
     Page(PageRoute),
     Widget(WidgetRoute),
     Merchant(MerchantRoute),
+    Console(ConsoleRoute),
     Admin(AdminRoute),
 }
 
@@ -79,6 +80,29 @@ pub enum MerchantRoute {
     RefundsOfCredit,
     ImportStatement,
     ShowStatement,
+    ListEvents,
+    ReplayEvents,
+    Overview,
+    Account(AccountRoute),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum AccountRoute {
+    Show,
+    Change,
+    RotateWebhookSecret,
+    TestWebhook,
+    ListKeys,
+    CreateKey,
+    DeleteKey,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ConsoleRoute {
+    /// Any page, since the app's own router tells them apart.
+    Page,
+    SignIn,
+    SignOut,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -94,8 +118,8 @@ pub enum AdminRoute {
 
 #[rustfmt::skip]
 pub const ROUTES: &[(&str, &str, Route)] = {
-    use Route::{Admin, Health, Merchant, OpenApi, Page, Widget};
-    use {AdminRoute as A, Collection as C, MerchantRoute as M, Subject as S};
+    use Route::{Admin, Console, Health, Merchant, OpenApi, Page, Widget};
+    use {AccountRoute as O, AdminRoute as A, Collection as C, MerchantRoute as M, Subject as S};
     &[
         ("GET", "/healthz", Health),
         ("HEAD", "/healthz", Health),
@@ -163,6 +187,23 @@ pub const ROUTES: &[(&str, &str, Route)] = {
         ("GET", "/v1/links", Merchant(M::List(C::Links))),
         ("GET", "/v1/links/{id}", Merchant(M::Show(S::Link))),
         ("PATCH", "/v1/links/{id}", Merchant(M::ChangeLink)),
+        ("GET", "/v1/events", Merchant(M::ListEvents)),
+        ("POST", "/v1/events/replay", Merchant(M::ReplayEvents)),
+        ("GET", "/v1/overview", Merchant(M::Overview)),
+        ("GET", "/v1/account", Merchant(M::Account(O::Show))),
+        ("PATCH", "/v1/account", Merchant(M::Account(O::Change))),
+        ("POST", "/v1/account/rotate-webhook-secret", Merchant(M::Account(O::RotateWebhookSecret))),
+        ("POST", "/v1/account/test-webhook", Merchant(M::Account(O::TestWebhook))),
+        ("GET", "/v1/keys", Merchant(M::Account(O::ListKeys))),
+        ("POST", "/v1/keys", Merchant(M::Account(O::CreateKey))),
+        ("DELETE", "/v1/keys/{id}", Merchant(M::Account(O::DeleteKey))),
+        ("POST", "/console/sign-in", Console(ConsoleRoute::SignIn)),
+        ("POST", "/console/sign-out", Console(ConsoleRoute::SignOut)),
+        ("GET", "/console", Console(ConsoleRoute::Page)),
+        ("HEAD", "/console", Console(ConsoleRoute::Page)),
+        ("GET", "/console/{page}", Console(ConsoleRoute::Page)),
+        ("GET", "/console/payments/{id}", Console(ConsoleRoute::Page)),
+        ("GET", "/console/credits/{id}", Console(ConsoleRoute::Page)),
         ("GET", "/admin/diagnosis", Admin(A::Diagnosis)),
         ("POST", "/admin/merchants", Admin(A::AddMerchant)),
         ("GET", "/admin/merchants", Admin(A::ListMerchants)),

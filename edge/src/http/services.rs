@@ -8,20 +8,21 @@ use crate::bank::BankAccess;
 use crate::merchant::MerchantTable;
 use crate::problem::Problem;
 use crate::store::Entity;
+use crate::webhook::WebhookClient;
 
 /// A rate limiter of wrangler.toml: its binding, and its period in seconds.
 #[derive(Clone, Copy)]
 pub struct Limiter(pub &'static str, pub u64);
 
 impl Limiter {
-    /// For each secret key and each payment link.
+    /// For each secret key, console session and payment link.
     pub const KEY: Self = Self("KEY_LIMITER", 10);
-    /// For the payer's routes of each payment or connection.
+    /// For the payer's routes of each payment or connection, and for a merchant's test events.
     pub const PAYER: Self = Self("PAYER_LIMITER", 60);
 }
 
 #[expect(async_fn_in_trait, reason = "a Worker's futures are not Send")]
-pub trait Services: BankAccess + MerchantTable {
+pub trait Services: BankAccess + MerchantTable + WebhookClient {
     /// Sends a command to the Durable Object of `id`.
     async fn ask<E: Entity, T: DeserializeOwned>(
         &self,

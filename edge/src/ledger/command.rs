@@ -6,6 +6,7 @@ use shared::api::{Page, Reconciliation};
 use shared::time::Millis;
 
 use super::ID_PREFIX;
+use super::events::EventFilter;
 use super::lists::CreditFilter;
 use super::record::Ledger;
 use super::sharing::SharedCredits;
@@ -44,6 +45,10 @@ pub enum Command {
         merchant_id: String,
         account: Account,
     },
+    TimesPaid {
+        merchant_id: String,
+        link: String,
+    },
     /// From the Worker with a file, or from a connection.
     Import {
         merchant_id: String,
@@ -62,6 +67,17 @@ pub enum Command {
     ListCredits {
         merchant_id: String,
         query: CreditFilter,
+    },
+    ListEvents {
+        merchant_id: String,
+        query: EventFilter,
+    },
+    ReplayEvents {
+        merchant_id: String,
+        since: Millis,
+    },
+    Overview {
+        merchant_id: String,
     },
     Inquire {
         credit_id: String,
@@ -107,6 +123,10 @@ impl Entity for Ledger {
             | Command::IsAwaited { merchant_id, .. }
             | Command::Import { merchant_id, .. }
             | Command::Rivals { merchant_id, .. }
+            | Command::TimesPaid { merchant_id, .. }
+            | Command::ListEvents { merchant_id, .. }
+            | Command::ReplayEvents { merchant_id, .. }
+            | Command::Overview { merchant_id }
             | Command::ListRecords { merchant_id, .. }
             | Command::ListCredits { merchant_id, .. } => Some(Ok(Self::new(merchant_id))),
             _ => None,
@@ -150,7 +170,20 @@ impl<P: Platform> Handler<P> for Ledger {
             Command::ShowImport { id } => to_json(&handle.show_import(handle.import(&id)?)?),
             Command::Rivals { credits, .. } => to_json(&handle.rivals(&credits).await?),
             Command::ListRecords { query, .. } => to_json(&handle.list_records(&query).await?),
-            Command::ListCredits { query, .. } => to_json(&handle.list_credits(&query)?),
+            Command::ListCredits { query, .. } => to_json(&handle.list_credits(&query).await?),
+            Command::TimesPaid { link, .. } => to_json(&handle.times_paid(&link)?),
+            Command::ListEvents { query, .. } => {
+                handle.finish_backfill().await?;
+                to_json(&handle.list_events(&query).await?)
+            }
+            Command::ReplayEvents { since, .. } => {
+                handle.finish_backfill().await?;
+                to_json(&handle.replay_failing_events(since)?)
+            }
+            Command::Overview { .. } => {
+                handle.finish_backfill().await?;
+                to_json(&handle.overview()?)
+            }
             Command::Inquire { credit_id, topic } => handle.inquire_of_credit(&credit_id, topic),
             Command::Assign {
                 credit_id,
@@ -202,6 +235,12 @@ impl<P: Platform> Handler<P> for Ledger {
                 handle.logged("statement", handle.work(&lock).await);
             }
         } else {
+            if handle.record().unindexed_credits > 0 {
+                handle.backfill_credits()?;
+            }
+            if handle.record().requests_due_at.is_some_and(is_past) {
+                handle.send_requests().await?;
+            }
             handle.logged("credits", handle.deliver_credit_events().await);
         }
         handle.commit(|_| {})
@@ -257,13 +296,14 @@ impl<P: Platform> RecordHandle<P, Ledger> {
         Ok(())
     }
 
-    fn inquire_of_credit(&self, id: &str, topic: Topic) -> JsonResult {
+    pub(super) fn inquire_of_credit(&self, id: &str, topic: Topic) -> JsonResult {
         match topic {
             Topic::Show => to_json(&self.credit(id)?.resource()),
-            Topic::Events => to_json(&Page::whole(self.credit(id)?.outbox.log())),
+            Topic::Events => to_json(&Page::whole(self.credit(id)?.outbox.log(id))),
+            Topic::Row => Err(Problem::not_found("row")),
             Topic::Replay { event_id } => {
                 let now = self.platform.now();
-                let event = self.change(id, |credit| credit.outbox.replay(&event_id, now))?;
+                let event = self.change(id, |credit| credit.outbox.replay(id, &event_id, now))?;
                 self.commit(|_| {})?;
                 to_json(&event?)
             }

@@ -83,7 +83,7 @@ pub(super) struct Credit {
 }
 
 impl Credit {
-    pub const FORMAT: u32 = 4;
+    pub const FORMAT: u32 = 5;
 
     /// It has no id and no serial until it is filed.
     pub fn new(

@@ -180,7 +180,7 @@ impl<P: Platform> RecordHandle<P, Ledger> {
             encode(Credit::FORMAT, credit)?,
         );
         self.storage().execute(
-            "INSERT INTO credits VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT (id) DO UPDATE
+            "INSERT INTO credits VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT (id) DO UPDATE
             SET status = excluded.status, task = excluded.task, due_at = excluded.due_at,
                 variable_symbol = excluded.variable_symbol,
                 is_undecided_reversal = excluded.is_undecided_reversal, record = excluded.record",
@@ -195,8 +195,12 @@ impl<P: Platform> RecordHandle<P, Ledger> {
                 due_at.into(),
                 is_undecided.into(),
                 (&record).into(),
+                credit.import.as_ref().into(),
             ],
         )?;
+        if credit.serial >= self.record().unindexed_credits {
+            self.index_credit(credit, old)?;
+        }
         let (stale, fresh) = (
             old.map(lookup_keys).unwrap_or_default(),
             lookup_keys(credit),
@@ -213,6 +217,19 @@ impl<P: Platform> RecordHandle<P, Ledger> {
             self.store_allocations(credit)?;
         }
         Ok(())
+    }
+
+    /// Brings the list of events and the daily totals in line with a credit.
+    pub(super) fn index_credit(
+        &self,
+        credit: &Credit,
+        old: Option<&Credit>,
+    ) -> Result<(), Problem> {
+        let events = credit.outbox.event_rows();
+        if old.is_none_or(|old| old.outbox.event_rows() != events) {
+            self.store_events(credit.id(), &events)?;
+        }
+        self.update_daily_total(credit, old)
     }
 
     fn store_allocations(&self, credit: &Credit) -> Result<(), Problem> {
@@ -253,10 +270,11 @@ impl<P: Platform> RecordHandle<P, Ledger> {
 
     /// Changes the record, and sets the alarm for what is in the tables too.
     pub(super) fn commit(&self, change: impl FnOnce(&mut Ledger)) -> Result<(), Problem> {
-        let sql = "SELECT json_quote(min(due_at)) FROM credits WHERE due_at IS NOT NULL";
-        let due_at = self.storage().select_json(sql, &[])?.pop().flatten();
+        let sql = "SELECT json_array((SELECT min(due_at) FROM credits WHERE due_at IS NOT NULL),
+            (SELECT min(due_at) FROM requests))";
+        let due_at = self.storage().select_json(sql, &[])?.pop();
         self.update(|ledger, _| {
-            ledger.credits_due_at = due_at;
+            (ledger.credits_due_at, ledger.requests_due_at) = due_at.unwrap_or_default();
             change(ledger);
         })
     }

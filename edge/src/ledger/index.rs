@@ -1,6 +1,7 @@
 //! The index of the merchant's records: the rows that they send, and the look-ups of the matcher.
 
 use futures_util::future::join_all;
+use rust_decimal::Decimal;
 use serde::Deserialize;
 use shared::api::{CreditStatus, Reason};
 use shared::time::{DAY, Millis};
@@ -26,6 +27,11 @@ const LATE_MONEY: Millis = 30 * DAY;
 /// The key under which a refund is looked for.
 pub(super) fn refund_key(money: &Money) -> String {
     format!("REFUND {} {}", money.amount.normalize(), money.currency.0)
+}
+
+/// The column `amount`.
+pub(super) fn amount_key(amount: Decimal) -> String {
+    amount.normalize().to_string()
 }
 
 fn json_array<'a>(keys: impl Iterator<Item = &'a String>) -> String {
@@ -56,13 +62,22 @@ fn recent_refunds(credit: &Credit) -> (String, Millis) {
 struct Indexed {
     version: u32,
     format: u32,
+    revision: Option<u32>,
+    is_paid: bool,
     candidate: Option<Candidate>,
 }
 
 impl Indexed {
     fn is_as_new_as(&self, row: &Row, format: u32) -> bool {
-        (self.version, self.format) >= (row.version, format)
+        (self.version, self.format, self.revision) >= (row.version, format, row.revision)
     }
+}
+
+/// The condition of the index `paid_records_by_link`.
+const IS_PAID: &str = "status IN ('executed', 'settled') AND flag IS NULL";
+
+fn is_paid(row: &Row) -> bool {
+    matches!(row.status.as_str(), "executed" | "settled") && row.flag.is_none()
 }
 
 /// What a payment's row tells the ledger for the first time.
@@ -90,13 +105,18 @@ impl News {
 
 impl<P: Platform> RecordHandle<P, Ledger> {
     /// Stores a row unless a later one is there, and passes its news on to the credits. Tells whether
-    /// it changed one, in which case [`Self::commit`] must follow.
+    /// that has left work to do, in which case [`Self::commit`] must follow.
     pub(super) fn store_row(&self, row: &Row) -> Result<bool, Problem> {
-        let (known, is_outdated) = match self.indexed(&row.id)? {
+        let (known, is_outdated, was_paid) = match self.indexed(&row.id)? {
             Some(old) if old.is_as_new_as(row, ROW_FORMAT) => return Ok(false),
-            Some(old) => (old.candidate, old.format < ROW_FORMAT),
-            None => (None, false),
+            Some(old) => (old.candidate, old.format < ROW_FORMAT, old.is_paid),
+            None => (None, false, false),
         };
+        // The link counts its paid payments anew when it is asked for its row.
+        let link = row.link.as_ref().filter(|_| was_paid != is_paid(row));
+        if let Some(link) = link {
+            self.request_row(link, self.platform.now())?;
+        }
         // What an earlier release's row left out is no news.
         let is_comparable = self.record().migration.is_whole() && (!is_outdated || known.is_none());
         let candidate = row.candidate.as_ref();
@@ -104,7 +124,7 @@ impl<P: Platform> RecordHandle<P, Ledger> {
         let key = key.or_else(|| Some(refund_key(&row.refund.as_ref()?.money)));
         let key = key.or_else(|| row.reads.as_ref().map(connection_key));
         self.replace_row(row, key.as_ref(), ROW_FORMAT)?;
-        match (candidate, &row.refund) {
+        let has_changed_credit = match (candidate, &row.refund) {
             (Some(candidate), _) => {
                 let placed_at = |it: &Candidate| it.order.as_ref()?.placed_at;
                 let known_order = known.as_ref().and_then(placed_at);
@@ -119,7 +139,8 @@ impl<P: Platform> RecordHandle<P, Ledger> {
                 self.refund_changed(refund).map(|()| true)
             }
             _ => Ok(false),
-        }
+        };
+        Ok(has_changed_credit? || link.is_some())
     }
 
     /// Stores a row unless a later one is there, and tells no credit of it.
@@ -148,10 +169,12 @@ impl<P: Platform> RecordHandle<P, Ledger> {
             _ => None,
         };
         storage.execute(
-            "INSERT INTO records VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO UPDATE
-            SET version = excluded.version, format = excluded.format, written_at = excluded.written_at,
+            "INSERT INTO records VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
+            ON CONFLICT DO UPDATE SET version = excluded.version, format = excluded.format, written_at = excluded.written_at,
                 status = excluded.status, variable_symbol = excluded.variable_symbol,
-                match_key = excluded.match_key, is_settled = excluded.is_settled, evidence = excluded.evidence",
+                match_key = excluded.match_key, is_settled = excluded.is_settled, evidence = excluded.evidence,
+                revision = excluded.revision, amount = excluded.amount, flag = excluded.flag,
+                flagged_at = excluded.flagged_at",
             &[
                 id,
                 row.collection.as_str().into(),
@@ -166,8 +189,13 @@ impl<P: Platform> RecordHandle<P, Ledger> {
                 match_key.into(),
                 row.candidate.iter().any(|it| it.is_settled).into(),
                 evidence.as_ref().into(),
+                row.revision.into(),
+                row.amount.map(amount_key).as_ref().into(),
+                row.flag.map(|(flag, _)| flag.as_str()).into(),
+                row.flag.map(|(_, since)| since).into(),
             ],
         )?;
+        self.store_events(&row.id, &row.events)?;
         let sql =
             "INSERT INTO resources VALUES (?, ?) ON CONFLICT DO UPDATE SET json = excluded.json";
         storage.execute(sql, &[id, row.resource.get().into()])
@@ -189,10 +217,22 @@ impl<P: Platform> RecordHandle<P, Ledger> {
     }
 
     fn indexed(&self, id: &str) -> Result<Option<Indexed>, Problem> {
-        let sql = "SELECT json_object('version', version, 'format', format,
+        let sql = format!(
+            "SELECT json_object('version', version, 'format', format, 'revision', revision,
+                'is_paid', json(iif({IS_PAID}, 'true', 'false')),
                 'candidate', json(iif(collection = 'payments', evidence, NULL)))
-            FROM records WHERE id = ?";
-        Ok(self.storage().select_json(sql, &[id.into()])?.pop())
+            FROM records WHERE id = ?"
+        );
+        Ok(self.storage().select_json(&sql, &[id.into()])?.pop())
+    }
+
+    pub(super) fn times_paid(&self, link: &str) -> Result<u32, Problem> {
+        let sql = format!(
+            "SELECT json_quote(count(*)) FROM records INDEXED BY paid_records_by_link
+            WHERE link = ? AND {IS_PAID}"
+        );
+        let mut counts = self.storage().select_json(&sql, &[link.into()])?;
+        Ok(counts.pop().unwrap_or(0))
     }
 
     pub(super) fn indexed_candidate(&self, id: &str) -> Result<Option<Candidate>, Problem> {

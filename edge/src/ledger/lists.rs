@@ -2,13 +2,14 @@
 
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
-use shared::Cause;
 use shared::api::{self, CreditQuery, CreditStatus, Input, Page};
+use shared::{Amount, Cause, Currency, Symbol};
 use url::Url;
 
 use super::credit::Credit;
-use super::index::ROW_FORMAT;
+use super::index::{ROW_FORMAT, amount_key};
 use super::record::Ledger;
+use crate::payment::match_key::bare;
 use crate::platform::Platform;
 use crate::problem::Problem;
 use crate::store::{
@@ -18,6 +19,7 @@ use crate::store::{
 #[derive(Debug, Serialize, Deserialize)]
 pub struct CreditFilter {
     status: Option<CreditStatus>,
+    import: Option<String>,
     /// The last credit that was shown.
     after: Option<CreditPosition>,
     limit: usize,
@@ -31,6 +33,7 @@ impl CreditFilter {
             status: input.parse("status", given.status, |name| {
                 CreditStatus::from_name(name).ok_or(Cause::NotOneOf(CreditStatus::NAMES))
             }),
+            import: given.statement,
             after: read_cursor(&mut input, given.cursor),
             limit: page_size(given.limit),
         };
@@ -59,15 +62,28 @@ impl From<CreditPosition> for String {
 }
 
 impl<P: Platform> RecordHandle<P, Ledger> {
-    pub(super) fn list_credits(&self, query: &CreditFilter) -> Result<Page<api::Credit>, Problem> {
+    pub(super) async fn list_credits(
+        &self,
+        query: &CreditFilter,
+    ) -> Result<Page<api::Credit>, Problem> {
+        if query.import.is_some() {
+            self.finish_backfill().await?;
+        }
         let after = query.after.and_then(|after| after.0.try_into().ok());
         let mut values = vec![after.unwrap_or(i64::MAX).into()];
         values.extend(query.status.map(|it| SqlValue::from(it.as_str())));
+        values.extend(query.import.as_ref().map(SqlValue::from));
         values.push((query.limit + 1).into());
         let of_status = query
             .status
             .map_or("AND status != 'unlisted'", |_| "AND status = ?");
-        let clauses = format!("WHERE serial < ? {of_status} ORDER BY serial DESC LIMIT ?");
+        let (index, of_import) = match query.import {
+            Some(_) => ("INDEXED BY credits_by_import", "AND import_id = ?"),
+            None => ("", ""),
+        };
+        let clauses = format!(
+            "{index} WHERE serial < ? {of_status} {of_import} ORDER BY serial DESC LIMIT ?"
+        );
         let mut credits = self.credits(&clauses, &values)?;
         let last = cut_to(&mut credits, query.limit);
         Ok(Page {
@@ -77,13 +93,29 @@ impl<P: Platform> RecordHandle<P, Ledger> {
     }
 
     pub(super) async fn list_records(&self, query: &Query) -> Result<Page<Box<RawValue>>, Problem> {
-        // Each status is read in the order of its index, so that no list has to sort all its rows.
+        if query.search.is_some() || query.flag.is_some() {
+            self.finish_backfill().await?;
+        }
+        // Each status and each reading of the search is read in the order of its index, so that no
+        // list has to sort all its rows.
         let any = query.statuses.is_empty().then_some(None);
+        let terms = query
+            .search
+            .as_deref()
+            .map(search_terms)
+            .unwrap_or_default();
         let mut positions = Vec::new();
         for status in query.statuses.iter().map(Some).chain(any) {
-            positions.extend(self.positions(query, status)?);
+            for term in terms
+                .iter()
+                .map(Some)
+                .chain(terms.is_empty().then_some(None))
+            {
+                positions.extend(self.positions(query, status, term)?);
+            }
         }
         positions.sort_unstable_by(|one, other| other.cmp(one));
+        positions.dedup();
         let next = cut_to(&mut positions, query.limit).map(encode_cursor);
 
         let ids: Vec<&String> = positions.iter().map(|Position(_, id)| id).collect();
@@ -101,20 +133,33 @@ impl<P: Platform> RecordHandle<P, Ledger> {
     }
 
     /// One more than a page holds, if there are so many.
-    fn positions(&self, query: &Query, status: Option<&String>) -> Result<Vec<Position>, Problem> {
+    fn positions(
+        &self,
+        query: &Query,
+        status: Option<&String>,
+        term: Option<&(&'static str, String)>,
+    ) -> Result<Vec<Position>, Problem> {
         // The most selective first.
         let filters = [
-            ("variable_symbol", query.variable_symbol.as_ref()),
-            ("reference", query.reference.as_ref()),
-            ("link", query.link.as_ref()),
-            ("status", status),
+            ("variable_symbol", query.variable_symbol.as_deref()),
+            ("reference", query.reference.as_deref()),
+            ("flag", query.flag.map(api::Flag::as_str)),
+            ("link", query.link.as_deref()),
+            ("status", status.map(String::as_str)),
         ];
         let given = filters
             .iter()
             .filter_map(|(column, value)| Some((*column, (*value)?)));
-        let index = given.clone().next().map_or("date", |(column, _)| column);
+        let given = term
+            .map(|(column, value)| (*column, value.as_str()))
+            .into_iter()
+            .chain(given);
+        let index = match given.clone().next().map_or("date", |(column, _)| column) {
+            "id" => String::new(),
+            column => format!("INDEXED BY records_by_{column}"),
+        };
         let mut sql = format!(
-            "SELECT json_array(created_at, id) FROM records INDEXED BY records_by_{index}
+            "SELECT json_array(created_at, id) FROM records {index}
             WHERE collection = ? AND created_at >= ?"
         );
         let from = query.from.unwrap_or(i64::MIN);
@@ -135,8 +180,27 @@ impl<P: Platform> RecordHandle<P, Ledger> {
     }
 }
 
+/// Each column that a person's search may mean, with the value that it would hold.
+fn search_terms(text: &str) -> Vec<(&'static str, String)> {
+    let trimmed = text.trim();
+    let symbol = Symbol::parse(trimmed).ok();
+    let symbol = symbol.and_then(|it| Some(bare(it.as_str())?.to_owned()));
+    let amount = Currency::all().find_map(|currency| Amount::parse_typed(trimmed, currency).ok());
+    let terms = [
+        ("id", Some(trimmed.to_owned())),
+        ("reference", Some(trimmed.to_owned())),
+        ("reference", (text != trimmed).then(|| text.to_owned())),
+        ("variable_symbol", symbol),
+        ("amount", amount.map(|it| amount_key(it.decimal()))),
+    ];
+    let given = terms
+        .into_iter()
+        .filter_map(|(column, value)| Some((column, value?)));
+    given.collect()
+}
+
 /// Cuts a page to its limit, and gives its last item if another page follows.
-fn cut_to<T>(items: &mut Vec<T>, limit: usize) -> Option<&T> {
+pub(super) fn cut_to<T>(items: &mut Vec<T>, limit: usize) -> Option<&T> {
     let has_more = items.len() > limit;
     items.truncate(limit);
     items.last().filter(|_| has_more)

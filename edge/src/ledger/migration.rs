@@ -19,7 +19,9 @@ use crate::problem::Problem;
 use crate::store::{Collection, RecordHandle, Row, Storage, decode, from_stored_json};
 
 /// What has been added to `schema.sql`, in order. A released one is never edited.
-const SCHEMA_CHANGES: [&str; 1] = [include_str!("schema-2.sql")];
+const SCHEMA_CHANGES: [&str; 2] = [include_str!("schema-2.sql"), include_str!("schema-3.sql")];
+/// How many of those it takes to have the tables of events and of daily totals.
+const CHANGES_WITH_EVENTS: usize = 2;
 const PER_STEP: usize = 500;
 /// Each is two calls to D1, of the thousand that a request may make.
 const STEPS_PER_REQUEST: usize = 200;
@@ -93,6 +95,9 @@ impl<P: Platform> RecordHandle<P, Ledger> {
         let now = self.platform.now();
         self.commit(|ledger| {
             ledger.schema_changes = SCHEMA_CHANGES.len();
+            if changes < CHANGES_WITH_EVENTS {
+                ledger.unindexed_credits = ledger.filed;
+            }
             if is_new {
                 ledger.migration = Migration::Credits;
                 // Their counts of identical entries are not moved.
@@ -111,11 +116,7 @@ impl<P: Platform> RecordHandle<P, Ledger> {
             self.migrate().await?;
             self.platform.yield_now().await;
         }
-        let detail = "The merchant's records are being moved after an upgrade. Try again shortly.";
-        Err(Problem {
-            retry_after: Some(10),
-            ..Problem::new(ErrorCode::Upgrading, detail)
-        })
+        Err(upgrading())
     }
 
     /// One step.
@@ -166,12 +167,21 @@ impl<P: Platform> RecordHandle<P, Ledger> {
             let is_payment = matches!(row.collection, Collection::Payments | Collection::Refunds);
             let format = if is_payment { 0 } else { ROW_FORMAT };
             self.upsert_row(&row, match_key.as_ref(), format)?;
+            self.request_row(&row.id, 0)?;
         }
         if !rows.is_empty() {
             // The runtime sends nothing before the copies are durable.
             self.platform.delete_d1_rows(&rows).await?;
         }
         Ok(rows.is_empty())
+    }
+}
+
+pub(super) fn upgrading() -> Problem {
+    let detail = "The merchant's records are being moved after an upgrade. Try again shortly.";
+    Problem {
+        retry_after: Some(10),
+        ..Problem::new(ErrorCode::Upgrading, detail)
     }
 }
 
@@ -208,6 +218,10 @@ fn open_row(listed: &D1Row, merchant_id: &str) -> Result<(Row, Option<String>), 
         id: listed.id.clone(),
         merchant_id: merchant_id.to_owned(),
         version: listed.version,
+        revision: None,
+        events: Vec::new(),
+        amount: None,
+        flag: None,
         created_at: listed.created_at,
         status: listed.status.clone(),
         reference: listed.reference.clone(),

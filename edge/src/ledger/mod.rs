@@ -1,7 +1,7 @@
 //! A merchant's ledger: the index of their records, every credit on their accounts, and which money
 //! pays what. It is one Durable Object with the tables of `schema*.sql`.
 //!
-//! Records send it their rows (`index`, `lists`). It reads Citfin's statements (`reading`), is sent
+//! Records send it their rows (`index`, `lists`, `events`, `overview`). It reads Citfin's statements (`reading`), is sent
 //! files and Fio's (`upload`, `importing`), and stores each credit once (`filing`, `credit_store`).
 //! `matcher` says which payment a credit is for, `resolving` acts on that, and `allocating` tells the
 //! payment. `reversal` and `reversing` do the same for reversals, `sent_refund` and `debiting` for the
@@ -12,6 +12,7 @@ mod allocating;
 mod allocation;
 mod assigning;
 mod awaiting;
+mod backfill;
 mod command;
 mod credit;
 mod credit_events;
@@ -19,6 +20,7 @@ mod credit_store;
 mod debiting;
 mod doubt;
 mod entry;
+mod events;
 mod filing;
 mod importing;
 mod index;
@@ -26,10 +28,12 @@ mod likeness;
 mod lists;
 mod matcher;
 mod migration;
+mod overview;
 mod reading;
 mod record;
 mod refunding;
 mod remittance;
+mod requests;
 mod resolving;
 mod returned_refund;
 mod reversal;
@@ -39,6 +43,7 @@ mod sharing;
 mod upload;
 
 pub use self::command::Command;
+pub use self::events::EventFilter;
 pub use self::lists::CreditFilter;
 pub use self::record::{FARTHEST_BACK, Ledger, OVERLAP};
 pub use self::upload::Upload;

@@ -30,6 +30,12 @@ pub struct Ledger {
     pub(super) work_at: Option<Millis>,
     /// When the first credit has a webhook to send or data to erase.
     pub(super) credits_due_at: Option<Millis>,
+    /// When the first row of the table `requests` is due.
+    #[serde(default)]
+    pub(super) requests_due_at: Option<Millis>,
+    /// The credits below this serial are an earlier release's, and not yet in `events` or the totals.
+    #[serde(default)]
+    pub(super) unindexed_credits: u64,
     #[serde(default)]
     pub(super) migration: Migration,
     /// How many of the changes to its tables have been made.
@@ -91,6 +97,8 @@ impl Ledger {
             filed: 0,
             work_at: None,
             credits_due_at: None,
+            requests_due_at: None,
+            unindexed_credits: 0,
             migration: Migration::default(),
             schema_changes: 0,
             imports: Vec::new(),
@@ -230,7 +238,7 @@ impl Ledger {
 }
 
 impl Record for Ledger {
-    const FORMAT: u32 = 4;
+    const FORMAT: u32 = 5;
 
     record_fields!();
 
@@ -243,6 +251,8 @@ impl Record for Ledger {
         earliest([
             self.work_at,
             self.credits_due_at,
+            self.requests_due_at,
+            (self.unindexed_credits > 0).then_some(0),
             self.migration.due_at(),
             upload,
         ])

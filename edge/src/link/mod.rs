@@ -1,9 +1,11 @@
-//! A reusable URL that makes a new payment for each payer.
+//! A URL that makes a new payment for each payer, or leads them all to one.
+
+mod paying;
 
 use derive_more::From;
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
-use shared::api::{self, ErrorCode, Input, LinkStatus};
+use shared::api::{self, Input, LinkOptions, LinkStatus};
 use shared::time::{Millis, Timestamp};
 use shared::{Amount, Currency, Date, Field};
 
@@ -14,7 +16,7 @@ use crate::platform::Platform;
 use crate::problem::Problem;
 use crate::store::{
     Collection, Creation, Entity, Handler, Inquiry, JsonResult, Record, RecordHandle, Resource,
-    Row, RuleContext, record_fields, to_json,
+    Row, RuleContext, Topic, record_fields, to_json,
 };
 use crate::webhook::Outbox;
 
@@ -27,6 +29,8 @@ pub struct NewLink {
     reference: Option<String>,
     amount: Option<Amount>,
     currency: Option<Currency>,
+    #[serde(default)]
+    single_use: bool,
 }
 
 impl NewLink {
@@ -36,10 +40,11 @@ impl NewLink {
         merchant: &Merchant,
         today: Date,
     ) -> Result<Self, Problem> {
+        let single_use = input.read::<LinkOptions>().single_use == Some(true);
         let body = input.canonical();
         let date = Field::ExecutionDate.as_str();
         if input.take(date).is_some() {
-            let message = "A link has no date, since it is used again and again.";
+            let message = "A link has no date, since it may be paid on any day.";
             input.refuse(date, "unknown_field", message);
         }
         let payment = NewPayment::read(input, merchant, today)?;
@@ -48,6 +53,7 @@ impl NewLink {
         let is_fixed = !terms.open.contains(&Field::Amount);
         Ok(Self {
             body,
+            single_use,
             amount: terms.details.amount.filter(|_| is_fixed),
             currency: terms.details.currency,
             reference: terms.reference,
@@ -63,21 +69,26 @@ pub struct Link {
     template: NewLink,
     status: LinkStatus,
     created_at: Millis,
+    #[serde(default)]
+    times_paid: u32,
+    /// The payment that a link for a single use has last led to. It may not exist yet.
+    #[serde(default)]
+    current: Option<String>,
     outbox: Outbox,
 }
 
 impl Link {
+    pub const fn is_single_use(&self) -> bool {
+        self.template.single_use
+    }
+
     /// The payment that a payer would get now.
     pub fn payment(&self, merchant: &Merchant, today: Date) -> Result<NewPayment, Problem> {
         merchant.ensure_enabled()?;
-        let detail = "This link takes no more payments.";
-        let closed = || Problem::new(ErrorCode::LinkInactive, detail);
-        if self.status == LinkStatus::Inactive {
-            return Err(closed());
-        }
+        self.ensure_open()?;
         // It fails if the merchant no longer has an account for the currency.
         let mut payment = NewPayment::read(Input::json(&self.template.body)?, merchant, today)
-            .map_err(|_| closed())?;
+            .map_err(|_| paying::closed())?;
         payment.terms.link = Some(self.id.clone());
         Ok(payment)
     }
@@ -95,10 +106,12 @@ pub enum Command {
     },
     /// Gives the record, for the link's public page.
     Open,
+    /// Gives the id of the one payment of a link for a single use, for the caller to make or find.
+    Claim,
 }
 
 impl Record for Link {
-    const FORMAT: u32 = 1;
+    const FORMAT: u32 = 2;
 
     record_fields!();
 
@@ -132,6 +145,8 @@ impl Entity for Link {
             template,
             status: LinkStatus::Active,
             created_at: at.now,
+            times_paid: 0,
+            current: None,
             outbox,
         }))
     }
@@ -141,23 +156,27 @@ impl<P: Platform> Handler<P> for Link {
     async fn handle(handle: &RecordHandle<P, Self>, command: Command, is_new: bool) -> JsonResult {
         match command {
             Command::Create(creation) => handle.created(&creation.fingerprint, is_new).await,
-            Command::Inquire(inquiry) => handle.inquire(&inquiry),
+            Command::Inquire(inquiry) => {
+                handle.owned_by(&inquiry.merchant_id)?;
+                let counted = handle.count_payments(&handle.lock().await).await;
+                // The ledger asks again if this fails, and the merchant gets the last count.
+                if matches!(inquiry.topic, Topic::Row) {
+                    counted?;
+                } else {
+                    handle.logged("link", counted);
+                }
+                handle.inquire(&inquiry)
+            }
             Command::Switch {
                 merchant_id,
                 active,
             } => {
                 handle.owned_by(&merchant_id)?;
-                handle.update(|link, _| {
-                    link.status = if active {
-                        LinkStatus::Active
-                    } else {
-                        LinkStatus::Inactive
-                    };
-                    link.outbox.bump_version();
-                })?;
+                handle.switch(&handle.lock().await, active).await?;
                 handle.changed().await
             }
             Command::Open => to_json(&*handle.record()),
+            Command::Claim => to_json(&handle.claim(&handle.lock().await).await?),
         }
     }
 
@@ -180,6 +199,8 @@ impl Resource for Link {
             id: self.id.clone(),
             url: format!("{}/link/{}", config.origin, self.id),
             status: self.status,
+            single_use: template.single_use,
+            times_paid: self.times_paid,
             reference: template.reference,
             amount: template.amount,
             currency: template.currency,

@@ -2,19 +2,22 @@
 
 mod keys;
 mod request;
+mod rotation;
 mod table;
+mod webhook_secrets;
 
 use serde::{Deserialize, Serialize};
-use shared::api::{self, ErrorCode, Input, MerchantAccount};
+use shared::api::{self, ErrorCode, Input, MerchantAccount, Provider};
 use shared::time::{Millis, Timestamp};
 use shared::{Account, Currency};
 
-use self::keys::{Expiring, KEY_PREFIX};
+pub use self::keys::{Credential, Key, SESSION_LIFETIME};
+pub use self::rotation::overlap;
 pub use self::table::MerchantTable;
+use self::webhook_secrets::WebhookSecret;
+use crate::config::Config;
 use crate::problem::Problem;
-use crate::store::{Random, RuleContext, Sealed, token};
-
-pub use self::keys::{id_in_key, overlap};
+use crate::store::{Random, RuleContext, token};
 
 pub const ID_PREFIX: &str = "mer_";
 
@@ -33,8 +36,9 @@ pub struct Merchant {
     pub created_at: Millis,
     /// Makes the ids that follow from idempotency keys unguessable. It never changes.
     id_seed: String,
-    key_digests: Vec<Expiring<String>>,
-    webhook_secrets: Vec<Expiring<Sealed>>,
+    #[serde(rename = "key_digests")]
+    keys: Vec<Key>,
+    webhook_secrets: Vec<WebhookSecret>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -44,7 +48,7 @@ pub struct FormerAccount {
 }
 
 impl Merchant {
-    pub const FORMAT: u32 = 2;
+    pub const FORMAT: u32 = 3;
 
     /// The reply is the only place where the two secrets ever show.
     pub fn create(
@@ -62,7 +66,7 @@ impl Merchant {
             disabled: false,
             created_at: at.now,
             id_seed: random.token(),
-            key_digests: Vec::new(),
+            keys: Vec::new(),
             webhook_secrets: Vec::new(),
         };
         merchant.change(Input::json(body)?, at)?;
@@ -130,7 +134,19 @@ impl Merchant {
         }
     }
 
-    fn key_prefix(&self) -> String {
-        self.id.replacen(ID_PREFIX, KEY_PREFIX, 1)
+    /// What the holder of `key` is shown.
+    pub fn settings(&self, key: &Key, config: &Config) -> api::AccountSettings {
+        let citfin = config.has_bank().then_some(Provider::Citfin);
+        api::AccountSettings {
+            id: self.id.clone(),
+            name: self.name.clone(),
+            accounts: self.accounts.clone(),
+            allowed_origins: self.allowed_origins.clone(),
+            webhook_url: self.webhook_url.clone(),
+            created_at: Timestamp(self.created_at),
+            providers: citfin.into_iter().chain([Provider::Fio]).collect(),
+            key: key.resource(),
+            webhook_secret: None,
+        }
     }
 }

@@ -1,6 +1,8 @@
 //! The rules for adding or changing a merchant.
 
-use shared::api::{AccountParams, ChangeMerchant, Input, MerchantAccount, is_web_url};
+use shared::api::{
+    AccountParams, ChangeAccount, ChangeMerchant, Input, MerchantAccount, Request, is_web_url,
+};
 use shared::{Account, BankText, Bic, Currency};
 use url::Url;
 
@@ -11,6 +13,21 @@ use crate::store::RuleContext;
 use crate::webhook::check_endpoint;
 
 impl Merchant {
+    /// What the merchant may change without the operator.
+    pub fn change_settings(
+        &mut self,
+        mut input: Input,
+        at: RuleContext<'_>,
+    ) -> Result<(), Problem> {
+        let own = ChangeAccount::FIELDS;
+        for field in ChangeMerchant::FIELDS.iter().filter(|it| !own.contains(it)) {
+            if input.mentions(field) {
+                input.refuse(field, "operator_only", "Only the operator can change this.");
+            }
+        }
+        self.change(input, at)
+    }
+
     /// Takes the fields that are named, and keeps the others.
     pub fn change(&mut self, mut input: Input, at: RuleContext<'_>) -> Result<(), Problem> {
         let [names_name, names_accounts, names_origins, names_webhook] =

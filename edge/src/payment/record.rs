@@ -123,7 +123,7 @@ impl Payment {
 }
 
 impl Record for Payment {
-    const FORMAT: u32 = 4;
+    const FORMAT: u32 = 5;
 
     record_fields!();
 

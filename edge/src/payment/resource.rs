@@ -46,7 +46,7 @@ impl Payment {
             bank_order_id: self.order.as_ref().map(|order| order.id.0.clone()),
             last_error: self.last_error.as_ref().map(|error| api::LastError {
                 code: error.failure,
-                message: error.failure.message(Locale::En),
+                message: error.failure.message(Locale::En).to_owned(),
                 field: error.field,
                 bank_code: error.bank_code.clone(),
                 bank_message: error.bank_message.clone(),

@@ -1,8 +1,8 @@
 //! A payment or a refund as its merchant's ledger knows it.
 
-use shared::api::TimelineEvent as Event;
+use shared::api::{Flag, TimelineEvent as Event};
 use shared::time::Millis;
-use shared::{Date, Debtor, Status, date};
+use shared::{Amount, Date, Debtor, Status, date};
 
 use super::match_key;
 use super::record::Payment;
@@ -18,10 +18,25 @@ impl Payment {
         Ok(Row {
             variable_symbol: self.bare_symbol(),
             link: self.terms.link.clone(),
+            amount: self.details().amount.map(Amount::decimal),
+            flag: self.flag(),
             candidate: self.candidate(),
             refund: self.refund_row(),
             ..row
         })
+    }
+
+    fn flag(&self) -> Option<(Flag, Millis)> {
+        let (flag, since) = match (self.is_reversed(), self.outcome_unknown) {
+            (true, _) => (Flag::Reversed, self.latest(Event::Reversed)),
+            (_, true) => {
+                let moments =
+                    [Event::OutcomeUnknown, Event::StatusChanged].map(|it| self.latest(it));
+                (Flag::OutcomeUnknown, moments.into_iter().flatten().max())
+            }
+            _ => return None,
+        };
+        Some((flag, since.unwrap_or(self.updated_at)))
     }
 
     fn bare_symbol(&self) -> Option<String> {

@@ -10,3 +10,4 @@ mod platform;
 mod serials;
 mod services;
 mod storage;
+mod webhook;

@@ -20,8 +20,8 @@ use crate::ledger::{self, Ledger};
 use crate::merchant::{Merchant, MerchantTable};
 use crate::platform::{D1Row, Platform};
 use crate::problem::Problem;
-use crate::store::{Environment, Handler, Host, Random, Row, Storage, decode};
-use crate::webhook::{Endpoint, Message, WebhookClient};
+use crate::store::{Environment, Handler, Host, Inquiry, JsonResult, Random, Row, Storage, decode};
+use crate::webhook::{Endpoint, Message, Response, WebhookClient};
 
 #[derive(Clone)]
 pub struct Cloudflare {
@@ -54,20 +54,8 @@ impl BankAccess for Cloudflare {
 }
 
 impl WebhookClient for Cloudflare {
-    async fn post(&self, message: &Message, timeout: Duration) -> Result<u16, String> {
-        let outgoing = Outgoing {
-            method: "POST",
-            url: message.url.as_str(),
-            headers: &message.headers,
-            body: Some(&message.body),
-            timeout,
-        };
-        let result = outgoing
-            .send(None, async |response| Ok(response.status_code()))
-            .await;
-        let fields = json!({ "status": result.as_ref().ok(), "cause": result.as_ref().err() });
-        self.context.log.info("webhook", fields);
-        result
+    async fn post(&self, message: &Message, timeout: Duration) -> Result<Response, String> {
+        self.context.post(message, timeout).await
     }
 }
 
@@ -103,6 +91,10 @@ impl Platform for Cloudflare {
         command: E::Command,
     ) -> Result<T, Problem> {
         self.context.ask::<E, T>(id, command).await
+    }
+
+    async fn inquire(&self, id: &str, inquiry: Inquiry) -> JsonResult {
+        crate::inquiry::inquire(self, id, inquiry).await
     }
 
     async fn merchant(&self, id: &str) -> Result<Merchant, Problem> {

@@ -43,7 +43,7 @@ impl<P: Host, R: Record> RecordHandle<P, R> {
     pub fn row_for_ledger(&self) -> Result<Row, Problem> {
         let row = self.record().row(self.platform.config())?;
         if self.record().outbox().row_due_at().is_some() {
-            self.update(|record, _| record.outbox_mut().listed(row.version))?;
+            self.update(|record, _| row.mark_listed(record))?;
         }
         Ok(row)
     }
@@ -60,7 +60,7 @@ impl<P: Host, R: Record> RecordHandle<P, R> {
         let is_written = self.logged("list", written).is_some();
         let is_owed = self.record().outbox().row_due_at().is_some();
         match (is_written, is_owed) {
-            (true, true) => self.update(|record, _| record.outbox_mut().listed(row.version))?,
+            (true, true) => self.update(|record, _| row.mark_listed(record))?,
             (false, false) => self.update(|record, at| record.outbox_mut().unlisted(at.now))?,
             _ => {}
         }

@@ -99,7 +99,7 @@ impl<E: Entity> ObjectCache<E> {
         // but nobody has been told its id.
         handle.update(|record, _| {
             let outbox = record.outbox_mut();
-            outbox.listed(outbox.version());
+            outbox.listed(outbox.version(), outbox.revision());
         })?;
         self.0.replace(Some(handle.shared.clone()));
         Ok(handle)

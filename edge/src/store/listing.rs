@@ -4,7 +4,7 @@ use base64::Engine;
 use base64::prelude::BASE64_URL_SAFE_NO_PAD;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
-use shared::api::{ConnectionStatus, DEFAULT_LIMIT, Input, LinkStatus, ListQuery};
+use shared::api::{ConnectionStatus, DEFAULT_LIMIT, Flag, Input, LinkStatus, ListQuery};
 use shared::time::Millis;
 use shared::{Cause, Status, Symbol, date, named};
 use url::Url;
@@ -62,6 +62,8 @@ pub struct Query {
     /// Without its leading zeros.
     pub variable_symbol: Option<String>,
     pub link: Option<String>,
+    pub search: Option<String>,
+    pub flag: Option<Flag>,
     /// Included.
     pub from: Option<Millis>,
     /// Excluded.
@@ -89,6 +91,10 @@ impl Query {
             reference: given.reference,
             variable_symbol: symbol.map(|it| it.as_str().trim_start_matches('0').to_owned()),
             link: given.link,
+            search: given.search,
+            flag: input.parse("flag", given.flag, |name| {
+                Flag::from_name(name).ok_or(Cause::NotOneOf(Flag::NAMES))
+            }),
             from: input
                 .parse("from", given.from, period)
                 .map(|(start, _)| start),
@@ -101,7 +107,7 @@ impl Query {
 }
 
 /// The start and the end of a day in Prague, or of the millisecond of a timestamp.
-fn period(text: &str) -> Result<(Millis, Millis), Cause> {
+pub fn period(text: &str) -> Result<(Millis, Millis), Cause> {
     // An unescaped plus in a query arrives as a space.
     if let Ok(moment) = text.replace(' ', "+").parse::<jiff::Timestamp>() {
         return Ok((moment.as_millisecond(), moment.as_millisecond() + 1));

@@ -15,7 +15,9 @@ pub use self::encryption::Sealed;
 pub use self::entity::{Entity, Handler, JsonResult, ObjectCache, to_json};
 pub use self::handle::{Lock, RecordHandle};
 pub use self::host::{Environment, Host, RuleContext, SqlValue, Storage};
-pub use self::listing::{Collection, Position, Query, encode_cursor, page_size, read_cursor};
+pub use self::listing::{
+    Collection, Position, Query, encode_cursor, page_size, period, read_cursor,
+};
 pub(crate) use self::record::record_fields;
 pub use self::record::{Record, decode, encode, from_stored_json};
 

@@ -46,7 +46,11 @@ pub struct Inquiry {
 pub enum Topic {
     Show,
     Events,
-    Replay { event_id: String },
+    /// For the ledger.
+    Row,
+    Replay {
+        event_id: String,
+    },
 }
 
 /// What tells a repeated request from another one under the same idempotency key.
@@ -86,12 +90,14 @@ impl<P: Host, E: Resource> RecordHandle<P, E> {
 
     pub fn inquire(&self, inquiry: &Inquiry) -> JsonResult {
         self.owned_by(&inquiry.merchant_id)?;
+        let id = self.record().id().to_owned();
         match &inquiry.topic {
             Topic::Show => self.record().show(self.platform.config()),
-            Topic::Events => to_json(&Page::whole(self.record().outbox().log())),
-            Topic::Replay { event_id } => {
-                to_json(&self.update(|record, at| record.outbox_mut().replay(event_id, at.now))??)
-            }
+            Topic::Events => to_json(&Page::whole(self.record().outbox().log(&id))),
+            Topic::Row => to_json(&self.record().row(self.platform.config())?),
+            Topic::Replay { event_id } => to_json(
+                &self.update(|record, at| record.outbox_mut().replay(&id, event_id, at.now))??,
+            ),
         }
     }
 }

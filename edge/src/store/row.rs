@@ -3,12 +3,14 @@
 use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
+use shared::api::Flag;
 use shared::time::Millis;
 use shared::{Account, Date, Money, Status, Symbol};
 
-use super::{Collection, Resource};
+use super::{Collection, Record, Resource};
 use crate::config::Config;
 use crate::problem::Problem;
+use crate::webhook::EventRow;
 
 /// A copy of a record as the API shows it. The Durable Object keeps the truth.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -17,6 +19,13 @@ pub struct Row {
     pub id: String,
     pub merchant_id: String,
     pub version: u32,
+    /// Of its outbox. A row of an earlier release has none, and no events, amount or flag either.
+    pub revision: Option<u32>,
+    #[serde(default)]
+    pub events: Vec<EventRow>,
+    pub amount: Option<Decimal>,
+    /// What is amiss with it, and since when.
+    pub flag: Option<(Flag, Millis)>,
     pub created_at: Millis,
     pub status: String,
     pub reference: Option<String>,
@@ -119,6 +128,11 @@ impl Candidate {
 }
 
 impl Row {
+    pub(super) fn mark_listed(&self, record: &mut impl Record) {
+        let revision = self.revision.unwrap_or(0);
+        record.outbox_mut().listed(self.version, revision);
+    }
+
     pub fn of(
         entity: &impl Resource,
         collection: Collection,
@@ -132,6 +146,10 @@ impl Row {
             id: entity.id().to_owned(),
             merchant_id: entity.merchant_id().to_owned(),
             version: entity.outbox().version(),
+            revision: Some(entity.outbox().revision()),
+            events: entity.outbox().event_rows(),
+            amount: None,
+            flag: None,
             created_at,
             status: status.to_owned(),
             reference: reference.map(str::to_owned),

@@ -13,17 +13,48 @@ use super::{ClaimedEvent, Endpoint, check_endpoint};
 
 const SECRET_PREFIX: &str = "whsec_";
 const TIMEOUT: Duration = Duration::from_secs(15);
+/// How much of a failing endpoint's reply is kept.
+pub const KEPT_RESPONSE_BYTES: usize = 256;
 
+#[derive(Clone)]
 pub struct Message {
     pub url: Url,
     pub headers: Vec<(&'static str, String)>,
     pub body: String,
 }
 
+/// What an endpoint answered.
+pub struct Response {
+    pub status: u16,
+    /// At least its start, where the status is no success.
+    pub body: Vec<u8>,
+}
+
+impl Response {
+    pub const fn is_success(&self) -> bool {
+        matches!(self.status, 200..300)
+    }
+
+    /// The start of a failure's body, as one line.
+    pub(super) fn excerpt(&self) -> Option<String> {
+        let start = self.body.get(..KEPT_RESPONSE_BYTES).unwrap_or(&self.body);
+        let text = String::from_utf8_lossy(start);
+        // The cut may have split a character.
+        let words = text
+            .trim_end_matches(char::REPLACEMENT_CHARACTER)
+            .split(|c: char| c.is_whitespace() || c.is_control());
+        let line = words
+            .filter(|it| !it.is_empty())
+            .collect::<Vec<_>>()
+            .join(" ");
+        (!self.is_success() && !line.is_empty()).then_some(line)
+    }
+}
+
 #[expect(async_fn_in_trait, reason = "a Worker's futures are not Send")]
 pub trait WebhookClient {
-    /// Posts without following redirects, and gives the status or why there is none.
-    async fn post(&self, message: &Message, timeout: Duration) -> Result<u16, String>;
+    /// Posts without following redirects, and gives the response or why there is none.
+    async fn post(&self, message: &Message, timeout: Duration) -> Result<Response, String>;
 }
 
 pub fn new_secret(random: [u8; 32]) -> String {
@@ -36,7 +67,7 @@ pub async fn attempt(
     endpoint: Option<&Endpoint>,
     event: &ClaimedEvent,
     now: Millis,
-) -> Option<Result<u16, String>> {
+) -> Option<Result<Response, String>> {
     Some(match message(endpoint?, event, now) {
         Ok(message) => client.post(&message, TIMEOUT).await,
         Err(reason) => Err(reason.to_owned()),

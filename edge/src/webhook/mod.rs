@@ -2,8 +2,10 @@
 
 pub mod delivery;
 mod endpoint;
+mod event;
 mod outbox;
 
-pub use self::delivery::{Message, WebhookClient};
+pub use self::delivery::{Message, Response, WebhookClient};
 pub use self::endpoint::{Endpoint, check_endpoint};
-pub use self::outbox::{ClaimedEvent, LEASE, Outbox};
+pub use self::event::{ClaimedEvent, EventRow, send_test};
+pub use self::outbox::{KEPT_EVENTS, LEASE, Outbox};

@@ -3,72 +3,39 @@
 //! It is stored inside the record, so that a change and its event are one write.
 
 use serde::{Deserialize, Serialize};
-use serde_json::value::RawValue;
-use shared::api::{self, Delivery, ErrorCode, Webhook};
-use shared::time::{HOUR, MINUTE, Millis, SECOND, Timestamp, earliest};
+use shared::api::{self, Delivery, ErrorCode};
+use shared::time::{Millis, SECOND, earliest};
 
+use super::event::Event;
+use super::{ClaimedEvent, EventRow, Response};
 use crate::problem::Problem;
 
-/// The pauses after each failed delivery: 3 days and 3 hours in all.
-const RETRIES: [Millis; 11] = [
-    5 * SECOND,
-    20 * SECOND,
-    MINUTE,
-    5 * MINUTE,
-    30 * MINUTE,
-    2 * HOUR,
-    5 * HOUR,
-    10 * HOUR,
-    14 * HOUR,
-    20 * HOUR,
-    24 * HOUR,
-];
 /// How long a claimed job is left alone. If a crash ends it, it is due again after this.
 pub const LEASE: Millis = 20 * SECOND;
-const KEPT_EVENTS: usize = 50;
-const KEPT_ATTEMPTS: usize = 30;
+pub const KEPT_EVENTS: usize = 50;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Outbox {
     /// Rises with each change that the merchant can see.
     version: u32,
+    /// Rises when an event starts or stops failing. That changes the row, and not the version.
+    #[serde(default)]
+    revision: u32,
     events: Vec<Event>,
     listed_version: u32,
+    #[serde(default)]
+    listed_revision: u32,
     list_at: Millis,
     list_failures: u32,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-struct Event {
-    id: String,
-    kind: String,
-    created_at: Millis,
-    /// Absent once the payer's data is erased.
-    body: Option<String>,
-    state: Delivery,
-    /// Failures since the event was made or replayed.
-    failures: usize,
-    due_at: Millis,
-    attempts: Vec<Attempt>,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-struct Attempt {
-    at: Millis,
-    result: Result<u16, String>,
-}
-
-/// An event that a delivery has leased.
-pub struct ClaimedEvent {
-    pub id: String,
-    pub body: String,
-    /// How many failures came before this try.
-    pub failures: usize,
 }
 
 impl Outbox {
     pub const fn version(&self) -> u32 {
         self.version
+    }
+
+    pub const fn revision(&self) -> u32 {
+        self.revision
     }
 
     pub const fn bump_version(&mut self) {
@@ -77,23 +44,9 @@ impl Outbox {
 
     /// Adds the event of the current version of the record `owner`.
     pub fn emit(&mut self, owner: &str, kind: &str, data: &impl Serialize, now: Millis) {
-        let timestamp = Timestamp(now);
         let owner = owner.rsplit('_').next().unwrap_or(owner);
-        let webhook = Webhook {
-            kind,
-            timestamp,
-            data,
-        };
-        self.events.push(Event {
-            id: format!("evt_{owner}_{}", self.version),
-            kind: kind.to_owned(),
-            created_at: now,
-            body: serde_json::to_string(&webhook).ok(),
-            state: Delivery::Pending,
-            failures: 0,
-            due_at: now,
-            attempts: Vec::new(),
-        });
+        let id = format!("evt_{owner}_{}", self.version);
+        self.events.push(Event::new(id, kind, data, now));
         if self.events.len() > KEPT_EVENTS
             && let Some(oldest) = self
                 .events
@@ -117,7 +70,8 @@ impl Outbox {
     }
 
     pub fn row_due_at(&self) -> Option<Millis> {
-        (self.listed_version < self.version).then_some(self.list_at)
+        let is_owed = self.listed_version < self.version || self.listed_revision < self.revision;
+        is_owed.then_some(self.list_at)
     }
 
     /// Takes the due events, oldest first, to be sent one after another.
@@ -126,11 +80,7 @@ impl Outbox {
         let due = self.events.iter_mut().filter(is_due).zip(1..);
         due.map(|(event, place)| {
             event.due_at = now + place * LEASE;
-            ClaimedEvent {
-                id: event.id.clone(),
-                body: event.body.clone().unwrap_or_default(),
-                failures: event.failures,
-            }
+            event.claimed()
         })
         .collect()
     }
@@ -139,48 +89,32 @@ impl Outbox {
     pub fn delivered(
         &mut self,
         claimed: &ClaimedEvent,
-        result: Option<Result<u16, String>>,
+        result: Option<Result<Response, String>>,
         now: Millis,
     ) {
-        let Some(event) = self.events.iter_mut().find(|event| event.id == claimed.id) else {
-            return;
-        };
-        let Some(result) = result else {
-            event.state = Delivery::Skipped;
-            return;
-        };
-        // A try that outlasts its lease is made twice, and must not use up two pauses.
-        let is_current = event.state == Delivery::Pending && event.failures == claimed.failures;
-        if matches!(result, Ok(200..300)) {
-            event.state = Delivery::Delivered;
-        } else if is_current {
-            match RETRIES.get(event.failures) {
-                Some(pause) => event.due_at = now + pause,
-                None => event.state = Delivery::Failed,
-            }
-            event.failures += 1;
-        }
-        event.attempts.push(Attempt { at: now, result });
-        if event.attempts.len() > KEPT_ATTEMPTS {
-            event.attempts.remove(0);
+        if let Some(event) = self.events.iter_mut().find(|event| event.id == claimed.id) {
+            let was_failing = event.is_failing();
+            event.delivered(claimed, result, now);
+            self.revision += u32::from(event.is_failing() != was_failing);
         }
     }
 
-    pub fn replay(&mut self, id: &str, now: Millis) -> Result<api::Event, Problem> {
+    pub fn replay(&mut self, owner: &str, id: &str, now: Millis) -> Result<api::Event, Problem> {
         let event = self.events.iter_mut().find(|event| event.id == id);
         let event = event.ok_or_else(|| Problem::not_found("event"))?;
         if event.body.is_none() {
             let detail = "The event was erased with the payer's data.";
             return Err(Problem::new(ErrorCode::Erased, detail));
         }
+        let was_failing = event.is_failing();
         (event.state, event.failures, event.due_at) = (Delivery::Pending, 0, now);
-        Ok(event.resource())
+        self.revision += u32::from(event.is_failing() != was_failing);
+        Ok(event.resource(owner))
     }
 
     pub fn erase_bodies(&mut self) {
-        for event in &mut self.events {
-            event.body = None;
-        }
+        self.revision += u32::from(self.events.iter().any(Event::is_failing));
+        self.events.iter_mut().for_each(Event::erase);
     }
 
     /// Plans the next try at the row, in case this one fails. It never gives up, but it slows down.
@@ -189,8 +123,9 @@ impl Outbox {
         self.list_failures = self.list_failures.saturating_add(1);
     }
 
-    pub fn listed(&mut self, version: u32) {
+    pub fn listed(&mut self, version: u32, revision: u32) {
         self.listed_version = self.listed_version.max(version);
+        self.listed_revision = self.listed_revision.max(revision);
         (self.list_at, self.list_failures) = (0, 0);
     }
 
@@ -200,29 +135,11 @@ impl Outbox {
         self.claim_row(now);
     }
 
-    pub fn log(&self) -> Vec<api::Event> {
-        self.events.iter().map(Event::resource).collect()
+    pub fn log(&self, owner: &str) -> Vec<api::Event> {
+        self.events.iter().map(|it| it.resource(owner)).collect()
     }
-}
 
-impl Event {
-    fn resource(&self) -> api::Event {
-        let attempt = |attempt: &Attempt| api::Attempt {
-            at: Timestamp(attempt.at),
-            status: attempt.result.clone().ok(),
-            error: attempt.result.clone().err(),
-        };
-        api::Event {
-            id: self.id.clone(),
-            kind: self.kind.clone(),
-            created_at: Timestamp(self.created_at),
-            delivery: self.state,
-            next_attempt_at: (self.state == Delivery::Pending).then_some(Timestamp(self.due_at)),
-            attempts: self.attempts.iter().map(attempt).collect(),
-            body: self
-                .body
-                .clone()
-                .and_then(|body| RawValue::from_string(body).ok()),
-        }
+    pub fn event_rows(&self) -> Vec<EventRow> {
+        self.events.iter().map(Event::row).collect()
     }
 }

@@ -11,8 +11,8 @@ use edge::ledger::{self, Ledger};
 use edge::merchant::Merchant;
 use edge::platform::{D1Row, Platform};
 use edge::problem::Problem;
-use edge::store::{self, Environment, Handler, Host, Random, Row, SqlValue};
-use edge::webhook::{Endpoint, Message, WebhookClient};
+use edge::store::{self, Environment, Handler, Host, Inquiry, JsonResult, Random, Row, SqlValue};
+use edge::webhook::{self, Endpoint, Message, WebhookClient};
 use futures_channel::oneshot;
 use serde::de::DeserializeOwned;
 use serde_json::value::RawValue;
@@ -209,6 +209,10 @@ impl Platform for TestPlatform {
         answer.map(|json| serde_json::from_str(json.get()).unwrap())
     }
 
+    async fn inquire(&self, id: &str, inquiry: Inquiry) -> JsonResult {
+        edge::inquiry::inquire(self, id, inquiry).await
+    }
+
     async fn merchant(&self, id: &str) -> Result<Merchant, Problem> {
         let harness = &self.harness;
         let other = || {
@@ -306,7 +310,11 @@ impl Platform for TestPlatform {
 }
 
 impl WebhookClient for TestPlatform {
-    async fn post(&self, message: &Message, timeout: Duration) -> Result<u16, String> {
+    async fn post(
+        &self,
+        message: &Message,
+        timeout: Duration,
+    ) -> Result<webhook::Response, String> {
         let harness = &self.harness;
         self.before_outbound_call("a crash in a webhook").await;
         let (accepted, status) = if harness.random.percent(harness.faults.get().endpoint) {
@@ -324,17 +332,15 @@ impl WebhookClient for TestPlatform {
         harness.trace(|| format!("webhook: {:.40} -> {status:?}", message.body));
         harness.webhooks.borrow_mut().push(WebhookAttempt {
             at: harness.now(),
-            message: Message {
-                url: message.url.clone(),
-                headers: message.headers.clone(),
-                body: message.body.clone(),
-            },
+            message: message.clone(),
             accepted,
         });
         harness
             .sleep(status.map_or(span(timeout), |_| harness.latency()))
             .await;
-        status.ok_or_else(|| "No answer.".to_owned())
+        let body = format!("<h1>Cannot handle</h1>\n{:.300}", message.body).into_bytes();
+        let response = status.map(|status| webhook::Response { status, body });
+        response.ok_or_else(|| "No answer.".to_owned())
     }
 }
 

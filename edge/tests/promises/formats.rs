@@ -5,10 +5,11 @@ use std::collections::BTreeMap;
 use edge::connection::{Connection, FioToken};
 use edge::ledger::Ledger;
 use edge::link::Link;
-use edge::merchant::Merchant;
+use edge::merchant::{Credential, Merchant};
 use edge::payment::{Command, Payment};
 use edge::store::{Record, RuleContext, decode, encode};
 use serde_json::{Value, json};
+use shared::api::Access;
 use shared::time::{DAY, HOUR, MINUTE};
 
 use crate::harness::bank::clients::Login;
@@ -20,6 +21,7 @@ use crate::webhooks::verifies;
 
 const MERCHANT: &str = include_str!("../fixtures/merchant-v1.json");
 const MERCHANT_2: &str = include_str!("../fixtures/merchant-v2.json");
+const MERCHANT_3: &str = include_str!("../fixtures/merchant-v3.json");
 const OPEN: &str = include_str!("../fixtures/payment-v1-open.json");
 const CREATING: &str = include_str!("../fixtures/payment-v1-creating.json");
 const AUTHORIZING: &str = include_str!("../fixtures/payment-v1-authorizing.json");
@@ -32,7 +34,9 @@ const REFUSED: &str = include_str!("../fixtures/payment-v2-refused.json");
 const IN_PARTS: &str = include_str!("../fixtures/payment-v3-parts.json");
 const DEBITED: &str = include_str!("../fixtures/payment-v4-refund.json");
 const AWAITED: &str = include_str!("../fixtures/payment-v4-awaited.json");
-const PAYMENTS: [&str; 12] = [
+const FAILING: &str = include_str!("../fixtures/payment-v5-failing.json");
+const PAYMENTS: [&str; 13] = [
+    FAILING,
     OPEN,
     CREATING,
     AUTHORIZING,
@@ -47,6 +51,9 @@ const PAYMENTS: [&str; 12] = [
     AWAITED,
 ];
 const LINK: &str = include_str!("../fixtures/link-v1.json");
+const LINK_2: &str = include_str!("../fixtures/link-v2.json");
+const FAILING_CONNECTION: &str = include_str!("../fixtures/connection-v4-failing.json");
+pub const LEDGER_5: &str = include_str!("../fixtures/book-v5.json");
 const PENDING_CONNECTION: &str = include_str!("../fixtures/connection-v1-pending.json");
 pub const ACTIVE_CONNECTION: &str = include_str!("../fixtures/connection-v1-active.json");
 const DEFAULT_CONNECTION: &str = include_str!("../fixtures/connection-v2-pending.json");
@@ -137,11 +144,12 @@ fn every_fixture_opens_and_is_stored_again_without_loss() {
         ACTIVE_CONNECTION,
         DEFAULT_CONNECTION,
         FIO_CONNECTION,
+        FAILING_CONNECTION,
     ]);
     round_trip::<FioToken>(&[FIO_TOKEN]);
-    round_trip::<Link>(&[LINK]);
-    round_trip::<Ledger>(&[LEDGER, LEDGER_2, LEDGER_3, LEDGER_4]);
-    for fixture in [MERCHANT, MERCHANT_2] {
+    round_trip::<Link>(&[LINK, LINK_2]);
+    round_trip::<Ledger>(&[LEDGER, LEDGER_2, LEDGER_3, LEDGER_4, LEDGER_5]);
+    for fixture in [MERCHANT, MERCHANT_2, MERCHANT_3] {
         let merchant: Merchant = decode(Merchant::FORMAT, fixture).unwrap();
         assert_kept(fixture, &encode(Merchant::FORMAT, &merchant).unwrap());
     }
@@ -281,11 +289,10 @@ fn a_stored_merchant_keeps_its_keys_its_secrets_and_its_idempotent_ids() {
         driver.harness.config(),
         driver.harness.now(),
     );
-    assert_eq!(KEYS.map(|key| merchant.has_key(key, now)), [true, true]);
-    assert_eq!(
-        KEYS.map(|key| merchant.has_key(key, now + DAY)),
-        [true, false]
-    );
+    let access =
+        |now| KEYS.map(|key| Some(merchant.key_of(&Credential::Key(key.into()), now)?.access));
+    assert_eq!(access(now), [Some(Access::Full); 2]);
+    assert_eq!(access(now + DAY), [Some(Access::Full), None]);
     assert_eq!(
         merchant.webhook_secrets(RuleContext {
             now,
@@ -297,6 +304,23 @@ fn a_stored_merchant_keeps_its_keys_its_secrets_and_its_idempotent_ids() {
         merchant.new_id("pay_", Some("order-1042"), &driver.harness.random),
         "pay_z6f93wkqrfaaknk11b1a66gkqt"
     );
+}
+
+#[test]
+fn a_stored_reading_key_and_its_session_still_only_read() {
+    let merchant: Merchant = decode(Merchant::FORMAT, MERCHANT_3).unwrap();
+    for credential in [
+        Credential::Key("sk_rsggkq15168rb0avxrjs2h2fps_204fyca9bg0c2vnn4mcvqrzgqq".into()),
+        Credential::Session("ses_rsggkq15168rb0avxrjs2h2fps_q4kngq07vs0r80jq5dcwndzx59".into()),
+    ] {
+        let key = merchant
+            .key_of(&credential, crate::harness::START + HOUR)
+            .unwrap();
+        assert_eq!(
+            (key.access, key.resource().name.unwrap()),
+            (Access::Read, "Auditor".into())
+        );
+    }
 }
 
 #[test]

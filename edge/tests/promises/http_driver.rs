@@ -1,6 +1,7 @@
 //! The edge's routes over the harness, driven a request at a time.
 
 use std::cell::{Cell, RefCell};
+use std::collections::BTreeMap;
 use std::rc::Rc;
 use std::time::Duration;
 
@@ -13,15 +14,16 @@ use edge::link::Link;
 use edge::merchant::{Merchant, MerchantTable};
 use edge::payment::Payment;
 use edge::problem::Problem;
-use edge::store::{Entity, Environment, Random, RuleContext, encode};
+use edge::store::{Entity, Environment, Random, RuleContext, decode, encode};
+use edge::webhook::{self, Message, WebhookClient};
 use futures_util::FutureExt;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
-use shared::time::Millis;
+use shared::time::{Millis, span};
 
-use crate::harness::Harness;
 use crate::harness::object::TestEntity;
 use crate::harness::settings::{EDGE, MERCHANT};
+use crate::harness::{Harness, WebhookAttempt};
 
 pub struct HttpDriver {
     pub harness: Rc<Harness>,
@@ -39,6 +41,10 @@ pub struct Answer {
 impl Answer {
     pub fn json(&self) -> Value {
         serde_json::from_str(&self.text).unwrap()
+    }
+
+    pub fn has_header(&self, name: &str) -> bool {
+        self.headers.iter().any(|(each, _)| *each == name)
     }
 
     pub fn header(&self, name: &str) -> &str {
@@ -89,13 +95,41 @@ impl HttpDriver {
     }
 
     /// `url` may be a path.
-    fn send(&self, method: &str, url: &str, body: &str) -> Answer {
+    pub fn send(&self, method: &str, url: &str, body: &str) -> Answer {
         let bearer = format!("Bearer {}", self.key.borrow());
+        self.send_with(&[("authorization", &bearer)], method, url, body)
+    }
+
+    /// Adds a merchant with another account, and gives its key.
+    pub fn add_merchant(&self) -> String {
+        let (harness, config) = (&self.harness, self.harness.config());
+        let context = RuleContext {
+            now: harness.now(),
+            config: &config,
+        };
+        let body = r#"{"name":"Other","accounts":[{"account":"1019382023/0800"}]}"#;
+        let (merchant, shown) = Merchant::create(body, context, &harness.random).unwrap();
+        harness.other_merchants.borrow_mut().push(merchant);
+        shown.secret_key.unwrap()
+    }
+
+    /// Sends these headers and no others.
+    pub fn send_with(
+        &self,
+        headers: &[(&str, &str)],
+        method: &str,
+        url: &str,
+        body: &str,
+    ) -> Answer {
+        let headers: BTreeMap<String, String> = headers
+            .iter()
+            .map(|(name, value)| ((*name).into(), (*value).into()))
+            .collect();
         let body = std::future::ready(Some(body.as_bytes().to_vec()));
         let request = http::Request {
             method: method.to_owned(),
             url: url::Url::parse(EDGE).unwrap().join(url).unwrap(),
-            headers: Box::new(move |name| (name == "authorization").then(|| bearer.clone())),
+            headers: Box::new(move |name| headers.get(name).cloned()),
             declared_length: None,
             body: Cell::new(Some(Box::new(|_| body.boxed_local()))),
         };
@@ -159,12 +193,35 @@ impl Services for Worker {
         Ok(())
     }
 
-    async fn sleep(&self, _: Duration) {}
+    async fn sleep(&self, duration: Duration) {
+        self.harness.executor.run_for(span(duration));
+    }
+}
+
+impl WebhookClient for Worker {
+    async fn post(&self, message: &Message, _: Duration) -> Result<webhook::Response, String> {
+        let accepted = self.harness.faults.get().endpoint == 0;
+        let (at, message) = (self.harness.now(), message.clone());
+        self.harness.webhooks.borrow_mut().push(WebhookAttempt {
+            at,
+            message,
+            accepted,
+        });
+        Ok(webhook::Response {
+            status: if accepted { 204 } else { 500 },
+            body: b"Database\r\n  down".to_vec(),
+        })
+    }
 }
 
 impl MerchantTable for Worker {
-    async fn select_merchant(&self, _: &str) -> Result<Option<String>, Problem> {
-        encode(Merchant::FORMAT, &*self.harness.merchant.borrow()).map(Some)
+    async fn select_merchant(&self, id: &str) -> Result<Option<String>, Problem> {
+        let (first, others) = (
+            self.harness.merchant.borrow(),
+            self.harness.other_merchants.borrow(),
+        );
+        let found = others.iter().chain([&*first]).find(|it| it.id == id);
+        found.map(|it| encode(Merchant::FORMAT, it)).transpose()
     }
 
     async fn select_merchants(&self) -> Result<Vec<String>, Problem> {
@@ -175,8 +232,17 @@ impl MerchantTable for Worker {
         unimplemented!()
     }
 
-    async fn update_merchant(&self, _: &str, _: &str, _: &str) -> Result<bool, Problem> {
-        unimplemented!()
+    async fn update_merchant(&self, id: &str, _: &str, new: &str) -> Result<bool, Problem> {
+        let (mut first, mut others) = (
+            self.harness.merchant.borrow_mut(),
+            self.harness.other_merchants.borrow_mut(),
+        );
+        let found = others
+            .iter_mut()
+            .chain([&mut *first])
+            .find(|it| it.id == id);
+        *found.unwrap() = decode(Merchant::FORMAT, new)?;
+        Ok(true)
     }
 }
 

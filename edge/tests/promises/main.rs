@@ -1,7 +1,9 @@
 //! Single promises of the edge, each checked on the simulation's harness. A test injects only
 //! the faults that it needs.
 
+mod access;
 mod assigning;
+mod backfill;
 mod codes;
 mod config;
 mod connections;
@@ -9,6 +11,7 @@ mod consents;
 mod credit_refunds;
 mod endpoints;
 mod erasure;
+mod events;
 mod files;
 mod fio_connecting;
 mod fio_errors;
@@ -24,13 +27,16 @@ mod http_driver;
 mod imports;
 mod index;
 mod keyring;
+mod keys;
 mod ledger;
 mod likeness;
+mod links;
 mod lists;
 mod matching;
 mod merchant_driver;
 mod migration;
 mod no_bank;
+mod overview;
 mod parts;
 mod payment_driver;
 mod polling;

@@ -5,6 +5,7 @@ use shared::date;
 use shared::time::{DAY, MINUTE};
 
 use crate::files::{Format, Movement};
+use crate::harness::faults::FaultRates;
 use crate::harness::settings::{MERCHANT_IBAN, without_bank};
 use crate::http_driver::HttpDriver;
 use crate::scene::{BORIS, id_of};
@@ -34,6 +35,30 @@ impl Uploader {
 
     pub fn get(&self, path: &str) -> Value {
         self.0.get(path).json()
+    }
+
+    /// One field of each item on a list's first page.
+    pub fn column(&self, path: &str, field: &str) -> Vec<Value> {
+        let page = self.get(path);
+        let items = page["data"].as_array().unwrap_or_else(|| panic!("{page}"));
+        items.iter().map(|it| it[field].clone()).collect()
+    }
+
+    /// A change that must succeed.
+    pub fn act(&self, path: &str, body: &Value) -> Value {
+        let answer = self.0.post(path, &body.to_string());
+        assert!(answer.status < 300, "{}", answer.text);
+        self.wait_a_minute();
+        answer.json()
+    }
+
+    /// While it is down, the shop's endpoint fails every webhook.
+    pub fn set_endpoint_down(&self, is_down: bool) {
+        let endpoint = if is_down { 100 } else { 0 };
+        self.0.harness.faults.set(FaultRates {
+            endpoint,
+            ..FaultRates::default()
+        });
     }
 
     pub fn status(&self, id: &str) -> Value {
@@ -100,7 +125,7 @@ impl Uploader {
         self.0.harness.executor.run_for(days * DAY);
     }
 
-    fn wait_a_minute(&self) {
+    pub fn wait_a_minute(&self) {
         self.0.harness.executor.run_for(MINUTE);
     }
 }

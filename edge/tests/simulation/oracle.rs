@@ -157,7 +157,7 @@ fn check_events(scenario: &Scenario, checker: &InvariantChecker) {
         by_id.entry(&id.unwrap().1).or_default().push(attempt);
     }
     let mut events = Vec::new();
-    for stored in checker.payment.as_ref().unwrap().outbox().log() {
+    for stored in checker.payment.as_ref().unwrap().outbox().log("pay_") {
         let tries = by_id.remove(stored.id.as_str()).unwrap_or_default();
         if !tries.iter().any(|attempt| attempt.accepted) {
             let is_spent =

@@ -1,7 +1,7 @@
 //! A connection, and what can be asked through one.
 
 use schemars::JsonSchema;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use super::format::{self, Format, any, bank_text, object, one_of, text};
@@ -92,7 +92,7 @@ named! {
     }
 }
 
-#[derive(Debug, Serialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Connection {
     pub id: String,
     /// Redirects to the bank's consent page, while the connection is pending.
@@ -116,7 +116,7 @@ pub struct Connection {
 }
 
 /// Why a connection cannot read the merchant's statement.
-#[derive(Debug, Serialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct ReadError {
     /// As in a problem document.
     #[schemars(with = "String")]

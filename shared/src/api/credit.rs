@@ -110,7 +110,7 @@ pub struct Sender {
 }
 
 /// Money on one of the merchant's accounts.
-#[derive(Debug, Serialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Credit {
     pub id: String,
     pub status: CreditStatus,
@@ -153,7 +153,7 @@ pub struct Credit {
 }
 
 /// The money of a credit that belongs to one payment.
-#[derive(Debug, Serialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Allocation {
     /// A refund's id, if the credit brings that back.
     pub payment: String,
@@ -162,7 +162,7 @@ pub struct Allocation {
     pub currency: CurrencyCode,
 }
 
-#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Reconciliation {
     /// If not, it goes on in the background.
     pub finished: bool,
@@ -170,7 +170,7 @@ pub struct Reconciliation {
 }
 
 /// How far the reading of one account has come.
-#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct AccountReconciliation {
     pub iban: Account,
     /// Whether its last page has been read.

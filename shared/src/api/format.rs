@@ -137,6 +137,24 @@ pub fn url() -> impl Format<String> {
     (read, move || string_schema(keywords()))
 }
 
+pub fn webhook_url() -> impl Format<String> {
+    described(
+        url(),
+        || json!({ "type": ["string", "null"], "format": "uri", "maxLength": MAX_URL_LENGTH }),
+    )
+}
+
+pub fn origins() -> impl Format<Vec<String>> {
+    strings(0, 50, url())
+}
+
+pub fn day_or_moment() -> impl Format<String> {
+    described(
+        any(),
+        || json!({ "anyOf": [day().schema(), { "type": "string", "format": "date-time" }] }),
+    )
+}
+
 pub fn is_web_url(url: &Url) -> bool {
     matches!(url.scheme(), "http" | "https")
         && url.username().is_empty()

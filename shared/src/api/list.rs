@@ -4,8 +4,8 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
-use super::format::{self, Format, described};
-use super::request;
+use super::format::{self, Format, day_or_moment};
+use super::{Flag, request};
 
 pub const DEFAULT_LIMIT: i64 = 25;
 pub const MAX_LIMIT: i64 = 100;
@@ -25,6 +25,11 @@ request! {
         variable_symbol: String = format::string(|| json!({ "pattern": "^[0-9]{1,10}$" })),
         /// Only payments that were made from this link.
         link: String = format::text(255),
+        /// Only those whose id, reference, variable symbol or amount is this. An amount may be
+        /// written as people do.
+        search: String = format::text(255),
+        /// Only those with which this is amiss.
+        flag: String = format::one_of(Flag::NAMES),
         /// Created on or after this day in Prague, or moment.
         from: String = day_or_moment(),
         /// Created on or before this day in Prague, or moment.
@@ -39,18 +44,27 @@ request! {
         limit: i64 = format::integer(1, MAX_LIMIT, DEFAULT_LIMIT),
         /// Only those with this status.
         status: String = format::any(),
+        /// Only those that this uploaded statement was the first to show.
+        statement: String = format::text(255),
+    }
+
+    /// The query of the list of events.
+    pub struct EventQuery {
+        /// The `next` of the page before.
+        cursor: String = format::any(),
+        /// The most items on a page.
+        limit: i64 = format::integer(1, MAX_LIMIT, DEFAULT_LIMIT),
+        /// Only those of this type, such as `payment.settled`.
+        r#type: String = format::text(255),
+        /// Only those whose last attempt failed, and which can be replayed.
+        failing: String = format::one_of(&["true"]),
+        /// Created on or after this day in Prague, or moment.
+        from: String = day_or_moment(),
     }
 }
 
-fn day_or_moment() -> impl Format<String> {
-    described(
-        format::any(),
-        || json!({ "anyOf": [format::day().schema(), { "type": "string", "format": "date-time" }] }),
-    )
-}
-
 /// One page of a list.
-#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[schemars(rename = "{T}Page")]
 pub struct Page<T> {
     pub data: Vec<T>,

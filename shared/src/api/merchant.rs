@@ -7,7 +7,6 @@
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use serde_json::json;
 
 use super::format::{self, Format};
 use super::request;
@@ -22,11 +21,9 @@ request! {
         name: String = format::detail(70),
         accounts: Vec<AccountParams> = format::objects::<AccountParams>(1, 50),
         /// The origins, such as https://shop.example, whose pages may show the form.
-        allowed_origins: Vec<String> = format::strings(0, 50, format::url()),
+        allowed_origins: Vec<String> = format::origins(),
         /// A public https URL. Null removes it.
-        webhook_url: String = format::described(format::url(), || {
-            json!({ "type": ["string", "null"], "format": "uri", "maxLength": 2048 })
-        }),
+        webhook_url: String = format::webhook_url(),
         disabled: bool = format::flag(),
     }
 

@@ -4,6 +4,7 @@
 //! The doc comment of a request's field, and of a reply or its field, is published in that file.
 //! Replies may gain fields, and no field may change.
 
+mod account;
 mod connection;
 mod credit;
 mod diagnosis;
@@ -13,12 +14,14 @@ mod input;
 mod link;
 mod list;
 mod merchant;
+mod overview;
 mod payment;
 mod payment_request;
 mod problem;
 mod request;
 mod statement;
 
+pub use self::account::*;
 pub use self::connection::*;
 pub use self::credit::*;
 pub use self::diagnosis::*;
@@ -29,6 +32,7 @@ pub use self::input::{Input, InputError};
 pub use self::link::*;
 pub use self::list::*;
 pub use self::merchant::*;
+pub use self::overview::*;
 pub use self::payment::*;
 pub use self::payment_request::*;
 pub use self::problem::*;

@@ -2,7 +2,7 @@
 
 use rust_decimal::Decimal;
 use schemars::JsonSchema;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use super::Collect;
@@ -14,7 +14,7 @@ use crate::{
 };
 
 /// A detail that the payer fills in is null until there is an order.
-#[derive(Debug, Serialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[expect(
     clippy::struct_excessive_bools,
     reason = "independent facts on the wire"
@@ -90,7 +90,14 @@ pub struct Payment {
     pub timeline: Vec<TimelineEntry>,
 }
 
-#[derive(Debug, Serialize, JsonSchema)]
+impl Payment {
+    /// Whether its money was sent and has not been taken back. A refund does not change that.
+    pub const fn is_paid(&self) -> bool {
+        matches!(self.status, Status::Executed | Status::Settled) && !self.reversed
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Qr {
     /// QR Platba for a domestic payment. For SEPA, PAY by square to a Slovak account, else EPC.
     pub payload: String,
@@ -98,7 +105,7 @@ pub struct Qr {
     pub png_url: String,
 }
 
-#[derive(Debug, Serialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Creditor {
     /// The Czech form for a Czech account, else the IBAN, else the number as it was given.
     pub account: Option<String>,
@@ -108,7 +115,7 @@ pub struct Creditor {
     pub address: Option<Address>,
 }
 
-#[derive(Debug, Default, PartialEq, Serialize, JsonSchema)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Address {
     pub street: Option<String>,
     pub building_number: Option<String>,
@@ -117,18 +124,18 @@ pub struct Address {
     pub country: Option<Country>,
 }
 
-#[derive(Debug, Serialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct LastError {
     pub code: Failure,
     /// What the payer was told, in English.
-    pub message: &'static str,
+    pub message: String,
     pub field: Option<Field>,
     pub bank_code: Option<String>,
     /// The bank's own reason, where its code is NARR. It is for the shop, not for the payer.
     pub bank_message: Option<String>,
 }
 
-#[derive(Debug, Serialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct TimelineEntry {
     pub at: Timestamp,
     #[serde(rename = "type")]

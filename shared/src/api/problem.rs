@@ -7,17 +7,17 @@ use crate::Failure;
 use crate::payer::FieldProblem;
 
 /// An RFC 9457 problem document.
-#[derive(Debug, Serialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Problem {
     #[serde(rename = "type")]
-    pub kind: &'static str,
-    pub title: &'static str,
+    pub kind: String,
+    pub title: String,
     pub status: u16,
     /// Stable, for programs.
     #[schemars(with = "String")]
     pub code: ErrorCode,
     pub detail: String,
-    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub errors: Vec<FieldProblem>,
     /// Where a statement file is at fault, counted from 1.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -36,15 +36,18 @@ pub enum ErrorCode {
     CrossSite,
     MerchantDisabled,
     OriginNotAllowed,
+    ReadOnlyKey,
     ScopeMissing,
     NotFound,
     MethodNotAllowed,
     AlreadySettled,
     Conflict,
     ConnectionNotActive,
+    LastFullKey,
     LowFunds,
     NoBankOrder,
     NoMerchantAccount,
+    NoWebhookUrl,
     NotAssignable,
     NotCancellable,
     NotPayable,
@@ -53,10 +56,12 @@ pub enum ErrorCode {
     OrderExists,
     RefundExists,
     StatementChanged,
+    TooManyKeys,
     TooManyRefunds,
     TransferUnavailable,
     Erased,
     LinkInactive,
+    LinkPaid,
     BodyTooLarge,
     BankRefused,
     IdempotencyKeyReused,
@@ -81,10 +86,11 @@ impl ErrorCode {
             | Self::CrossSite
             | Self::MerchantDisabled
             | Self::OriginNotAllowed
+            | Self::ReadOnlyKey
             | Self::ScopeMissing => 403,
             Self::NotFound => 404,
             Self::MethodNotAllowed => 405,
-            Self::Erased | Self::LinkInactive => 410,
+            Self::Erased | Self::LinkInactive | Self::LinkPaid => 410,
             Self::BodyTooLarge => 413,
             Self::BankRefused
             | Self::IdempotencyKeyReused

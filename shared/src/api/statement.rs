@@ -19,7 +19,7 @@ request! {
 }
 
 /// What has become of an uploaded statement.
-#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct StatementImport {
     pub id: String,
     pub format: EntrySource,

@@ -2,10 +2,11 @@
 
 use leptos::prelude::*;
 use screens::{Glyph, Icon, Phrase, tied};
-use shared::api::ConnectionStatus;
+use shared::api::{ConnectionStatus, ErrorCode};
 use shared::{Failure, Locale};
 
 use super::{Document, PlainCard, document};
+use crate::problem::Problem;
 
 /// How a connection stands, for its account holder.
 #[rustfmt::skip]
@@ -51,8 +52,9 @@ pub fn no_login(l: Locale) -> String {
 }
 
 #[rustfmt::skip]
-pub fn failure(status: u16, l: Locale) -> String {
-    let (heading, text) = match status {
+pub fn failure(problem: &Problem, l: Locale) -> String {
+    let (heading, text) = match problem.status {
+        _ if problem.code == ErrorCode::LinkPaid => (l.pick("Už je zaplaceno", "Už je zaplatené", "Already paid"), l.pick("Tento odkaz byl pro jednu platbu a ta už proběhla. Nic dalšího neposílejte.", "Tento odkaz bol pre jednu platbu a tá už prebehla. Nič ďalšie neposielajte.", "This link was for one payment, and that has been made. Send nothing more.")),
         404 => (l.pick("Stránka nenalezena", "Stránka sa nenašla", "Page not found"), l.pick("Zkontrolujte odkaz, nebo se vraťte do obchodu.", "Skontrolujte odkaz, alebo sa vráťte do obchodu.", "Check the link, or go back to the shop.")),
         403 => (l.pick("Platba není dostupná", "Platba nie je dostupná", "Payment unavailable"), l.pick("Tento obchod teď platby z účtu nepřijímá.", "Tento obchod teraz platby z účtu neprijíma.", "This shop is not taking bank payments just now.")),
         410 => (l.pick("Odkaz už neplatí", "Odkaz už neplatí", "This link is closed"), l.pick("Přes tento odkaz už nelze platit. Požádejte o nový.", "Cez tento odkaz už nemožno platiť. Požiadajte o nový.", "It takes no more payments. Ask for a new one.")),

@@ -1,0 +1,75 @@
+//! What the ledger asks of records in the background, until they answer: their row, or to send an
+//! event again.
+
+use futures_util::future::join_all;
+use serde::de::DeserializeOwned;
+use shared::time::{MINUTE, Millis};
+
+use super::credit;
+use super::record::Ledger;
+use crate::platform::Platform;
+use crate::problem::Problem;
+use crate::store::{Inquiry, RecordHandle, Row, Storage, Topic, from_stored_json};
+
+const PER_STEP: usize = 25;
+
+impl<P: Platform> RecordHandle<P, Ledger> {
+    /// [`Self::commit`] must follow.
+    pub(super) fn request_row(&self, id: &str, due_at: Millis) -> Result<(), Problem> {
+        self.storage().execute(
+            "INSERT INTO requests VALUES (?, '', 0, ?) ON CONFLICT DO UPDATE SET repeats = repeats + 1",
+            &[id.into(), due_at.into()],
+        )
+    }
+
+    /// Sends the first few that are due. The alarm comes again at once for the rest.
+    pub(super) async fn send_requests(&self) -> Result<(), Problem> {
+        let sql = "SELECT json_array(subject, event, repeats) FROM requests
+            WHERE due_at <= ? ORDER BY due_at LIMIT ?";
+        let values = [self.platform.now().into(), PER_STEP.into()];
+        let due: Vec<(String, String, u32)> = self.storage().select_json(sql, &values)?;
+        let sent = due.iter().map(async |(subject, event, repeats)| {
+            let result = self.send_request(subject, event).await;
+            let is_done = matches!(&result, Err(refusal) if refusal.status < 500)
+                || self.logged("request", result).is_some();
+            let (sql, value) = if is_done {
+                let sql = "DELETE FROM requests WHERE repeats = ? AND subject = ? AND event = ?";
+                (sql, (*repeats).into())
+            } else {
+                let sql = "UPDATE requests SET due_at = ? WHERE subject = ? AND event = ?";
+                (sql, (self.platform.now() + MINUTE).into())
+            };
+            self.storage()
+                .execute(sql, &[value, subject.into(), event.into()])
+        });
+        let results = join_all(sent).await;
+        self.commit(|_| {})?;
+        results.into_iter().collect()
+    }
+
+    async fn send_request(&self, subject: &str, event: &str) -> Result<(), Problem> {
+        if event.is_empty() {
+            return self.accept_row(&self.inquire_of::<Row>(subject, Topic::Row).await?);
+        }
+        let event_id = event.to_owned();
+        let replayed =
+            self.inquire_of::<serde::de::IgnoredAny>(subject, Topic::Replay { event_id });
+        replayed.await.map(drop)
+    }
+
+    /// Asks a credit, or any record of the merchant's.
+    pub(super) async fn inquire_of<T: DeserializeOwned>(
+        &self,
+        id: &str,
+        topic: Topic,
+    ) -> Result<T, Problem> {
+        let answer = if id.starts_with(credit::ID_PREFIX) {
+            self.inquire_of_credit(id, topic)?
+        } else {
+            let merchant_id = self.record().merchant_id.clone();
+            let inquiry = Inquiry { merchant_id, topic };
+            self.platform.inquire(id, inquiry).await?
+        };
+        from_stored_json(answer.get())
+    }
+}
