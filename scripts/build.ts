@@ -1,4 +1,4 @@
-// Builds the Worker into edge/build/, and the widget and the programs into dist/.
+// Builds the Worker into edge/build/, and the widget, the console and the programs into dist/.
 import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import {
@@ -79,4 +79,5 @@ function buildPrograms(): void {
 cpSync("edge/assets", "dist", { recursive: true });
 buildWorker();
 step("the widget", process.execPath, ["widget/build.ts"]);
+step("the console", process.execPath, ["console/build.ts"]);
 buildPrograms();

@@ -10,6 +10,7 @@ import { inRoot, PROGRAMS } from "../demo/runner/paths.ts";
 const FILES: string[] = [
   "dist/.assetsignore",
   "dist/_headers",
+  "dist/console",
   "dist/widget",
   "docs",
   "edge/build/index.js",

@@ -48,7 +48,7 @@ function bankSettings(bank: Bank): Record<string, string> {
 
 async function run(options: Options): Promise<void> {
   const { port, state } = options;
-  for (const built of ["edge/build/index.js", "dist/widget/pay-by-bank.js"]) {
+  for (const built of ["edge/build/index.js", "dist/widget/pay-by-bank.js", "dist/console"]) {
     if (!existsSync(inRoot(built))) throw new Error(`${built} is not built. Run ./dev build.`);
   }
   for (let offset = 0; offset < (options.bank ? 2 : 4); offset++) await ensureFree(port + offset);
@@ -79,7 +79,6 @@ async function run(options: Options): Promise<void> {
     ));
   const sandboxUrl = options.bank ? undefined : bank.pagesUrl;
   const fioUrl = options.fioUrl ?? (sandboxUrl && `${sandboxUrl}/fio`);
-  const makeFioToken = sandboxUrl && !options.fioUrl ? () => newFioToken(sandboxUrl) : undefined;
   const psd2Bank = options.noBank ? undefined : bank;
   const { startEdge } = await import("./edge.ts");
   await startEdge(port, state, psd2Bank, {
@@ -100,15 +99,16 @@ async function run(options: Options): Promise<void> {
     edgeUrl,
     secretKey: merchant.secret_key,
     webhookSecret: merchant.webhook_secret,
-    bankUrl: sandboxUrl,
     transfersOnly: options.noBank,
-    makeFioToken,
     ordersFile: join(state, "orders.jsonl"),
   });
 
+  // New at each start, so that no other file has to hold it.
+  const fioToken = sandboxUrl && !options.fioUrl ? await newFioToken(sandboxUrl) : undefined;
   writeJson(readyFile, {
     edge_url: edgeUrl,
     shop_url: shopUrl,
+    console_url: `${edgeUrl}/console`,
     bank_url: bank.url,
     bank_pages_url: bank.pagesUrl ?? bank.url,
     client_id: bank.clientId,
@@ -116,8 +116,7 @@ async function run(options: Options): Promise<void> {
     key: bank.key,
     ca: bank.ca,
     fio_url: fioUrl,
-    // New at each start, so that no other file has to hold it.
-    fio_token: await makeFioToken?.(),
+    fio_token: fioToken,
     merchant_id: merchant.id,
     secret_key: merchant.secret_key,
     webhook_secret: merchant.webhook_secret,
@@ -127,6 +126,9 @@ async function run(options: Options): Promise<void> {
   Shop   ${shopUrl}   <- open this one
   Edge   ${edgeUrl}
   Bank   ${bank.pagesUrl ?? bank.url}
+
+  Console   ${edgeUrl}/console
+  Its key   ${merchant.secret_key}${fioToken ? `\n  A token for its "Connect Fio"   ${fioToken}` : ""}
 
   The keys are in ${readyFile}, and the log is beside it. Ctrl-C stops everything.
 `);

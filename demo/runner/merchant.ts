@@ -36,5 +36,19 @@ export async function provideMerchant(
     throw new Error(`the edge refused the demo merchant. ${causes}`);
   }
   const { id, secret_key, webhook_secret }: MerchantKeys = await response.json();
-  return known ?? { id, secret_key, webhook_secret };
+  return known ? withWorkingKey(edgeUrl, adminKey, known) : { id, secret_key, webhook_secret };
+}
+
+/** The shop's key may have been revoked in the console, and it then needs another. */
+async function withWorkingKey(
+  edgeUrl: string,
+  adminKey: string,
+  known: MerchantKeys,
+): Promise<MerchantKeys> {
+  const call = (method: string, path: string, key: string): Promise<Response> =>
+    fetch(edgeUrl + path, { method, headers: { authorization: `Bearer ${key}` } });
+  if ((await call("GET", "/v1/account", known.secret_key)).status !== 401) return known;
+  const rotated = await call("POST", `/admin/merchants/${known.id}/rotate-key`, adminKey);
+  const { secret_key }: MerchantKeys = await rotated.json();
+  return { ...known, secret_key };
 }

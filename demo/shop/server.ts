@@ -7,7 +7,6 @@ import { join } from "node:path";
 import { text } from "node:stream/consumers";
 import { transformSync } from "esbuild";
 import { Webhook } from "standardwebhooks";
-import { office } from "./office.ts";
 import { Orders } from "./orders.ts";
 import { callEdge, json, type Reply, type Shop } from "./shop.ts";
 
@@ -110,9 +109,7 @@ async function route(shop: Shop, orders: Orders, request: IncomingMessage): Prom
       const order = orders.find(searchParams.get("payment_id") ?? "");
       return order ? json(200, order) : json(404, { detail: "There is no such order." });
     }
-    case "GET /office":
-    case "POST /office":
-      return office(shop, new URLSearchParams(await text(request)));
+
     case "POST /webhooks":
       return takeWebhook(shop, orders, request, await text(request));
     default:
@@ -123,11 +120,10 @@ async function route(shop: Shop, orders: Orders, request: IncomingMessage): Prom
 export function startShop(shop: Shop): Promise<void> {
   const orders = new Orders(shop.ordersFile);
   const server = createServer(async (request: IncomingMessage, response: ServerResponse) => {
-    const { status, type, body, location } = await route(shop, orders, request).catch(
+    const { status, type, body } = await route(shop, orders, request).catch(
       (error: Error): Reply => json(502, { detail: error.message }),
     );
     if (type) response.setHeader("content-type", `${type}; charset=utf-8`);
-    if (location) response.setHeader("location", location);
     response.writeHead(status).end(body);
   });
   return new Promise((resolve, reject) => {

@@ -7,19 +7,14 @@ export interface Shop {
   secretKey: string;
   webhookSecret: string;
   ordersFile: string;
-  /** The sandbox's pages, if it is the bank. */
-  bankUrl: string | undefined;
-  /** The edge has no PSD2 bank, so payers pay by transfer and the account is read at Fio. */
+  /** The edge has no PSD2 bank, so payers pay by transfer. */
   transfersOnly: boolean;
-  /** Stands for the merchant in Fio's internet banking, if the sandbox plays Fio. */
-  makeFioToken: (() => Promise<string>) | undefined;
 }
 
 export interface Reply {
   status: number;
   type?: string;
   body?: string;
-  location?: string;
 }
 
 export function json(status: number, value: unknown): Reply {

@@ -29,7 +29,7 @@ const WORDS: Record<string, [cs: string, sk: string]> = {
   "Not paid": ["Nezaplaceno", "Nezaplatené"],
   "Awaiting payment": ["Čeká na platbu", "Čaká na platbu"],
   "Back to the basket": ["Zpět do košíku", "Späť do košíka"],
-  "Back office": ["Administrace (anglicky)", "Administrácia (anglicky)"],
+  Console: ["Konzole", "Konzola"],
   ": settlement, refunds and links": [
     ": párování, vracení a odkazy",
     ": párovanie, vracanie a odkazy",

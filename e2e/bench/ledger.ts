@@ -62,6 +62,23 @@ const CALLS: Record<string, (store: Store) => Promise<number>> = {
       const { data } = await key(next++).get("/payments?status=executed,settled");
       if (data.length !== 25) throw new Error(`Only ${data.length} payments were settled.`);
     }),
+  "The console's search": ({ key, payments }) =>
+    timed(async () => {
+      const { data } = await key(next++).get(`/payments?search=${payments.pop().symbols.variable}`);
+      if (data.length !== 1) throw new Error(`A search found ${data.length} payments.`);
+    }),
+  "The same for an amount that all have": ({ key }) =>
+    timed(async () => {
+      const { data } = await key(next++).get(`/payments?search=${BODY.amount}`);
+      if (data.length !== 25) throw new Error(`An amount found only ${data.length} payments.`);
+    }),
+  "The console's overview": ({ key }) =>
+    timed(async () => {
+      const [{ received }] = await Promise.all(
+        ["/overview", "/payments?limit=10"].map((path) => key(next++).get(path)),
+      );
+      if (received.length === 0) throw new Error("The overview shows no money.");
+    }),
   Create: ({ key }) => timed(() => key(next++).post("/payments", BODY)),
 };
 

@@ -20,7 +20,7 @@ export async function answerOf(response: Response): Promise<Answer> {
 /** A JSON API under one base URL and key. */
 export class Api {
   readonly url: string;
-  readonly key: string | undefined;
+  key: string | undefined;
 
   constructor(url: string, key?: string) {
     this.url = url;

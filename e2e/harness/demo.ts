@@ -13,6 +13,7 @@ import { until } from "./wait.ts";
 export interface DemoInfo {
   edge_url: string;
   shop_url: string;
+  console_url: string;
   bank_url: string;
   bank_pages_url: string;
   client_id: string;

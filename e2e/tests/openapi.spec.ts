@@ -47,9 +47,10 @@ function bodyOf(file, operation) {
 }
 
 /** Runs a program of the virtual environment. It inherits no proxy, so it stays on loopback. */
-function python(demo, program, args) {
+function python(demo, program, args, endpoint = "") {
   const path = inRoot(".tools", "schemathesis", "bin", program);
   const env = {
+    WEBHOOK_URL: endpoint,
     PYTHONUTF8: "1",
     PYTHONDONTWRITEBYTECODE: "1",
     SCHEMATHESIS_HOOKS: join(import.meta.dirname, "schemathesis_hooks.py"),
@@ -101,10 +102,12 @@ async function seedResources(demo, merchant) {
     connections: connection,
     links: link,
     credits: credit,
+    keys: await merchant.post("/keys", { name: "Spare", access: "read" }),
   };
 
   async function valuesFor(path) {
     const collection = path.split("/")[2];
+    if (!owners[collection]) return {};
     const { id } = owners[collection];
     if (path.endsWith("/revoke")) return { id: [spare.id] };
     if (path.endsWith("/dismiss")) return { id: [otherIncome.id] };
@@ -121,14 +124,21 @@ async function seedResources(demo, merchant) {
   }
   const examples = {
     Assignment: { payment: unpaid.id },
+    AccountChange: { allowed_origins: ["https://shop.example"] },
     NewConnection: { provider: "fio", token: await fioToken() },
     FundsCheck: { account: account.id, amount: "1.00", currency: "CZK" },
   };
-  return { valuesFor, examples, camt };
+  return { valuesFor, examples, camt, endpoint: `${merchant.endpoint.url}/hook` };
 }
 
 /** Gives what Schemathesis found, and the operations that it never got to succeed. */
-async function runSchemathesis(demo, prefix, key, { valuesFor, examples = {}, camt }, seconds) {
+async function runSchemathesis(
+  demo,
+  prefix,
+  key,
+  { valuesFor, examples = {}, camt, endpoint },
+  seconds,
+) {
   const file = described();
   for (const { path, parameters = [] } of operationsOf(file, prefix)) {
     const values = await valuesFor(path);
@@ -151,13 +161,18 @@ async function runSchemathesis(demo, prefix, key, { valuesFor, examples = {}, ca
   writeFileSync(join(demo.state, "openapi.json"), JSON.stringify(file));
 
   const logged = demo.log().length;
-  const findings = await python(demo, "schemathesis", [
-    ...["run", "openapi.json", "--url", demo.info.edge_url, "--include-path-regex", `^${prefix}`],
-    ...["--header", `Authorization: Bearer ${key}`, "--checks", CHECKS.join(",")],
-    ...["--phases", "examples,coverage,fuzzing", "--seed", "1", "--max-examples", "20"],
-    ...["--max-time", String(seconds), "--max-redirects", "0", "--no-shrink", "--no-color"],
-    ...["--generation-database", "none", "--suppress-health-check", "all"],
-  ]);
+  const findings = await python(
+    demo,
+    "schemathesis",
+    [
+      ...["run", "openapi.json", "--url", demo.info.edge_url, "--include-path-regex", `^${prefix}`],
+      ...["--header", `Authorization: Bearer ${key}`, "--checks", CHECKS.join(",")],
+      ...["--phases", "examples,coverage,fuzzing", "--seed", "1", "--max-examples", "20"],
+      ...["--max-time", String(seconds), "--max-redirects", "0", "--no-shrink", "--no-color"],
+      ...["--generation-database", "none", "--suppress-health-check", "all"],
+    ],
+    endpoint,
+  );
   const requests = demo
     .log()
     .slice(logged)

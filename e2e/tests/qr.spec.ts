@@ -1,7 +1,8 @@
 // Paying from another bank: the code on the screen is scanned by an independent reader, and paid.
 import { decode } from "bysquare/pay";
 import { expect, test } from "./fixtures.ts";
-import { field, logIn, qrCode, scan, seePaid } from "./steps.ts";
+import { connectCitfin, openPage, row, section, signIn } from "./staff.ts";
+import { button, field, qrCode, scan, seePaid } from "./steps.ts";
 
 /** What a bank's app makes of each format. */
 const READERS = {
@@ -29,17 +30,17 @@ const READERS = {
 
 const otherBank = (page) => page.getByRole("button", { name: "Pay from another bank" });
 
-/** Through the demo shop's back office, as a newcomer would. */
+/** Through the console, as a newcomer would. */
 async function readStatement(context, demo) {
-  const office = await context.newPage();
-  await office.goto(`${demo.info.shop_url}/office`);
-  if (await office.getByRole("button", { name: "Connect the account" }).isVisible()) {
-    await office.getByRole("button", { name: "Connect the account" }).click();
-    await logIn(office, "shop");
-  }
-  await office.getByRole("button", { name: "Read the statement now" }).click();
-  await expect(office.getByRole("row").first()).toContainText("settled");
-  await office.close();
+  const staff = await context.newPage();
+  await signIn(staff, demo, demo.info.secret_key, "/statements");
+  await expect(section(staff, "Bank connections")).not.toContainText("Loading");
+  if (!(await button(staff, "Read now").isVisible())) await connectCitfin(staff);
+  await button(staff, "Read now").click();
+  await expect(staff.getByRole("status")).toContainText("The statement is read.");
+  await openPage(staff, "Payments");
+  await expect(row(staff, "order-").first()).toContainText("Settled");
+  await staff.close();
 }
 
 test.afterAll(async ({ demo }) => {

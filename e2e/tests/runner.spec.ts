@@ -11,6 +11,7 @@ import { closedPort, freePorts, serve } from "../harness/loopback.ts";
 import { Merchant, verify } from "../harness/merchant.ts";
 import { until } from "../harness/wait.ts";
 import { expect, test } from "./fixtures.ts";
+import { connectFio, signIn } from "./staff.ts";
 import { begin, seePaid, sign } from "./steps.ts";
 
 test("the bank's API refuses a call with no certificate, or with one that lacks the role", async ({
@@ -211,9 +212,12 @@ test("under --no-bank the shop offers nothing of Citfin's, and connects the sand
   await page.goto(demo.info.shop_url);
   await expect(page.getByRole("button")).toHaveText(["Pay by bank"]);
   await expect(page.locator("body")).not.toContainText("Citfin");
-  await page.goto(`${demo.info.shop_url}/office`);
-  await page.getByRole("button", { name: "Connect the account" }).click();
-  await expect(page.getByText("Connected.")).toBeVisible();
+  await expect(page.getByRole("link", { name: "Console" })).toHaveAttribute(
+    "href",
+    demo.info.console_url,
+  );
+  await signIn(page, demo);
+  await connectFio(page, demo.info.fio_token);
   await expect(page.locator("body")).not.toContainText("Citfin");
   expect((await demo.api.get("/connections")).data).toMatchObject([
     { provider: "fio", status: "active" },
@@ -236,16 +240,24 @@ test("one state works with and without --no-bank in turn", async ({ payer }) => 
   await demo.remove();
 });
 
-test("--fio-url sends the edge to that Fio, with the token typed in the back office", async ({
+test("--fio-url sends the edge to that Fio, with the token typed in the console", async ({
   page,
   demo: other,
 }) => {
   const demo = await Demo.start({ args: ["--no-bank", "--fio-url", other.info.fio_url] });
   expect([demo.info.fio_url, demo.info.fio_token]).toEqual([other.info.fio_url, undefined]);
-  await page.goto(`${demo.info.shop_url}/office`);
-  await page.getByLabel("Token").fill((await other.bank.post("/fio/tokens", {})).token);
-  await page.getByRole("button", { name: "Connect the account" }).click();
-  await expect(page.getByText("Connected.")).toBeVisible();
+  await signIn(page, demo);
+  await connectFio(page, (await other.bank.post("/fio/tokens", {})).token);
   expect((await demo.bank.get("/calls")).calls).toEqual([]);
+  await demo.remove();
+});
+
+test("the shop gets a new key at the next start if its own was revoked", async () => {
+  let demo = await Demo.start({ args: ["--no-bank"] });
+  await demo.api.post("/keys", { name: "Mine", access: "full" });
+  await demo.api.must("DELETE", `/keys/${(await demo.api.get("/account")).key.id}`);
+  demo = await demo.restart(["--no-bank"]);
+  const body = new URLSearchParams({ currency: "CZK" });
+  expect((await fetch(`${demo.info.shop_url}/orders`, { method: "POST", body })).status).toBe(201);
   await demo.remove();
 });

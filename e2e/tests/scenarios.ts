@@ -247,7 +247,7 @@ const SCENARIOS = {
     await onScreen("page not found");
   },
 
-  async "demo shop"({ page, demo, bank }, onScreen) {
+  async "demo shop"({ page, demo }, onScreen) {
     await page.goto(demo.info.shop_url);
     await onScreen("basket");
     await press(page, "Pay by bank");
@@ -265,15 +265,6 @@ const SCENARIOS = {
     await sign(page);
     await expect(heading(page, "Paid")).toBeVisible();
     await onScreen("paid order");
-    await page.goto(`${demo.info.shop_url}/office`);
-    await press(page, "Connect the account");
-    await logIn(page, "shop");
-    await bank.transfer({ amount: "12.00" });
-    await press(page, "Read the statement now");
-    await expect(page.getByText("no match").first()).toBeVisible();
-    await onScreen("back office");
-    for (const { id } of await demo.api.get("/connections?status=active").then((list) => list.data))
-      await demo.api.post(`/connections/${id}/revoke`);
   },
 };
 
@@ -319,13 +310,6 @@ export const NO_BANK_SCENARIOS = {
     await press(page, "Pay by bank");
     await takenOver(page);
     await onScreen("order");
-    await page.goto(`${demo.info.shop_url}/office`);
-    await onScreen("back office");
-    await press(page, "Connect the account");
-    await expect(page.getByText("Connected.")).toBeVisible();
-    await onScreen("connected back office");
-    for (const { id } of (await demo.api.get("/connections?status=active")).data)
-      await demo.api.post(`/connections/${id}/revoke`);
   },
 };
 

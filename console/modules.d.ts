@@ -1,0 +1,3 @@
+declare module "pbb:console" {
+  export default function init(options: { module_or_path: string }): Promise<unknown>;
+}

@@ -1,0 +1,52 @@
+//! Payments and refunds as a table.
+
+use leptos::prelude::*;
+use shared::api::Payment;
+
+use super::{Badge, outside};
+use crate::language::{moment, sum_of, t};
+use crate::words;
+
+/// The console's page for whatever an id names.
+pub fn page_of(id: &str) -> String {
+    match id.split('_').next() {
+        Some("cre") => format!("/console/credits/{id}"),
+        Some("con") => "/console/statements".to_owned(),
+        _ => format!("/console/payments/{id}"),
+    }
+}
+
+/// Its reference, or else enough of its id to tell it from others.
+pub fn name_of(payment: &Payment) -> String {
+    let start = || payment.id.chars().take(12).chain(['…']).collect();
+    outside(payment.reference.as_ref()).unwrap_or_else(start)
+}
+
+#[component]
+pub fn PaymentTable(payments: Vec<Payment>) -> impl IntoView {
+    let row = |payment: Payment| {
+        view! {
+            <tr>
+                <th scope="row"><a href=page_of(&payment.id)>{name_of(&payment)}</a></th>
+                <td class="sum">{sum_of(&payment)}</td>
+                <td class="status"><Badge label=words::payment(&payment) /></td>
+                <td class="wide">{payment.symbols.variable.map(|it| it.as_str().to_owned())}</td>
+                <td class="when">{moment(payment.created_at)}</td>
+            </tr>
+        }
+    };
+    view! {
+        <table class="records">
+            <thead>
+                <tr>
+                    <th scope="col">"Reference"</th>
+                    <th scope="col" class="sum">{t("Částka", "Amount")}</th>
+                    <th scope="col">{t("Stav", "Status")}</th>
+                    <th scope="col" class="wide">{t("Variabilní symbol", "Variable symbol")}</th>
+                    <th scope="col">{t("Vytvořeno", "Created")}</th>
+                </tr>
+            </thead>
+            <tbody>{payments.into_iter().map(row).collect_view()}</tbody>
+        </table>
+    }
+}

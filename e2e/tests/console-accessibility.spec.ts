@@ -1,0 +1,29 @@
+// Every page of the console passes all of axe's rules, and fits its window.
+import { AxeBuilder } from "@axe-core/playwright";
+import { tourConsole } from "./console-tour.ts";
+import { expect, test } from "./fixtures.ts";
+
+for (const [width, colorScheme, locale] of [
+  [360, "dark", "cs-CZ"],
+  [1280, "light", "en-GB"],
+]) {
+  test.describe(() => {
+    test.use({ viewport: { width, height: 740 }, colorScheme, locale });
+
+    test(`the console at ${width} px, ${colorScheme}, in ${locale}`, async ({ page }) => {
+      test.slow();
+      await tourConsole(page, async (screen) => {
+        const { violations } = await new AxeBuilder({ page }).setLegacyMode().analyze();
+        const found = violations.flatMap(({ id, nodes }) =>
+          nodes.map(({ html }) => `${id}: ${html}`),
+        );
+        expect.soft(found, screen).toEqual([]);
+        const isWide = (all) => all.some((node) => node.scrollWidth > node.clientWidth);
+        expect
+          .soft(await page.locator("html, .card, dialog").evaluateAll(isWide), screen)
+          .toBe(false);
+        await expect(page.locator("html")).toHaveAttribute("lang", locale.slice(0, 2));
+      });
+    });
+  });
+}

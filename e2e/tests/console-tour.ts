@@ -1,0 +1,113 @@
+// Every page of the console, empty and full, in whichever language the browser has.
+import { expect } from "@playwright/test";
+import { Demo } from "../harness/demo.ts";
+import { Merchant } from "../harness/merchant.ts";
+import { ScriptedPayer } from "../harness/payer.ts";
+import { signIn } from "./staff.ts";
+import { todayInPrague } from "./steps.ts";
+
+const PAGES = ["", "payments", "credits", "statements", "links", "settings"];
+const SENDERS = ["Jana Nováková", "Petr Svoboda", "Kavárna U Tří zvonů s.r.o.", "Eva Dvořáková"];
+
+/** A month of a small shop, with one of each thing that needs a person. */
+async function fill(demo, merchant) {
+  const transfers = [];
+  const payments = [];
+  for (let index = 0; index < 27; index++) {
+    const [amount, symbol] = [`${390 + ((index * 577) % 2400)}.00`, String(1020 + index)];
+    payments[index] = await merchant.create({
+      amount,
+      reference: `order-${symbol}`,
+      symbols: { variable: symbol },
+      message: `Objednávka ${symbol}`,
+    });
+    const sent = { amount, debtor_name: SENDERS[index % 4] };
+    if (index % 5 !== 3) transfers.push({ ...sent, variable_symbol: symbol });
+  }
+  const twin = { amount: "890", symbols: { variable: "77" } };
+  for (const reference of ["course-march", "course-april"])
+    await merchant.create({ ...twin, reference });
+  transfers.push({
+    amount: "890.00",
+    variable_symbol: "77",
+    debtor_name: SENDERS[2],
+    message: "Kurz pro baristy",
+  });
+  transfers.push({ amount: "1200.00", debtor_name: SENDERS[1] });
+  const { ids } = await demo.bank.post("/transfers", transfers);
+  await demo.bank.post(`/transfers/${ids[0]}/reverse`);
+  for (let days = 1; days < 30; days++) {
+    const amount = `${6000 + ((days * 7919) % 21000)}.00`;
+    await demo.bank.post("/transfers", {
+      amount,
+      booking_date: todayInPrague(-days),
+      variable_symbol: "1",
+    });
+  }
+  const statement = (await merchant.upload(await demo.statement("camt053"))).body;
+  merchant.respond = (response) => response.writeHead(502).end("<html><h1>502 Bad Gateway</h1>");
+  const signed = await merchant.create({ reference: "order-1047" });
+  await new ScriptedPayer().pay(signed.url);
+  const last = payments.at(-1);
+  const refund = await merchant.post(`/payments/${last.id}/refunds`, { amount: "120" });
+  await merchant.post("/links", { collect: ["amount"], reference: "Tip jar" });
+  await merchant.post("/links", {
+    amount: "12100",
+    currency: "CZK",
+    reference: "FV-2027-001",
+    single_use: true,
+  });
+  await merchant.post("/keys", { name: "Bookkeeper", access: "read" });
+  await merchant.post("/connections", { provider: "fio", token: demo.info.fio_token });
+  return { payment: last, refund, statement };
+}
+
+export async function tourConsole(page, onScreen) {
+  const demo = await Demo.start();
+  const merchant = await Merchant.add(demo, { name: "Demo Roastery" });
+  const show = async (name) => {
+    await expect(page.locator("h1")).toBeVisible();
+    await expect(page.locator("[aria-busy=true]")).toHaveCount(0);
+    await onScreen(name);
+  };
+  const visit = async (path, name) => {
+    await page.goto(`${demo.info.edge_url}/console/${path}`);
+    await show(name);
+  };
+  const ask = async (button, name) => {
+    await button.click();
+    await expect(page.getByRole("dialog")).toBeVisible();
+    await show(name);
+  };
+  await visit("#refused-401", "sign in");
+  await signIn(page, demo, merchant.key, "?");
+  for (const path of PAGES) await visit(path, `empty ${path || "overview"}`);
+
+  const { payment, refund, statement } = await fill(demo, merchant);
+  for (const path of PAGES) await visit(path, path || "overview");
+  await ask(page.getByRole("button", { name: /^(New key|Nový klíč)$/ }), "new key");
+  await page.getByRole("dialog").getByRole("textbox").fill("The shop");
+  await page.keyboard.press("Enter");
+  await expect(page.locator(".advice code")).toBeVisible();
+  await show("its secret");
+  await visit(`statements?statement=${statement.id}`, "uploaded");
+  await visit("credits?show=all", "all credits");
+  await page.goto(`${demo.info.edge_url}/console/credits`);
+  await ask(page.getByRole("button", { name: /Find its|Najít/ }).first(), "assigning");
+  await visit(`payments/${refund.id}`, "refund");
+  await visit(`payments/${payment.id}`, "payment");
+  await ask(page.getByRole("button", { name: /^(Refund|Vrátit peníze)$/ }), "refunding");
+  await page.getByRole("dialog").getByRole("textbox").fill("99999");
+  await page.keyboard.press("Enter");
+  await expect(page.getByRole("alert")).toBeVisible();
+  await show("refund refused");
+
+  await page.route("**/v1/links*", (route) => route.abort());
+  await visit("links", "no answer");
+  await page.route("**/v1/overview", () => {});
+  await page.goto(`${demo.info.edge_url}/console`);
+  await expect(page.getByRole("table")).toBeVisible();
+  await onScreen("loading");
+  merchant.endpoint.close();
+  await demo.remove();
+}

@@ -1,0 +1,446 @@
+// A day of a shop's staff. The API only arranges each scene, and the shop's endpoint is the witness.
+import { readFileSync } from "node:fs";
+import { Demo } from "../harness/demo.ts";
+import { Merchant, verify } from "../harness/merchant.ts";
+import { test as base, expect } from "./fixtures.ts";
+import { confirm, openPage, row, section, signIn } from "./staff.ts";
+import { button, field, heading, payCode, qrCode, todayInPrague } from "./steps.ts";
+
+const test = base.extend({
+  // A statement holds all that the account ever got, so each test has a bank of its own.
+  // biome-ignore lint/correctness/noEmptyPattern: Playwright reads a fixture's needs from this pattern.
+  own: async ({}, use) => {
+    const demo = await Demo.start({ args: ["--no-bank"] });
+    const merchant = await Merchant.add(demo);
+    await use({ demo, merchant });
+    merchant.endpoint.close();
+    await demo.remove();
+  },
+});
+test.use({
+  viewport: { width: 1280, height: 800 },
+  permissions: ["clipboard-read", "clipboard-write"],
+});
+
+const MARKUP = `<img src=x onerror="document.title='ran'"><b>bold</b>`;
+
+async function upload(page, demo) {
+  await openPage(page, "Statements");
+  const file = { name: "today.xml", mimeType: "text/xml", buffer: await demo.statement("camt053") };
+  await page.locator("input[type=file]").setInputFiles(file);
+  await expect(section(page, "What it settled")).toContainText("Entries");
+}
+
+const order = (merchant, number, amount) =>
+  merchant.create({ amount, reference: `order-${number}`, symbols: { variable: String(number) } });
+
+test("a statement is dropped, and its stray credit is assigned, undone and split", async ({
+  page,
+  own: { demo, merchant },
+}) => {
+  const [, second, third] = [
+    await order(merchant, 1, "500"),
+    await order(merchant, 2, "300"),
+    await order(merchant, 3, "200"),
+  ];
+  await demo.bank.post("/transfers", [
+    { amount: "500.00", variable_symbol: "1", debtor_name: "Jana Novakova" },
+    { amount: "500.00", variable_symbol: "23", debtor_name: "Petr Svoboda" },
+  ]);
+  await signIn(page, demo, merchant.key);
+  await expect(section(page, "Latest payments").getByRole("link")).toHaveText([
+    "order-3",
+    "order-2",
+    "order-1",
+  ]);
+
+  await openPage(page, "Statements");
+  const drop = async (text) => {
+    const dataTransfer = await page.evaluateHandle((text) => {
+      const transfer = new DataTransfer();
+      transfer.items.add(new File([text], "statement"));
+      return transfer;
+    }, text);
+    await page.getByText("Drop a file here").dispatchEvent("drop", { dataTransfer });
+  };
+  await drop("Dear customer, this is no statement.");
+  await expect(page.getByRole("alert")).toContainText(/line 1/i);
+  await drop(String(await demo.statement("camt053")));
+  await expect(row(page, "Jana Novakova")).toContainText("Matched");
+  await expect(row(page, "Petr Svoboda")).toContainText("Unmatched");
+
+  await openPage(page, "Overview");
+  await expect(page.getByRole("figure")).toContainText("CZK 1,000.00");
+  await page.getByRole("link", { name: "Unmatched credits 1" }).click();
+  await expect(page.getByRole("article")).toContainText("No payment has this symbol");
+  const assign = async (reference, part = "") => {
+    await button(page, "Find its payment").click();
+    await page.getByRole("searchbox").fill(reference);
+    await expect(page.getByRole("radio")).toHaveCount(1);
+    await page.getByRole("radio", { name: reference }).check();
+    await field(page, "Only a part").fill(part);
+    await expect(page.getByRole("dialog")).toContainText(`goes to ${reference}`);
+    await confirm(page, "Yes, assign it");
+  };
+  await assign("order-2");
+  await merchant.waitForWebhook(second, "payment.settled");
+  await expect(page.getByText("There is nothing to decide")).toBeVisible();
+
+  await page.getByRole("link", { name: "Show" }).click();
+  await button(page, "Undo").click();
+  await page.keyboard.press("Enter");
+  await confirm(page, "Back");
+  await expect(row(page, "order-2")).toContainText("Settled");
+  await button(page, "Undo").click();
+  await confirm(page, "Yes, undo it");
+  await merchant.waitForWebhook(second, "payment.reversed");
+
+  await assign("order-2", "300,-");
+  await expect(page.getByRole("article")).toContainText("LeftCZK 200.00");
+  await assign("order-3");
+  await expect(row(page, "order-2")).toContainText("Pays CZK 300.00");
+  await expect(row(page, "order-3")).toContainText("Pays CZK 200.00");
+  expect((await merchant.waitForWebhook(third, "payment.settled")).data.amount_received).toBe(
+    "200.00",
+  );
+});
+
+test("a credit is given to one of its candidates, dismissed, or sent back", async ({
+  page,
+  own: { demo, merchant },
+}) => {
+  const twin = (reference) =>
+    merchant.create({ amount: "90", reference, symbols: { variable: "5" } });
+  const [, chosen] = [await twin("left"), await twin("right")];
+  await demo.bank.post("/transfers", [
+    { amount: "90.00", variable_symbol: "5", debtor_name: "Twin" },
+    { amount: "12.00", debtor_name: "Interest" },
+    { amount: "77.00", debtor_name: "Stranger" },
+  ]);
+  await signIn(page, demo, merchant.key);
+  await upload(page, demo);
+  await openPage(page, "Credits");
+  const card = (name) => page.getByRole("article").filter({ hasText: name });
+  await expect(card("Twin")).toContainText("It fits several payments");
+  await button(row(card("Twin"), "right"), "Assign").click();
+  await confirm(page, "Yes, assign it");
+  await merchant.waitForWebhook(chosen, "payment.settled");
+  await expect(card("Twin")).toBeHidden();
+  await button(card("Interest"), "Dismiss").click();
+  await confirm(page, "Yes, dismiss it");
+  await expect(card("Interest")).toBeHidden();
+  await button(card("Stranger"), "Refund").click();
+  await confirm(page, "Make the refund");
+  await expect(heading(page, "Refund")).toBeVisible();
+  await expect(page.locator(".headline")).toContainText("CZK 77.00To send");
+});
+
+test("a payment is refunded once though a reply is lost, and another is cancelled", async ({
+  page,
+  own: { demo, merchant },
+}) => {
+  const [, open] = [await order(merchant, 1, "1245.44"), await order(merchant, 2, "10")];
+  await demo.bank.post("/transfers", { amount: "1245.44", variable_symbol: "1" });
+  await signIn(page, demo, merchant.key);
+  await upload(page, demo);
+  await openPage(page, "Payments");
+  await page.getByRole("searchbox").fill("1 245,44");
+  await button(page, "Search").click();
+  await expect(page.getByRole("rowheader")).toHaveText(["order-1"]);
+  await page.getByRole("link", { name: "order-1" }).click();
+
+  await button(page, "Refund").click();
+  await field(page, "Amount").fill("2 000");
+  await button(page, "Make the refund").click();
+  await expect(page.getByRole("alert")).toContainText("At most 1245.44 CZK");
+  await expect(field(page, "Amount")).toHaveAttribute("aria-invalid", "true");
+  await field(page, "Amount").fill("245,44");
+  await page.route("**/refunds", (route) => route.fetch().then(() => route.abort()), { times: 1 });
+  await button(page, "Make the refund").click();
+  await expect(page.getByRole("alert")).toContainText("did not answer");
+  await confirm(page, "Make the refund");
+
+  await page.getByRole("link", { name: "Send it from your bank" }).click();
+  await page.getByRole("button", { name: /^Refund .*\d/ }).click();
+  await expect(qrCode(page)).toBeVisible();
+  expect(await payCode(page, demo, "shop-main")).toContain("AM:245.44");
+  await page.goto(`${demo.info.edge_url}/console`);
+  await upload(page, demo);
+  await openPage(page, "Payments");
+  await page.getByRole("link", { name: "order-1" }).click();
+  await expect(page.locator(".headline")).toContainText("Partly refunded");
+  await expect(row(section(page, "Refunds"), "order-1")).toHaveText([/CZK\s245.44Sent/]);
+
+  await openPage(page, "Payments");
+  await page.getByRole("link", { name: "order-2" }).click();
+  await button(page, "Cancel").click();
+  await confirm(page, "Yes, cancel it");
+  await merchant.waitForWebhook(open, "payment.cancelled");
+  await expect(section(page, "Timeline")).toContainText("Cancelled");
+});
+
+test("a link for an invoice is made, paid once, and another is switched off", async ({
+  page,
+  browser,
+  own: { demo, merchant },
+}) => {
+  await signIn(page, demo, merchant.key, "/links");
+  await field(page, "Amount").fill("12 100");
+  await field(page, "Reference").fill("FV-2027-001");
+  await page.getByLabel("Single use").check();
+  await button(page, "Make the link").click();
+  await button(row(page, "FV-2027-001"), "Copy").click();
+  await expect(button(page, "Copied")).toBeVisible();
+  const url = await page.evaluate(() => navigator.clipboard.readText());
+
+  const payers = [await browser.newPage(), await browser.newPage()];
+  for (const payer of payers) {
+    await payer.goto(url);
+    await payer.getByRole("button", { name: /^Pay .*12,100/ }).click();
+    await expect(qrCode(payer)).toBeVisible();
+  }
+  expect(payers[1].url()).toBe(payers[0].url());
+  await payCode(payers[0], demo);
+  await upload(page, demo);
+  await payers[1].goto(url);
+  await expect(heading(payers[1], "Already paid")).toBeVisible();
+  await openPage(page, "Links");
+  await row(page, "FV-2027-001").getByRole("link", { name: "Paid 1×" }).click();
+  await expect(row(page, "FV-2027-001")).toHaveText([/Settled/]);
+
+  await openPage(page, "Links");
+  await field(page, "Reference").fill("tips");
+  await button(page, "Make the link").click();
+  const tips = await row(page, "tips").locator("code").textContent();
+  await button(row(page, "tips"), "Switch off").click();
+  await expect(button(row(page, "tips"), "Switch on")).toBeVisible();
+  await payers[0].goto(tips);
+  await expect(heading(payers[0], "This link is closed")).toBeVisible();
+  for (const payer of payers) await payer.close();
+});
+
+test("a failing webhook is found, mended and replayed, under a new secret", async ({
+  page,
+  demo,
+  merchant,
+}) => {
+  merchant.respond = (response) =>
+    merchant.deliveries.at(-1).path === "/hook"
+      ? response.writeHead(404).end(`No route ${MARKUP}`)
+      : response.end();
+  const payment = await order(merchant, 1, "5");
+  await merchant.post(`/payments/${payment.id}/cancel`);
+  // After the third attempt the next is a minute away, so only a replay can deliver it in time.
+  await expect.poll(() => merchant.deliveries.length, { timeout: 60_000 }).toBe(3);
+  await signIn(page, demo, merchant.key);
+  await page.getByRole("link", { name: "Failing webhooks 1" }).click();
+  await expect(row(page, "payment.cancelled")).toContainText(`HTTP 404 No route ${MARKUP}`);
+  await button(page, "Send a test event").click();
+  await expect(row(page, "webhook.test")).toContainText("Failed");
+
+  await field(page, "URL").fill(`${merchant.endpoint.url}/moved`);
+  await button(page, "Save the URL").click();
+  await expect(page.getByRole("status")).toContainText("saved");
+  await button(page, "New secret").click();
+  await page.getByLabel("The old one has leaked").check();
+  await confirm(page, "Make the secret");
+  const secret = await page.getByText(/^whsec_/).textContent();
+  await button(page, "Send a test event").click();
+  await expect(row(page, "webhook.test")).toContainText("Delivered");
+  await button(page, "Replay all").click();
+  await confirm(page, "Yes, send them");
+  await expect(row(page, "payment.cancelled")).toBeHidden({ timeout: 15_000 });
+  const replayed = merchant.deliveries.at(-1);
+  expect([replayed.path, verify(secret, replayed).type]).toEqual(["/moved", "payment.cancelled"]);
+  expect(() => verify(merchant.webhookSecret, replayed)).toThrow();
+
+  const count = merchant.deliveries.length;
+  await openPage(page, "Payments");
+  await page.getByRole("link", { name: "order-1" }).click();
+  await button(section(page, "Webhooks"), "Replay").click();
+  await expect.poll(() => merchant.deliveries.length).toBe(count + 1);
+});
+
+test("the export has every page of the filtered list, written for a Czech Excel", async ({
+  page,
+  demo,
+  merchant,
+}) => {
+  const first = await merchant.create({
+    reference: "0042",
+    symbols: { variable: "007" },
+    message: 'Žluť; "kůň"',
+  });
+  await merchant.create({ reference: "=1+1" });
+  for (let index = 0; index < 100; index++) await merchant.create({ amount: "1" });
+  await merchant.post(`/payments/${(await merchant.create({ reference: "left out" })).id}/cancel`);
+  await signIn(page, demo, merchant.key, "/payments");
+  await field(page, "Status").selectOption("Waiting");
+  await button(page, "Search").click();
+  await expect(page.getByRole("link", { name: "left out" })).toBeHidden();
+  await page.getByRole("link", { name: "Older" }).click();
+  await button(page, "Česky").click();
+  const [download] = await Promise.all([
+    page.waitForEvent("download"),
+    button(page, "Exportovat CSV").click(),
+  ]);
+  expect(download.suggestedFilename()).toBe("platby.csv");
+  const lines = readFileSync(await download.path(), "utf8").split("\r\n");
+  expect(lines).toHaveLength(1 + 102 + 1);
+  expect(lines[0]).toMatch(/^\ufeff"Vytvořeno";"Reference";"Variabilní symbol";"Stav";"Částka"/);
+  expect(lines.at(-3)).toContain(`;"'=1+1";`);
+  const day = todayInPrague().split("-").reverse().join(".");
+  expect(lines.at(-2).replace(/ \d\d:\d\d:\d\d/, "")).toBe(
+    `"${day}";"=""0042""";"=""007""";"Čeká na plátce";"1245,44";"CZK";"0,00";"";"Žluť; ""kůň""";"=""19-2000145399/0800""";"${first.id}"`,
+  );
+});
+
+test("a leaked key is replaced, and the origins are changed", async ({ page, demo, merchant }) => {
+  await signIn(page, demo, merchant.key, "/settings");
+  await page
+    .getByLabel("One on each line")
+    .fill("https://Shop.example/\nhttps://shop.example/cart");
+  await button(page, "Save the origins").click();
+  await expect(page.getByRole("alert")).toContainText("no path");
+  await page.getByLabel("One on each line").fill("https://Shop.example/");
+  await button(page, "Save the origins").click();
+  await expect(page.getByLabel("One on each line")).toHaveValue("https://shop.example");
+
+  await button(row(page, "From the operator"), "Revoke").click();
+  await button(page, "Yes, revoke it").click();
+  await expect(page.getByRole("alert")).toContainText("last full key");
+  await confirm(page, "Back");
+  await button(page, "New key").click();
+  await field(page, "Name").fill("The shop");
+  await field(page, "Access").selectOption("Full access");
+  await confirm(page, "Make the key");
+  const key = await page.locator("code", { hasText: /^sk_/ }).textContent();
+  await expect(row(page, "The shop")).toContainText(`sk_…${key.slice(-4)}`);
+  await button(row(page, "From the operator"), "Revoke").click();
+  await button(page, "Yes, revoke it").click();
+
+  await expect(heading(page, "Sign in")).toBeVisible();
+  await field(page, "Secret key").fill(merchant.key);
+  await button(page, "Sign in").click();
+  await expect(page.getByRole("alert")).toContainText("not valid");
+  await field(page, "Secret key").fill(key);
+  await button(page, "Sign in").click();
+  await expect(section(page, "Keys").getByRole("listitem")).toHaveText([/The shop/]);
+  merchant.key = key;
+});
+
+test("no script can read the key or the session, and signing out ends it", async ({
+  page,
+  context,
+  demo,
+  merchant,
+}) => {
+  const response = await page.goto(`${demo.info.edge_url}/console`);
+  expect(response.headers()["content-security-policy"]).not.toMatch(/'unsafe-|\*|http/);
+  await expect(page.locator("input:not([type=hidden])")).toHaveAttribute("type", "password");
+  await page.evaluate(() => {
+    window.pageThatHeldTheKey = true;
+  });
+  await field(page, "Secret key").fill(merchant.key);
+  await button(page, "Sign in").click();
+  await openPage(page, "Settings");
+  await expect(row(page, "From the operator")).toBeVisible();
+  const readable = await page.evaluate(() => [
+    window.pageThatHeldTheKey,
+    document.cookie,
+    localStorage.length + sessionStorage.length,
+  ]);
+  expect(readable).toEqual([undefined, "", 0]);
+  expect(page.url() + (await page.content())).not.toContain(merchant.key.slice(-8));
+  const ran = await page.evaluate(() => {
+    document.body.append(
+      Object.assign(document.createElement("script"), { text: "window.ran = true" }),
+    );
+    return window.ran;
+  });
+  expect(ran).toBeUndefined();
+
+  // The shop's endpoint is another origin of the same site, so the browser does send the cookie.
+  const other = await context.newPage();
+  merchant.respond = (response) => response.setHeader("content-type", "text/html").end("Shop");
+  await other.goto(merchant.endpoint.url);
+  const [attempt] = await Promise.all([
+    other.waitForResponse("**/v1/events/replay"),
+    other.evaluate((action) => {
+      const form = Object.assign(document.createElement("form"), { method: "post", action });
+      document.body.append(form);
+      form.submit();
+    }, `${demo.info.edge_url}/v1/events/replay`),
+  ]);
+  expect(attempt.status()).toBe(403);
+
+  const cookies = await context.cookies();
+  expect(cookies).toMatchObject([{ httpOnly: true, sameSite: "Strict" }]);
+  await other.goto(`${demo.info.edge_url}/console`);
+  await expect(heading(other, "Overview")).toBeVisible();
+  await button(page, "Sign out").click();
+  await expect(heading(page, "Sign in")).toBeVisible();
+  await context.addCookies(cookies);
+  await openPage(other, "Links");
+  await expect(other.getByRole("alert")).toContainText("session has ended");
+  await button(other, "Sign in").click();
+  await expect(field(other, "Secret key")).toBeVisible();
+});
+
+test("a reading key is offered no action, and markup stays text on every page", async ({
+  page,
+  own: { demo, merchant },
+}) => {
+  merchant.respond = (response) => response.writeHead(500).end(MARKUP);
+  const paid = await merchant.create({
+    reference: MARKUP,
+    message: "<b>bold</b>",
+    symbols: { variable: "1" },
+  });
+  const open = await merchant.create({
+    amount: "9",
+    reference: MARKUP,
+    symbols: { variable: "2" },
+  });
+  await demo.bank.post("/transfers", [
+    { amount: "1245.44", variable_symbol: "1", debtor_name: MARKUP },
+    { amount: "99.00", variable_symbol: "2", debtor_name: MARKUP },
+  ]);
+  const statement = (await merchant.upload(await demo.statement("camt053"))).body;
+  const refund = await merchant.post(`/payments/${paid.id}/refunds`, { amount: "1" });
+  await merchant.post("/links", { amount: "5", currency: "CZK", reference: MARKUP });
+  await merchant.post("/connections", {
+    provider: "fio",
+    token: demo.info.fio_token,
+    reference: MARKUP,
+  });
+  const { secret_key } = await merchant.post("/keys", { name: MARKUP, access: "read" });
+  const credits = (await merchant.all("/credits")).map(({ id }) => `/credits/${id}`);
+
+  await signIn(page, demo, secret_key);
+  const pages = [
+    "",
+    "/payments",
+    "/credits",
+    "/credits?show=all",
+    `/statements?statement=${statement.id}`,
+    "/links",
+    "/settings",
+  ];
+  for (const path of [
+    ...pages,
+    ...credits,
+    ...[paid, open, refund].map(({ id }) => `/payments/${id}`),
+  ]) {
+    await page.goto(`${demo.info.edge_url}/console${path}`);
+    const main = page.getByRole("main");
+    await expect(main, path).toContainText(MARKUP);
+    await expect(main).not.toContainText("Loading");
+    await expect(main.locator("img, b, textarea, input[type=file], a.primary")).toHaveCount(0);
+    const offered = await main.getByRole("button").allTextContents();
+    expect(
+      offered.filter((name) => !["Search", "Export CSV", "Copy"].includes(name)),
+      path,
+    ).toEqual([]);
+  }
+});
