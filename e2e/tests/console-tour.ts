@@ -71,7 +71,7 @@ export async function tourConsole(page, onScreen) {
     await onScreen(name);
   };
   const visit = async (path, name) => {
-    await page.goto(`${demo.info.edge_url}/console/${path}`);
+    await page.goto(`${demo.info.edge_url}/console/${path}`.replace(/\/$/, ""));
     await show(name);
   };
   const ask = async (button, name) => {
