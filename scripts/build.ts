@@ -16,7 +16,6 @@ import { UPLOAD_LIMIT, uploadSize } from "./upload.ts";
 
 const WORKER_SOURCES: string[] = [
   "Cargo.{toml,lock}",
-  "edge/openapi.json",
   ".cargo/config.toml",
   "{statements,widget/screens}/build.rs",
   "{shared,citfin,statements,edge,widget/screens}/{Cargo.toml,src/**/*.*}",
@@ -37,6 +36,9 @@ const FEATURES: string[] = [
 const OPT_FLAGS: string[] = [
   "-O",
   "--strip-debug",
+  // Memory starts as zeros, and its first kilobyte is the far end of the stack.
+  "--zero-filled-memory",
+  "--low-memory-unused",
   // Functions that stay apart and alike compress by a tenth better.
   "--one-caller-inline-max-function-size=12",
   "--skip-pass=merge-similar-functions",
@@ -77,6 +79,7 @@ function buildPrograms(): void {
 }
 
 cpSync("edge/assets", "dist", { recursive: true });
+copyFileSync("edge/openapi.json", "dist/openapi.json");
 buildWorker();
 step("the widget", process.execPath, ["widget/build.ts"]);
 step("the console", process.execPath, ["console/build.ts"]);

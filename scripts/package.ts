@@ -10,7 +10,9 @@ import { inRoot, PROGRAMS } from "../demo/runner/paths.ts";
 const FILES: string[] = [
   "dist/.assetsignore",
   "dist/_headers",
+  "dist/_redirects",
   "dist/console",
+  "dist/openapi.json",
   "dist/widget",
   "docs",
   "edge/build/index.js",

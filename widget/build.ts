@@ -19,6 +19,9 @@ const BINDGEN_FLAGS: string[] = ["--target=web", "--no-typescript", "--omit-defa
 const OPT_FLAGS: string[] = [
   // Long functions compress better where they stay apart.
   "--one-caller-inline-max-function-size=20",
+  // Memory starts as zeros, and its first kilobyte is the far end of the stack.
+  "--zero-filled-memory",
+  "--low-memory-unused",
   // Each further pass finds a little more.
   "-Oz",
   "--flatten",
@@ -95,6 +98,8 @@ async function bundle(entry: string, define: Record<string, string> = {}): Promi
     bundle: true,
     format: "esm",
     minify: true,
+    // Only wasm-bindgen's glue logs, and only about how it is served.
+    drop: ["console"],
     target: "es2022",
     write: false,
     plugins: [supplied],

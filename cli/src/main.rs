@@ -26,7 +26,7 @@ use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use crate::bank::BankOptions;
 use crate::commands::{
     Group, account, accounts, app, connection, credit, events, key, link, merchant, payment,
-    refund, statement, transactions,
+    refund, statement, status, transactions,
 };
 use crate::edge::{MerchantAuth, OperatorAuth};
 use crate::failure::Result;
@@ -106,6 +106,8 @@ enum Command {
     /// Operator: manage the application that is registered at the bank
     #[command(after_help = app::EXAMPLES)]
     App(Group<app::Command, BankOptions>),
+    /// Operator: show what is amiss across merchants, with an exit code for a monitor
+    Status(status::Status),
     /// Operator: check the certificate, the bank and the edge
     Doctor(doctor::Doctor),
 }
@@ -138,6 +140,7 @@ fn run(command: Command, format: Format) -> Result {
         Command::Account(command) => command.run(format),
         Command::Merchant(command) => command.run(format),
         Command::App(command) => command.run(format),
+        Command::Status(command) => command.run(format),
         Command::Doctor(command) => command.run(format),
     }
 }

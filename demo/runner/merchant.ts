@@ -30,9 +30,18 @@ export async function provideMerchant(
       webhook_url: options.webhookUrl ?? `http://127.0.0.1:${new URL(shopUrl).port}/webhooks`,
     }),
   });
+  if (known && response.status === 404) {
+    console.error("demo: D1 has lost the merchant. Bring it back with: paybybank merchant restore");
+    return known;
+  }
   if (!response.ok) {
     const { detail, errors }: Problem = await response.json();
     const causes = errors?.map((error) => error.message).join(" ") ?? detail;
+    // Its records are whole, and each route says what to put right.
+    if (known && response.status === 503) {
+      console.error(`demo: ${causes}`);
+      return known;
+    }
     throw new Error(`the edge refused the demo merchant. ${causes}`);
   }
   const { id, secret_key, webhook_secret }: MerchantKeys = await response.json();

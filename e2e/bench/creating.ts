@@ -64,7 +64,7 @@ export async function creating(demo: Demo): Promise<Figure[]> {
       unit: "ms",
     });
     return [
-      { ...figure(name, "ours"), target: 2 },
+      { ...figure(name, "ours"), target: 1.75 },
       ...Object.entries(PROFILE).map(([path, label]) => figure(label, path)),
     ];
   };

@@ -5,9 +5,10 @@ import { type Figure, tableRow } from "./figures.ts";
 import { files } from "./files.ts";
 import { growth, statement } from "./ledger.ts";
 import { pages } from "./pages.ts";
+import { push } from "./push.ts";
 
 const GROUPS = new Map<string, () => Promise<Figure[]>>(
-  Object.entries({ pages, api, growth, statement, files }),
+  Object.entries({ pages, push, api, growth, statement, files }),
 );
 const DEADLINE_MS: number = 60 * 60_000;
 

@@ -200,9 +200,11 @@ function probesOf(schema) {
 }
 
 test("the file is served to anyone, as it is committed", async ({ demo }) => {
-  const { status, headers, body } = await new Api(demo.info.edge_url).send("GET", "/openapi.json");
-  expect([status, headers.get("access-control-allow-origin")]).toEqual([200, "*"]);
-  expect(body).toEqual(described());
+  for (const path of ["/openapi.json", "/openapi.json/"]) {
+    const { status, headers, body } = await new Api(demo.info.edge_url).send("GET", path);
+    expect([status, headers.get("access-control-allow-origin")]).toEqual([200, "*"]);
+    expect(body).toEqual(described());
+  }
 });
 
 test("the edge reads each field and query parameter that the file names", async ({ fresh }) => {
@@ -270,11 +272,22 @@ test("Schemathesis finds no fault in the merchant API, and each webhook fits its
 
 // It makes up webhook URLs, so it gets a demo in which no merchant ever has an event to send.
 test("Schemathesis finds no fault in the admin API", async ({ fresh }) => {
-  const { id } = await fresh.admin.post("/merchants", {
+  const { id, secret_key } = await fresh.admin.post("/merchants", {
     name: "Idle Shop",
     accounts: [{ account: "19-2000145399/0800" }],
   });
-  const resources = { valuesFor: () => ({ id: [id] }) };
+  // The events of its one payment were skipped, since it had no endpoint then.
+  const own = new Api(fresh.api.url, secret_key);
+  const payment = await own.post("/payments", { amount: "1", currency: "CZK" });
+  await own.post(`/payments/${payment.id}/cancel`);
+  await expect.poll(async () => (await own.get("/events")).data[0]?.delivery).toBe("skipped");
+  const values = {
+    id: [id],
+    payment: [payment.id],
+    reference: ["pay_"],
+    collection: ["payments", "keys", "events"],
+  };
+  const resources = { valuesFor: () => values };
   const { findings, unreached } = await runSchemathesis(
     fresh,
     "/admin/",

@@ -3,7 +3,7 @@
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
 use citfin::{Application, Profile};
-use shared::api::{ErrorCode, is_web_url};
+use shared::api::{ErrorCode, Jurisdiction, is_web_url};
 use shared::payer::Provider;
 use shared::time::{DAY, Millis};
 use shared::{Scope, Secret};
@@ -35,6 +35,7 @@ pub struct Config {
     pub fio_url: Option<Url>,
     pub admin_key: Secret,
     pub keyring: Keyring,
+    pub jurisdiction: Option<Jurisdiction>,
     pub retention: Millis,
     /// The pause between unattended reads of a merchant's statement.
     pub statement_interval: Millis,
@@ -131,6 +132,7 @@ impl Settings<'_> {
         });
         let keys = "one or more keys of 32 random bytes in base64, separated by commas";
         let keyring = self.required("ENCRYPTION_KEYS", keys, Keyring::parse);
+        let jurisdiction = self.optional("JURISDICTION", "eu, or empty", Jurisdiction::from_name);
         let retention_days = self.optional("RETENTION_DAYS", "from 1 to 3650", |text| {
             text.parse().ok().filter(|days| (1..=3650).contains(days))
         });
@@ -147,6 +149,7 @@ impl Settings<'_> {
             fio_url,
             admin_key: admin_key?,
             keyring: keyring?,
+            jurisdiction,
             retention: retention_days.unwrap_or(180) * DAY,
             // PSD2's technical standard allows four, unless the bank agrees to more.
             statement_interval: DAY / reads.unwrap_or(4),

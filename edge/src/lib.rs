@@ -15,6 +15,7 @@
 pub mod bank;
 pub mod config;
 pub mod connection;
+pub mod deployment;
 pub mod http;
 pub mod inquiry;
 pub mod ledger;

@@ -63,6 +63,7 @@ pub trait Platform: Host + BankAccess {
         merchant_id: &str,
         payment_id: &str,
         account: &Account,
+        until: Millis,
     ) -> Result<Option<StatementReading>, Problem>;
 
     /// Has a connection read its account as soon as it may.

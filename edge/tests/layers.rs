@@ -3,9 +3,10 @@
 use std::path::{Path, PathBuf};
 
 /// Each imports only from those after it.
-const MODULES: [&str; 14] = [
+const MODULES: [&str; 15] = [
     "runtime",
     "http",
+    "deployment",
     "inquiry",
     "connection",
     "link",

@@ -47,12 +47,12 @@ pub fn document() -> Value {
 }
 
 fn paths(types: &mut SchemaGenerator) -> Value {
-    let mut paths = json!({});
+    // A static file, which the Worker never sees.
+    let mut paths = json!({ "/openapi.json": { "get": operator::description().at("", types) } });
     // HEAD is its GET without the body.
     for &(method, path, route) in ROUTES.iter().filter(|(method, ..)| *method != "HEAD") {
         let operation = match route {
             Route::Health => Some(operator::health()),
-            Route::OpenApi => Some(operator::description()),
             Route::Page(route) => payer::page(route),
             Route::Widget(route) => payer::widget(route),
             Route::Merchant(route) => Some(merchant::describe(route)),

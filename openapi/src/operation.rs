@@ -176,6 +176,10 @@ impl Operation {
         for name in names {
             let meaning = match name {
                 "event" => "An event's `id`.",
+                "reference" => "The start of an id, as the log gives it.",
+                "collection" => {
+                    "`keys`, `payments`, `refunds`, `credits`, `links`, `connections` or `events`."
+                }
                 "account" => "An `id` from the connection's accounts.",
                 _ => "The `id` that it was given when it was created.",
             };

@@ -3,13 +3,19 @@
 use edge::bank::Diagnosis;
 use edge::http::routes::AdminRoute;
 use schemars::json_schema;
-use serde_json::json;
+use serde_json::{Value, json};
 use shared::api::{self, Health, Page};
 
-use crate::operation::{Operation, of};
+use crate::operation::{Describe, Operation, of};
 
 pub fn describe(route: AdminRoute) -> Operation {
     let merchant = of::<api::Merchant>();
+    let records: Describe = |_| {
+        json_schema!({ "type": "object", "required": ["data", "next"], "properties": {
+            "data": { "type": "array", "items": { "type": "object" } },
+            "next": { "type": ["string", "null"] },
+        } })
+    };
     let admin = |id, summary| Operation::new("admin", id, summary).keyed("adminKey");
     let change = |id, summary| admin(id, summary).refuses(&[409]);
     match route {
@@ -45,6 +51,34 @@ pub fn describe(route: AdminRoute) -> Operation {
         )
         .may_take::<api::RotateSecret>("Rotation")
         .gives(200, "With the new `webhook_secret`.", merchant),
+        AdminRoute::Status => admin("show_status", "Show what is amiss, across merchants")
+            .queried_by::<api::CursorQuery>(&Value::Null)
+            .gives(200, "Oldest merchant first.", of::<api::ServiceStatus>()),
+        AdminRoute::RestoreMerchants => admin(
+            "restore_merchants",
+            "Put back the merchants that D1 has lost",
+        )
+        .gives(
+            200,
+            "As they last were, with their keys.",
+            of::<api::Restoration>(),
+        ),
+        AdminRoute::FindRecord => admin("find_record", "Find a record by its reference in the log")
+            .gives(200, "Up to ten whose id starts so.", records),
+        AdminRoute::Export => admin("export_merchant", "Read one page of a merchant's data")
+            .queried_by::<api::CursorQuery>(&Value::Null)
+            .gives(200, "As the merchant's own list gives it.", records),
+        AdminRoute::ErasePayer => change("erase_payer", "Erase one payment's payer").gives(
+            200,
+            "It cannot be undone.",
+            of::<api::Erasure>(),
+        ),
+        AdminRoute::RebuildRows => admin(
+            "rebuild_rows",
+            "Have a ledger fetch its rows from the records again",
+        )
+        .may_take::<api::RebuildRows>("RowRebuild")
+        .gives(202, "They are queued.", of::<api::Rebuild>()),
         AdminRoute::Diagnosis => admin("diagnose", "Show the settings, and try them at the bank")
             .gives(200, "It holds no secret.", of::<Diagnosis>()),
     }
@@ -61,7 +95,9 @@ pub fn health() -> Operation {
 }
 
 pub fn description() -> Operation {
-    Operation::new("service", "describe_api", "Fetch this file")
-        .gives(200, "OpenAPI 3.1.", |_| json_schema!({ "type": "object" }))
-        .refuses(&[503])
+    Operation::new("service", "describe_api", "Fetch this file").gives(
+        200,
+        "OpenAPI 3.1.",
+        |_| json_schema!({ "type": "object" }),
+    )
 }

@@ -7,6 +7,7 @@ import type { Engine, Mounting, Widget } from "./host.ts";
 import { nameOptions } from "./names.ts";
 import { requestJson } from "./request.ts";
 import { isHydratable, PlainScreen } from "./screen.ts";
+import { listener } from "./socket.ts";
 import { replace, restore } from "./takeover.ts";
 
 export function start(wasm: Promise<Response>): Engine {
@@ -76,6 +77,7 @@ function mountWidget(mounting: Mounting, screen: HTMLElement | null): Widget {
     mayShare,
     nameOptions,
     fetch: requestJson,
+    listen: listener(mounting, (isOpen) => widget.hear(isOpen)),
     after(timer, seconds, then) {
       clearTimeout(timers[timer]);
       if (!signal.aborted) timers[timer] = setTimeout(then, seconds * 1000);

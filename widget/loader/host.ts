@@ -30,6 +30,7 @@ export interface Host extends Mounting {
   status(status: string): void;
   error(code: string): void;
   fetch(url: string, body: string | undefined, timeoutMs: number): Promise<Reply>;
+  listen(): void;
   share(): void;
   copy(text: string, then: (isCopied: boolean) => void): void;
   forgetParameter(name: string): void;
@@ -47,6 +48,7 @@ export interface Widget {
   review(isWanted: boolean): void;
   speak(lang: string): void;
   restore(name: string, value: string): void;
+  hear(isOpen: boolean): void;
   wake(): void;
   free(): void;
 }

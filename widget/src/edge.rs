@@ -1,12 +1,12 @@
 //! The requests to the edge. Cookies go only to the page's own origin, as `fetch` does by default.
 
-use screens::{Post, Target};
+use screens::{Post, Target, pace};
 use shared::payer::{FieldProblem, Redirect, Refusal, View};
 use wasm_bindgen::prelude::*;
 use wasm_bindgen_futures::JsFuture;
 
 use crate::host::{Host, Reply};
-use crate::{json, pace};
+use crate::json;
 
 const VIEW_TIMEOUT_MS: u32 = 15_000;
 /// One press of Pay can take the edge several calls to the bank.

@@ -41,6 +41,9 @@ extern "C" {
     /// Gives a [`Reply`]. With no body it is a `GET`.
     #[wasm_bindgen(method)]
     pub fn fetch(this: &Host, url: &str, body: &JsValue, timeout_ms: u32) -> Promise;
+    /// Opens a socket, unless it has one or has given up.
+    #[wasm_bindgen(method)]
+    pub fn listen(this: &Host);
     #[wasm_bindgen(method)]
     pub fn share(this: &Host);
     #[wasm_bindgen(method, js_name = forgetParameter)]

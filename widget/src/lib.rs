@@ -15,7 +15,6 @@ mod edge;
 mod focus;
 mod host;
 mod json;
-mod pace;
 mod polling;
 mod session;
 
@@ -114,6 +113,11 @@ impl Widget {
     pub fn restore(&self, name: &str, value: &str) {
         self.session
             .update(|checkout| checkout.restore(name, value));
+    }
+
+    /// The socket has opened, told of a change, or closed.
+    pub fn hear(&self, is_open: bool) {
+        self.session.hear(is_open);
     }
 
     /// The payer is looking at the page again, perhaps after a visit to the bank.

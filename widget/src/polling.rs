@@ -1,12 +1,11 @@
-//! Keeps the view fresh until the payment's status is final.
+//! Keeps the view fresh until the payment's status is final: on a socket's word, or else by polling.
 
 use leptos::prelude::{document, window};
-use screens::{Action, Activity, Checkout, Focus, Outcome};
+use screens::{Action, Activity, Checkout, Focus, Outcome, pace};
 use shared::{Status, payer::View};
 use wasm_bindgen_futures::spawn_local;
 
 use crate::edge::{self, Missed};
-use crate::pace;
 use crate::session::{Session, Timer};
 
 const SECONDS_BETWEEN_FIRST_LOADS: u32 = 10;
@@ -20,6 +19,9 @@ pub struct Polling {
     uneventful: u32,
     /// The edge has asked for quiet, which not even a return to the tab ends.
     held: bool,
+    has_socket: bool,
+    /// The view may be behind, so the socket alone is not to be waited for.
+    is_stale: bool,
     reported: Option<Status>,
 }
 
@@ -51,6 +53,22 @@ impl Session {
         }
     }
 
+    /// A post or a rate limit is not cut short. The poll that follows either gets the news.
+    pub fn hear(self, has_socket: bool) {
+        let is_held = self.polling(|polling| {
+            (polling.has_socket, polling.is_stale) = (has_socket, true);
+            polling.held
+        });
+        if is_held == Some(false) && self.read(|it| it.activity != Activity::Sending) == Some(true)
+        {
+            if has_socket {
+                self.refresh();
+            } else {
+                self.keep_watching(0);
+            }
+        }
+    }
+
     /// Disowns any poll that is under way.
     pub fn next_turn(self) -> u32 {
         let turn = self.polling(|polling| {
@@ -67,15 +85,22 @@ impl Session {
         let progress = self.polling(|polling| {
             let is_news = std::mem::replace(&mut polling.reported, status) != status;
             polling.uneventful = if is_news { 0 } else { polling.uneventful + 1 };
-            (is_news, polling.uneventful)
+            (
+                is_news,
+                polling.uneventful,
+                polling.has_socket && !polling.is_stale,
+            )
         });
-        let Some((is_news, polls)) = progress else {
+        let Some((is_news, polls, is_pushed)) = progress else {
             return;
         };
-        if self.is_unsettled() {
-            let is_awaited = status != Some(Status::Open);
-            let seconds = pace::delay(polls, is_awaited, document().hidden()).max(at_least_seconds);
-            self.after(Timer::Poll, seconds, Self::refresh);
+        let seconds = if is_pushed {
+            pace::delay_with_socket(polls)
+        } else {
+            pace::delay(polls, status != Some(Status::Open), document().hidden())
+        };
+        if let Some(seconds) = seconds.filter(|_| self.is_unsettled()) {
+            self.after(Timer::Poll, seconds.max(at_least_seconds), Self::refresh);
         }
         if let (true, Some(status), Some(host)) = (is_news, status, self.host()) {
             host.status(status.as_str());
@@ -93,7 +118,8 @@ impl Session {
             Err(Missed::Limited(seconds)) => *seconds,
             _ => 0,
         };
-        self.polling(|polling| polling.held = quiet > 0);
+        let is_stale = answer.is_err() || activity.is_departure();
+        self.polling(|polling| (polling.held, polling.is_stale) = (quiet > 0, is_stale));
         let absence = self.update(|checkout| {
             match answer {
                 // The order that Pay has just made would flash up as awaiting approval.
@@ -110,6 +136,9 @@ impl Session {
             checkout.absence
         });
         let absence = absence.flatten();
+        if let Some(host) = self.host().filter(|_| !is_stale && self.is_unsettled()) {
+            host.listen();
+        }
         self.keep_watching(quiet.max(absence.map_or(0, |_| SECONDS_BETWEEN_FIRST_LOADS)));
         match absence {
             _ if absence == before => {}

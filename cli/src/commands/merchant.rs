@@ -3,8 +3,8 @@
 use serde_json::json;
 use shared::api::{AccountParams, ChangeMerchant, Request, RotateSecret};
 
-use super::Group;
 use super::account::Settings;
+use super::{Group, merchant_data};
 use crate::edge::{Edge, OperatorAuth};
 use crate::failure::{Failure, Result};
 use crate::output::{Format, View};
@@ -16,7 +16,8 @@ Examples:
   paybybank merchant add --name 'Example Shop' --account 19-2000145399/0800 \\
     --account EUR=DE89370400440532013000@COBADEFFXXX \\
     --allowed-origin https://shop.example --webhook-url https://shop.example/webhooks
-  paybybank merchant rotate-key mer_… --overlap 1h";
+  paybybank merchant rotate-key mer_… --overlap 1h
+  paybybank merchant export mer_… > example-shop.jsonl";
 
 pub(super) const MERCHANT: View = View {
     columns: &[
@@ -68,6 +69,8 @@ pub enum Command {
     RotateWebhookSecret(Rotation),
     /// Move every merchant's secrets to the edge's newest encryption key
     Reseal,
+    #[command(flatten)]
+    Data(merchant_data::Command),
 }
 
 #[derive(clap::Args)]
@@ -136,6 +139,7 @@ impl Group<Command, OperatorAuth> {
             Command::Enable(id) => switch(id, Some(false)),
             Command::RotateKey(rotation) => rotate(rotation, "rotate-key"),
             Command::RotateWebhookSecret(rotation) => rotate(rotation, "rotate-webhook-secret"),
+            Command::Data(command) => return command.run(edge, format),
             Command::Reseal => return reseal(edge, format),
         }?;
         format.record(&MERCHANT, &merchant)?;

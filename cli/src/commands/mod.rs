@@ -10,10 +10,12 @@ mod funds_check;
 pub mod key;
 pub mod link;
 pub mod merchant;
+mod merchant_data;
 mod metadata;
 pub mod payment;
 pub mod refund;
 pub mod statement;
+pub mod status;
 mod terms;
 pub mod transactions;
 

@@ -16,6 +16,7 @@ pub async fn diagnose(access: &impl BankAccess) -> Diagnosis {
             public_url: config.origin.clone(),
             bank: config.bank.as_ref().map(settings),
             fio_url: config.fio_url.as_ref().map(ToString::to_string),
+            jurisdiction: config.jurisdiction,
             retention_days: config.retention / DAY,
             statement_reads_per_day: DAY / config.statement_interval,
             allow_private_webhooks: config.allow_private_webhooks,

@@ -2,16 +2,17 @@
 
 use shared::api::{self, Input, Page};
 
-use super::merchant_cache::wait_out_leases;
+use super::merchant_copies::{copy, publish_change, restore};
 use super::routes::AdminRoute;
 use super::{Call, Reply, ReplyResult, Services};
 use crate::bank::diagnose;
 use crate::merchant::{Merchant, overlap};
 use crate::problem::Problem;
-use crate::store::{decode, encode};
+use crate::store::encode;
 
 impl<S: Services> Call<'_, S> {
-    pub async fn admin_api(&self, route: AdminRoute) -> ReplyResult {
+    /// `inner` is the second parameter of the path.
+    pub async fn admin_api(&self, route: AdminRoute, inner: &str) -> ReplyResult {
         self.authenticate_operator().await?;
         let (body, services) = (&self.request.body().await?, self.services);
         match route {
@@ -20,20 +21,24 @@ impl<S: Services> Call<'_, S> {
                 let (merchant, shown) = Merchant::create(body, services.rule_context(), services)?;
                 let record = encode(Merchant::FORMAT, &merchant)?;
                 services.insert_merchant(&merchant.id, &record).await?;
+                // The merchant stands either way, and the next status makes up for a copy that failed.
+                drop(copy(services, &merchant).await);
                 Reply::json(201, &shown)
             }
             AdminRoute::ListMerchants => {
-                let mut merchants = Vec::new();
-                for record in services.select_merchants().await? {
-                    merchants.push(decode::<Merchant>(Merchant::FORMAT, &record)?.resource());
-                }
-                Reply::json(200, &Page::whole(merchants))
+                let merchants = services.all_merchants().await?;
+                Reply::json(
+                    200,
+                    &Page::whole(merchants.iter().map(Merchant::resource).collect()),
+                )
             }
-            AdminRoute::ShowMerchant => {
-                let merchant = services.find_merchant(self.id).await?;
-                let merchant = merchant.ok_or_else(|| Problem::not_found("merchant"))?;
-                Reply::json(200, &merchant.resource())
-            }
+            AdminRoute::ShowMerchant => Reply::json(200, &self.named_merchant().await?.resource()),
+            AdminRoute::Status => self.service_status().await,
+            AdminRoute::RestoreMerchants => Reply::json(200, &restore(services).await?),
+            AdminRoute::FindRecord => self.find_record(inner).await,
+            AdminRoute::Export => self.export(inner).await,
+            AdminRoute::ErasePayer => self.erase_payer(inner).await,
+            AdminRoute::RebuildRows => self.rebuild_rows(body).await,
             AdminRoute::ChangeMerchant => {
                 self.change_merchant(&|merchant| {
                     merchant.change(Input::json(body)?, services.rule_context())?;
@@ -67,8 +72,17 @@ impl<S: Services> Call<'_, S> {
         &self,
         change: &dyn Fn(&mut Merchant) -> Result<api::Merchant, Problem>,
     ) -> ReplyResult {
-        let shown = self.services.change_merchant(self.id, change).await?;
-        wait_out_leases(self.services).await;
-        Reply::json(200, &shown)
+        let shown = |merchant: &mut Merchant| Reply::json(200, &change(merchant)?);
+        let reply = self.services.change_merchant(self.id, &shown).await?;
+        self.services.log_merchant(self.id);
+        publish_change(self.services, self.id).await;
+        Ok(reply)
+    }
+
+    pub async fn named_merchant(&self) -> Result<Merchant, Problem> {
+        let merchant = self.services.find_merchant(self.id).await?;
+        let merchant = merchant.ok_or_else(|| Problem::not_found("merchant"))?;
+        self.services.log_merchant(&merchant.id);
+        Ok(merchant)
     }
 }

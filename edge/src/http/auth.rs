@@ -2,8 +2,9 @@
 
 use shared::api::{Access, ErrorCode};
 
-use super::merchant_cache::{cached_merchant, wait_out_leases};
-use super::{Call, Limiter, ReplyResult, Services};
+use super::merchant_cache::cached_merchant;
+use super::merchant_copies::publish_change;
+use super::{Call, Limiter, Reply, ReplyResult, Services};
 use crate::merchant::{Credential, Key, Merchant};
 use crate::problem::Problem;
 use crate::store::token;
@@ -65,9 +66,21 @@ impl<S: Services> Call<'_, S> {
         let merchant = cached_merchant(self.services, &id).await?;
         let merchant = merchant.ok_or_else(unknown)?;
         let key = merchant.key_of(&credential, self.services.now());
+        let key = key.ok_or_else(unknown)?.clone();
+        self.services.log_merchant(&id);
+        // An earlier release's merchant has no copy until it is first written.
+        if merchant.changed_at == 0
+            && self
+                .services
+                .change_merchant(&id, &|_| Ok(Reply::empty(204)))
+                .await
+                .is_ok()
+        {
+            publish_change(self.services, &id).await;
+        }
         Ok(Caller {
-            key: key.ok_or_else(unknown)?.clone(),
             merchant,
+            key,
             credential,
         })
     }
@@ -87,9 +100,9 @@ impl<S: Services> Call<'_, S> {
         };
         let outcome = self
             .services
-            .change_merchant(&caller.merchant.id, checked)
+            .change_merchant(&caller.merchant.id, &checked)
             .await?;
-        wait_out_leases(self.services).await;
+        publish_change(self.services, &caller.merchant.id).await;
         Ok(outcome)
     }
 

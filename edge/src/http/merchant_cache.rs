@@ -49,7 +49,6 @@ pub async fn cached_merchant(
     Ok(found)
 }
 
-/// To be called between storing a change to a merchant and telling anyone of it.
 pub async fn wait_out_leases(services: &impl Services) {
     // A timer can be a little early, and another machine's clock a little slow.
     services.sleep(LEASE + LEASE / 4).await;

@@ -10,6 +10,8 @@ mod hosted_page;
 mod link_routes;
 mod merchant_api;
 mod merchant_cache;
+mod merchant_copies;
+mod operator_routes;
 mod page;
 mod payer_routes;
 mod reply;

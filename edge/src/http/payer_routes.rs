@@ -1,7 +1,7 @@
 //! The routes that a payer's browser reaches. Knowing a payment's id is what lets it in.
 
 use serde::de::DeserializeOwned;
-use shared::api::Input;
+use shared::api::{ErrorCode, Input};
 use shared::payer::{Redirect, Submission, View};
 use shared::{Field, Locale, Secret, transliterate};
 
@@ -25,6 +25,18 @@ impl<S: Services> Call<'_, S> {
             Some(_) => Browser::default(),
         };
         self.ask_as_payer(Command::View { browser, origin }).await
+    }
+
+    /// Any page may listen, as any may read the view. It hears only that the view has changed.
+    pub async fn socket(&self) -> ReplyResult {
+        let upgrade = self.request.header("upgrade");
+        if !upgrade.is_some_and(|it| it.eq_ignore_ascii_case("websocket")) {
+            let detail = "Open this address as a WebSocket.";
+            return Err(Problem::new(ErrorCode::NotAWebsocket, detail));
+        }
+        self.limit(Limiter::PAYER, self.id).await?;
+        self.services.open_socket(self.id).await?;
+        Ok(Reply::empty(101))
     }
 
     pub async fn details(&self) -> ReplyResult {

@@ -6,8 +6,6 @@ use super::routes::{self, Match, MerchantRoute, PageRoute, Route, WidgetRoute};
 use super::{Call, Reply, ReplyResult, Request, Services, page};
 use crate::problem::Problem;
 
-const OPENAPI: &str = include_str!("../../openapi.json");
-
 /// A reply, and what the log says of its request.
 pub struct Served {
     pub reply: Reply,
@@ -100,8 +98,7 @@ async fn call<S: Services>(
             services.check_bindings().await?;
             Reply::json(200, &Health { status: "ok" })
         }
-        Route::OpenApi => Ok(Reply::content(200, "application/json", OPENAPI)
-            .with("access-control-allow-origin", "*")),
+
         Route::Page(PageRoute::Connect) => call.start_connection().await,
         Route::Page(PageRoute::Link) => call.show_link().await,
         Route::Page(PageRoute::PayLink) => call.pay_link().await,
@@ -113,6 +110,7 @@ async fn call<S: Services>(
         Route::Widget(WidgetRoute::Card) => call.show_card().await,
         Route::Widget(WidgetRoute::CardForm) => call.submit_card().await,
         Route::Widget(WidgetRoute::View) => call.view().await,
+        Route::Widget(WidgetRoute::Socket) => call.socket().await,
         Route::Widget(WidgetRoute::Details) => call.details().await,
         Route::Widget(WidgetRoute::Transfer) => call.transfer().await,
         Route::Widget(WidgetRoute::QrSvg) => call.qr_svg().await,
@@ -123,6 +121,6 @@ async fn call<S: Services>(
         Route::Widget(WidgetRoute::Authorize) => call.authorize().await,
         Route::Merchant(route) => call.merchant_api(route, found.parameter(1).into()).await,
         Route::Console(route) => call.console(route).await,
-        Route::Admin(route) => call.admin_api(route).await,
+        Route::Admin(route) => call.admin_api(route, found.parameter(1)).await,
     }
 }

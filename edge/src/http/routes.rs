@@ -5,7 +5,6 @@ use crate::store::Collection;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Route {
     Health,
-    OpenApi,
     /// A top-level navigation, answered with HTML or a redirect.
     Page(PageRoute),
     Widget(WidgetRoute),
@@ -31,6 +30,7 @@ pub enum PageRoute {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum WidgetRoute {
     View,
+    Socket,
     /// The current screen as HTML, for a shop's page.
     Card,
     CardForm,
@@ -114,17 +114,21 @@ pub enum AdminRoute {
     RotateKey,
     RotateWebhookSecret,
     Diagnosis,
+    Status,
+    RestoreMerchants,
+    FindRecord,
+    Export,
+    ErasePayer,
+    RebuildRows,
 }
 
 #[rustfmt::skip]
 pub const ROUTES: &[(&str, &str, Route)] = {
-    use Route::{Admin, Console, Health, Merchant, OpenApi, Page, Widget};
+    use Route::{Admin, Console, Health, Merchant, Page, Widget};
     use {AccountRoute as O, AdminRoute as A, Collection as C, MerchantRoute as M, Subject as S};
     &[
         ("GET", "/healthz", Health),
         ("HEAD", "/healthz", Health),
-        ("GET", "/openapi.json", OpenApi),
-        ("HEAD", "/openapi.json", OpenApi),
         ("GET", "/pay/{id}", Page(PageRoute::Payment)),
         ("HEAD", "/pay/{id}", Page(PageRoute::Payment)),
         ("POST", "/pay/{id}", Page(PageRoute::Form)),
@@ -134,6 +138,7 @@ pub const ROUTES: &[(&str, &str, Route)] = {
         ("GET", "/pay/{id}/card", Widget(WidgetRoute::Card)),
         ("POST", "/pay/{id}/card", Widget(WidgetRoute::CardForm)),
         ("GET", "/pay/{id}/view", Widget(WidgetRoute::View)),
+        ("GET", "/pay/{id}/socket", Widget(WidgetRoute::Socket)),
         ("POST", "/pay/{id}/details", Widget(WidgetRoute::Details)),
         ("OPTIONS", "/pay/{id}/details", Widget(WidgetRoute::Preflight)),
         ("POST", "/pay/{id}/authorize", Widget(WidgetRoute::Authorize)),
@@ -205,12 +210,18 @@ pub const ROUTES: &[(&str, &str, Route)] = {
         ("GET", "/console/payments/{id}", Console(ConsoleRoute::Page)),
         ("GET", "/console/credits/{id}", Console(ConsoleRoute::Page)),
         ("GET", "/admin/diagnosis", Admin(A::Diagnosis)),
+        ("GET", "/admin/status", Admin(A::Status)),
+        ("POST", "/admin/restore-merchants", Admin(A::RestoreMerchants)),
         ("POST", "/admin/merchants", Admin(A::AddMerchant)),
         ("GET", "/admin/merchants", Admin(A::ListMerchants)),
         ("GET", "/admin/merchants/{id}", Admin(A::ShowMerchant)),
         ("PATCH", "/admin/merchants/{id}", Admin(A::ChangeMerchant)),
         ("POST", "/admin/merchants/{id}/rotate-key", Admin(A::RotateKey)),
         ("POST", "/admin/merchants/{id}/rotate-webhook-secret", Admin(A::RotateWebhookSecret)),
+        ("GET", "/admin/merchants/{id}/records/{reference}", Admin(A::FindRecord)),
+        ("GET", "/admin/merchants/{id}/export/{collection}", Admin(A::Export)),
+        ("POST", "/admin/merchants/{id}/payments/{payment}/erase-payer", Admin(A::ErasePayer)),
+        ("POST", "/admin/merchants/{id}/rebuild-rows", Admin(A::RebuildRows)),
     ]
 };
 

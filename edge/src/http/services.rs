@@ -30,6 +30,9 @@ pub trait Services: BankAccess + MerchantTable + WebhookClient {
         command: E::Command,
     ) -> Result<T, Problem>;
 
+    /// Joins this request's WebSocket to a payment. The reply must then have the status 101.
+    async fn open_socket(&self, id: &str) -> Result<(), Problem>;
+
     /// A number that has never been given before, to any merchant.
     async fn next_serial(&self) -> Result<u64, Problem>;
 

@@ -2,15 +2,12 @@
 
 use shared::Account;
 use shared::payer::StatementReading;
-use shared::time::{DAY, MINUTE, Millis};
+use shared::time::{DAY, Millis};
 
 use super::record::Ledger;
 use crate::platform::Platform;
 use crate::problem::Problem;
 use crate::store::{RecordHandle, Storage};
-
-/// A payment whose page stays open tells us again before this is over.
-const WAIT: Millis = 10 * MINUTE;
 
 /// The key under which the connections that can read an account at any time are looked for.
 pub(super) fn connection_key(account: &Account) -> String {
@@ -23,10 +20,11 @@ impl<P: Platform> RecordHandle<P, Ledger> {
         &self,
         id: &str,
         account: &Account,
+        until: Millis,
     ) -> Result<Option<StatementReading>, Problem> {
         let (now, storage) = (self.platform.now(), self.storage());
         storage.execute("DELETE FROM awaited WHERE until < ?", &[now.into()])?;
-        let values = [id.into(), account.as_str().into(), (now + WAIT).into()];
+        let values = [id.into(), account.as_str().into(), until.into()];
         storage.execute("REPLACE INTO awaited VALUES (?, ?, ?)", &values)?;
         let sql = "SELECT id FROM records WHERE match_key = ?";
         let merchant_id = self.record().merchant_id.clone();

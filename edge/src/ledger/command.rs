@@ -40,6 +40,7 @@ pub enum Command {
         merchant_id: String,
         payment: String,
         account: Account,
+        until: Millis,
     },
     IsAwaited {
         merchant_id: String,
@@ -105,6 +106,22 @@ pub enum Command {
     ShowImport {
         id: String,
     },
+    // From the operator.
+    Faults {
+        merchant_id: String,
+    },
+    Find {
+        merchant_id: String,
+        reference: String,
+    },
+    ErasePayer {
+        merchant_id: String,
+        payment: String,
+    },
+    RebuildRows {
+        merchant_id: String,
+        ids: Option<Vec<String>>,
+    },
 }
 
 impl Entity for Ledger {
@@ -127,6 +144,10 @@ impl Entity for Ledger {
             | Command::ListEvents { merchant_id, .. }
             | Command::ReplayEvents { merchant_id, .. }
             | Command::Overview { merchant_id }
+            | Command::Faults { merchant_id }
+            | Command::Find { merchant_id, .. }
+            | Command::ErasePayer { merchant_id, .. }
+            | Command::RebuildRows { merchant_id, .. }
             | Command::ListRecords { merchant_id, .. }
             | Command::ListCredits { merchant_id, .. } => Some(Ok(Self::new(merchant_id))),
             _ => None,
@@ -155,8 +176,11 @@ impl<P: Platform> Handler<P> for Ledger {
             }
             Command::CheckRefund(row) => to_json(&handle.check_refund(&row)?),
             Command::AwaitTransfer {
-                payment, account, ..
-            } => to_json(&handle.await_transfer(&payment, &account).await?),
+                payment,
+                account,
+                until,
+                ..
+            } => to_json(&handle.await_transfer(&payment, &account, until).await?),
             Command::IsAwaited { account, .. } => to_json(&handle.is_awaited(&account)?),
             Command::Import { part, .. } => {
                 if handle.receive_part(&part)? {
@@ -216,6 +240,15 @@ impl<P: Platform> Handler<P> for Ledger {
                     .await;
                 to_json(&handle.release_claims(&lock).and(created)?)
             }
+            Command::Faults { .. } => {
+                handle.finish_backfill().await?;
+                to_json(&handle.faults()?)
+            }
+            Command::Find { reference, .. } => to_json(&handle.find(&reference)?),
+            Command::ErasePayer { payment, .. } => {
+                to_json(&handle.erase_payer(&handle.lock().await, payment).await?)
+            }
+            Command::RebuildRows { ids, .. } => to_json(&handle.rebuild_rows(ids.as_deref())?),
             Command::Refunds { credit_id } => to_json(&handle.refunds_of(&credit_id).await?),
         }
     }

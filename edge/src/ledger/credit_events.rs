@@ -8,7 +8,7 @@ use super::record::Ledger;
 use crate::platform::Platform;
 use crate::problem::Problem;
 use crate::store::RecordHandle;
-use crate::webhook::{ClaimedEvent, delivery};
+use crate::webhook::ClaimedEvent;
 
 /// A Worker has six connections at a time.
 const CREDITS_AT_ONCE: usize = 6;
@@ -48,11 +48,10 @@ impl<P: Platform> RecordHandle<P, Ledger> {
         if events.is_empty() {
             return Ok(());
         }
-        let (platform, merchant_id) = (&self.platform, self.record().merchant_id.clone());
-        let endpoint = platform.webhook_endpoint(&merchant_id).await?;
+        let merchant_id = self.record().merchant_id.clone();
+        let endpoint = self.platform.webhook_endpoint(&merchant_id).await?;
         let deliveries = events.iter().map(async |(id, claimed)| {
-            let result =
-                delivery::attempt(platform, endpoint.as_ref(), claimed, platform.now()).await;
+            let result = self.attempt_delivery(endpoint.as_ref(), claimed).await;
             self.change(id, |credit| {
                 credit
                     .outbox

@@ -16,8 +16,8 @@ use crate::store::{
 };
 use crate::webhook::{EventRow, KEPT_EVENTS};
 
-/// When an event was made, and its serial.
-type Position = (Millis, i64);
+/// When an event was made, its version and its subject.
+type Position = (Millis, u32, String);
 
 #[derive(Debug, Serialize, Deserialize)]
 pub struct EventFilter {
@@ -64,7 +64,7 @@ impl<P: Platform> RecordHandle<P, Ledger> {
             self.storage().execute(sql, &values)?;
         }
         let sql = "INSERT INTO events
-            SELECT NULL, ?, value ->> 'id', value ->> 'kind', value ->> 'created_at', value ->> 'is_failing'
+            SELECT ?, value ->> 'version', value ->> 'id', value ->> 'kind', value ->> 'created_at', value ->> 'is_failing'
             FROM json_each(?) WHERE true
             ON CONFLICT DO UPDATE SET is_failing = excluded.is_failing WHERE is_failing != excluded.is_failing";
         self.storage().execute(sql, &values)
@@ -72,28 +72,29 @@ impl<P: Platform> RecordHandle<P, Ledger> {
 
     /// The table finds the page. Each event's record shows it, so its attempts are never stale.
     pub(super) async fn list_events(&self, query: &EventFilter) -> Result<Page<Event>, Problem> {
-        let (index, failing) = match (query.is_failing, &query.kind) {
-            (true, _) => ("failing_events", "AND is_failing"),
-            (_, Some(_)) => ("events_by_type", ""),
-            _ => ("events_by_date", ""),
+        let (index, failing) = if query.is_failing {
+            ("failing_events", "AND is_failing")
+        } else {
+            ("events_by_date", "")
         };
         let of_type = query.kind.as_ref().map_or("", |_| "AND type = ?");
         let sql = format!(
-            "SELECT json_array(json_array(created_at, serial), subject, id) FROM events INDEXED BY {index}
-            WHERE created_at >= ? AND (created_at, serial) < (?, ?) {failing} {of_type}
-            ORDER BY created_at DESC, serial DESC LIMIT ?"
+            "SELECT json_array(json_array(created_at, version, subject), id) FROM events INDEXED BY {index}
+            WHERE created_at >= ? AND (created_at, version, subject) < (?, ?, ?) {failing} {of_type}
+            ORDER BY created_at DESC, version DESC, subject DESC LIMIT ?"
         );
-        let (at, serial) = query.after.unwrap_or((Millis::MAX, 0));
-        let mut values = [query.from.unwrap_or(0), at, serial]
-            .map(SqlValue::from)
-            .to_vec();
+        let (at, version, subject) = query
+            .after
+            .clone()
+            .unwrap_or((Millis::MAX, 0, String::new()));
+        let from = query.from.unwrap_or(0);
+        let mut values = vec![from.into(), at.into(), version.into(), (&subject).into()];
         values.extend(query.kind.as_ref().map(SqlValue::from));
         values.push((query.limit + 1).into());
-        let mut found: Vec<(Position, String, String)> =
-            self.storage().select_json(&sql, &values)?;
+        let mut found: Vec<(Position, String)> = self.storage().select_json(&sql, &values)?;
         let next = cut_to(&mut found, query.limit).map(|(position, ..)| encode_cursor(position));
 
-        let mut subjects: Vec<&String> = found.iter().map(|(_, subject, _)| subject).collect();
+        let mut subjects: Vec<&String> = found.iter().map(|((.., subject), _)| subject).collect();
         subjects.sort_unstable();
         subjects.dedup();
         let logs = subjects
@@ -103,7 +104,7 @@ impl<P: Platform> RecordHandle<P, Ledger> {
         for log in join_all(logs).await {
             events.extend(log?.data);
         }
-        let shown = found.iter().filter_map(|(_, subject, id)| {
+        let shown = found.iter().filter_map(|((.., subject), id)| {
             let place = events
                 .iter()
                 .position(|it| it.id == *id && it.subject == *subject)?;

@@ -1,7 +1,6 @@
 //! The index of the merchant's records: the rows that they send, and the look-ups of the matcher.
 
 use futures_util::future::join_all;
-use rust_decimal::Decimal;
 use serde::Deserialize;
 use shared::api::{CreditStatus, Reason};
 use shared::time::{DAY, Millis};
@@ -14,7 +13,7 @@ use crate::merchant::FormerAccount;
 use crate::payment::{Command, Payment};
 use crate::platform::Platform;
 use crate::problem::Problem;
-use crate::store::{Candidate, RecordHandle, RefundRow, Row, SqlValue, Storage};
+use crate::store::{Candidate, RecordHandle, RefundRow, Row, Storage};
 
 /// Raised when a payment's row gains something, so that older rows are fetched again.
 pub(super) const ROW_FORMAT: u32 = 1;
@@ -27,11 +26,6 @@ const LATE_MONEY: Millis = 30 * DAY;
 /// The key under which a refund is looked for.
 pub(super) fn refund_key(money: &Money) -> String {
     format!("REFUND {} {}", money.amount.normalize(), money.currency.0)
-}
-
-/// The column `amount`.
-pub(super) fn amount_key(amount: Decimal) -> String {
-    amount.normalize().to_string()
 }
 
 fn json_array<'a>(keys: impl Iterator<Item = &'a String>) -> String {
@@ -107,7 +101,9 @@ impl<P: Platform> RecordHandle<P, Ledger> {
     /// Stores a row unless a later one is there, and passes its news on to the credits. Tells whether
     /// that has left work to do, in which case [`Self::commit`] must follow.
     pub(super) fn store_row(&self, row: &Row) -> Result<bool, Problem> {
-        let (known, is_outdated, was_paid) = match self.indexed(&row.id)? {
+        let old = self.indexed(&row.id)?;
+        let is_known = old.is_some();
+        let (known, is_outdated, was_paid) = match old {
             Some(old) if old.is_as_new_as(row, ROW_FORMAT) => return Ok(false),
             Some(old) => (old.candidate, old.format < ROW_FORMAT, old.is_paid),
             None => (None, false, false),
@@ -123,7 +119,7 @@ impl<P: Platform> RecordHandle<P, Ledger> {
         let key = candidate.map(|it| it.key.clone());
         let key = key.or_else(|| Some(refund_key(&row.refund.as_ref()?.money)));
         let key = key.or_else(|| row.reads.as_ref().map(connection_key));
-        self.replace_row(row, key.as_ref(), ROW_FORMAT)?;
+        self.replace_row(row, key.as_ref(), ROW_FORMAT, is_known)?;
         let has_changed_credit = match (candidate, &row.refund) {
             (Some(candidate), _) => {
                 let placed_at = |it: &Candidate| it.order.as_ref()?.placed_at;
@@ -152,53 +148,8 @@ impl<P: Platform> RecordHandle<P, Ledger> {
     ) -> Result<(), Problem> {
         match self.indexed(&row.id)? {
             Some(old) if old.is_as_new_as(row, format) => Ok(()),
-            _ => self.replace_row(row, match_key, format),
+            old => self.replace_row(row, match_key, format, old.is_some()),
         }
-    }
-
-    fn replace_row(
-        &self,
-        row: &Row,
-        match_key: Option<&String>,
-        format: u32,
-    ) -> Result<(), Problem> {
-        let (id, storage) = (SqlValue::from(&row.id), self.storage());
-        let evidence = match (&row.candidate, &row.refund) {
-            (Some(candidate), _) => serde_json::to_string(candidate).ok(),
-            (_, Some(refund)) => serde_json::to_string(refund).ok(),
-            _ => None,
-        };
-        storage.execute(
-            "INSERT INTO records VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
-            ON CONFLICT DO UPDATE SET version = excluded.version, format = excluded.format, written_at = excluded.written_at,
-                status = excluded.status, variable_symbol = excluded.variable_symbol,
-                match_key = excluded.match_key, is_settled = excluded.is_settled, evidence = excluded.evidence,
-                revision = excluded.revision, amount = excluded.amount, flag = excluded.flag,
-                flagged_at = excluded.flagged_at",
-            &[
-                id,
-                row.collection.as_str().into(),
-                row.version.into(),
-                format.into(),
-                row.created_at.into(),
-                self.platform.now().into(),
-                (&row.status).into(),
-                row.reference.as_ref().into(),
-                row.variable_symbol.as_ref().into(),
-                row.link.as_ref().into(),
-                match_key.into(),
-                row.candidate.iter().any(|it| it.is_settled).into(),
-                evidence.as_ref().into(),
-                row.revision.into(),
-                row.amount.map(amount_key).as_ref().into(),
-                row.flag.map(|(flag, _)| flag.as_str()).into(),
-                row.flag.map(|(_, since)| since).into(),
-            ],
-        )?;
-        self.store_events(&row.id, &row.events)?;
-        let sql =
-            "INSERT INTO resources VALUES (?, ?) ON CONFLICT DO UPDATE SET json = excluded.json";
-        storage.execute(sql, &[id, row.resource.get().into()])
     }
 
     /// Has the matcher look again at credits with this payment's key. Tells whether there

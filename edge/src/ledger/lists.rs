@@ -7,8 +7,9 @@ use shared::{Amount, Cause, Currency, Symbol};
 use url::Url;
 
 use super::credit::Credit;
-use super::index::{ROW_FORMAT, amount_key};
+use super::index::ROW_FORMAT;
 use super::record::Ledger;
+use super::row_store::amount_key;
 use crate::payment::match_key::bare;
 use crate::platform::Platform;
 use crate::problem::Problem;

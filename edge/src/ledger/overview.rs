@@ -75,7 +75,7 @@ impl<P: Platform> RecordHandle<P, Ledger> {
         })
     }
 
-    fn attention(&self) -> Result<Attention, Problem> {
+    pub(super) fn attention(&self) -> Result<Attention, Problem> {
         let flagged = |collection, flag, condition| {
             format!(
                 "records r INDEXED BY records_by_flag WHERE collection = '{collection}' AND flag = '{flag}'

@@ -3,13 +3,14 @@
 
 use futures_util::future::join_all;
 use serde::de::DeserializeOwned;
+use shared::api::Rebuild;
 use shared::time::{MINUTE, Millis};
 
 use super::credit;
 use super::record::Ledger;
 use crate::platform::Platform;
 use crate::problem::Problem;
-use crate::store::{Inquiry, RecordHandle, Row, Storage, Topic, from_stored_json};
+use crate::store::{Inquiry, RecordHandle, Row, SqlValue, Storage, Topic, from_stored_json};
 
 const PER_STEP: usize = 25;
 
@@ -20,6 +21,30 @@ impl<P: Platform> RecordHandle<P, Ledger> {
             "INSERT INTO requests VALUES (?, '', 0, ?) ON CONFLICT DO UPDATE SET repeats = repeats + 1",
             &[id.into(), due_at.into()],
         )
+    }
+
+    /// Has every row fetched again, or those of `ids`, and stored whatever the ledger thinks it has.
+    pub(super) fn rebuild_rows(&self, ids: Option<&[String]>) -> Result<Rebuild, Problem> {
+        let known = "SELECT id FROM records WHERE ?1 IS NULL
+            UNION SELECT payment_id FROM allocations WHERE ?1 IS NULL UNION SELECT value FROM json_each(?1)";
+        let ids = ids.map(|ids| serde_json::json!(ids).to_string());
+        let (storage, ids) = (self.storage(), SqlValue::from(ids.as_ref()));
+        storage.execute(
+            &format!("UPDATE records SET version = 0 WHERE id IN ({known})"),
+            &[ids],
+        )?;
+        storage.execute(
+            &format!("INSERT INTO requests SELECT id, '', 0, ?2 FROM ({known}) WHERE true ON CONFLICT DO UPDATE SET repeats = repeats + 1"),
+            &[ids, self.platform.now().into()],
+        )?;
+        self.commit(|_| {})?;
+        let mut counts = storage.select_json(
+            &format!("SELECT json_quote(count(*)) FROM ({known})"),
+            &[ids],
+        )?;
+        Ok(Rebuild {
+            queued: counts.pop().unwrap_or(0),
+        })
     }
 
     /// Sends the first few that are due. The alarm comes again at once for the rest.

@@ -16,17 +16,17 @@ CREATE INDEX credits_by_import ON credits (import_id, serial) WHERE import_id IS
 
 -- Enough of each event to find it. Its record has its body and its attempts.
 CREATE TABLE events (
-  serial INTEGER PRIMARY KEY,
   subject TEXT NOT NULL,
+  -- The subject's, which ends the event's id.
+  version INTEGER NOT NULL,
   id TEXT NOT NULL,
   type TEXT NOT NULL,
   created_at INTEGER NOT NULL,
   is_failing INTEGER NOT NULL,
-  UNIQUE (subject, id)
-);
-CREATE INDEX events_by_date ON events (created_at);
-CREATE INDEX events_by_type ON events (type, created_at);
-CREATE INDEX failing_events ON events (created_at) WHERE is_failing;
+  PRIMARY KEY (subject, version)
+) WITHOUT ROWID;
+CREATE INDEX events_by_date ON events (created_at, version, subject);
+CREATE INDEX failing_events ON events (created_at, version, subject) WHERE is_failing;
 
 -- The money that was booked on each day. The amount is a decimal, which SQLite never adds.
 CREATE TABLE daily_totals (

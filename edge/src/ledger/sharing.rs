@@ -220,6 +220,10 @@ impl<P: Platform> RecordHandle<P, Ledger> {
             if !accounts.contains(&account) {
                 accounts.push(account);
                 let merchants = self.platform.merchants_of(account).await?;
+                // A D1 that has lost this merchant cannot be believed to name all the others.
+                if !(merchants.iter()).any(|it| it.id == self.record().merchant_id) {
+                    self.merchant().await?;
+                }
                 let others = merchants
                     .into_iter()
                     .filter(|it| it.id != self.record().merchant_id);

@@ -1,7 +1,10 @@
 //! How often a link is paid, and how one for a single use is paid only once.
 
+use rust_decimal::Decimal;
+use serde::Deserialize;
 use serde::de::IgnoredAny;
-use shared::api::{self, ErrorCode, LinkStatus};
+use shared::Status;
+use shared::api::{ErrorCode, LinkStatus};
 
 use super::Link;
 use crate::ledger::{self, Ledger};
@@ -19,9 +22,26 @@ fn paid() -> Problem {
     Problem::new(ErrorCode::LinkPaid, detail)
 }
 
-/// Whether another payment beside it could have somebody pay twice.
-fn is_live(payment: &api::Payment) -> bool {
-    !payment.status.is_final() || payment.outcome_unknown || !payment.amount_received.is_zero()
+/// What a link needs to know of its payment.
+#[derive(Deserialize)]
+struct Progress {
+    id: String,
+    status: Status,
+    reversed: bool,
+    outcome_unknown: bool,
+    cancel_requested: bool,
+    amount_received: Decimal,
+}
+
+impl Progress {
+    const fn is_paid(&self) -> bool {
+        matches!(self.status, Status::Executed | Status::Settled) && !self.reversed
+    }
+
+    /// Whether another payment beside it could have somebody pay twice.
+    const fn is_live(&self) -> bool {
+        !self.status.is_final() || self.outcome_unknown || !self.amount_received.is_zero()
+    }
 }
 
 impl Link {
@@ -73,13 +93,13 @@ impl<P: Platform> RecordHandle<P, Link> {
         let current = self.current_payment().await?;
         if current
             .as_ref()
-            .is_some_and(|it| it.is_paid() || !is_live(it))
+            .is_some_and(|it| it.is_paid() || !it.is_live())
         {
             // An earlier payment may have got its money late.
             self.count_payments(lock).await?;
         }
         self.record().ensure_open()?;
-        if let Some(id) = known.filter(|_| current.as_ref().is_none_or(is_live)) {
+        if let Some(id) = known.filter(|_| current.as_ref().is_none_or(Progress::is_live)) {
             return Ok(id);
         }
         let id = [payment::ID_PREFIX, &self.platform.token()].concat();
@@ -94,7 +114,7 @@ impl<P: Platform> RecordHandle<P, Link> {
         let command = ledger::Command::TimesPaid { merchant_id, link };
         let listed: u32 = self.platform.ask::<Ledger, _>(&ledger_id, command).await?;
         let current = self.current_payment().await?;
-        let count = listed.max(current.iter().any(api::Payment::is_paid).into());
+        let count = listed.max(current.iter().any(Progress::is_paid).into());
         if count != self.record().times_paid {
             self.update(|link, _| link.set_times_paid(count))?;
         }
@@ -107,7 +127,7 @@ impl<P: Platform> RecordHandle<P, Link> {
         }
     }
 
-    async fn current_payment(&self) -> Result<Option<api::Payment>, Problem> {
+    async fn current_payment(&self) -> Result<Option<Progress>, Problem> {
         let Some(id) = self.record().current.clone() else {
             return Ok(None);
         };

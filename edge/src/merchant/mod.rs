@@ -7,7 +7,7 @@ mod table;
 mod webhook_secrets;
 
 use serde::{Deserialize, Serialize};
-use shared::api::{self, ErrorCode, Input, MerchantAccount, Provider};
+use shared::api::{self, ErrorCode, Input, Jurisdiction, MerchantAccount, Provider};
 use shared::time::{Millis, Timestamp};
 use shared::{Account, Currency};
 
@@ -15,7 +15,7 @@ pub use self::keys::{Credential, Key, SESSION_LIFETIME};
 pub use self::rotation::overlap;
 pub use self::table::MerchantTable;
 use self::webhook_secrets::WebhookSecret;
-use crate::config::Config;
+use crate::config::{Config, misconfigured};
 use crate::problem::Problem;
 use crate::store::{Random, RuleContext, token};
 
@@ -34,6 +34,12 @@ pub struct Merchant {
     pub webhook_url: Option<String>,
     pub disabled: bool,
     pub created_at: Millis,
+    /// Rises with each write, so that of two copies the later is known. 0 in an earlier release's.
+    #[serde(default)]
+    pub changed_at: Millis,
+    /// Where its records are.
+    #[serde(default)]
+    jurisdiction: Option<Jurisdiction>,
     /// Makes the ids that follow from idempotency keys unguessable. It never changes.
     id_seed: String,
     #[serde(rename = "key_digests")]
@@ -65,6 +71,8 @@ impl Merchant {
             webhook_url: None,
             disabled: false,
             created_at: at.now,
+            changed_at: at.now,
+            jurisdiction: at.config.jurisdiction,
             id_seed: random.token(),
             keys: Vec::new(),
             webhook_secrets: Vec::new(),
@@ -110,6 +118,16 @@ impl Merchant {
     ) -> String {
         let derive = |key| token::derived(&[&self.id_seed, prefix, key]);
         prefix.to_owned() + &idempotency_key.map_or_else(|| random.token(), derive)
+    }
+
+    pub fn check_jurisdiction(&self, config: &Config) -> Result<(), Problem> {
+        if self.jurisdiction != config.jurisdiction {
+            let own = self.jurisdiction.map_or("empty", Jurisdiction::as_str);
+            return Err(misconfigured(&[format!(
+                "JURISDICTION must stay {own}, as it was when the first merchant was added. Records cannot move."
+            )]));
+        }
+        Ok(())
     }
 
     pub fn ensure_enabled(&self) -> Result<(), Problem> {

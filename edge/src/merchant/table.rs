@@ -21,6 +21,14 @@ pub trait MerchantTable: Environment + Sized {
         stored.map(|it| decode(Merchant::FORMAT, &it)).transpose()
     }
 
+    async fn all_merchants(&self) -> Result<Vec<Merchant>, Problem> {
+        let stored = self.select_merchants().await?;
+        stored
+            .iter()
+            .map(|it| decode(Merchant::FORMAT, it))
+            .collect()
+    }
+
     /// The merchant of a stored record. Merchants are never deleted.
     async fn merchant(&self, id: &str) -> Result<Merchant, Problem> {
         let found = self.find_merchant(id).await?;
@@ -31,13 +39,14 @@ pub trait MerchantTable: Environment + Sized {
     async fn change_merchant<T>(
         &self,
         id: &str,
-        change: impl Fn(&mut Merchant) -> Result<T, Problem>,
+        change: &dyn Fn(&mut Merchant) -> Result<T, Problem>,
     ) -> Result<T, Problem> {
         for _ in 0..5 {
             let old = self.select_merchant(id).await?;
             let old = old.ok_or_else(|| Problem::not_found("merchant"))?;
             let mut merchant: Merchant = decode(Merchant::FORMAT, &old)?;
             let outcome = change(&mut merchant)?;
+            merchant.changed_at = self.now().max(merchant.changed_at + 1);
             merchant.reseal(&self.config().keyring, self)?;
             let new = encode(Merchant::FORMAT, &merchant)?;
             if self.update_merchant(id, &old, &new).await? {

@@ -54,6 +54,9 @@ pub enum Command {
     Details(Form),
     Transfer(Form),
     QrPayload,
+    /// The runtime accepts a socket if this succeeds.
+    SocketOpening,
+    LastSocketClosed,
     Start(StartParams),
     Callback(CallbackParams),
     Authorize {
@@ -80,6 +83,9 @@ pub enum Command {
         credit_id: String,
     },
     Row {
+        merchant_id: String,
+    },
+    ErasePayerData {
         merchant_id: String,
     },
     RefundChanged {
@@ -145,14 +151,13 @@ impl<P: Platform> Handler<P> for Payment {
                 handle.report_waiting();
                 to_json(&handle.view(&Browser::default()))
             }
-            Command::QrPayload => {
-                let is_disabled = handle.is_merchant_disabled().await;
-                let payload = handle.record().qr_payload(handle.platform.now());
-                let payload = payload.filter(|_| !is_disabled);
-                if payload.is_some() {
-                    handle.report_waiting();
-                }
-                to_json(&payload)
+            Command::QrPayload => to_json(&handle.show_code().await),
+            Command::SocketOpening => to_json(&handle.admit_socket()?),
+            Command::LastSocketClosed => to_json(&handle.report_unwatched()),
+            Command::ErasePayerData { merchant_id } => {
+                handle.owned_by(&merchant_id)?;
+                handle.update(Payment::erase_on_request)??;
+                to_json(&handle.row_for_ledger()?)
             }
             Command::Start(params) => to_json(&handle.start(params).await?),
             Command::Callback(params) => to_json(&handle.callback(params).await?),
@@ -228,6 +233,14 @@ impl<P: Platform> RecordHandle<P, Payment> {
             may_collect,
             ..view
         })
+    }
+
+    async fn show_code(&self) -> Option<String> {
+        let is_disabled = self.is_merchant_disabled().await;
+        let payload = self.record().qr_payload(self.platform.now());
+        payload
+            .filter(|_| !is_disabled)
+            .inspect(|_| self.report_waiting())
     }
 
     /// An outage of D1 must not take the code from a payer who is about to scan it.

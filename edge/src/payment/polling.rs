@@ -20,7 +20,7 @@ pub(super) enum PollResult {
 }
 
 impl<P: Platform> RecordHandle<P, Payment> {
-    /// Every write sets the next alarm, and this always writes.
+    /// Every update sets the next alarm, and this always makes one.
     pub(super) async fn on_alarm(&self) -> Result<(), Problem> {
         self.dispatch();
         let is_due = |due_at: fn(&Payment) -> Option<Millis>| {

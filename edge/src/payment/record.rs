@@ -14,7 +14,7 @@ use super::session::PayerSessions;
 
 use super::terms::Terms;
 use super::waiting::Wait;
-use crate::bank::{Grants, LastError};
+use crate::bank::{Browser, Grants, LastError};
 use crate::config::Config;
 use crate::problem::Problem;
 use crate::store::{Collection, Creation, Record, Row, RuleContext, Sealed, record_fields};
@@ -82,6 +82,9 @@ pub(super) struct Order {
     /// When something last happened. The pauses between status checks grow from here.
     pub active_at: Millis,
     pub check_at: Millis,
+    /// The end of the bank's last Retry-After.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub retry_at: Option<Millis>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -133,6 +136,26 @@ impl Record for Payment {
 
     fn due_at(&self, config: &Config) -> Option<Millis> {
         self.next_due_at(config)
+    }
+
+    /// A check that brought no news only moves the next one, and the alarm remembers that. If the
+    /// stored time is used again, the worst is one check too many.
+    fn needs_storing_over(&self, old: &Self) -> bool {
+        match self.order.as_ref().zip(old.order.as_ref()) {
+            Some((order, earlier)) if order.check_at > earlier.check_at => {
+                let mut unmoved = self.clone();
+                if let Some(order) = &mut unmoved.order {
+                    order.check_at = earlier.check_at;
+                }
+                unmoved != *old
+            }
+            _ => self != old,
+        }
+    }
+
+    fn looks_different_from(&self, old: &Self, now: Millis) -> bool {
+        let anyone = Browser::default();
+        self.view(&anyone, now) != old.view(&anyone, now)
     }
 }
 

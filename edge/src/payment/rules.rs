@@ -1,12 +1,13 @@
 //! Every way in which a payment's status and order change. No I/O.
 
-use shared::api::{Sender, TimelineEvent as Event};
+use shared::api::{ErrorCode, Sender, TimelineEvent as Event};
 use shared::time::Millis;
 use shared::{Date, Debtor, Details, Failure, Field, OrderId, OrderStatus, Status, Transfer, date};
 
 use super::record::{Order, Payment, TimelineEntry};
 use super::session::Purpose;
 use crate::bank::{LastError, status_code};
+use crate::problem::Problem;
 use crate::store::RuleContext;
 
 const KEPT_ENTRIES: usize = 100;
@@ -95,6 +96,7 @@ impl Payment {
             stage: Status::Authorizing,
             active_at: at.now,
             check_at: at.now,
+            retry_at: None,
         });
         self.poll_soon(at);
         self.advance(Status::Authorizing, at);
@@ -249,6 +251,24 @@ impl Payment {
         self.prune_sessions(at.now);
         self.add_to_timeline(Event::StatusChanged, Some(next.as_str()), at);
         self.emit(next.as_str(), at);
+    }
+
+    /// The same before the retention period is over, unless the data is still needed.
+    pub(super) fn erase_on_request(&mut self, at: RuleContext<'_>) -> Result<(), Problem> {
+        let detail = if !self.status.is_final() || self.live_order().is_some() {
+            "The payment, or a refund of it, is still under way. Cancel it, or wait for its end."
+        } else if self.outbox.events_due_at().is_some() {
+            "A webhook of it is still being delivered, which takes at most 3 days and 3 hours."
+        } else {
+            if self
+                .erased_at
+                .is_none_or(|erased_at| erased_at < self.updated_at)
+            {
+                self.erase_payer_data(at);
+            }
+            return Ok(());
+        };
+        Err(Problem::new(ErrorCode::NotErasable, detail))
     }
 
     /// Erases the payer's account and all that they typed but the sum.

@@ -1,16 +1,17 @@
 //! When a payment next needs its alarm. No I/O.
 
 use shared::date;
-use shared::time::{HOUR, MINUTE, Millis, SECOND, earliest};
+use shared::time::{HOUR, Millis, SECOND, earliest};
 
 use super::record::Payment;
 use crate::bank::Grants;
 use crate::config::Config;
 use crate::store::RuleContext;
 
-/// For this long after anything happens, the payer is probably watching.
-const ACTIVE_PERIOD: Millis = 10 * MINUTE;
-const ACTIVE_PAUSE: Millis = 2 * SECOND;
+/// The shortest pauses between status checks. A payer who signs comes back, and that is checked at
+/// once, so the checks before it only notice one who does not.
+const UNSIGNED_PAUSE: Millis = 5 * SECOND;
+const SIGNED_PAUSE: Millis = 2 * SECOND;
 const LONGEST_PAUSE: Millis = 6 * HOUR;
 /// Longer than a create call can take, so that it is over by then or a crash has ended it.
 const CREATE_DEADLINE: Millis = 30 * SECOND;
@@ -60,9 +61,10 @@ impl Payment {
         self.plan_check(0, at);
     }
 
-    /// Plans the next status check. `wait` is the bank's Retry-After.
+    /// Plans the next status check, after a quarter of the quiet so far. `wait` is the bank's Retry-After.
     pub(super) fn plan_check(&mut self, wait: Millis, at: RuleContext<'_>) {
         let expiry = self.status.is_unsigned().then_some(self.expires_at);
+        let awaits_signature = self.may_order(at.now);
         let Some(order) = &mut self.order else { return };
         // The expiry and the start of the order's day are both moments when something may happen.
         let day = date::start_in_prague(order.execution_date);
@@ -70,14 +72,18 @@ impl Payment {
         let last = moments.clone().filter(|moment| *moment <= at.now).max();
         let next = moments.filter(|moment| *moment > at.now).min();
         let quiet_for = at.now - last.unwrap_or(at.now);
-        let pause = if quiet_for < ACTIVE_PERIOD {
-            ACTIVE_PAUSE
+        let shortest = if awaits_signature {
+            UNSIGNED_PAUSE
         } else {
-            LONGEST_PAUSE.min(quiet_for / 20)
+            SIGNED_PAUSE
         };
+        let pause = (quiet_for / 4).clamp(shortest, LONGEST_PAUSE);
+        if wait > 0 {
+            order.retry_at = Some(at.now + wait.min(LONGEST_PAUSE));
+        }
         order.check_at = (at.now + pause)
             .min(next.unwrap_or(Millis::MAX))
-            .max(at.now + wait.min(LONGEST_PAUSE));
+            .max(order.retry_at.unwrap_or(0));
     }
 
     /// Erases the tokens and account lists that the payment no longer needs.

@@ -1,6 +1,8 @@
 //! Tells the ledger that somebody has a payment's code before them, so that it reads the statement.
+//! A page shows that by asking for the payment, or by holding a socket open.
 
 use serde::{Deserialize, Serialize};
+use shared::api::ErrorCode;
 use shared::payer::StatementReading;
 use shared::time::{HOUR, MINUTE, Millis};
 
@@ -9,10 +11,13 @@ use crate::platform::Platform;
 use crate::problem::Problem;
 use crate::store::RecordHandle;
 
-/// Half the time for which the ledger takes our word.
-const RENEWAL: Millis = 5 * MINUTE;
+/// How long the ledger takes our word after a page was last heard of.
+const WAIT: Millis = 10 * MINUTE;
+const RENEWAL: Millis = WAIT / 2;
 /// A page that has been open for longer is taken to be forgotten.
 const LONGEST_WAIT: Millis = HOUR;
+/// For each payment. Further pages poll.
+const MOST_SOCKETS: usize = 8;
 
 /// An unbroken time in which the code has been asked for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -21,21 +26,48 @@ pub(super) struct Wait {
     renewed_at: Millis,
     #[serde(default)]
     pub reading: Option<StatementReading>,
+    /// Whether a socket was open at the last renewal.
+    #[serde(default)]
+    is_watched: bool,
 }
 
 impl<P: Platform> RecordHandle<P, Payment> {
+    pub(super) fn admit_socket(&self) -> Result<(), Problem> {
+        if self.platform.open_sockets() >= MOST_SOCKETS {
+            let detail = format!("A payment can have {MOST_SOCKETS} sockets open.");
+            return Err(Problem::new(ErrorCode::RateLimited, detail));
+        }
+        Ok(())
+    }
+
+    pub(super) fn report_waiting(&self) {
+        let is_watched = self.platform.open_sockets() > 0;
+        self.report_wait(is_watched, is_watched);
+    }
+
+    /// A payer who has gone to their bank's app is still waited for, for a while.
+    pub(super) fn report_unwatched(&self) {
+        let is_watched = self.record().wait.is_some_and(|it| it.is_watched);
+        if is_watched && self.record().is_payable(self.platform.now()) {
+            self.report_wait(false, true);
+        }
+    }
+
     /// Nobody waits for this. The renewal is stored only once the ledger has heard of it, so after a
     /// failure or a crash the page's next request tries again.
-    pub(super) fn report_waiting(&self) {
+    fn report_wait(&self, is_watched: bool, has_socket_lasted: bool) {
         let (old, now) = (self.record().wait, self.platform.now());
-        if old.is_some_and(|it| now < it.renewed_at + RENEWAL) {
+        let is_fresh = |it: Wait| it.is_watched == is_watched && now < it.renewed_at + RENEWAL;
+        if old.is_some_and(is_fresh) {
             return;
         }
-        let unbroken = old.filter(|it| now < it.renewed_at + 2 * RENEWAL);
+        let unbroken =
+            old.filter(|it| now < it.renewed_at + WAIT || (it.is_watched && has_socket_lasted));
         let wait = Wait {
             since: unbroken.map_or(now, |it| it.since),
             renewed_at: now,
             reading: old.and_then(|it| it.reading),
+            is_watched,
         };
         let handle = self.clone();
         self.platform.spawn(async move {
@@ -55,9 +87,11 @@ impl<P: Platform> RecordHandle<P, Payment> {
             )
         };
         if let Some(account) = account.filter(|_| wait.renewed_at < wait.since + LONGEST_WAIT) {
+            let longest = wait.is_watched.then_some(wait.since + LONGEST_WAIT);
+            let until = (wait.renewed_at + WAIT).max(longest.unwrap_or(0));
             wait.reading = self
                 .platform
-                .await_transfer(&merchant_id, &id, &account)
+                .await_transfer(&merchant_id, &id, &account, until)
                 .await?;
         }
         self.update(|payment, _| payment.wait = Some(wait))

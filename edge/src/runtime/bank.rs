@@ -1,5 +1,6 @@
 //! The way to the bank: the mutual TLS binding.
 
+use std::cell::RefCell;
 use std::time::Duration;
 
 use serde_json::json;
@@ -9,7 +10,13 @@ use worker::Response;
 use super::context::{Context, bound, now};
 use super::fetch::{Outgoing, sleep};
 use crate::bank::{self, BankAccess, Transport, Unreachable};
+use crate::deployment::{self, Deployment, Unreported};
+use crate::http::Services;
 use crate::store::Random;
+
+thread_local! {
+    static UNREPORTED: RefCell<Unreported> = RefCell::default();
+}
 
 impl BankAccess for Context {
     type Transport = Self;
@@ -46,6 +53,18 @@ impl Transport for Context {
             "ms": now() - started,
         });
         self.log.info("bank_call", fields);
+        let status = result.as_ref().ok().map(|response| response.status);
+        if let Some(calls) = UNREPORTED.with_borrow_mut(|calls| calls.count(status, now())) {
+            // No payer waits for this.
+            let (context, command) = (self.clone(), deployment::Command::Count(calls));
+            worker::wasm_bindgen_futures::spawn_local(async move {
+                if let Err(problem) = context.ask::<Deployment, ()>(deployment::ID, command).await {
+                    context
+                        .log
+                        .error("bank_count", json!({ "cause": problem.reason() }));
+                }
+            });
+        }
         result.map_err(Unreachable)
     }
 

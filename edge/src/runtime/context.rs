@@ -1,20 +1,23 @@
 //! What one request or alarm has to hand: bindings, settings, the clock, randomness and the log.
 
+use std::cell::{Cell, OnceCell};
 use std::rc::Rc;
 
 use serde_json::{Value, json};
 use shared::time::Millis;
-use worker::{Env, js_sys};
+use worker::{Env, WebSocket, js_sys};
 
 use crate::config::{Config, misconfigured};
 use crate::problem::Problem;
-use crate::store::{Environment, Random};
+use crate::store::{Environment, Random, token};
 
 #[derive(Clone)]
 pub struct Context {
     pub env: Env,
     pub config: Rc<Config>,
     pub log: Log,
+    /// The one that this request has opened.
+    pub socket: Rc<Cell<Option<WebSocket>>>,
 }
 
 impl Context {
@@ -26,6 +29,7 @@ impl Context {
             env,
             config: Rc::new(config),
             log,
+            socket: Rc::default(),
         })
     }
 }
@@ -37,6 +41,12 @@ impl Environment for Context {
 
     fn now(&self) -> Millis {
         now()
+    }
+
+    fn log_merchant(&self, id: &str) {
+        if !id.is_empty() {
+            self.log.merchant.get_or_init(|| id.to_owned());
+        }
     }
 }
 
@@ -83,20 +93,30 @@ impl Random for SecureRandom {
     }
 }
 
-/// One JSON object a line. Callers pass names, ids and codes: never a URL, a header or a body.
+/// One JSON object a line. Callers pass names and codes: never an id, a URL, a header or a body.
 #[derive(Clone)]
 pub struct Log {
     pub request_id: Rc<str>,
-    /// The id of the Durable Object that is at work.
-    pub object: Option<Rc<str>>,
+    /// The reference of the object that is at work, or of the first that the Worker asks.
+    record: Rc<OnceCell<String>>,
+    merchant: Rc<OnceCell<String>>,
 }
 
 impl Log {
     pub fn new() -> Self {
+        Self::of(format!("req_{}", SecureRandom.token()))
+    }
+
+    pub fn of(request_id: String) -> Self {
         Self {
-            request_id: format!("req_{}", SecureRandom.token()).into(),
-            object: None,
+            request_id: request_id.into(),
+            record: Rc::default(),
+            merchant: Rc::default(),
         }
+    }
+
+    pub fn set_record(&self, id: &str) {
+        self.record.get_or_init(|| token::reference(id).to_owned());
     }
 
     pub fn info(&self, event: &str, fields: Value) {
@@ -110,11 +130,12 @@ impl Log {
     fn line(&self, level: &str, event: &str, fields: Value) -> Value {
         let mut line = json!({ "level": level, "event": event, "request_id": *self.request_id });
         if let (Value::Object(line), Value::Object(fields)) = (&mut line, fields) {
-            let object = ("object".to_owned(), json!(self.object.as_deref()));
+            let names = [("record", &self.record), ("merchant", &self.merchant)];
+            let names = names.map(|(name, value)| (name.to_owned(), json!(value.get())));
             line.extend(
                 fields
                     .into_iter()
-                    .chain([object])
+                    .chain(names)
                     .filter(|(_, value)| !value.is_null()),
             );
         }

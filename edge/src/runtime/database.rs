@@ -1,14 +1,19 @@
 //! D1: the merchants, and the list rows of earlier releases. Every value is a bound parameter.
 
+use std::time::Duration;
+
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use wasm_bindgen::JsValue;
 
 use super::context::{Context, bound};
-use crate::merchant::MerchantTable;
+use super::fetch::sleep;
+use crate::merchant::{Merchant, MerchantTable};
 use crate::platform::D1Row;
 use crate::problem::Problem;
-use crate::store::from_stored_json;
+use crate::store::{decode, from_stored_json};
+
+const WRITE_PAUSES: [Duration; 2] = [Duration::from_millis(100), Duration::from_millis(400)];
 
 #[derive(Deserialize)]
 struct Stored {
@@ -27,13 +32,14 @@ impl MerchantTable for Context {
     }
 
     async fn insert_merchant(&self, id: &str, record: &str) -> Result<(), Problem> {
-        let sql = "INSERT INTO merchants (id, record) VALUES (?, ?)";
-        self.records(sql, &[id, record]).await.map(drop)
+        self.check_jurisdiction().await?;
+        let sql = "INSERT OR IGNORE INTO merchants (id, record) VALUES (?, ?)";
+        self.write(sql, &[id, record]).await.map(drop)
     }
 
     async fn update_merchant(&self, id: &str, old: &str, new: &str) -> Result<bool, Problem> {
-        let sql = "UPDATE merchants SET record = ? WHERE id = ? AND record = ? RETURNING record";
-        Ok(!self.records(sql, &[new, id, old]).await?.is_empty())
+        let sql = "UPDATE merchants SET record = ?1 WHERE id = ?2 AND record IN (?1, ?3) RETURNING record";
+        Ok(!self.write(sql, &[new, id, old]).await?.is_empty())
     }
 }
 
@@ -52,6 +58,23 @@ impl Context {
         let values: Vec<JsValue> = values.iter().map(|value| (*value).into()).collect();
         let rows: Vec<Stored> = self.select(sql, &values).await?;
         Ok(rows.into_iter().map(|row| row.record).collect())
+    }
+
+    /// D1 retries a read by itself, and no write. So each of ours can be repeated, and is.
+    async fn write(&self, sql: &str, values: &[&str]) -> Result<Vec<String>, Problem> {
+        for pause in WRITE_PAUSES {
+            if let Ok(rows) = self.records(sql, values).await {
+                return Ok(rows);
+            }
+            sleep(pause, None).await;
+        }
+        self.records(sql, values).await
+    }
+
+    pub async fn first_merchant(&self) -> Result<Option<Merchant>, Problem> {
+        let sql = "SELECT record FROM merchants ORDER BY rowid LIMIT 1";
+        let stored = self.records(sql, &[]).await?.pop();
+        stored.map(|it| decode(Merchant::FORMAT, &it)).transpose()
     }
 
     /// The records that have this text anywhere.

@@ -15,6 +15,10 @@ use crate::problem::Problem;
 async fn fetch(request: worker::Request, env: Env, _: worker::Context) -> worker::Result<Response> {
     let (started, log, request) = (now(), Log::new(), convert(request)?);
     let context = Context::new(env, log.clone());
+    let socket = context
+        .as_ref()
+        .map(|it| it.socket.clone())
+        .unwrap_or_default();
     let Served {
         reply,
         route,
@@ -34,7 +38,9 @@ async fn fetch(request: worker::Request, env: Env, _: worker::Context) -> worker
     } else {
         log.info("request", fields);
     }
-    response(reply)
+    socket
+        .take()
+        .map_or_else(|| response(reply), Response::from_websocket)
 }
 
 fn convert(request: worker::Request) -> worker::Result<http::Request> {

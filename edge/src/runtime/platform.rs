@@ -10,6 +10,7 @@ use shared::{Account, Secret};
 
 use super::context::{Context, now};
 use super::fetch::{Outgoing, read_up_to};
+use super::sockets;
 use super::storage::ObjectStorage;
 use crate::bank::BankAccess;
 use crate::bank::statement::{Cursor, Source, Step};
@@ -42,6 +43,10 @@ impl Environment for Cloudflare {
 
     fn now(&self) -> Millis {
         now()
+    }
+
+    fn log_merchant(&self, id: &str) {
+        self.context.log_merchant(id);
     }
 }
 
@@ -77,6 +82,14 @@ impl Host for Cloudflare {
         let command = ledger::Command::WriteRow(Box::new(row.clone()));
         self.ask::<Ledger, ()>(&ledger::id_of(&row.merchant_id), command)
             .await
+    }
+
+    fn open_sockets(&self) -> usize {
+        sockets::open(&self.storage.state).count()
+    }
+
+    fn notify_sockets(&self) {
+        sockets::notify(&self.storage.state);
     }
 
     fn warn(&self, what: &str, cause: &str) {
@@ -128,11 +141,13 @@ impl Platform for Cloudflare {
         merchant_id: &str,
         payment_id: &str,
         account: &Account,
+        until: Millis,
     ) -> Result<Option<StatementReading>, Problem> {
         let command = ledger::Command::AwaitTransfer {
             merchant_id: merchant_id.to_owned(),
             payment: payment_id.to_owned(),
             account: account.clone(),
+            until,
         };
         self.ask::<Ledger, _>(&ledger::id_of(merchant_id), command)
             .await

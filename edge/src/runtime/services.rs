@@ -9,8 +9,20 @@ use shared::api::ErrorCode;
 use super::context::{Context, bound};
 use super::{fetch, objects, serials};
 use crate::http::{Limiter, Services};
+use crate::payment::Payment;
 use crate::problem::Problem;
 use crate::store::{Entity, token};
+
+impl Context {
+    /// What is no id reaches no object, and no log.
+    fn address<E: Entity>(&self, id: &str) -> Result<(), Problem> {
+        if !E::ID_PREFIXES.iter().any(|prefix| token::is_id(id, prefix)) {
+            return Err(Problem::not_found(E::NAME));
+        }
+        self.log.set_record(id);
+        Ok(())
+    }
+}
 
 impl Services for Context {
     async fn ask<E: Entity, T: DeserializeOwned>(
@@ -18,14 +30,17 @@ impl Services for Context {
         id: &str,
         command: E::Command,
     ) -> Result<T, Problem> {
-        if !E::ID_PREFIXES.iter().any(|prefix| token::is_id(id, prefix)) {
-            return Err(Problem::not_found(E::NAME));
-        }
+        self.address::<E>(id)?;
         let body =
             serde_json::to_string(&(&*self.log.request_id, command)).map_err(Problem::internal)?;
         let answer =
             serde_json::from_str::<Result<T, Problem>>(&self.relay(E::BINDING, id, body).await?);
         answer.map_err(|_| Problem::internal("an object's answer has another shape"))?
+    }
+
+    async fn open_socket(&self, id: &str) -> Result<(), Problem> {
+        self.address::<Payment>(id)?;
+        self.relay_socket(id).await
     }
 
     async fn next_serial(&self) -> Result<u64, Problem> {
@@ -56,7 +71,8 @@ impl Services for Context {
         tables.map(drop).map_err(|problem| Problem {
             cause: problem.cause,
             ..Problem::new(ErrorCode::DatabaseUnavailable, detail)
-        })
+        })?;
+        self.check_jurisdiction().await
     }
 
     async fn sleep(&self, duration: Duration) {

@@ -10,7 +10,7 @@ use worker::{SqlCursor, SqlStorageValue, State, js_sys};
 use super::context::now;
 
 use crate::problem::Problem;
-use crate::store::{SqlValue, Storage};
+use crate::store::{Alarm, SqlValue, Storage};
 
 const RECORD_KEY: &str = "record";
 
@@ -131,9 +131,9 @@ impl Storage for ObjectStorage {
         self.get(RECORD_KEY)
     }
 
-    fn save(&self, record: &str, alarm_at: Option<Millis>) -> Result<(), Problem> {
-        self.put(RECORD_KEY, record)?;
-        self.written(self.set_alarm(alarm_at))
+    fn save(&self, record: Option<&str>, alarm: Option<Alarm>) -> Result<(), Problem> {
+        record.map_or(Ok(()), |record| self.put(RECORD_KEY, record))?;
+        alarm.map_or(Ok(()), |Alarm(at)| self.written(self.set_alarm(at)))
     }
 
     fn select(&self, sql: &str, values: &[SqlValue<'_>]) -> Result<Vec<String>, Problem> {

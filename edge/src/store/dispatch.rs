@@ -2,7 +2,10 @@
 
 use super::{Host, Record, RecordHandle, Row};
 use crate::problem::Problem;
-use crate::webhook::{ClaimedEvent, delivery};
+use crate::webhook::{ClaimedEvent, Endpoint, Response, delivery};
+
+/// Fewer are no more than a shop's restart.
+const LASTING_FAILURES: usize = 3;
 
 impl<P: Host, R: Record> RecordHandle<P, R> {
     /// Starts, in the background, whatever is due. The alarm picks up what does not finish.
@@ -67,12 +70,27 @@ impl<P: Host, R: Record> RecordHandle<P, R> {
         Ok(row)
     }
 
+    /// `None` if the merchant has no endpoint.
+    pub async fn attempt_delivery(
+        &self,
+        endpoint: Option<&Endpoint>,
+        claimed: &ClaimedEvent,
+    ) -> Option<Result<Response, String>> {
+        let result =
+            delivery::attempt(&self.platform, endpoint, claimed, self.platform.now()).await?;
+        let failures = claimed.failures + 1;
+        if failures >= LASTING_FAILURES && !result.as_ref().is_ok_and(Response::is_success) {
+            let cause = format!("The merchant's endpoint has failed an event {failures} times.");
+            self.platform.warn("webhook_failing", &cause);
+        }
+        Some(result)
+    }
+
     async fn deliver(&self, claimed: &ClaimedEvent) -> Result<(), Problem> {
         // If this fails, the lease runs out and the event is tried again, with no attempt counted.
         let merchant_id = self.record().merchant_id().to_owned();
         let endpoint = self.platform.webhook_endpoint(&merchant_id).await?;
-        let now = self.platform.now();
-        let result = delivery::attempt(&self.platform, endpoint.as_ref(), claimed, now).await;
+        let result = self.attempt_delivery(endpoint.as_ref(), claimed).await;
         self.update(|record, at| record.outbox_mut().delivered(claimed, result, at.now))
     }
 }

@@ -8,7 +8,7 @@ use serde::de::DeserializeOwned;
 use serde_json::value::RawValue;
 
 use super::handle::Shared;
-use super::{Host, Record, RecordHandle, RuleContext, Storage, decode};
+use super::{Alarm, Host, Record, RecordHandle, RuleContext, Storage, decode};
 use crate::problem::Problem;
 
 pub type JsonResult = Result<Box<RawValue>, Problem>;
@@ -59,6 +59,7 @@ impl<E: Entity> ObjectCache<E> {
             Some(shared) => (RecordHandle { platform, shared }, false),
             None => (self.create(platform, &command)?, true),
         };
+        handle.platform.log_merchant(handle.record().merchant_id());
         let result = E::handle(&handle, command, is_new).await;
         handle.dispatch();
         result
@@ -68,10 +69,17 @@ impl<E: Entity> ObjectCache<E> {
     where
         E: Handler<P>,
     {
-        match self.load(&platform)? {
-            Some(shared) => E::alarm(&RecordHandle { platform, shared }).await,
-            None => Ok(()),
-        }
+        let Some(shared) = self.load(&platform)? else {
+            return Ok(());
+        };
+        // Firing uses the alarm up.
+        shared.alarm.set(Some(Alarm(None)));
+        let handle = RecordHandle { platform, shared };
+        handle.platform.log_merchant(handle.record().merchant_id());
+        // After a failure, the runtime sets an alarm of its own.
+        E::alarm(&handle)
+            .await
+            .inspect_err(|_| handle.shared.alarm.set(None))
     }
 
     fn load(&self, platform: &impl Host) -> Result<Option<Rc<Shared<E>>>, Problem> {
@@ -79,7 +87,7 @@ impl<E: Entity> ObjectCache<E> {
         if cached.is_none()
             && let Some(stored) = platform.storage().load()?
         {
-            *cached = Some(Shared::new(decode(E::FORMAT, &stored)?));
+            *cached = Some(Shared::new(decode(E::FORMAT, &stored)?, true));
         }
         Ok(cached.clone())
     }
@@ -91,7 +99,7 @@ impl<E: Entity> ObjectCache<E> {
         command: &E::Command,
     ) -> Result<RecordHandle<P, E>, Problem> {
         let record = E::create_from(command, platform.rule_context());
-        let shared = Shared::new(record.ok_or_else(|| Problem::not_found(E::NAME))??);
+        let shared = Shared::new(record.ok_or_else(|| Problem::not_found(E::NAME))??, false);
         let handle = RecordHandle { platform, shared };
         // The record is stored with its list row marked as written, which spares a second commit.
         // `created` then writes the row, or clears the mark if that fails, before it answers. A crash

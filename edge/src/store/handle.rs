@@ -1,24 +1,29 @@
 //! The one way to change a record.
 
-use std::cell::{Ref, RefCell};
+use std::cell::{Cell, Ref, RefCell};
 use std::rc::Rc;
 
 use futures_util::lock::{Mutex, MutexGuard};
 use shared::time::earliest;
 
-use super::{Host, Record, RuleContext, Storage, encode};
+use super::{Alarm, Host, Record, RuleContext, Storage, encode};
 use crate::problem::Problem;
 
 /// What all the requests inside one Durable Object share.
 pub(super) struct Shared<R> {
     record: RefCell<R>,
+    is_stored: Cell<bool>,
+    /// As it is in storage, where that is known.
+    pub alarm: Cell<Option<Alarm>>,
     mutex: Mutex<()>,
 }
 
 impl<R> Shared<R> {
-    pub fn new(record: R) -> Rc<Self> {
+    pub fn new(record: R, is_stored: bool) -> Rc<Self> {
         Rc::new(Self {
             record: RefCell::new(record),
+            is_stored: Cell::new(is_stored),
+            alarm: Cell::new(None),
             mutex: Mutex::new(()),
         })
     }
@@ -44,11 +49,33 @@ impl<P: Host, R: Record> RecordHandle<P, R> {
     pub fn update<T>(&self, rule: impl FnOnce(&mut R, RuleContext<'_>) -> T) -> Result<T, Problem> {
         let (mut record, at) = (self.record().clone(), self.platform.rule_context());
         let outcome = rule(&mut record, at);
-        let alarm_at = earliest([record.due_at(at.config), record.outbox().due_at()]);
-        self.storage()
-            .save(&encode(R::FORMAT, &record)?, alarm_at)?;
-        self.shared.record.replace(record);
-        Ok(outcome)
+        self.store(record).map(|()| outcome)
+    }
+
+    /// Writes only what differs from what is stored.
+    fn store(&self, record: R) -> Result<(), Problem> {
+        let (shared, platform) = (&self.shared, &self.platform);
+        let is_changed = !shared.is_stored.get() || record.needs_storing_over(&self.record());
+        let text = is_changed.then(|| encode(R::FORMAT, &record)).transpose()?;
+        let alarm = Alarm(earliest([
+            record.due_at(platform.config()),
+            record.outbox().due_at(),
+        ]));
+        let new_alarm = (shared.alarm.take() != Some(alarm)).then_some(alarm);
+        self.storage().save(text.as_deref(), new_alarm)?;
+        shared.alarm.set(Some(alarm));
+        let (old, was_stored) = (
+            shared.record.replace(record),
+            shared.is_stored.replace(true),
+        );
+        if is_changed
+            && was_stored
+            && platform.open_sockets() > 0
+            && self.record().looks_different_from(&old, platform.now())
+        {
+            platform.notify_sockets();
+        }
+        Ok(())
     }
 
     pub fn storage(&self) -> &impl Storage {

@@ -21,6 +21,9 @@ pub trait Environment: Random {
     fn config(&self) -> &Config;
     fn now(&self) -> Millis;
 
+    /// Has the rest of this request's log name its merchant.
+    fn log_merchant(&self, _id: &str) {}
+
     fn rule_context(&self) -> RuleContext<'_> {
         RuleContext {
             now: self.now(),
@@ -28,6 +31,10 @@ pub trait Environment: Random {
         }
     }
 }
+
+/// When an object is next woken, if ever.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Alarm(pub Option<Millis>);
 
 /// A bound parameter of a statement.
 #[derive(Clone, Copy, Debug, derive_more::From)]
@@ -61,8 +68,8 @@ impl From<usize> for SqlValue<'_> {
 /// that is sent afterwards leaves before they are durable.
 pub trait Storage {
     fn load(&self) -> Result<Option<String>, Problem>;
-    /// Stores the record and sets its alarm.
-    fn save(&self, record: &str, alarm_at: Option<Millis>) -> Result<(), Problem>;
+    /// Stores the record and sets its alarm, each if it is given, since each is a billed row.
+    fn save(&self, record: Option<&str>, alarm: Option<Alarm>) -> Result<(), Problem>;
 
     /// Runs a query whose rows have one column, of text.
     fn select(&self, sql: &str, values: &[SqlValue<'_>]) -> Result<Vec<String>, Problem>;
@@ -97,6 +104,11 @@ pub trait Host: Environment + WebhookClient + Clone + 'static {
 
     /// Sends a row to its merchant's ledger, which keeps it unless it has a later version.
     async fn write_row(&self, row: &Row) -> Result<(), Problem>;
+
+    /// How many payers' pages are waiting to hear of a change.
+    fn open_sockets(&self) -> usize;
+    /// Tells them to ask again, once what has been written is durable.
+    fn notify_sockets(&self);
 
     /// Logs a failure that has no request to be reported to.
     fn warn(&self, what: &str, cause: &str);

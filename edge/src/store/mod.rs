@@ -14,7 +14,7 @@ pub mod token;
 pub use self::encryption::Sealed;
 pub use self::entity::{Entity, Handler, JsonResult, ObjectCache, to_json};
 pub use self::handle::{Lock, RecordHandle};
-pub use self::host::{Environment, Host, RuleContext, SqlValue, Storage};
+pub use self::host::{Alarm, Environment, Host, RuleContext, SqlValue, Storage};
 pub use self::listing::{
     Collection, Position, Query, encode_cursor, page_size, period, read_cursor,
 };

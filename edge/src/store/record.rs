@@ -10,7 +10,7 @@ use crate::problem::Problem;
 use crate::webhook::Outbox;
 
 /// The whole state of one Durable Object.
-pub trait Record: Clone + Serialize + DeserializeOwned + 'static {
+pub trait Record: Clone + PartialEq + Serialize + DeserializeOwned + 'static {
     /// The stored format that this release writes.
     const FORMAT: u32;
 
@@ -21,6 +21,16 @@ pub trait Record: Clone + Serialize + DeserializeOwned + 'static {
     fn row(&self, config: &Config) -> Result<Row, Problem>;
     /// When the record itself, its outbox aside, next has something to do.
     fn due_at(&self, config: &Config) -> Option<Millis>;
+
+    /// Whether it differs from `old` in anything that must outlive the object's memory.
+    fn needs_storing_over(&self, old: &Self) -> bool {
+        self != old
+    }
+
+    /// Whether its public page now shows something else than `old`'s did.
+    fn looks_different_from(&self, _old: &Self, _now: Millis) -> bool {
+        false
+    }
 }
 
 /// The part of [`Record`] that only reads the fields `id`, `merchant_id` and `outbox`.

@@ -6,6 +6,7 @@ use sha2::{Digest, Sha256};
 
 /// Characters in a token: 5 bits each, 130 in all.
 pub const LENGTH: usize = 26;
+const REFERENCE_LENGTH: usize = 8;
 const ALPHABET: &[u8; 32] = b"0123456789abcdefghjkmnpqrstvwxyz";
 
 /// A source of secure random bytes.
@@ -37,6 +38,12 @@ pub fn derived(parts: &[&str]) -> String {
 pub fn is_id(id: &str, prefix: &str) -> bool {
     let token = id.strip_prefix(prefix).unwrap_or_default();
     token.len() == LENGTH && token.bytes().all(|byte| ALPHABET.contains(&byte))
+}
+
+/// Enough of an id for the operator to find its record, and 90 bits too little to open its page.
+pub fn reference(id: &str) -> &str {
+    let end = id.find('_').map_or(0, |at| at + 1) + REFERENCE_LENGTH;
+    id.get(..end).unwrap_or(id)
 }
 
 /// Our secrets are long and random, so a fast hash is enough. Comparing digests also tells a

@@ -57,6 +57,7 @@ pub struct ClaimedEvent {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct EventRow {
     pub id: String,
+    pub version: u32,
     pub kind: String,
     pub created_at: Millis,
     pub is_failing: bool,
@@ -160,8 +161,10 @@ impl Event {
     }
 
     pub fn row(&self) -> EventRow {
+        let version = self.id.rsplit('_').next().and_then(|it| it.parse().ok());
         EventRow {
             id: self.id.clone(),
+            version: version.unwrap_or(0),
             kind: self.kind.clone(),
             created_at: self.created_at,
             is_failing: self.is_failing(),

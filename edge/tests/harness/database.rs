@@ -1,6 +1,7 @@
 //! A Durable Object's SQLite database. Its writes form one transaction until that is committed.
 
 use std::cell::{Cell, OnceCell};
+use std::collections::BTreeSet;
 
 use edge::store::SqlValue;
 use rusqlite::types::ValueRef;
@@ -53,6 +54,27 @@ impl Database {
         }
         let mut statement = connection.prepare_cached(sql).unwrap();
         statement.execute(bound(values)).unwrap();
+    }
+
+    /// Gives the rows that it wrote, with one for each entry that it added to an index.
+    pub fn execute_and_count(&self, sql: &str, values: &[SqlValue<'_>]) -> usize {
+        let (before, entries) = (self.connection().total_changes(), self.index_entries());
+        self.execute(sql, values);
+        let changed = usize::try_from(self.connection().total_changes() - before).unwrap();
+        changed + self.index_entries().difference(&entries).count()
+    }
+
+    /// A table with no rowid is its own primary index.
+    fn index_entries(&self) -> BTreeSet<String> {
+        let queries = "SELECT format('SELECT json_array(%Q, %s) FROM %s %s', i.name,
+                (SELECT group_concat(coalesce(name, 'rowid')) FROM pragma_index_xinfo(i.name)), i.tbl_name,
+                iif(instr(i.sql, 'WHERE'), substr(i.sql, instr(i.sql, 'WHERE')), ''))
+            FROM sqlite_schema i WHERE type = 'index'";
+        let queries = self.select(queries, &[]);
+        queries
+            .iter()
+            .flat_map(|sql| self.select(sql, &[]))
+            .collect()
     }
 
     pub fn is_mid_transaction(&self) -> bool {

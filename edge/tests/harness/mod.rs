@@ -61,9 +61,26 @@ pub struct Harness {
     /// Coverage counters: how often each labelled situation has occurred.
     pub counts: RefCell<BTreeMap<&'static str, u64>>,
     pub is_traced: Cell<bool>,
+    pub work: Work,
     last_fault: Cell<Option<Fault>>,
     /// The objects that other objects can reach, by id.
     objects: RefCell<BTreeMap<String, Rc<dyn Any>>>,
+}
+
+/// What Cloudflare would bill.
+#[derive(Default)]
+pub struct Work {
+    /// Counting the rows of SQL statements is slow, so it is done only on request.
+    pub is_counted: Cell<bool>,
+    pub rows: Cell<usize>,
+    /// Alarms too.
+    pub object_requests: Cell<usize>,
+}
+
+impl Work {
+    fn count_rows(&self, rows: usize) {
+        self.rows.update(|count| count + rows);
+    }
 }
 
 pub struct WebhookAttempt {
@@ -99,6 +116,7 @@ impl Harness {
             warnings: RefCell::default(),
             counts: RefCell::default(),
             is_traced: Cell::new(false),
+            work: Work::default(),
             last_fault: Cell::new(None),
             objects: RefCell::default(),
             random,

@@ -33,6 +33,9 @@ pub struct Storage {
     pub alarm_at: Cell<Option<Millis>>,
     /// Each write that changed the record, until a checker takes it.
     pub writes: RefCell<Vec<Rc<str>>>,
+    /// How many sockets are open, and how often they have been told of a change.
+    pub sockets: Cell<usize>,
+    pub pushes: Cell<usize>,
     /// When the alarm really fires: `alarm_at`, or earlier or later under an injected fault.
     fires_at: Cell<Option<Millis>>,
     /// Incremented each time the alarm is set.
@@ -74,9 +77,13 @@ impl Storage {
         self.database.end_transaction("COMMIT");
     }
 
-    pub fn write(&self, record: &str) {
+    pub fn commit(&self) {
         self.deleted.take();
         self.database.end_transaction("COMMIT");
+    }
+
+    pub fn write(&self, record: &str) {
+        self.commit();
         if self.record.borrow().as_deref() != Some(record) {
             let record = Rc::<str>::from(record);
             self.writes.borrow_mut().push(record.clone());
@@ -155,6 +162,7 @@ impl<E: TestEntity> Object<E> {
         &self,
         work: impl AsyncFnOnce(&ObjectCache<E>, TestPlatform) -> T + 'static,
     ) -> Option<T> {
+        self.harness.work.object_requests.update(|count| count + 1);
         if self.memory.borrow().0.is_aborted() {
             self.memory.take();
         }

@@ -11,7 +11,9 @@ use edge::ledger::{self, Ledger};
 use edge::merchant::Merchant;
 use edge::platform::{D1Row, Platform};
 use edge::problem::Problem;
-use edge::store::{self, Environment, Handler, Host, Inquiry, JsonResult, Random, Row, SqlValue};
+use edge::store::{
+    self, Alarm, Environment, Handler, Host, Inquiry, JsonResult, Random, Row, SqlValue,
+};
 use edge::webhook::{self, Endpoint, Message, WebhookClient};
 use futures_channel::oneshot;
 use serde::de::DeserializeOwned;
@@ -137,7 +139,7 @@ impl store::Storage for TestPlatform {
         Ok(self.storage.record.borrow().as_deref().map(str::to_owned))
     }
 
-    fn save(&self, record: &str, alarm_at: Option<Millis>) -> Result<(), Problem> {
+    fn save(&self, record: Option<&str>, alarm: Option<Alarm>) -> Result<(), Problem> {
         let harness = &self.harness;
         self.ensure_running()?;
         if harness.random.percent(harness.faults.get().storage) {
@@ -156,8 +158,15 @@ impl store::Storage for TestPlatform {
                 return Err(Problem::internal("storage failed"));
             }
         }
-        self.storage.write(record);
-        self.storage.set_alarm(alarm_at, harness);
+        self.storage.commit();
+        if let Some(record) = record {
+            harness.work.count_rows(1);
+            self.storage.write(record);
+        }
+        if let Some(Alarm(at)) = alarm {
+            harness.work.count_rows(1);
+            self.storage.set_alarm(at, harness);
+        }
         Ok(())
     }
 
@@ -168,7 +177,12 @@ impl store::Storage for TestPlatform {
 
     fn execute(&self, sql: &str, values: &[SqlValue<'_>]) -> Result<(), Problem> {
         self.ensure_running()?;
-        self.storage.database.execute(sql, values);
+        let (database, work) = (&self.storage.database, &self.harness.work);
+        if work.is_counted.get() {
+            work.count_rows(database.execute_and_count(sql, values));
+        } else {
+            database.execute(sql, values);
+        }
         Ok(())
     }
 
@@ -252,11 +266,13 @@ impl Platform for TestPlatform {
         merchant_id: &str,
         payment_id: &str,
         account: &Account,
+        until: Millis,
     ) -> Result<Option<StatementReading>, Problem> {
         let command = ledger::Command::AwaitTransfer {
             merchant_id: merchant_id.to_owned(),
             payment: payment_id.to_owned(),
             account: account.clone(),
+            until,
         };
         self.ask::<Ledger, _>(&ledger::id_of(merchant_id), command)
             .await
@@ -366,6 +382,14 @@ impl Host for TestPlatform {
         let command = ledger::Command::WriteRow(Box::new(row.clone()));
         self.ask::<Ledger, ()>(&ledger::id_of(&row.merchant_id), command)
             .await
+    }
+
+    fn open_sockets(&self) -> usize {
+        self.storage.sockets.get()
+    }
+
+    fn notify_sockets(&self) {
+        self.storage.pushes.update(|count| count + 1);
     }
 
     fn warn(&self, what: &str, cause: &str) {

@@ -169,7 +169,7 @@ fn no_fault_breaks_the_rule_or_loses_a_transfer() {
         });
         for (symbol, payment) in &payments {
             shop.post(&format!("/pay/{payment}/transfer"), "{}");
-            for _ in 0..20 {
+            for _ in 0..30 {
                 match random.within(0..=7) {
                     0 => shop.restart(),
                     1 => drop(shop.offer(TOKEN)),

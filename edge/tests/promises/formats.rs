@@ -35,7 +35,9 @@ const IN_PARTS: &str = include_str!("../fixtures/payment-v3-parts.json");
 const DEBITED: &str = include_str!("../fixtures/payment-v4-refund.json");
 const AWAITED: &str = include_str!("../fixtures/payment-v4-awaited.json");
 const FAILING: &str = include_str!("../fixtures/payment-v5-failing.json");
-const PAYMENTS: [&str; 13] = [
+const THROTTLED: &str = include_str!("../fixtures/payment-v5-throttled.json");
+const PAYMENTS: [&str; 14] = [
+    THROTTLED,
     FAILING,
     OPEN,
     CREATING,

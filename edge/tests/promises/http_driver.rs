@@ -8,6 +8,7 @@ use std::time::Duration;
 use edge::bank::{BankAccess, Request, Response, Transport, Unreachable};
 use edge::config::Config;
 use edge::connection::{Connection, FioToken};
+use edge::deployment::Deployment;
 use edge::http::{self, Limiter, Services};
 use edge::ledger::Ledger;
 use edge::link::Link;
@@ -176,9 +177,21 @@ impl Services for Worker {
             Connection::BINDING => self.relay::<Connection>(id, &command),
             FioToken::BINDING => self.relay::<FioToken>(id, &command),
             Ledger::BINDING => self.relay::<Ledger>(id, &command),
+            Deployment::BINDING => self.relay::<Deployment>(id, &command),
             other => unimplemented!("{other}"),
         };
         Ok(serde_json::from_str(&answer?.to_string()).unwrap())
+    }
+
+    async fn open_socket(&self, id: &str) -> Result<(), Problem> {
+        self.ask::<Payment, ()>(id, edge::payment::Command::SocketOpening)
+            .await?;
+        self.harness
+            .object::<Payment>(id)
+            .storage
+            .sockets
+            .update(|count| count + 1);
+        Ok(())
     }
 
     async fn next_serial(&self) -> Result<u64, Problem> {
@@ -225,11 +238,22 @@ impl MerchantTable for Worker {
     }
 
     async fn select_merchants(&self) -> Result<Vec<String>, Problem> {
-        unimplemented!()
+        let (first, others) = (
+            self.harness.merchant.borrow(),
+            self.harness.other_merchants.borrow(),
+        );
+        std::iter::once(&*first)
+            .chain(&*others)
+            .map(|it| encode(Merchant::FORMAT, it))
+            .collect()
     }
 
-    async fn insert_merchant(&self, _: &str, _: &str) -> Result<(), Problem> {
-        unimplemented!()
+    async fn insert_merchant(&self, _: &str, record: &str) -> Result<(), Problem> {
+        self.harness
+            .other_merchants
+            .borrow_mut()
+            .push(decode(Merchant::FORMAT, record)?);
+        Ok(())
     }
 
     async fn update_merchant(&self, id: &str, _: &str, new: &str) -> Result<bool, Problem> {

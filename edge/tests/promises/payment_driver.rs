@@ -231,7 +231,7 @@ impl PaymentDriver {
     }
 }
 
-fn cookies(browser: &str) -> Browser {
+pub fn cookies(browser: &str) -> Browser {
     Browser(vec![browser.to_owned()])
 }
 

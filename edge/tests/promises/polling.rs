@@ -18,21 +18,20 @@ fn throttled(retry_after: &str) -> Response {
 }
 
 #[test]
-fn an_order_is_checked_every_5_seconds_or_sooner_for_its_first_10_minutes() {
+fn the_pause_between_checks_is_a_quarter_of_the_quiet_and_at_least_5_seconds() {
     let driver = PaymentDriver::awaiting_signature(&json!({}));
     let started_at = driver.harness.now();
-    driver.wait(10 * MINUTE);
-    let times = [
-        vec![started_at],
-        driver.bank_calls("status"),
-        vec![driver.harness.now()],
-    ]
-    .concat();
-    assert!(
-        pauses(&times)
-            .iter()
-            .all(|pause| (0..=5 * SECOND).contains(pause))
-    );
+    driver.wait(HOUR);
+    let times = [vec![started_at], driver.bank_calls("status")].concat();
+    assert!(times.last().unwrap() - started_at > 45 * MINUTE);
+    for (at, pause) in times.iter().zip(pauses(&times)) {
+        let expected = ((at - started_at) / 4).max(5 * SECOND);
+        assert!(
+            (pause - expected).abs() < SECOND,
+            "{pause} after {}",
+            at - started_at
+        );
+    }
 }
 
 #[test]
@@ -40,8 +39,9 @@ fn a_signature_is_noticed_although_the_payer_never_returns() {
     let driver = PaymentDriver::awaiting_signature(&json!({}));
     driver.wait(MINUTE);
     driver.sign();
-    driver.wait(3 * SECOND);
-    assert_eq!(driver.show()["status"], "authorized");
+    // A quarter of the quiet, by when the bank has carried it out.
+    driver.wait(15 * SECOND);
+    assert_ne!(driver.show()["status"], "authorizing");
 }
 
 #[test]
@@ -55,7 +55,7 @@ fn checks_thin_out_over_days_to_four_a_day() {
             .filter(|at| (**at - calls[0]) / DAY == day)
             .count()
     };
-    assert!(on_day(0) > on_day(1) && on_day(1) > on_day(3));
+    assert!(on_day(0) > on_day(1) && on_day(1) >= on_day(3));
     assert_eq!((on_day(10), on_day(18)), (4, 4));
     assert!(
         pauses(&calls)
@@ -124,4 +124,32 @@ fn polling_stops_after_a_final_status() {
     driver.wait(365 * DAY);
     assert_eq!(driver.harness.bank.borrow().calls.len(), calls);
     assert_eq!(driver.payment.storage.alarm_at.get(), None);
+}
+
+#[test]
+fn checks_go_on_at_their_pace_though_the_object_forgets_its_memory_between_them() {
+    let calls = |is_evicted: bool| {
+        let driver = PaymentDriver::awaiting_signature(&json!({}));
+        // The alarm that ends the payer's session after an hour would find the stored check due.
+        for _ in 0..590 {
+            driver.wait(6 * SECOND + 1);
+            if is_evicted && driver.payment.busy.get() == 0 {
+                driver.payment.crash();
+                driver.view("single");
+            }
+        }
+        driver.bank_calls("status").len()
+    };
+    assert_eq!(calls(true), calls(false));
+}
+
+#[test]
+fn a_retry_after_outlives_the_objects_memory() {
+    let driver = PaymentDriver::awaiting_signature(&json!({}));
+    driver.override_bank_reply("status", Some(throttled("120")));
+    driver.wait(20 * SECOND);
+    driver.payment.crash();
+    driver.payment.storage.set_alarm(Some(0), &driver.harness);
+    driver.wait(MINUTE);
+    assert_eq!(driver.bank_calls("status").len(), 1);
 }

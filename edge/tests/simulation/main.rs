@@ -1,7 +1,8 @@
 //! Drives the real payment flows through random interleavings of payers, faults and crashes, and
 //! checks them against the state of a model bank.
 //!
-//! `PBB_SIMULATION_RUNS` sets how many seeds run. `PBB_SIMULATION_SEED` repeats one, with a trace.
+//! `PBB_SIMULATION_RUNS` sets how many seeds run, from `PBB_SIMULATION_FIRST_SEED` on.
+//! `PBB_SIMULATION_SEED` repeats one, with a trace.
 
 mod browser;
 #[path = "../harness/mod.rs"]
@@ -115,12 +116,13 @@ fn setting(name: &str) -> Option<u64> {
 
 /// Seeds are taken in order and each one that is taken is finished, so the error is the lowest.
 fn run_all(runs: u64) -> Result<Counts, u64> {
-    let (next, has_failed) = (AtomicU64::new(0), AtomicBool::new(false));
+    let first = setting("PBB_SIMULATION_FIRST_SEED").unwrap_or(0);
+    let (next, has_failed) = (AtomicU64::new(first), AtomicBool::new(false));
     let work = || {
         let mut total = Counts::new();
         while !has_failed.load(Relaxed) {
             let seed = next.fetch_add(1, Relaxed);
-            if seed >= runs {
+            if seed >= first + runs {
                 break;
             }
             let Ok(result) = catch_unwind(|| scenario::run(seed, false)) else {

@@ -3,6 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::Jurisdiction;
 use crate::Scope;
 use crate::payer::Provider;
 
@@ -29,6 +30,8 @@ pub struct Settings<P> {
     /// Present where it stands in for Fio's own address.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub fio_url: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub jurisdiction: Option<Jurisdiction>,
     pub retention_days: i64,
     pub statement_reads_per_day: i64,
     pub allow_private_webhooks: bool,

@@ -31,6 +31,7 @@ pub struct Problem {
 pub enum ErrorCode {
     InvalidJson,
     InvalidIdempotencyKey,
+    NotAWebsocket,
     Unauthorized,
     BankDenied,
     CrossSite,
@@ -50,6 +51,7 @@ pub enum ErrorCode {
     NoWebhookUrl,
     NotAssignable,
     NotCancellable,
+    NotErasable,
     NotPayable,
     NotRefundable,
     NotSupported,
@@ -80,7 +82,7 @@ pub enum ErrorCode {
 impl ErrorCode {
     pub const fn status(self) -> u16 {
         match self {
-            Self::InvalidJson | Self::InvalidIdempotencyKey => 400,
+            Self::InvalidJson | Self::InvalidIdempotencyKey | Self::NotAWebsocket => 400,
             Self::Unauthorized => 401,
             Self::BankDenied
             | Self::CrossSite

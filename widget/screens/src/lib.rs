@@ -19,6 +19,7 @@ mod checkout;
 mod examples;
 mod form;
 mod layout;
+pub mod pace;
 mod page;
 mod phrase;
 mod screen;

@@ -1,7 +1,11 @@
 // Until the widget takes over, and if it never does: shows the page anew when the status changes.
+// It asks every 5 s for ten minutes, then less and less often, and stops after about a day.
 const again = document.querySelector(".again");
-const timer = setInterval(async () => {
-  if (!again.isConnected) return clearInterval(timer);
+async function watch(polls) {
+  if (!again.isConnected) return;
+  const isLast = polls >= 134;
+  const pause = 5000 * 2 ** Math.max(0, polls - 120);
+  if (!isLast) setTimeout(watch, pause, document.hidden ? polls : polls + 1);
   if (document.hidden) return;
   const view = await fetch(`${again.pathname}/view`)
     .then((response) => response.ok && response.json())
@@ -9,4 +13,5 @@ const timer = setInterval(async () => {
   if (!view || !again.isConnected) return;
   if (view.status !== document.querySelector(".screen").dataset.status)
     location.replace(again.href);
-}, 5000);
+}
+setTimeout(watch, 5000, 0);

@@ -1,0 +1,186 @@
+//! The part of `paybybank merchant` that finds, exports, erases and repairs data.
+
+use std::path::{Path, PathBuf};
+
+use serde_json::{Value, json};
+use shared::api::{CursorQuery, Exported, MOST_REBUILT, RebuildRows};
+
+use crate::edge::Edge;
+use crate::failure::{Failure, Result};
+use crate::output::{self, Format, View};
+use crate::{listing, terminal};
+
+const RECORD: View = View {
+    columns: &[
+        ("ID", "id"),
+        ("STATUS", "status"),
+        ("AMOUNT", "amount"),
+        ("CURRENCY", "currency"),
+        ("REFERENCE", "reference"),
+        ("CREATED", "created_at"),
+    ],
+    csv_header: "id,status,amount,currency,reference,created_at",
+};
+const ERASURE: View = View {
+    columns: &[],
+    csv_header: "erased",
+};
+const REBUILD: View = View {
+    columns: &[],
+    csv_header: "queued",
+};
+const RESTORATION: View = View {
+    columns: &[],
+    csv_header: "restored",
+};
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    /// Find a record by the `merchant` and `record` of a line in the log
+    Find {
+        /// The merchant, mer_…
+        id: String,
+        /// The start of the record's id
+        reference: String,
+    },
+    /// Print all of a merchant's data as JSON Lines
+    Export {
+        /// The merchant, mer_…
+        id: String,
+    },
+    /// Erase one payment's payer from it, its refunds and its credits
+    ErasePayer {
+        /// The merchant, mer_…
+        id: String,
+        /// The payment, pay_…
+        payment: String,
+        /// Do not ask first
+        #[arg(long)]
+        yes: bool,
+    },
+    /// Have a merchant's ledger fetch its rows from the records again
+    RebuildRows {
+        /// The merchant, mer_…
+        id: String,
+        /// Only the records in this file, an id on each line. It may name some that the ledger lacks
+        #[arg(long, value_name = "FILE")]
+        ids: Option<PathBuf>,
+    },
+    /// Put back the merchants that D1 has lost, as they last were
+    Restore,
+}
+
+impl Command {
+    pub fn run(self, edge: &Edge, format: Format) -> Result {
+        match self {
+            Self::Find { id, reference } => format.list(
+                &RECORD,
+                &listing::fetch_all(edge, &["admin", "merchants", &id, "records", &reference])?,
+            ),
+            Self::Export { id } => export(edge, &id),
+            Self::ErasePayer { id, payment, yes } => {
+                if !yes {
+                    terminal::confirm(&format!(
+                        "Erase the payer of {payment}? This cannot be undone."
+                    ))?;
+                }
+                format.record(
+                    &ERASURE,
+                    &edge.act(&[
+                        "admin",
+                        "merchants",
+                        &id,
+                        "payments",
+                        &payment,
+                        "erase-payer",
+                    ])?,
+                )
+            }
+            Self::RebuildRows { id, ids } => {
+                let mut queued = 0;
+                for ids in batches(ids.as_deref())? {
+                    let reply = edge.post(
+                        &["admin", "merchants", &id, "rebuild-rows"],
+                        &RebuildRows { ids },
+                    )?;
+                    queued += reply["queued"].as_u64().unwrap_or(0);
+                }
+                format.record(&REBUILD, &json!({ "queued": queued }))
+            }
+            Self::Restore => format.record(&RESTORATION, &json!({ "restored": restore(edge)? })),
+        }
+    }
+}
+
+/// The last line counts the others, so that an export that broke off cannot pass for a whole one.
+fn export(edge: &Edge, id: &str) -> Result {
+    let line = |kind: &str, data: &Value| format!("{}\n", json!({ "type": kind, "data": data }));
+    output::print(&line("merchant", &edge.get(&["admin", "merchants", id])?))?;
+    let mut lines = 1;
+    for collection in Exported::NAMES {
+        let (kind, mut query) = (collection.trim_end_matches('s'), CursorQuery::default());
+        loop {
+            let reply = edge.query(&["admin", "merchants", id, "export", collection], &query)?;
+            let page = listing::parse_page(reply, query.cursor.as_deref())?;
+            output::print(
+                &page
+                    .data
+                    .iter()
+                    .map(|data| line(kind, data))
+                    .collect::<String>(),
+            )?;
+            lines += page.data.len();
+            query.cursor = page.next;
+            if query.cursor.is_none() {
+                break;
+            }
+        }
+    }
+    output::print(&line("end", &json!({ "lines": lines })))
+}
+
+/// The `ids` of each request. With no file there is one, which names none.
+fn batches(file: Option<&Path>) -> Result<Vec<Option<Vec<String>>>> {
+    let Some(file) = file else {
+        return Ok(vec![None]);
+    };
+    let text = std::fs::read_to_string(file)
+        .map_err(|error| Failure::usage(format!("{} cannot be read: {error}.", file.display())))?;
+    let mut ids = Vec::new();
+    for (line, number) in text.trim_start_matches('\u{feff}').lines().zip(1..) {
+        match line.trim().trim_matches('"') {
+            "" => {}
+            id if ["pay_", "ref_", "con_", "link_"]
+                .iter()
+                .any(|it| id.starts_with(it))
+                && id.chars().all(|c| c == '_' || c.is_ascii_alphanumeric()) =>
+            {
+                ids.push(id.to_owned());
+            }
+            _ => {
+                return Err(Failure::usage(format!(
+                    "Line {number} of {} is not the id of a payment, a refund, a connection or a link.",
+                    file.display()
+                )));
+            }
+        }
+    }
+    if ids.is_empty() {
+        return Err(Failure::usage(format!("{} holds no id.", file.display())));
+    }
+    Ok(ids
+        .chunks(MOST_REBUILT)
+        .map(|ids| Some(ids.to_vec()))
+        .collect())
+}
+
+fn restore(edge: &Edge) -> Result<Vec<Value>> {
+    let mut restored = Vec::new();
+    loop {
+        let reply = edge.act(&["admin", "restore-merchants"])?;
+        restored.extend(reply["restored"].as_array().into_iter().flatten().cloned());
+        if reply["remaining"].as_u64().unwrap_or(0) == 0 {
+            return Ok(restored);
+        }
+    }
+}
