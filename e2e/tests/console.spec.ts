@@ -373,6 +373,7 @@ test("no script can read the key or the session, and signing out ends it", async
     }, `${demo.info.edge_url}/v1/events/replay`),
   ]);
   expect(attempt.status()).toBe(403);
+  await other.waitForURL("**/v1/events/replay");
 
   const cookies = await context.cookies();
   expect(cookies).toMatchObject([{ httpOnly: true, sameSite: "Strict" }]);

@@ -110,7 +110,7 @@ test("the documented policy is enough, with no inline styles and no eval", async
     );
   });
   await site.open(element(await merchant.create()), {
-    "content-security-policy": `default-src 'none'; script-src ${edge} 'wasm-unsafe-eval'; connect-src ${edge}; require-trusted-types-for 'script'`,
+    "content-security-policy": `default-src 'none'; script-src ${edge} 'wasm-unsafe-eval'; connect-src ${edge} ${edge.replace("http", "ws")}; require-trusted-types-for 'script'`,
   });
   await expect(payButton(page)).toHaveCSS("background-color", "rgb(11, 79, 208)");
   await page.getByRole("button", { name: "Pay from another bank" }).click();

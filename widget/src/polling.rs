@@ -118,7 +118,9 @@ impl Session {
             Err(Missed::Limited(seconds)) => *seconds,
             _ => 0,
         };
-        let is_stale = answer.is_err() || activity.is_departure();
+        // A socket tells of the payment alone, and not that its merchant is enabled again.
+        let is_stale =
+            !matches!(&answer, Ok(view) if !view.merchant_disabled) || activity.is_departure();
         self.polling(|polling| (polling.held, polling.is_stale) = (quiet > 0, is_stale));
         let absence = self.update(|checkout| {
             match answer {
