@@ -51,6 +51,8 @@ pub struct Harness {
     pub fio: RefCell<Fio>,
     pub merchant: RefCell<Merchant>,
     pub other_merchants: RefCell<Vec<Merchant>>,
+    /// While this is set, D1 answers, and has no merchant.
+    pub is_d1_empty: Cell<bool>,
     /// Every webhook that reached the shop's endpoint, oldest first.
     pub webhooks: RefCell<Vec<WebhookAttempt>>,
     /// What earlier releases left in D1's `listings`.
@@ -108,8 +110,8 @@ impl Harness {
             bank: RefCell::default(),
             fio: RefCell::default(),
             merchant: RefCell::new(merchant),
+            is_d1_empty: Cell::new(false),
             webhooks: RefCell::default(),
-
             d1_rows: RefCell::default(),
             are_rows_held_up: Cell::new(false),
             other_merchants: RefCell::default(),

@@ -229,6 +229,9 @@ impl Platform for TestPlatform {
 
     async fn merchant(&self, id: &str) -> Result<Merchant, Problem> {
         let harness = &self.harness;
+        if harness.is_d1_empty.get() {
+            return Err(Problem::internal("the merchant is missing from D1"));
+        }
         let other = || {
             harness
                 .other_merchants
@@ -249,7 +252,7 @@ impl Platform for TestPlatform {
         self.database(|| {
             let mut merchants = self.harness.other_merchants.borrow().clone();
             merchants.push(self.harness.merchant.borrow().clone());
-            merchants.retain(|it| it.has_ever_held(account));
+            merchants.retain(|it| it.has_ever_held(account) && !self.harness.is_d1_empty.get());
             merchants
         })
         .await

@@ -279,3 +279,17 @@ fn an_order_hears_of_a_reversal_that_the_other_shop_read_first() {
     behind.read(&[&reversal]);
     assert_eq!(behind.states([&signed]), ["reversed"]);
 }
+
+#[test]
+fn a_d1_that_has_lost_its_merchants_does_not_let_money_be_used_twice() {
+    let [first, second] = &two_shops(1);
+    first.open();
+    first.read(&[&first.credit_from(ANNA)]);
+    let later = second.awaiting_transfer();
+    second.read(&[]);
+    let credit = second.credit();
+    second.driver.harness.is_d1_empty.set(true);
+    assert_eq!(second.assign(&credit, &later).unwrap_err().status, 500);
+    second.driver.harness.is_d1_empty.set(false);
+    assert_eq!(second.states([&later]), ["open"]);
+}
