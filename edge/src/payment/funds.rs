@@ -204,8 +204,11 @@ impl Payment {
         // Before it is settled, a refund rests on its order and not on a part.
         let is_refunded = |funds: &ReceivedFunds| match &self.settlement {
             None => false,
-            // What was refunded may be the money that it has lost, and not a stranger's later part.
-            Some(it) if it.reversed => self.refunds.may_hold_money_of(funds.sender().as_ref()),
+            // What was refunded may be the money that it has lost, and not a stranger's or a later part.
+            Some(it) if it.reversed => {
+                !self.came_after_reversal(credit_id)
+                    && self.refunds.may_hold_money_of(funds.sender().as_ref())
+            }
             Some(_) => self.refunds.holds_money(),
         };
         if self.funds().any(|it| it.id == credit_id && is_refunded(it)) {
@@ -213,6 +216,13 @@ impl Payment {
             return Err(Problem::new(ErrorCode::RefundExists, detail));
         }
         Ok(())
+    }
+
+    /// A reversed payment makes no refund, so none can be of a part that has come since.
+    fn came_after_reversal(&self, credit_id: &str) -> bool {
+        let newest_first = self.timeline.iter().rev();
+        let mut since = newest_first.take_while(|it| it.what != Event::Reversed);
+        since.any(|it| it.what == Event::PartReceived && it.detail.as_deref() == Some(credit_id))
     }
 
     /// Lets go of a credit, if it holds it. The status stays, since none moves backwards.

@@ -444,3 +444,24 @@ fn converted_money_is_divided_in_the_payments_currency_and_its_excess_refunded_a
         .remove(0);
     assert_eq!(error.code, "currency_mismatch");
 }
+
+#[test]
+fn a_refund_from_before_a_reversal_does_not_hold_its_payers_later_part() {
+    let (scene, payment) = owing_1000();
+    let first = from_anna(&scene, "1000.00");
+    scene.read(&[&first]);
+    let refund = scene.refund(&payment, &json!({ "amount": "400.00" }));
+    scene.send_refund(&refund.unwrap());
+    scene.read(&[&reversal_of(&first)]);
+    scene.read(&[&from_anna(&scene, "250.00")]);
+    assert_eq!(
+        standing(&scene, &payment),
+        json!(["settled", "250.00", true])
+    );
+    scene.read(&[&from_anna(&scene, "1000.00")]);
+    assert_eq!(
+        standing(&scene, &payment),
+        json!(["settled", "1000.00", false])
+    );
+    assert!(scene.outcomes().contains(&"too_little".to_owned()));
+}
