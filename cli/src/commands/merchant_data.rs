@@ -5,20 +5,14 @@ use std::path::{Path, PathBuf};
 use serde_json::{Value, json};
 use shared::api::{CursorQuery, Exported, MOST_REBUILT, RebuildRows};
 
+use super::payment::PAYMENT;
 use crate::edge::Edge;
 use crate::failure::{Failure, Result};
 use crate::output::{self, Format, View};
 use crate::{listing, terminal};
 
 const RECORD: View = View {
-    columns: &[
-        ("ID", "id"),
-        ("STATUS", "status"),
-        ("AMOUNT", "amount"),
-        ("CURRENCY", "currency"),
-        ("REFERENCE", "reference"),
-        ("CREATED", "created_at"),
-    ],
+    columns: PAYMENT.columns,
     csv_header: "id,status,amount,currency,reference,created_at",
 };
 const ERASURE: View = View {
