@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 use serde_json::{Value, json};
-use shared::api::{ListQuery, MAX_LIMIT, Page};
+use shared::api::{CursorQuery, ListQuery, MAX_LIMIT, Page};
 
 use crate::edge::Edge;
 use crate::failure::{Failure, Result};
@@ -19,17 +19,31 @@ pub fn parse_page(reply: Value, cursor: Option<&str>) -> Result<Page<Value>> {
     Ok(page)
 }
 
-/// Every row of a list that takes no filter.
-pub fn fetch_all(edge: &Edge, path: &[&str]) -> Result<Vec<Value>> {
-    let (mut rows, mut query) = (Vec::new(), ListQuery::default());
+/// Hands over each page of a list that takes no filter, as it comes.
+pub fn for_each_page(
+    edge: &Edge,
+    path: &[&str],
+    mut take: impl FnMut(Vec<Value>) -> Result,
+) -> Result {
+    let mut query = CursorQuery::default();
     loop {
         let page = parse_page(edge.query(path, &query)?, query.cursor.as_deref())?;
-        rows.extend(page.data);
+        take(page.data)?;
         query.cursor = page.next;
         if query.cursor.is_none() {
-            return Ok(rows);
+            return Ok(());
         }
     }
+}
+
+/// Every row of such a list.
+pub fn fetch_all(edge: &Edge, path: &[&str]) -> Result<Vec<Value>> {
+    let mut rows = Vec::new();
+    for_each_page(edge, path, |page| {
+        rows.extend(page);
+        Ok(())
+    })?;
+    Ok(rows)
 }
 
 #[derive(clap::Args)]

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
-use shared::api::{CursorQuery, Exported, MOST_REBUILT, RebuildRows};
+use shared::api::{Exported, MOST_REBUILT, RebuildRows};
 
 use super::payment::PAYMENT;
 use crate::edge::Edge;
@@ -112,23 +112,12 @@ fn export(edge: &Edge, id: &str) -> Result {
     output::print(&line("merchant", &edge.get(&["admin", "merchants", id])?))?;
     let mut lines = 1;
     for collection in Exported::NAMES {
-        let (kind, mut query) = (collection.trim_end_matches('s'), CursorQuery::default());
-        loop {
-            let reply = edge.query(&["admin", "merchants", id, "export", collection], &query)?;
-            let page = listing::parse_page(reply, query.cursor.as_deref())?;
-            output::print(
-                &page
-                    .data
-                    .iter()
-                    .map(|data| line(kind, data))
-                    .collect::<String>(),
-            )?;
-            lines += page.data.len();
-            query.cursor = page.next;
-            if query.cursor.is_none() {
-                break;
-            }
-        }
+        let kind = collection.trim_end_matches('s');
+        let path = ["admin", "merchants", id, "export", collection];
+        listing::for_each_page(edge, &path, |page| {
+            lines += page.len();
+            output::print(&page.iter().map(|data| line(kind, data)).collect::<String>())
+        })?;
     }
     output::print(&line("end", &json!({ "lines": lines })))
 }
