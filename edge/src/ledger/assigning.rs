@@ -184,7 +184,8 @@ impl<P: Platform> RecordHandle<P, Ledger> {
             }
             CreditStatus::Matched | CreditStatus::Unmatched if !credit.allocations.is_empty() => {
                 for allocation in &credit.allocations {
-                    self.ensure_refund_still_fits(&allocation.payment)?;
+                    self.ensure_refund_still_fits(lock, &allocation.payment)
+                        .await?;
                     // So that one payment does not give up its share when another will refuse.
                     let command = Command::CheckUnassign {
                         credit_id: id.to_owned(),

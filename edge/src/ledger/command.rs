@@ -222,7 +222,9 @@ impl<P: Platform> Handler<P> for Ledger {
                 handle.inquire_of_credit(&credit_id, Topic::Show)
             }
             Command::Unassign { credit_id } => {
-                handle.unassign(&handle.lock().await, &credit_id).await?;
+                let lock = handle.lock().await;
+                let unassigned = handle.unassign(&lock, &credit_id).await;
+                handle.release_claims(&lock).and(unassigned)?;
                 handle.inquire_of_credit(&credit_id, Topic::Show)
             }
             Command::Dismiss { credit_id } => {

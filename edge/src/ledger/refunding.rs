@@ -128,12 +128,22 @@ impl<P: Platform> RecordHandle<P, Ledger> {
     }
 
     /// Before a credit's refund is said not to have come back after all. A payment checks its own.
-    pub(super) fn ensure_refund_still_fits(&self, id: &str) -> Result<(), Problem> {
-        if let Some(refunded) = self.credit_refunded_by(id)?
-            && Some(refunded.refunds.returned_amount(id))
-                > refunded.left_in(&refunded.funds.money.currency)
-        {
+    pub(super) async fn ensure_refund_still_fits(
+        &self,
+        lock: &Lock<'_>,
+        id: &str,
+    ) -> Result<(), Problem> {
+        let Some(refunded) = self.credit_refunded_by(id)? else {
+            return Ok(());
+        };
+        let left = refunded.left_in(&refunded.funds.money.currency);
+        if Some(refunded.refunds.returned_amount(id)) > left {
             return Err(refunded_again());
+        }
+        // Since the refund came back, the credit has been free for the other merchants too.
+        if refunded.status != CreditStatus::Reversed {
+            self.claim_or_refuse(lock, &refunded, ErrorCode::RefundExists)
+                .await?;
         }
         Ok(())
     }

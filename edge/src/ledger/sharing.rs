@@ -135,7 +135,7 @@ impl<P: Platform> RecordHandle<P, Ledger> {
                 Err(Problem::new(ErrorCode::Conflict, detail))
             }
             Availability::Taken | Availability::Reversed => {
-                let detail = "Another merchant who shares the account has used this credit, or has seen it reversed.";
+                let detail = "Another merchant who shares the account has used that money, or has seen it reversed.";
                 Err(Problem::new(code, detail))
             }
         }
@@ -173,7 +173,9 @@ impl<P: Platform> RecordHandle<P, Ledger> {
             if own.free <= theirs.in_use {
                 return Ok(Availability::Taken);
             }
-            if own.free <= theirs.in_use + theirs.reversed.saturating_sub(own.reversed) {
+            // No reversal takes back a debit that has come back, though their source may not mark it.
+            let unread = theirs.reversed.saturating_sub(own.reversed);
+            if !credit.is_reversal && own.free <= theirs.in_use + unread {
                 return Ok(Availability::Reversed);
             }
         }

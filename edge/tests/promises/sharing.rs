@@ -218,6 +218,30 @@ fn one_shops_refund_that_comes_back_does_not_pay_the_other() {
 }
 
 #[test]
+fn a_return_cannot_be_undone_while_the_other_shop_uses_the_refunded_credit() {
+    let [refunding, other] = &two_shops(1);
+    read([refunding, other], &[&refunding.credit_from(BORIS)]);
+    let stray = refunding.credit();
+    refunding.send_refund(&refunding.refund(&id_of(&stray), &json!({})).unwrap());
+    refunding.driver.wait(DAY);
+    refunding.read(&[&refunding.credit_from(BORIS)]);
+    let (returned, payment) = (refunding.credit(), other.driver.payment("500.00", "8"));
+    assert_eq!(returned["matched_by"], "returned_refund");
+    other.assign(&other.credit(), &payment).unwrap();
+    assert_eq!(
+        refunding.unassign(&returned).unwrap_err().code,
+        ErrorCode::RefundExists
+    );
+
+    other.unassign(&other.credit()).unwrap();
+    refunding.unassign(&returned).unwrap();
+    assert_eq!(
+        other.assign(&other.credit(), &payment).unwrap_err().code,
+        ErrorCode::NotAssignable
+    );
+}
+
+#[test]
 fn a_credit_that_one_shop_has_seen_reversed_is_not_refunded_by_the_other() {
     let [ahead, behind] = &two_shops(1);
     let entry = ahead.credit_from(BORIS);
