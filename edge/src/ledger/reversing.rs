@@ -3,7 +3,6 @@
 use shared::api::{CreditStatus, Reason};
 
 use super::credit::Credit;
-
 use super::record::Ledger;
 use super::reversal::{
     Original, affected_payments, could_take_back, is_copy, may_yet_settle, ordered_payment,
@@ -144,15 +143,18 @@ impl<P: Platform> RecordHandle<P, Ledger> {
         lock: &Lock<'_>,
         credit: &Credit,
     ) -> Result<bool, Problem> {
-        let mut is_in_doubt = false;
+        let mut doubts = Vec::new();
         let undecided = self.undecided_reversals(credit)?;
         for reversal in undecided.iter().filter(|it| could_take_back(it, credit)) {
-            let possible = self.reverse(lock, reversal).await?;
-            // A reversal that says nothing but its sum may be for any credit of that sum.
-            is_in_doubt |= possible
-                .is_some_and(|ids| ids.is_empty() || ids.iter().any(|id| id == credit.id()));
+            doubts.extend(self.reverse(lock, reversal).await?);
         }
-        Ok(is_in_doubt)
+        let mut named = doubts.concat();
+        named.sort();
+        named.dedup();
+        // A reversal that says nothing but its sum may be for any credit of that sum. So may one of
+        // two that point to the same credit, since only one of them can take it back.
+        let is_any_possible = doubts.iter().any(Vec::is_empty) || named.len() < doubts.len();
+        Ok(is_any_possible || named.iter().any(|id| id == credit.id()))
     }
 
     /// For when a statement has been read whole at last. [`Self::commit`] must follow.

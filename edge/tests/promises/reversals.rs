@@ -114,14 +114,15 @@ fn of_a_payers_two_identical_transfers_the_spare_one_is_reversed() {
     }
 }
 
-/// Reads the first page, has the bank refuse the second, and then reads the statement whole.
-fn read_with_a_break(scene: &Scene, earlier: &Value, reversal: &Value) {
+/// Reads the page with the `newest` entries, and has the bank refuse the next.
+fn read_first_page(scene: &Scene, newest: &[&Value]) {
     let (driver, bank) = (&scene.driver, &scene.driver.harness.bank);
-    driver.add_to_statement(earlier.clone());
     for number in 0..8 {
         driver.add_to_statement(driver.entry("1.00", &format!("10{number}")));
     }
-    driver.add_to_statement(reversal.clone());
+    for entry in newest {
+        driver.add_to_statement((*entry).clone());
+    }
     bank.borrow_mut().calls.clear();
     driver.spawn_call::<Connection>(&scene.connection, driver.task(Task::Reconcile));
     while !bank
@@ -136,11 +137,31 @@ fn read_with_a_break(scene: &Scene, earlier: &Value, reversal: &Value) {
         .overrides
         .insert("transactions", refusal(400, "PARAMETER_INVALID"));
     driver.wait(50 * SECOND);
-    let credits = driver.credits().unwrap();
+    bank.borrow_mut().overrides.clear();
+}
+
+/// Reads the reversal before the reading breaks off, and then the statement whole.
+fn read_with_a_break(scene: &Scene, earlier: &Value, reversal: &Value) {
+    scene.driver.add_to_statement(earlier.clone());
+    read_first_page(scene, &[reversal]);
+    let credits = scene.driver.credits().unwrap();
     let filed = credits.iter().find(|it| it["reversal"] == true).unwrap();
     assert_eq!(filed["reason"], "reversal");
-    bank.borrow_mut().overrides.clear();
     scene.read(&[]);
+}
+
+#[test]
+fn two_reversals_hold_back_both_of_a_senders_transfers_while_a_page_is_unread() {
+    let scene = Scene::new();
+    let (payment, entry) = (scene.open(), scene.credit_from(ANNA));
+    let reversal = reversal_of(&entry);
+    read_first_page(&scene, &[&entry, &reversal, &entry, &reversal]);
+    let outcomes = scene.outcomes();
+    assert_eq!(outcomes.iter().filter(|it| *it == "ambiguous").count(), 2);
+    assert_eq!(scene.states([&payment]), ["open"]);
+    scene.read(&[]);
+    assert_eq!(reversed_senders(&scene), [ANNA, ANNA]);
+    assert!(scene.events(&payment).is_empty());
 }
 
 #[test]
