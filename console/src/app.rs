@@ -6,6 +6,7 @@ use leptos_router::components::{A, Route, Router, Routes};
 use leptos_router::hooks::use_location;
 use leptos_router::path;
 use shared::api::AccountSettings;
+use wasm_bindgen::JsValue;
 
 use crate::api;
 use crate::components::{Empty, Failure, LanguageSwitch, Loading, Page};
@@ -15,6 +16,7 @@ use crate::session::{Session, session};
 
 #[component]
 pub fn App() -> impl IntoView {
+    drop_trailing_slash();
     let account = LocalResource::new(|| api::get::<AccountSettings>("/account".to_owned()));
     move || match account.get() {
         None => view! { <main><Loading /></main> }.into_any(),
@@ -30,6 +32,19 @@ pub fn App() -> impl IntoView {
             </main>
         }
         .into_any(),
+    }
+}
+
+/// The menu marks the overview only at its exact address.
+fn drop_trailing_slash() {
+    let is_slashed = window()
+        .location()
+        .pathname()
+        .is_ok_and(|it| it == "/console/");
+    if is_slashed && let Ok(history) = window().history() {
+        history
+            .replace_state_with_url(&JsValue::NULL, "", Some("/console"))
+            .ok();
     }
 }
 

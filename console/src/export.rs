@@ -5,6 +5,7 @@ use shared::api::Payment;
 use shared::time::Timestamp;
 use shared::{Amount, Currency, Symbol, date};
 
+use crate::components::currency_held;
 use crate::language::t;
 use crate::words;
 
@@ -48,11 +49,21 @@ fn row(payment: &Payment) -> [String; 11] {
         number(payment.amount.map(Amount::decimal)),
         payment.currency.map_or("", Currency::as_str).to_owned(),
         number(Some(payment.amount_received)),
-        number(payment.refunded_amount),
+        refunded(payment),
         given(payment.message.as_deref()),
         given(payment.creditor.account.as_deref()),
         payment.id.clone(),
     ]
+}
+
+/// A sum that is not in the row's currency is a text, which Excel leaves out of a total.
+fn refunded(payment: &Payment) -> String {
+    let sum = number(payment.refunded_amount);
+    let is_refunded = payment.refunded_amount.is_some_and(|it| !it.is_zero());
+    if is_refunded && currency_held(payment).is_none() {
+        return format!("{sum} {}", t("v jiné měně", "in another currency"));
+    }
+    sum
 }
 
 fn time(Timestamp(at): Timestamp) -> String {

@@ -295,6 +295,52 @@ test("the export has every page of the filtered list, written for a Czech Excel"
   );
 });
 
+test("the export does not give a refund in euros as one in koruny", async ({
+  page,
+  demo,
+  bank,
+  merchant,
+  payer,
+}) => {
+  const payment = await merchant.create({ amount: "1000" });
+  await bank.transfer({
+    amount: "40.00",
+    currency: "EUR",
+    variable_symbol: payment.symbols.variable,
+    debtor_name: "Firma GmbH",
+    debtor_iban: "AT611904300234573201",
+  });
+  await merchant.reconcile(await merchant.connect());
+  const credits = await merchant.all("/credits?limit=100");
+  const credit = credits.find(({ candidates }) => candidates.includes(payment.id));
+  await merchant.post(`/credits/${credit.id}/assign`, { payment: payment.id });
+  const refund = await merchant.post(`/payments/${payment.id}/refunds`, {
+    currency: "EUR",
+    creditor: { bic: "GIBAATWW" },
+  });
+  await payer.pay(refund.url, { payer: "shop" });
+  await expect.poll(() => merchant.show(payment)).toMatchObject({ refunded_amount: "40.00" });
+
+  await signIn(page, demo, merchant.key, "/payments");
+  const [download] = await Promise.all([
+    page.waitForEvent("download"),
+    button(page, "Export CSV").click(),
+  ]);
+  expect(readFileSync(await download.path(), "utf8")).toContain(
+    `"1000,00";"CZK";"0,00";"40,00 in another currency"`,
+  );
+});
+
+test("the overview is marked in the menu at an address with a trailing slash", async ({
+  page,
+  demo,
+  merchant,
+}) => {
+  await signIn(page, demo, merchant.key);
+  await page.goto(`${demo.info.edge_url}/console/`);
+  await expect(page.locator("nav [aria-current=page]")).toHaveText("Overview");
+});
+
 test("a leaked key is replaced, and the origins are changed", async ({ page, demo, merchant }) => {
   await signIn(page, demo, merchant.key, "/settings");
   await page

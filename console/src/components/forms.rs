@@ -4,6 +4,7 @@ use leptos::context::Provider;
 use leptos::html::Dialog;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
+use shared::{Amount, Currency};
 
 use super::Failure;
 use crate::api::Result;
@@ -16,6 +17,15 @@ pub type Submit = Action<(), Result<()>>;
 /// What a field holds, unless it is blank.
 pub fn given(field: RwSignal<String>) -> Option<String> {
     Some(field.get_untracked().trim().to_owned()).filter(|text| !text.is_empty())
+}
+
+/// The sum that a person has typed into the field `amount`, as the API takes it.
+pub fn read_amount(typed: Option<String>, currency: Currency) -> Result<Option<String>> {
+    let amount = typed.map(|text| Amount::parse_typed(&text, currency));
+    let amount = amount
+        .transpose()
+        .map_err(|cause| Refusal::of_field("amount", cause))?;
+    Ok(amount.map(|it| it.to_string()))
 }
 
 fn refusal_of(action: Submit) -> Option<Refusal> {

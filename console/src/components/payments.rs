@@ -2,6 +2,7 @@
 
 use leptos::prelude::*;
 use shared::api::Payment;
+use shared::{Currency, Status};
 
 use super::{Badge, outside};
 use crate::language::{moment, sum_of, t};
@@ -20,6 +21,13 @@ pub fn page_of(id: &str) -> String {
 pub fn name_of(payment: &Payment) -> String {
     let start = || payment.id.chars().take(12).chain(['…']).collect();
     outside(payment.reference.as_ref()).unwrap_or_else(start)
+}
+
+/// `None` where it was settled by money in another currency, which its sums are then in.
+pub fn currency_held(payment: &Payment) -> Option<Currency> {
+    let is_foreign =
+        payment.status == Status::Settled && payment.is_paid() && payment.amount_received.is_zero();
+    payment.currency.filter(|_| !is_foreign)
 }
 
 #[component]

@@ -4,10 +4,10 @@ use leptos::prelude::*;
 use leptos_router::NavigateOptions;
 use leptos_router::hooks::use_navigate;
 use rust_decimal::Decimal;
+use shared::Currency;
 use shared::api::{CreateRefund, Payment, RefundCreditorParams, Request};
-use shared::{Amount, Currency};
 
-use super::{Field, Question, Submit, given, page_of};
+use super::{Field, Question, Submit, given, page_of, read_amount};
 use crate::api;
 use crate::language::{locale, sum, t};
 use crate::refusal::Refusal;
@@ -31,12 +31,8 @@ pub fn RefundQuestion(id: String, left: Option<(Decimal, Currency)>) -> impl Int
                 (_, named) => Currency::parse(named.as_deref().unwrap_or_default()),
             };
             let own = own.map_err(|cause| Refusal::of_field("currency", cause))?;
-            let amount = typed
-                .map(|text| Amount::parse_typed(&text, own))
-                .transpose();
-            let amount = amount.map_err(|cause| Refusal::of_field("amount", cause))?;
             let request = CreateRefund {
-                amount: amount.map(|it| it.to_string()),
+                amount: read_amount(typed, own)?,
                 currency: Some(own.as_str().to_owned()),
                 creditor: creditor.non_empty(),
                 return_url: window()

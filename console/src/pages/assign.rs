@@ -3,10 +3,10 @@
 use leptos::prelude::*;
 use serde::de::IgnoredAny;
 use shared::api::{self as wire, AssignCredit, Credit, Payment};
-use shared::{Amount, Currency, Status};
+use shared::{Currency, Status};
 
 use crate::api;
-use crate::components::{Empty, Field, Loaded, Question, given, name_of, page_of};
+use crate::components::{Empty, Field, Loaded, Question, given, name_of, page_of, read_amount};
 use crate::language::{moment, sum, sum_of, t};
 use crate::refusal::Refusal;
 use crate::session::session;
@@ -41,14 +41,9 @@ pub fn AssignQuestion(
             };
             let payment = payment.ok_or_else(missing)?;
             let currency = payment.currency.unwrap_or(Currency::CZK);
-            let part = typed
-                .map(|text| Amount::parse_typed(&text, currency))
-                .transpose();
             let request = AssignCredit {
                 payment: Some(payment.id),
-                amount: part
-                    .map_err(|cause| Refusal::of_field("amount", cause))?
-                    .map(|it| it.to_string()),
+                amount: read_amount(typed, currency)?,
             };
             api::post::<IgnoredAny>(&(api::path_of(&id) + "/assign"), &request).await?;
             session.done(

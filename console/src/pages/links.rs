@@ -2,15 +2,15 @@
 
 use leptos::prelude::*;
 use serde_json::json;
+use shared::Currency;
 use shared::api::{
     self as wire, ChangeLink, CreatePayment, Link, LinkStatus, Request, SymbolParams,
 };
-use shared::{Amount, Currency};
 
 use crate::api;
 use crate::components::{
     ActionButton, Badge, Card, Choice, CopyButton, Empty, Field, Form, Loaded, Page, Pager, given,
-    outside, parameter,
+    outside, parameter, read_amount,
 };
 use crate::language::{locale, moment, t};
 use crate::refusal::Refusal;
@@ -79,13 +79,10 @@ fn NewLink() -> impl IntoView {
     let request = move || {
         let own = Currency::parse(&currency.get_untracked())
             .map_err(|cause| Refusal::of_field("currency", cause))?;
-        let sum = given(amount)
-            .map(|text| Amount::parse_typed(&text, own))
-            .transpose();
-        let sum = sum.map_err(|cause| Refusal::of_field("amount", cause))?;
+        let sum = read_amount(given(amount), own)?;
         let mut request = json!(CreatePayment {
-            amount: sum.map(|it| it.to_string()),
             collect: sum.is_none().then(|| vec!["amount".to_owned()]),
+            amount: sum,
             currency: given(currency),
             reference: given(reference),
             message: given(message),

@@ -9,7 +9,7 @@ use super::credit::CreditTable;
 use crate::api::{self, Result};
 use crate::components::{
     Badge, Card, CopyButton, Empty, EventList, Fact, Loaded, Page, PaymentTable, Question,
-    RefundQuestion, name_of, outside, page_of,
+    RefundQuestion, currency_held, name_of, outside, page_of,
 };
 use crate::language::{locale, moment, sum, sum_of, t};
 use crate::session::{load, session};
@@ -127,13 +127,6 @@ fn advice(payment: &Payment) -> Option<&'static str> {
         ),
         _ => return None,
     })
-}
-
-/// `None` where it was settled by money in another currency, which its sums are then in.
-fn currency_held(payment: &Payment) -> Option<Currency> {
-    let is_foreign =
-        payment.status == Status::Settled && payment.is_paid() && payment.amount_received.is_zero();
-    payment.currency.filter(|_| !is_foreign)
 }
 
 #[component]
