@@ -5,6 +5,7 @@ import { expect, test } from "./fixtures.ts";
 
 for (const [width, colorScheme, locale] of [
   [360, "dark", "cs-CZ"],
+  [360, "light", "en-GB"],
   [1280, "light", "en-GB"],
 ]) {
   test.describe(() => {
@@ -22,6 +23,10 @@ for (const [width, colorScheme, locale] of [
         expect
           .soft(await page.locator("html, .card, dialog").evaluateAll(isWide), screen)
           .toBe(false);
+        const heights = await page
+          .locator("header nav a")
+          .evaluateAll((links) => links.map((link) => link.offsetHeight));
+        expect.soft(new Set(heights).size, `${screen}: a word of the menu wraps`).toBeLessThan(2);
         await expect(page.locator("html")).toHaveAttribute("lang", locale.slice(0, 2));
       });
     });
