@@ -58,11 +58,15 @@ pub fn run(seed: u64, is_traced: bool) -> RunResult {
         assert!(steps < MAX_STEPS, "the payment never comes to rest");
     }
     oracle::check_final_state(&scenario);
-    harness.executor.clear();
+    harness.tear_down();
+    let record = scenario.payment.storage.record.take();
+    drop(scenario);
+    // Even a small leak would fill the memory over a million runs.
+    assert_eq!(Rc::strong_count(&harness), 1, "the run is never freed");
     RunResult {
         counts: harness.counts.take(),
         at: harness.now(),
-        record: scenario.payment.storage.record.take(),
+        record,
     }
 }
 
