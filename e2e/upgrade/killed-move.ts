@@ -1,5 +1,5 @@
-// A merchant with enough stored that its move into the ledger's tables takes many steps, and a
-// workerd that is killed among them.
+// A merchant with enough stored that its move into today's tables takes many steps, and a workerd
+// that is killed among them.
 import assert from "node:assert/strict";
 import { setTimeout as sleep } from "node:timers/promises";
 import { inParallel } from "../bench/figures.ts";
@@ -12,6 +12,46 @@ import { until } from "../harness/wait.ts";
 
 const PAYMENTS = 2500;
 const CREDITS = 3000;
+/** More rows than all the other merchants have. */
+const MARGIN = 100;
+
+interface Move {
+  what: string;
+  size: number;
+  left: () => number;
+}
+
+/** What the storage of a release has yet to go through, in order. */
+function movesOf(state: string): Move[] {
+  const [ledgers, d1] = [databases(state, "BookObject"), databases(state, "d1")];
+  const unfilled = (table: string) => (): number => CREDITS - countRows(ledgers, table);
+  if (countRows(d1, "listings") > 0) {
+    return [
+      { what: "credits to move", size: CREDITS, left: unfilled("credits") },
+      { what: "rows to move out of D1", size: PAYMENTS, left: () => countRows(d1, "listings") },
+    ];
+  }
+  if (countRows(ledgers, "events") > 0) return [];
+  return [
+    { what: "events to index", size: CREDITS, left: unfilled("events") },
+    { what: "rows to fetch again", size: PAYMENTS, left: () => countRows(ledgers, "requests") },
+  ];
+}
+
+async function killDuring(today: Demo, merchant: Merchant, move: Move): Promise<void> {
+  const asked = merchant.send("GET", "/overview").catch(() => undefined);
+  for (let waited = 0; move.left() > move.size - 500; waited++) {
+    assert(waited < 30_000, `there are still ${move.left()} ${move.what}`);
+    await sleep(1);
+  }
+  let left = 0;
+  await today.crash(() => {
+    left = move.left();
+  });
+  assert(left > MARGIN, `the kill came with no more ${move.what}`);
+  console.log(`ok  workerd is killed with ${left} ${move.what}`);
+  await asked;
+}
 
 /** Fills a released build, and gives what is to be done on today's. */
 export async function killedMove(released: Demo): Promise<(today: Demo) => Promise<void>> {
@@ -31,36 +71,17 @@ export async function killedMove(released: Demo): Promise<(today: Demo) => Promi
   const connection = await merchant.connect(["aisp"], "single");
   await merchant.post(`/connections/${connection.id}/reconcile`);
   await until("the credits to be announced", () => merchant.deliveries.length > CREDITS, 300_000);
-  const ids = async (list: string): Promise<string[]> =>
-    (await merchant.all(`${list}?limit=100`)).map(({ id }) => id);
+  const ids = async (list: string, filter = ""): Promise<string[]> =>
+    (await merchant.all(`${list}?limit=100${filter}`)).map(({ id }) => id);
   await until(
     "the last credit",
     async () => (await merchant.get("/credits?status=pending")).data.length === 0,
   );
   const before = [await ids("/payments"), await ids("/credits")];
+  const moves = movesOf(released.state);
 
   return async (today) => {
-    const [ledgers, d1] = [databases(today.state, "BookObject"), databases(today.state, "d1")];
-    for (const [files, table, most] of [
-      [ledgers, "credits", CREDITS],
-      [d1, "listings", PAYMENTS],
-    ] as const) {
-      const start = countRows(files, table);
-      const moved = (): number => Math.abs(countRows(files, table) - start);
-      const listed = merchant.send("GET", "/credits").catch(() => undefined);
-      // Another merchant's ledger may move its few rows meanwhile.
-      for (let waited = 0; moved() < 500; waited++) {
-        assert(waited < 30_000, `no ${table} were moved`);
-        await sleep(1);
-      }
-      let count = 0;
-      await today.crash(() => {
-        count = moved();
-      });
-      assert(count < most, `the kill came after all the ${table} were moved`);
-      console.log(`ok  workerd is killed with ${count} of over ${most} ${table} moved`);
-      await listed;
-    }
+    for (const move of moves) await killDuring(today, merchant, move);
     await new ScriptedPayer().pay(payable.url, { payer: "shop" });
     assert.deepEqual([await ids("/payments"), await ids("/credits")], before);
     await merchant.post(`/connections/${connection.id}/reconcile`);
@@ -74,5 +95,21 @@ export async function killedMove(released: Demo): Promise<(today: Demo) => Promi
       new Map(announced as [string, string][]).size,
     );
     console.log("ok  each of them is listed once, and no credit is announced again");
+
+    await until(
+      "the ledger to have every row again",
+      async () => (await merchant.send("GET", "/overview")).status === 200,
+      300_000,
+    );
+    const { received } = await merchant.get("/overview");
+    const hellers = received.map(({ amount }: Json) => Number(amount.replace(".", "")));
+    assert.equal(
+      hellers.reduce((sum: number, day: number) => sum + day),
+      CREDITS * 100 + 124_544,
+    );
+    assert.deepEqual(await ids("/payments", "&search=1245.44"), before[0]);
+    const events = await merchant.all("/events?limit=100&type=credit.unmatched");
+    assert.deepEqual(events.map(({ subject }) => subject).sort(), before[1]?.toSorted());
+    console.log("ok  the overview, the search and the events have each of them once");
   };
 }

@@ -31,6 +31,7 @@ const merchant = await Merchant.add(released, {
   ],
 });
 const connection = await merchant.connect(["aisp", "cisp"]);
+let isUpgraded = false;
 
 /** Sends a payment's money from another bank, and gives the sandbox's id of the transfer. */
 async function transfer(payment: Json, fields: object = {}): Promise<string> {
@@ -206,12 +207,12 @@ const SCENARIOS: Record<string, Scenario> = {
   },
   "a failed webhook is delivered": async () => {
     const other = await Merchant.add(released);
-    other.respond = (response) => response.writeHead(500).end();
+    // Mended by the upgrade itself, since the pause after a fourth failure is five minutes.
+    other.respond = (response) => response.writeHead(isUpgraded ? 204 : 500).end();
     const payment = await other.create();
     await other.post(`/payments/${payment.id}/cancel`);
     await other.waitForWebhook(payment, "payment.cancelled");
     return async () => {
-      other.respond = (response) => response.writeHead(204).end();
       await until(
         "the webhook to be delivered",
         async () => {
@@ -267,6 +268,7 @@ await until("the records to come to rest", async () => {
   return JSON.stringify(before) === earlier;
 });
 await released.stop();
+isUpgraded = true;
 
 const today = await Demo.start({ port: released.port, state: released.state });
 await finishKilledMove(today);
