@@ -7,7 +7,7 @@ import { Merchant } from "../harness/merchant.ts";
 import { ScriptedPayer } from "../harness/payer.ts";
 
 import { creating } from "./creating.ts";
-import { type Figure, inParallel, interleaved, peakMemory, timed } from "./figures.ts";
+import { type Figure, inParallel, interleaved, timed } from "./figures.ts";
 
 async function callback(demo: Demo): Promise<Figure> {
   await demo.bank.must("PATCH", "/settings", { latency_ms: 100 });
@@ -55,7 +55,7 @@ export async function api(): Promise<Figure[]> {
       unit: "kB",
       target: UPLOAD_LIMIT / 1000,
     },
-    { name: "Its wasm memory under that load", ours: peakMemory(demo), unit: "MiB", target: 32 },
+    { name: "Its wasm memory under that load", ours: demo.peakMemory(), unit: "MiB", target: 32 },
   );
   await demo.remove();
   return figures;

@@ -1,5 +1,3 @@
-import type { Demo } from "../harness/demo.ts";
-
 export interface Figure {
   name: string;
   ours: number;
@@ -61,10 +59,4 @@ export function tableRow({ name, ours, peer, unit, target }: Figure): string {
       ? ""
       : `${peer === undefined ? shown(target) : `${target}x`}: ${score <= target ? "met" : "missed"}`;
   return `| ${[name, shown(ours), ...cells, goal].join(" | ")} |`;
-}
-
-/** In MiB. */
-export function peakMemory(demo: Demo): number {
-  const sizes = demo.log().matchAll(/"wasm_kib":(\d+)/g);
-  return [...sizes].reduce((peak, [, kib]) => Math.max(peak, Number(kib) / 1024), 0);
 }

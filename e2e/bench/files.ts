@@ -3,7 +3,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Json } from "../harness/api.ts";
 import { Demo } from "../harness/demo.ts";
 import { Merchant } from "../harness/merchant.ts";
-import { type Figure, inParallel, interleaved, median, peakMemory, timed } from "./figures.ts";
+import { type Figure, inParallel, interleaved, median, timed } from "./figures.ts";
 
 const MAX_FILE_BYTES: number = 16 * 2 ** 20;
 const DAYS = 28;
@@ -114,9 +114,9 @@ async function run(format: Format, size: number): Promise<Run> {
     })) / 1000;
   const first = await seconds(file, true);
   const { again } = await interleaved(3, { again: () => seconds(file, false) });
-  const memory = peakMemory(demo);
+  const memory = demo.peakMemory();
   await seconds(new Blob([file]).stream(), false);
-  const streamedMemory = peakMemory(demo);
+  const streamedMemory = demo.peakMemory();
   merchant.endpoint.close();
   await demo.remove();
   return { first, again, memory, streamedMemory };

@@ -6,7 +6,7 @@ import { Merchant } from "../harness/merchant.ts";
 import { ScriptedPayer } from "../harness/payer.ts";
 import { until } from "../harness/wait.ts";
 import { BODY, type Caller, CLIENTS, keysOf } from "./creating.ts";
-import { type Figure, inParallel, interleaved, peakMemory, timed } from "./figures.ts";
+import { type Figure, inParallel, interleaved, timed } from "./figures.ts";
 
 interface Store {
   demo: Demo;
@@ -97,7 +97,7 @@ export async function growth(): Promise<Figure[]> {
   }
   figures.push({
     name: "Wasm memory with the 50,000",
-    ours: peakMemory(large.demo),
+    ours: large.demo.peakMemory(),
     unit: "MiB",
     target: 32,
   });
@@ -129,7 +129,7 @@ export async function statement(): Promise<Figure[]> {
     });
     const settled = (await merchant.all("/payments?status=settled&limit=100")).length;
     if (settled !== entries / 100) throw new Error(`${settled} payments were settled.`);
-    memory = Math.max(memory, peakMemory(demo));
+    memory = Math.max(memory, demo.peakMemory());
     await demo.remove();
     return time / 1000;
   };

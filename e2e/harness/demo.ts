@@ -104,6 +104,12 @@ export class Demo {
     return readFileSync(join(this.state, "edge.log"), "utf8");
   }
 
+  /** The Worker's wasm memory, in MiB. */
+  peakMemory(): number {
+    const sizes = this.log().matchAll(/"wasm_kib":(\d+)/g);
+    return [...sizes].reduce((peak, [, kib]) => Math.max(peak, Number(kib) / 1024), 0);
+  }
+
   /** Kills this demo's workerd with SIGKILL, and waits until Miniflare has started another. */
   async crash(whileDown?: () => void): Promise<void> {
     const pid = execFileSync("pgrep", ["-P", String(this.#process.pid), "workerd"], {

@@ -1,4 +1,5 @@
 // Statement files, uploaded to an edge that has no bank.
+import { Demo } from "../harness/demo.ts";
 import { test } from "./no-bank.ts";
 import { expect, takenOver } from "./site.ts";
 import { heading, payButton, payCode, seePaid } from "./steps.ts";
@@ -108,5 +109,16 @@ for (const [how, bodyOf] of [
     await expectNothingFiled(merchant, payment);
     expect((await merchant.upload(bodyOf(padded(MAX_FILE_BYTES)))).status).toBe(200);
     await merchant.reaches(payment, "settled");
+  });
+
+  test(`${how} Content-Length, a body is in the Worker's memory only once`, async () => {
+    const demo = await Demo.start({ args: ["--no-bank"] });
+    const body = bodyOf(Buffer.alloc(MAX_FILE_BYTES, "?"));
+    const { status } = await demo.api.send("POST", "/statements?account=19-2000145399/0800", body);
+    await expect.poll(() => demo.peakMemory()).toBeGreaterThan(16);
+    const memory = demo.peakMemory();
+    await demo.remove();
+    expect(status).toBe(422);
+    expect(memory).toBeLessThan(24);
   });
 }

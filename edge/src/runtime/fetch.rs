@@ -77,7 +77,8 @@ impl Outgoing<'_> {
     }
 }
 
-/// Stops as soon as the body is over the limit.
+/// Stops as soon as the body is over the limit. Wasm memory never shrinks, so the chunks wait outside
+/// it until the length is known.
 pub async fn read_up_to(mut stream: ByteStream, limit: usize) -> worker::Result<Vec<u8>> {
     let mut chunks = Vec::new();
     let mut length = 0;
@@ -86,7 +87,11 @@ pub async fn read_up_to(mut stream: ByteStream, limit: usize) -> worker::Result<
     {
         let chunk = chunk?;
         length += chunk.len();
-        chunks.push(chunk);
+        chunks.push(js_sys::Uint8Array::from(chunk.as_slice()));
     }
-    Ok(chunks.concat())
+    let mut body = Vec::with_capacity(length);
+    for chunk in chunks {
+        body.append(&mut chunk.to_vec());
+    }
+    Ok(body)
 }
