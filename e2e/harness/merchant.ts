@@ -105,9 +105,8 @@ export class Merchant extends Api {
     return events.filter((event) => event.data.id === id);
   }
 
-  waitForWebhook(about: { id: string }, type: string): Promise<Json> {
-    return until(`a ${type} webhook`, () =>
-      this.events(about).find((event) => event.type === type),
-    );
+  waitForWebhook(about: { id: string }, type: string, timeoutMs?: number): Promise<Json> {
+    const arrived = (): Json => this.events(about).find((event) => event.type === type);
+    return until(`a ${type} webhook`, arrived, timeoutMs);
   }
 }

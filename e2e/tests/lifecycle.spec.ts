@@ -83,7 +83,8 @@ test("polling outlasts more failures than Cloudflare would retry", async ({
   for (const fault of ["error_500", "html_error", "drop_before"])
     await bank.fault("status", fault, { times: 8 });
   await payer.sign(signingPage);
-  await merchant.waitForWebhook(payment, "payment.executed");
+  // Each check tries three times, and with the growing pauses the ninth is due after about a minute.
+  await merchant.waitForWebhook(payment, "payment.executed", 100_000);
   expect((await bank.calls("status")).filter((call) => call.faulted)).toHaveLength(24);
 });
 
