@@ -96,12 +96,15 @@ export async function killedMove(released: Demo): Promise<(today: Demo) => Promi
     );
     console.log("ok  each of them is listed once, and no credit is announced again");
 
-    await until(
+    const { received } = await until(
       "the ledger to have every row again",
-      async () => (await merchant.send("GET", "/overview")).status === 200,
+      async () => {
+        const { status, body } = await merchant.send("GET", "/overview");
+        return status === 200 && body;
+      },
       300_000,
     );
-    const { received } = await merchant.get("/overview");
+    // A koruna for each older credit, and the 1245.44 that has just been paid.
     const hellers = received.map(({ amount }: Json) => Number(amount.replace(".", "")));
     assert.equal(
       hellers.reduce((sum: number, day: number) => sum + day),
