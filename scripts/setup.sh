@@ -55,7 +55,7 @@ need_rust() {
 need_crate() {
   [[ $("$1" --version 2>/dev/null) == *"$3" ]] && return
   say "Installing $2 $3 (a minute or two)"
-  cargo install --quiet --debug --force --root "$tools/cargo" --bin "$1" --version "$3" "$2"
+  cargo install --quiet --locked --debug --force --root "$tools/cargo" --bin "$1" --version "$3" "$2"
   hash -r
 }
 
