@@ -3,17 +3,42 @@ import { randomBytes } from "node:crypto";
 import { existsSync, mkdirSync, rmSync } from "node:fs";
 import { createServer } from "node:net";
 import { join } from "node:path";
-import { type MerchantKeys, provideMerchant } from "./merchant.ts";
-import { type Bank, type Options, readOptions, USAGE } from "./options.ts";
+import { type DemoMerchant, provideMerchant } from "./merchant.ts";
+import {
+  type Bank,
+  DEFAULT_ACCOUNT,
+  type Options,
+  type Runtime,
+  readOptions,
+  USAGE,
+} from "./options.ts";
 import { inRoot } from "./paths.ts";
 import { newFioToken, startSandbox } from "./sandbox.ts";
+import { startServer } from "./server.ts";
 import { readJson, writeJson } from "./state.ts";
 
 interface Keys {
   format: 1;
   admin_key: string;
   encryption_key: string;
-  merchant?: MerchantKeys;
+  /** Each runtime has its own data, and so its own merchant. This one is workerd's. */
+  merchant?: DemoMerchant;
+  server_merchant?: DemoMerchant;
+}
+
+const BUILT: Record<Runtime, string[]> = {
+  server: ["dist/paybybank-server"],
+  workerd: ["edge/build/index.js", "dist/widget/pay-by-bank.js", "dist/console"],
+};
+
+let isEnding = false;
+let stopEdge: (() => Promise<void>) | undefined;
+
+/** The server holds its folder until it has drained, so the next start must not come earlier. */
+async function end(): Promise<void> {
+  isEnding = true;
+  await stopEdge?.();
+  process.exit(0);
 }
 
 function stop(reason: string): never {
@@ -47,8 +72,8 @@ function bankSettings(bank: Bank): Record<string, string> {
 }
 
 async function run(options: Options): Promise<void> {
-  const { port, state } = options;
-  for (const built of ["edge/build/index.js", "dist/widget/pay-by-bank.js", "dist/console"]) {
+  const { port, state, runtime } = options;
+  for (const built of BUILT[runtime]) {
     if (!existsSync(inRoot(built))) throw new Error(`${built} is not built. Run ./dev build.`);
   }
   for (let offset = 0; offset < (options.bank ? 2 : 4); offset++) await ensureFree(port + offset);
@@ -74,14 +99,13 @@ async function run(options: Options): Promise<void> {
       port + 2,
       port + 3,
       `${edgeUrl}/callback`,
-      options.merchantAccount,
-      () => stop("the sandbox has ended."),
+      options.merchantAccount ?? DEFAULT_ACCOUNT,
+      () => isEnding || stop("the sandbox has ended."),
     ));
   const sandboxUrl = options.bank ? undefined : bank.pagesUrl;
   const fioUrl = options.fioUrl ?? (sandboxUrl && `${sandboxUrl}/fio`);
   const psd2Bank = options.noBank ? undefined : bank;
-  const { startEdge } = await import("./edge.ts");
-  await startEdge(port, state, psd2Bank, {
+  const settings = {
     PUBLIC_URL: edgeUrl,
     ...(psd2Bank && bankSettings(psd2Bank)),
     ...(fioUrl && { FIO_URL: fioUrl }),
@@ -89,9 +113,16 @@ async function run(options: Options): Promise<void> {
     ENCRYPTION_KEYS: keys.encryption_key,
     ALLOW_PRIVATE_WEBHOOKS: "true",
     ...options.vars,
-  });
-  const merchant = await provideMerchant(edgeUrl, keys.admin_key, shopUrl, options, keys.merchant);
-  writeJson(keysFile, { ...keys, merchant });
+  };
+  if (runtime === "server") {
+    stopEdge = await startServer(port, state, psd2Bank, settings, stop);
+  } else {
+    const { startWorkerd } = await import("./workerd.ts");
+    await startWorkerd(port, state, psd2Bank, settings);
+  }
+  const entry = runtime === "server" ? "server_merchant" : "merchant";
+  const merchant = await provideMerchant(edgeUrl, keys.admin_key, shopUrl, options, keys[entry]);
+  writeJson(keysFile, { ...keys, [entry]: merchant });
 
   const { startShop } = await import("../shop/server.ts");
   await startShop({
@@ -141,7 +172,7 @@ try {
   if (isPlan) console.log(options.build && !options.help ? "build" : "run");
   else if (options.help) console.log(USAGE);
   else {
-    for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => process.exit(0));
+    for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, end);
     await run(options);
   }
 } catch (error) {

@@ -5,16 +5,19 @@ import { inRoot } from "./paths.ts";
 
 const LAUNCHER: string = existsSync(inRoot("dev")) ? "./dev demo" : "./demo";
 
+export const DEFAULT_ACCOUNT = "19-2000145399/0800";
+
 export const USAGE = `Usage: ${LAUNCHER} [options]
 
   --port N                 The edge's port (8787). The shop and the sandbox take the next three.
   --state DIR              Where keys, payments and the ledger are kept (.demo)
+  --runtime NAME           What runs the edge: workerd (the default) or server
   --no-build               Run what was last built
   --no-bank                Transfers only: give the edge no PSD2 settings and no certificate
   --fio-url URL            Fio's API (the sandbox's). Plain http is accepted on loopback only.
   --webhook-url URL        Send webhooks here instead of to the demo shop
   --allowed-origin ORIGIN  Let a page of your own show forms too. May be repeated.
-  --merchant-account ACC   The demo merchant's account (19-2000145399/0800)
+  --merchant-account ACC   The demo merchant's account (${DEFAULT_ACCOUNT})
   --merchant-bic BIC       Its bank, if the account is not Czech
   --var NAME=VALUE         Set one of the edge's settings. May be repeated.
 
@@ -38,14 +41,20 @@ export interface Bank {
   ca: string | undefined;
 }
 
+export const RUNTIMES = ["server", "workerd"] as const;
+
+export type Runtime = (typeof RUNTIMES)[number];
+
 export interface Options {
+  runtime: Runtime;
   port: number;
   state: string;
   build: boolean;
   help: boolean;
   webhookUrl: string | undefined;
   allowedOrigins: string[];
-  merchantAccount: string;
+  /** Absent for the default. */
+  merchantAccount: string | undefined;
   merchantBic: string | undefined;
   vars: Record<string, string>;
   /** The edge gets no PSD2 bank. The sandbox still runs, as the payer's bank and as Fio. */
@@ -63,6 +72,7 @@ const BANK_OPTIONS = ["client-id", "client-secret", "bank-pages-url", "cert", "k
 const TEXT_OPTIONS = [
   "port",
   "state",
+  "runtime",
   "webhook-url",
   "allowed-origin",
   "merchant-account",
@@ -107,19 +117,26 @@ export function readOptions(args: string[]): Options {
   const fioUrl = values["fio-url"];
   if (fioUrl !== undefined) checkSecure("--fio-url", fioUrl);
   return {
+    runtime: readRuntime("--runtime", values.runtime ?? "workerd"),
     port,
     state: resolve(values.state ?? inRoot(".demo")),
     build: !flags.has("no-build"),
     help: flags.has("help") || flags.has("h"),
     webhookUrl: values["webhook-url"],
     allowedOrigins,
-    merchantAccount: values["merchant-account"] ?? "19-2000145399/0800",
+    merchantAccount: values["merchant-account"],
     merchantBic: values["merchant-bic"],
     vars,
     noBank,
     fioUrl,
     bank: readBank(values),
   };
+}
+
+export function readRuntime(source: string, name: string): Runtime {
+  const runtime = RUNTIMES.find((each) => each === name);
+  if (!runtime) throw new Error(`${source} must be ${RUNTIMES.join(" or ")}`);
+  return runtime;
 }
 
 function readVar(text: string): Record<string, string> {

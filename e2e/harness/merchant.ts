@@ -35,7 +35,7 @@ export class Merchant extends Api {
 
   static async add(demo: Demo, fields: object = {}): Promise<Merchant> {
     const endpoint = await serve(async (request, response) => {
-      // A body is cut short when workerd is killed, and is then delivered again.
+      // A body is cut short when the edge is killed, and is then delivered again.
       const body = await text(request).catch(() => undefined);
       if (body === undefined) return;
       merchant.deliveries.push({ path: request.url, headers: request.headers, body });

@@ -7,10 +7,10 @@ export async function until<T>(
   timeoutMs = 60_000,
 ): Promise<T> {
   const deadline = Date.now() + timeoutMs;
-  for (;;) {
+  for (let pause = 10; ; pause = Math.min(pause * 1.5, 150)) {
     const answer = await ask();
     if (answer) return answer;
     if (Date.now() > deadline) throw new Error(`Gave up waiting for ${what}.`);
-    await sleep(150);
+    await sleep(pause);
   }
 }

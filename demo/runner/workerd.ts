@@ -1,5 +1,5 @@
 // Runs the Worker on the real workerd, with the bindings of its wrangler configuration.
-import { appendFileSync, readdirSync, readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { convertV4MiniflareOptions, Miniflare } from "miniflare";
 import {
@@ -7,6 +7,7 @@ import {
   unstable_readConfig,
   unstable_splitSqlQuery,
 } from "wrangler";
+import { edgeLog } from "./log.ts";
 import type { Bank } from "./options.ts";
 import { inRoot, ROOT } from "./paths.ts";
 
@@ -18,12 +19,12 @@ interface Database {
 }
 
 /** Without a bank, it runs the deployment for transfers only. */
-export async function startEdge(
+export async function startWorkerd(
   port: number,
   state: string,
   bank: Bank | undefined,
   settings: Record<string, string>,
-): Promise<Miniflare> {
+): Promise<void> {
   const file = bank ? "wrangler.toml" : "wrangler.no-bank.toml";
   const config = unstable_readConfig({ config: inRoot(file) });
   const { workerOptions } = unstable_getMiniflareWorkerOptions({
@@ -31,9 +32,13 @@ export async function startEdge(
     mtls_certificates: [],
   });
   const { modulesRules: _rules, mtlsCertificates: _certificates, ...worker } = workerOptions;
-  const log = join(state, "edge.log");
+  const log = edgeLog(state);
+  const local = { host: "127.0.0.1", cf: false, resourcePersistencePath: join(state, "edge") };
+  const databases = config.d1_databases as Database[];
+  await migrateAll({ ...local, d1Databases: worker.d1Databases }, databases);
   const options = {
     ...worker,
+    ...local,
     name: config.name,
     rootPath: ROOT,
     modulesRoot: inRoot("edge", "build"),
@@ -44,19 +49,10 @@ export async function startEdge(
     // Only the file's own settings: a .dev.vars beside it may hold the real ones.
     bindings: { ...config.vars, ...settings },
     serviceBindings: bank ? bindBank(config.mtls_certificates[0]?.binding, bank) : {},
-    host: "127.0.0.1",
     port,
-    cf: false,
-    resourcePersistencePath: join(state, "edge"),
-    handleStructuredLogs: ({ level, message }: { level: string; message: string }): void => {
-      appendFileSync(log, `${message}\n`);
-      if (level === "error" && message.startsWith("{")) console.error(message);
-    },
+    handleStructuredLogs: ({ message }: { message: string }): void => log(message),
   };
-  const miniflare = new Miniflare(convertV4MiniflareOptions(options as V4Options));
-  await miniflare.ready;
-  for (const database of config.d1_databases as Database[]) await migrate(miniflare, database);
-  return miniflare;
+  await new Miniflare(convertV4MiniflareOptions(options as V4Options)).ready;
 }
 
 /** Wrangler cannot run this binding locally, so the same name is bound to workerd's own client. */
@@ -76,6 +72,20 @@ function connection(bank: Bank): object {
   const trust = bank.ca ? { trustedCertificates: [read(bank.ca)] } : { trustBrowserCas: true };
   const tlsOptions = keypair ? { keypair, ...trust } : trust;
   return { address, https: { certificateHost: hostname, tlsOptions } };
+}
+
+/**
+ * Uses a workerd that runs nothing else. Miniflare's D1 calls block Node, which then reads no log,
+ * and the edge's overdue alarms would fill the log's pipe and block workerd in turn.
+ */
+async function migrateAll(storage: object, databases: Database[]): Promise<void> {
+  const options = { ...storage, modules: true, script: "export default {};" };
+  const miniflare = new Miniflare(convertV4MiniflareOptions(options as V4Options));
+  try {
+    for (const database of databases) await migrate(miniflare, database);
+  } finally {
+    await miniflare.dispose();
+  }
 }
 
 /** Applies each migration once, and records it where `wrangler d1 migrations` does. */
