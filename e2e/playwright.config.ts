@@ -1,11 +1,37 @@
 import { defineConfig } from "@playwright/test";
 
+const isFull = process.env.PBB_FULL === "1";
+
+/**
+ * A test runs on the server, and under PBB_FULL=1 on workerd too. Tags in its title change that:
+ *
+ * - `@workerd`: on workerd in every run. For a payment's main ways, and that runtime's boundaries.
+ * - `@workerd-only`, `@server-only`: it tests what only that platform has.
+ * - `@no-edge`: it involves no edge, so once is enough.
+ * - `@full`: only under PBB_FULL=1. For packaging, sizes, the other browsers, and a long wait for a
+ *   rule that a test in edge/tests also proves.
+ */
+const leftOut: RegExp[] = isFull ? [] : [/@full/];
+
 export default defineConfig({
   testDir: "tests",
   outputDir: "../test-results",
   forbidOnly: true,
   // Each worker runs a demo of its own, so that one test's faults never meet another's.
-  workers: 2,
+  // They are more than the cores, since many tests wait for the edge's real clock.
+  workers: 4,
+  fullyParallel: true,
+  projects: [
+    { name: "server", grepInvert: [/@workerd-only/, ...leftOut] },
+    {
+      name: "workerd",
+      grep: isFull ? undefined : /@workerd/,
+      grepInvert: [/@server-only/, /@no-edge/, ...leftOut],
+      testIgnore: ["server-*.spec.ts", "setup*.spec.ts"],
+      // Each worker's demo takes seconds to start, which a few tests do not repay.
+      workers: isFull ? undefined : 2,
+    },
+  ],
   timeout: 120_000,
   expect: { timeout: 30_000 },
   reporter: "list",

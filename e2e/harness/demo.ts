@@ -102,9 +102,10 @@ export class Demo {
     const ready = join(state, "demo.json");
     rmSync(ready, { force: true });
     const [program, ...first] = launch.command ?? [inRoot("dev"), "demo", "--no-build"];
-    const args = [...first, "--port", String(port), "--state", state, ...(launch.args ?? [])];
+    const args = [...first, "--port", String(port), "--state", state];
     // The upgrade test starts releases that have no such option.
     if (runtime !== "workerd") args.push("--runtime", runtime);
+    args.push(...(launch.args ?? []));
     const child = spawn(program, args, { stdio: ["ignore", "ignore", "pipe"] });
     const kill = (): boolean => child.kill();
     process.once("exit", kill);
@@ -133,6 +134,11 @@ export class Demo {
     const response = await fetch(`${this.bank.url}/statement?format=${format}`);
     if (!response.ok) throw new Error(`The sandbox exported nothing: ${await response.text()}`);
     return Buffer.from(await response.arrayBuffer());
+  }
+
+  /** The folder with all that the edge has stored. */
+  get data(): string {
+    return join(this.state, this.runtime === "server" ? "server" : "edge");
   }
 
   log(): string {

@@ -1,4 +1,9 @@
 import { defineConfig } from "@playwright/test";
 import tests from "../playwright.config.ts";
 
-export default defineConfig({ ...tests, testDir: ".", outputDir: "../../test-results" });
+export default defineConfig({
+  ...tests,
+  projects: [{ name: "server" }],
+  testDir: ".",
+  outputDir: "../../test-results",
+});

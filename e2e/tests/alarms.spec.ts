@@ -1,9 +1,10 @@
-// Work that is done in steps sets its next alarm for "now", and must never stall.
+// Alarms must never stall: not many that are overdue, nor work in steps that sets each for "now".
 import { readFileSync } from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "@playwright/test";
-import { convertV4MiniflareOptions, Miniflare } from "miniflare";
-import { unstable_splitSqlQuery } from "wrangler";
 import { inRoot } from "../../demo/runner/paths.ts";
+import { Demo } from "../harness/demo.ts";
+import { Merchant } from "../harness/merchant.ts";
 import { until } from "../harness/wait.ts";
 
 const STEPS = 100;
@@ -52,7 +53,33 @@ function overdueLedger() {
   return entries;
 }
 
-test("a chain of 100 alarms with no I/O between them runs to its end", async () => {
+test("the demo starts though 300 alarms fell due while it was stopped, and works them off @workerd", async () => {
+  test.slow();
+  let demo = await Demo.start({ args: ["--no-bank"] });
+  const merchant = await Merchant.add(demo);
+  // Longer than it takes a busy machine to make them all.
+  const expires_in = demo.runtime === "server" ? 10 : 45;
+  const payments = [];
+  while (payments.length < 300) {
+    const batch = Array.from({ length: 20 }, () => merchant.create({ expires_in }));
+    payments.push(...(await Promise.all(batch)));
+  }
+  await demo.stop();
+  const dueAt = payments.map(({ expires_at }) => Date.parse(expires_at));
+  expect(Math.min(...dueAt), "none is due before the stop").toBeGreaterThan(Date.now());
+  await sleep(Math.max(...dueAt) - Date.now());
+
+  demo = await demo.restart(["--no-bank"]);
+  const expired = () => new Set(merchant.deliveries.map(({ body }) => JSON.parse(body).data.id));
+  await expect.poll(() => expired().size, { timeout: 120_000 }).toBe(300);
+  await expect.poll(() => merchant.all("/payments?status=expired&limit=100")).toHaveLength(300);
+  merchant.endpoint.close();
+  await demo.remove();
+});
+
+test("a chain of 100 alarms with no I/O between them runs to its end @workerd-only", async () => {
+  const { convertV4MiniflareOptions, Miniflare } = await import("miniflare");
+  const { unstable_splitSqlQuery } = await import("wrangler");
   const build = (name) => inRoot("edge", "build", name);
   const workerd = new Miniflare(
     convertV4MiniflareOptions({

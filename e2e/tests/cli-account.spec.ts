@@ -53,7 +53,7 @@ test("a webhook is tested, moved and replayed", async ({ demo, merchant }) => {
   ]);
 });
 
-test("a link for a single use gives payers who press at once one payment, which a search finds", async ({
+test("a link for a single use gives payers who press at once one payment, which a search finds @workerd", async ({
   demo,
   merchant,
 }) => {

@@ -80,7 +80,11 @@ async function inTerminal(cli, words, { prompt, answer } = {}) {
   return { code, screen };
 }
 
-const needsTerminal = () => test.skip(process.platform !== "linux", "needs util-linux's script");
+const needsTerminal = () =>
+  test.skip(
+    process.platform !== "linux" && process.env.PBB_FULL !== "1",
+    "needs util-linux's script",
+  );
 
 test("a GPC file settles a payment, and the same money in camt counts once", async ({
   bank,
@@ -154,7 +158,7 @@ test("a refused file is named with its line, and the next is imported with its w
   expect(csv[2]).toMatch(/unbalanced\.gpc,imported,stm_[^,]+,gpc,CZ\d+,true,0,\d+,0,0,0,CZK,/);
 });
 
-test("a missing file, a folder and a file over 16 MB are not uploaded", async ({
+test("a missing file, a folder and a file over 16 MB are not uploaded @no-edge", async ({
   save,
   scripted: { cli, replies, requests },
 }, testInfo) => {
@@ -223,7 +227,7 @@ test("a merchant with two accounts names the one that the files are for", async 
   expect(await cli.must("statement import --account", IBAN, file)).toContain("imported");
 });
 
-test("an import is polled to its end, with progress in a terminal only", async ({
+test("an import is polled to its end, with progress in a terminal only @no-edge", async ({
   save,
   scripted: { cli, replies, requests },
 }) => {
@@ -250,7 +254,7 @@ test("an import is polled to its end, with progress in a terminal only", async (
   ]);
 });
 
-test("a lost reply gives exit code 3, and says how to go on", async ({
+test("a lost reply gives exit code 3, and says how to go on @no-edge", async ({
   save,
   scripted: { cli, replies },
 }) => {
@@ -267,7 +271,7 @@ test("a lost reply gives exit code 3, and says how to go on", async ({
   expect(poll.out).toMatch(/a +importing +gpc .*\n.*b +skipped\n$/);
 });
 
-test("Fio's token comes from the variable or from standard input, and is never shown", async ({
+test("Fio's token comes from the variable or from standard input, and is never shown @workerd", async ({
   cli,
   newToken,
 }) => {
@@ -295,7 +299,7 @@ test("a terminal prompts for Fio's token, and does not echo it", async ({ cli, n
   expect(screen).not.toContain(answer);
 });
 
-test("no token, or one on the command line, is refused unsent and unquoted", async ({
+test("no token, or one on the command line, is refused unsent and unquoted @no-edge", async ({
   scripted: { cli, requests },
 }) => {
   const token = "Secret0123456789";

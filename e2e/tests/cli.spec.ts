@@ -163,7 +163,7 @@ test("a closed pipe ends the command quietly", async ({ cli }) => {
   expect(await Promise.all([text(child.stderr), once(child, "exit")])).toEqual(["", [0, null]]);
 });
 
-test("a key goes neither over plain http, nor through a redirect, nor into the help", async ({
+test("a key goes neither over plain http, nor through a redirect, nor into the help @no-edge", async ({
   scripted: { cli, replies, requests, url },
 }) => {
   const plain = await cli.with({ URL: url.replace("127.0.0.1", "0.0.0.0") }).run("payment list");
@@ -174,7 +174,7 @@ test("a key goes neither over plain http, nor through a redirect, nor into the h
   expect(await cli.must("payment list --help")).not.toContain("sk_test");
 });
 
-test("a lost reply gives exit code 3, and the key with which to try again", async ({
+test("a lost reply gives exit code 3, and the key with which to try again @no-edge", async ({
   scripted: { cli, requests },
 }) => {
   const { code, err } = await cli.run(CREATE);
@@ -182,7 +182,7 @@ test("a lost reply gives exit code 3, and the key with which to try again", asyn
   expect(err).toContain(`--idempotency-key ${requests[0].headers["idempotency-key"]}`);
 });
 
-test("transactions wait out a 429, and survive a statement that changes", async ({
+test("transactions wait out a 429, and survive a statement that changes @no-edge", async ({
   scripted: { cli, replies, requests },
 }) => {
   const page = (names, next) => [200, { data: [...names].map((id) => ({ id })), next }];

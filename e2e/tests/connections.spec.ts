@@ -42,7 +42,7 @@ test("the holder returns to the shop, and only in the browser that set out", asy
   );
 });
 
-test("accounts, balances and every field of a transaction are read over mutual TLS", async ({
+test("accounts, balances and every field of a transaction are read over mutual TLS @workerd", async ({
   merchant,
 }) => {
   const base = `/connections/${(await merchant.connect(["aisp"], "multi")).id}/accounts`;

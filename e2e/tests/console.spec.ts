@@ -375,7 +375,7 @@ test("a leaked key is replaced, and the origins are changed", async ({ page, dem
   merchant.key = key;
 });
 
-test("no script can read the key or the session, and signing out ends it", async ({
+test("no script can read the key or the session, and signing out ends it @workerd", async ({
   page,
   context,
   demo,

@@ -4,8 +4,8 @@ import { until } from "../harness/wait.ts";
 import { element, expect, test } from "./site.ts";
 
 const ENGINES = [
-  ["Firefox", firefox, process.env.FIREFOX],
-  ["WebKit", webKit, process.env.WEBKIT_DRIVER],
+  ["Firefox", firefox, "FIREFOX"],
+  ["WebKit", webKit, "WEBKIT_DRIVER"],
 ];
 
 /** A payer's steps. A page may be on its way, so each look at it is tried until it works. */
@@ -45,12 +45,13 @@ function stepsIn(engine) {
   };
 }
 
-for (const [name, launch, path] of ENGINES) {
-  test.describe(name, () => {
-    test.skip(!path, `${name} is not installed`);
+for (const [name, launch, variable] of ENGINES) {
+  test.describe(`${name} @full`, () => {
     let engine: Engine;
     let payer: ReturnType<typeof stepsIn>;
     test.beforeAll(async () => {
+      const path = process.env[variable];
+      if (!path) throw new Error(`${name} is not installed, or ${variable} does not name it.`);
       engine = await launch(path);
       payer = stepsIn(engine);
     });

@@ -134,7 +134,7 @@ for (const [name, command] of Object.entries(SERVERS)) {
   });
 }
 
-test("the README's request compiles against the types of openapi-typescript", () => {
+test("the README's request compiles against the types of openapi-typescript @no-edge", () => {
   const project = mkdtempSync(join(tmpdir(), "pay-by-bank-types-"));
   const generator = inRoot("e2e/openapi-client/node_modules/.bin/openapi-typescript");
   run(project, generator, [inRoot("edge/openapi.json"), "-o", "api.d.ts"]);
@@ -181,7 +181,7 @@ test.describe("the packed npm package", () => {
     return buildSync({ ...options, entryPoints: [join(project, entry)] }).outputFiles[0].text;
   }
 
-  test("types the React example, and refuses what is wrong", () => {
+  test("types the React example, and refuses what is wrong @no-edge", () => {
     writeFileSync(
       join(project, "wrong.tsx"),
       `// @ts-expect-error

@@ -79,7 +79,7 @@ function filesOf({ state }) {
     .map(({ parentPath, name }) => [name, readFileSync(join(parentPath, name))]);
 }
 
-test("a scanned code is paid and then refunded through Fio, with nobody asking", async ({
+test("a scanned code is paid and then refunded through Fio, with nobody asking @full", async ({
   page,
   demo,
   merchant,

@@ -7,7 +7,7 @@ import { ScriptedPayer } from "../harness/payer.ts";
 import { expect, test } from "./fixtures.ts";
 import { embed, heading, logIn, payButton, seePaid, sign } from "./steps.ts";
 
-test("no client secret, token or key reaches the browser, the shop, the log or the disk", async ({
+test("no client secret, token or key reaches the browser, the shop, the log or the disk @workerd", async ({
   page,
   demo,
   bank,
@@ -52,7 +52,7 @@ test("no client secret, token or key reaches the browser, the shop, the log or t
   ]) {
     expect(browser.includes(seen), `the recording holds ${seen}`).toBe(true);
   }
-  const files = globSync(join(demo.state, "edge", "**")).filter((path) => statSync(path).isFile());
+  const files = globSync(join(demo.data, "**")).filter((path) => statSync(path).isFile());
   const disk = files.map((path) => readFileSync(path, "latin1")).join("\n");
   expect(disk.includes(payment.id)).toBe(true);
   const shop = JSON.stringify([merchant.deliveries, await merchant.show(payment)]);
@@ -69,7 +69,7 @@ test("no client secret, token or key reaches the browser, the shop, the log or t
   expect(demo.log()).not.toMatch(/2000000018|2000145399/);
 });
 
-test("each line of the log is JSON, and carries its request's id into the bank calls", async ({
+test("each line of the log is JSON, and carries its request's id into the bank calls @workerd", async ({
   demo,
   merchant,
   payer,
@@ -196,7 +196,7 @@ test("on a site that the merchant has not allowed, the form is left to the hoste
   await expect(page.getByLabel("Amount", { exact: true })).toHaveValue(/1,?245\.44/);
 });
 
-test("the hosted page runs under a strict policy, and cannot be framed", async ({
+test("the hosted page runs under a strict policy, and cannot be framed @workerd", async ({
   page,
   merchant,
 }) => {
@@ -242,7 +242,7 @@ test("users' text stays text", async ({ page, demo, merchant, payer }) => {
   ]);
 });
 
-test("a body over 64 KiB is refused before it has all been sent", async ({ merchant }) => {
+test("a body over 64 KiB is refused before it has all been sent @workerd", async ({ merchant }) => {
   for (const length of [{ "content-length": 1_000_000 }, {}]) {
     const status = await new Promise((resolve, reject) => {
       const headers = { authorization: `Bearer ${merchant.key}`, ...length };
@@ -264,7 +264,7 @@ test("a body over 64 KiB is refused before it has all been sent", async ({ merch
   ).toBe(201);
 });
 
-test("a payment's payer routes are rate limited, and no other payment's", async ({
+test("a payment's payer routes are rate limited, and no other payment's @workerd", async ({
   merchant,
   payer,
 }) => {
@@ -278,7 +278,11 @@ test("a payment's payer routes are rate limited, and no other payment's", async 
   expect((await payer.request(`${other.url}/view`)).status).toBe(200);
 });
 
-test("odd requests get a clear refusal and never a panic", async ({ demo, merchant, payer }) => {
+test("odd requests get a clear refusal and never a panic @workerd", async ({
+  demo,
+  merchant,
+  payer,
+}) => {
   const { id } = await merchant.create();
   for (const [method, path, status] of [
     ["GET", "/nowhere", 404],

@@ -1,4 +1,4 @@
-// Each kind of payment, from the shop's page through workerd and mutual TLS to the bank's ledger.
+// Each kind of payment, from the shop's page through the edge and mutual TLS to the bank's ledger.
 import { expect, test } from "./fixtures.ts";
 import {
   embed,
@@ -111,7 +111,7 @@ for (const { kind, level, account, debit, fixed, typed, request } of KINDS) {
     ]);
   }
 
-  test(`a ${kind} payment that the shop fixed is executed`, async ({
+  test(`a ${kind} payment that the shop fixed is executed @workerd`, async ({
     page,
     demo,
     bank,

@@ -1,4 +1,4 @@
-// The ledger on workerd: parts, refunds of credits, shared accounts, and a restored D1.
+// The ledger: parts, refunds of credits, shared accounts, and a restored D1.
 import { cpSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { Command } from "../harness/command.ts";
@@ -139,7 +139,7 @@ test("after the operator replaces an account, a transfer to the old one still se
   expect((await merchant.show(payment)).status).toBe("settled");
 });
 
-test("after D1 is restored to an earlier copy, payments are listed and settle, and no symbol repeats", async () => {
+test("after D1 is restored to an earlier copy, payments are listed and settle, and no symbol repeats @workerd-only", async () => {
   let demo = await Demo.start();
   const merchant = await Merchant.add(demo);
   const connection = await merchant.connect();

@@ -1,4 +1,4 @@
-// The rules that keep money safe, under the bank's faults and workerd's death.
+// The rules that keep money safe, under the bank's faults and the edge's death.
 import { ScriptedPayer } from "../harness/payer.ts";
 import { expect, test } from "./fixtures.ts";
 import { heading, logIn, seePaid, todayInPrague } from "./steps.ts";
@@ -28,7 +28,7 @@ test("a lost reply to the create call is counted, never repeated and never offer
   ]);
 });
 
-test("a create call that hangs times out, and is counted too", async ({
+test("a create call that hangs times out, and is counted too @workerd", async ({
   bank,
   merchant,
   payer,
@@ -40,7 +40,7 @@ test("a create call that hangs times out, and is counted too", async ({
   expect(await merchant.show(payment)).toMatchObject({ status: "open", orphan_orders: 1 });
 });
 
-test("workerd killed during the create call leaves a counted orphan and no second offer", async ({
+test("an edge killed during the create call leaves a counted orphan and no second offer @workerd", async ({
   demo,
   bank,
   merchant,
@@ -59,7 +59,7 @@ test("workerd killed during the create call leaves a counted orphan and no secon
   expect((await bank.orders()).map((order) => order.offered)).toEqual([false, true]);
 });
 
-test("after workerd is killed, the alarm alone finishes the payment", async ({
+test("after the edge is killed, the alarm alone finishes the payment @workerd", async ({
   demo,
   bank,
   merchant,
@@ -73,7 +73,7 @@ test("after workerd is killed, the alarm alone finishes the payment", async ({
   expect((await merchant.waitForWebhook(payment, "payment.executed")).data.id).toBe(payment.id);
 });
 
-test("polling outlasts more failures than Cloudflare would retry", async ({
+test("polling outlasts more failures than Cloudflare would retry @full", async ({
   bank,
   merchant,
   payer,
@@ -88,7 +88,7 @@ test("polling outlasts more failures than Cloudflare would retry", async ({
   expect((await bank.calls("status")).filter((call) => call.faulted)).toHaveLength(24);
 });
 
-test("the bank's Retry-After is honoured", async ({ bank, merchant, payer }) => {
+test("the bank's Retry-After is honoured @full", async ({ bank, merchant, payer }) => {
   const payment = await merchant.create();
   await bank.fault("status", "error_429", { retry_after: 7 });
   await payer.sign(await payer.logIn(payment.url));

@@ -114,7 +114,7 @@ test("an unknown bank code is a warning, not a refusal", async ({ merchant }) =>
   expect(payment.warnings).toMatchObject([{ field: "creditor.account", code: "unknown_bank" }]);
 });
 
-test("one idempotency key makes one payment, even at once, and another body is refused", async ({
+test("one idempotency key makes one payment, even at once, and another body is refused @workerd", async ({
   demo,
   merchant,
 }) => {
@@ -190,7 +190,7 @@ test("only the right key opens each API", async ({ demo, merchant }) => {
   expect(await status(demo.admin.url, merchant.key, "/merchants")).toBe(401);
 });
 
-test("a rotated key works for its overlap, and a disabled merchant takes no payment", async ({
+test("a rotated key works for its overlap, and a disabled merchant takes no payment @workerd", async ({
   demo,
   merchant,
   payer,

@@ -199,7 +199,7 @@ function probesOf(schema) {
   });
 }
 
-test("the file is served to anyone, as it is committed", async ({ demo }) => {
+test("the file is served to anyone, as it is committed @workerd", async ({ demo }) => {
   for (const path of ["/openapi.json", "/openapi.json/"]) {
     const { status, headers, body } = await new Api(demo.info.edge_url).send("GET", path);
     expect([status, headers.get("access-control-allow-origin")]).toEqual([200, "*"]);

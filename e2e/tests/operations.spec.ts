@@ -47,7 +47,7 @@ const logged = (demo) =>
     .filter((line) => line.startsWith("{"))
     .map((line) => JSON.parse(line));
 
-test("D1 is deleted and brought back, and every payment is listed and settles", async ({
+test("D1 is deleted and brought back, and every payment is listed and settles @workerd-only", async ({
   own,
   payer,
 }) => {
@@ -201,7 +201,7 @@ test("a merchant is exported, its rows rebuilt, and one payer erased", async ({ 
   expect(exported()).not.toContain("Jana Novakova");
 });
 
-test("a changed jurisdiction is named as the fault, and hides no record once it is put back", async ({
+test("a changed jurisdiction is named as the fault, and hides no record once it is put back @workerd-only", async ({
   own,
 }) => {
   const { merchant } = own;

@@ -55,7 +55,7 @@ function usingBankOf({ info }, { client_id, client_secret }) {
 }
 
 for (const form of ["PEM", "one PEM file", "PKCS#12", "legacy PKCS#12"]) {
-  test(`all five enrolment calls work over mutual TLS with ${form}`, async ({
+  test(`all five enrolment calls work over mutual TLS with ${form} @no-edge`, async ({
     demo,
     cli,
     file,
@@ -124,7 +124,7 @@ test("a client secret is printed only when it is new or asked for", async ({ cli
   }
 });
 
-test("renewing and deleting change nothing without a yes", async ({ cli, bank }) => {
+test("renewing and deleting change nothing without a yes @no-edge", async ({ cli, bank }) => {
   const own = cli.with({ CLIENT_ID: (await cli.json(REGISTER)).client_id });
   const tries = ["renew-secret", "delete"].flatMap((call) =>
     ["", "n\n", undefined].map((answer) => own.answering(answer, `app ${call}`)),
@@ -140,7 +140,7 @@ test("renewing and deleting change nothing without a yes", async ({ cli, bank })
   expect(await bank.calls("delete_application")).toHaveLength(1);
 });
 
-test("a renewal whose reply is lost is not repeated, and says how to get the secret", async ({
+test("a renewal whose reply is lost is not repeated, and says how to get the secret @no-edge", async ({
   cli,
   bank,
 }) => {
@@ -151,7 +151,7 @@ test("a renewal whose reply is lost is not repeated, and says how to get the sec
   expect(await bank.calls("renew_secret")).toHaveLength(1);
 });
 
-test("scopes follow the certificate's roles, and the profile's spelling", async ({
+test("scopes follow the certificate's roles, and the profile's spelling @no-edge", async ({
   demo,
   cli,
   bank,
@@ -164,7 +164,11 @@ test("scopes follow the certificate's roles, and the profile's spelling", async 
   expect(upper.scopes).toEqual(["AISP"]);
 });
 
-test("a wrong option is refused before the bank hears of it", async ({ demo, cli, bank }) => {
+test("a wrong option is refused before the bank hears of it @no-edge", async ({
+  demo,
+  cli,
+  bank,
+}) => {
   for (const [settings, more, errorText] of [
     [{ BANK_URL: undefined }, [], "PAYBYBANK_BANK_URL"],
     [{ BANK_URL: demo.info.edge_url.replace("127.0.0.1", "0.0.0.0") }, [], "loopback only"],
@@ -180,7 +184,7 @@ test("a wrong option is refused before the bank hears of it", async ({ demo, cli
   expect(await bank.calls("register")).toEqual([]);
 });
 
-test("a bank on loopback http needs no certificate, and gets all three scopes", async () => {
+test("a bank on loopback http needs no certificate, and gets all three scopes @no-edge", async () => {
   const plain = await serve(async (request, response) => {
     const sent = JSON.parse(Buffer.concat(await request.toArray()));
     response.end(JSON.stringify({ ...sent, client_id: request.url, client_secret: "new" }));
@@ -299,7 +303,7 @@ test("doctor names each fault on the way to the bank and the edge", async ({ cli
   expect(await failed({})).toEqual(["bank.application", "edge.bank"]);
 });
 
-test("doctor passes on the setting that a misconfigured edge names", async () => {
+test("doctor passes on the setting that a misconfigured edge names @no-edge", async () => {
   // The demo cannot start with a weak setting, since it adds its merchant through the edge.
   const detail = "The service is not set up. ADMIN_KEY is missing.";
   const edge = await serve((_, response) =>
@@ -357,7 +361,10 @@ test("a new operator enrols, takes a payment, renews the secret and takes anothe
   }
 });
 
-test("an enrolment is in doubt only if its request may have arrived", async ({ cli, bank }) => {
+test("an enrolment is in doubt only if its request may have arrived @no-edge", async ({
+  cli,
+  bank,
+}) => {
   const register = async (command) =>
     (await command.run("app register --name Doubt --redirect-uri https://pay.example/callback"))
       .err;

@@ -36,7 +36,7 @@ async function pay(demo, merchant, { amount, symbols }) {
 const stopClock = (page) => page.clock.pauseAt(Date.now() + 2000);
 
 for (const place of ["the hosted page", "a shop's page"]) {
-  test(`Paid comes by push to ${place}, whose clock stands still`, async ({
+  test(`Paid comes by push to ${place}, whose clock stands still @workerd`, async ({
     page,
     site,
     demo,
@@ -58,7 +58,7 @@ for (const place of ["the hosted page", "a shop's page"]) {
   });
 }
 
-test("Paid comes by push after workerd has been killed", async ({ page }) => {
+test("Paid comes by push after the edge has been killed", async ({ page }) => {
   const demo = await Demo.start();
   const [payment, seen] = [
     await demo.api.post("/payments", { amount: "5", currency: "CZK", locale: "en" }),
@@ -122,7 +122,7 @@ test("a tab that is open for three days makes at most 20 requests, and still hea
   await expect(heading(page, "Payment cancelled")).toBeVisible();
 });
 
-test("a payment takes eight sockets, answers their heartbeat, and closes one that says more", async ({
+test("a payment takes eight sockets, answers their heartbeat, and closes one that says more @workerd", async ({
   merchant,
 }) => {
   const { url } = await merchant.create();

@@ -1,9 +1,8 @@
 // `./dev demo` itself, and mutual TLS between the edge and the bank.
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { request as plain } from "node:http";
 import { request as secure } from "node:https";
 import { join } from "node:path";
-import { unstable_readConfig } from "wrangler";
 import { inRoot } from "../../demo/runner/paths.ts";
 import { startSandbox } from "../../demo/runner/sandbox.ts";
 import { Demo } from "../harness/demo.ts";
@@ -62,6 +61,89 @@ test("the same state gives the same keys and payments after a restart", async ({
   await expect
     .poll(async () => (await demo.api.get("/payments")).data)
     .toMatchObject([{ id: payment.id, status: "executed" }]);
+  await demo.remove();
+});
+
+const SAVED = {
+  name: "My Shop",
+  accounts: [{ account: "CZ0920100000004749726565" }],
+  webhook_url: "http://127.0.0.1:3000/mine",
+};
+
+const merchantOf = (demo) => demo.admin.get(`/merchants/${demo.info.merchant_id}`);
+
+test("the merchant's saved settings outlast a start, unless an option names them", async () => {
+  let demo = await Demo.start();
+  const allowed_origins = ["https://shop.example"];
+  const path = `/merchants/${demo.info.merchant_id}`;
+  const saved = await demo.admin.must("PATCH", path, { ...SAVED, allowed_origins });
+  for (const _ of [1, 2]) {
+    demo = await demo.restart();
+    expect(await merchantOf(demo)).toEqual(saved);
+  }
+  const [hook, origin] = ["http://127.0.0.1:3000/given", "http://localhost:3000"];
+  demo = await demo.restart([
+    ...["--webhook-url", hook, "--allowed-origin", origin],
+    ...["--merchant-account", "7000000002/0100"],
+  ]);
+  expect(await merchantOf(demo)).toMatchObject({
+    name: SAVED.name,
+    accounts: [{ account: "CZ2301000000007000000002" }],
+    allowed_origins: [origin, ...allowed_origins],
+    webhook_url: hook,
+  });
+  demo = await demo.restart();
+  expect(await merchantOf(demo), "an option holds for its own start").toMatchObject({
+    name: SAVED.name,
+    accounts: [{ account: "CZ6508000000192000145399" }],
+    allowed_origins,
+    webhook_url: `http://127.0.0.1:${demo.port + 1}/webhooks`,
+  });
+  await demo.remove();
+});
+
+for (const [whose, isOlder] of [
+  ["a state", false],
+  ["an earlier release's state", true],
+]) {
+  test(`on another port, the shop of ${whose} is paid and a saved origin stays`, async ({
+    payer,
+  }) => {
+    const first = await Demo.start();
+    const own = "https://shop.example";
+    await first.api.must("PATCH", "/account", { allowed_origins: [first.info.shop_url, own] });
+    const port = await freePorts();
+    await first.stop();
+    if (isOlder) {
+      const file = join(first.state, "keys.json");
+      const keys = JSON.parse(readFileSync(file, "utf8"));
+      delete (keys.merchant ?? keys.server_merchant).applied;
+      writeFileSync(file, JSON.stringify(keys));
+    }
+    const demo = await Demo.start({ port, state: first.state });
+    const { shop_url, edge_url } = demo.info;
+    expect((await merchantOf(demo)).allowed_origins).toEqual([shop_url, own]);
+    const made = await fetch(`${shop_url}/orders`, { method: "POST", body: "currency=CZK" });
+    const { paymentId } = await made.json();
+    await payer.pay(`${edge_url}/pay/${paymentId}`);
+    await expect
+      .poll(async () => (await fetch(`${shop_url}/orders?payment_id=${paymentId}`)).json())
+      .toMatchObject({ paid: true });
+    await demo.remove();
+  });
+}
+
+test("one state serves both runtimes in turn, each with its own data @server-only", async () => {
+  let demo = await Demo.start();
+  const { state, port } = demo;
+  const payment = await demo.api.post("/payments", { amount: "5", currency: "CZK" });
+  await demo.stop();
+  expect(existsSync(join(state, "server", "paybybank.sqlite"))).toBe(true);
+  demo = await Demo.start({ runtime: "workerd", state, port });
+  expect((await demo.api.get("/payments")).data).toEqual([]);
+  await demo.stop();
+  demo = await Demo.start({ state, port });
+  expect((await demo.api.get("/payments")).data).toMatchObject([{ id: payment.id }]);
   await demo.remove();
 });
 
@@ -133,6 +215,7 @@ test("a mistaken option is refused with its cause", async ({ demo }) => {
     [["--no-bank", "--bank-url", "http://127.0.0.1:1", ...credentials], "cannot go together"],
     [["--no-bank=false"], "takes no value"],
     [["--fio-url", "http://fio.example"], "--fio-url must be an https URL"],
+    [["--runtime", "node"], "--runtime must be server or workerd"],
     [["--prot", "1"], "unknown option --prot"],
     [["--port", String(demo.port)], "is in use"],
     [["--merchant-account", "19-2000145398/0800"], "mistyped digit"],
@@ -181,7 +264,8 @@ test("--allowed-origin lets a shop's own pages collect, beside the demo's", asyn
   expect(allowed_origins).toEqual([demo.info.shop_url, ...own]);
 });
 
-test("the two wrangler configurations differ only in the bank's settings", () => {
+test("the two wrangler configurations differ only in the bank's settings @no-edge", async () => {
+  const { unstable_readConfig } = await import("wrangler");
   const read = (file) => {
     const config = unstable_readConfig({ config: inRoot(file) });
     return { ...config, configPath: "", userConfigPath: "" };

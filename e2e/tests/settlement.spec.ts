@@ -57,7 +57,10 @@ test("a transfer settles a payment, and its unsigned order is deleted", async ({
   await expect(payer.sign(signingPage)).rejects.toThrow("410");
 });
 
-test("the statement is read on a schedule, with nobody asking", async ({ bank, merchant }) => {
+test("the statement is read on a schedule, with nobody asking @full", async ({
+  bank,
+  merchant,
+}) => {
   test.setTimeout(180_000);
   const payment = await merchant.create();
   await bank.transfer(paying(payment));
@@ -280,7 +283,7 @@ test("reading the same days again changes nothing, with twins, no references and
   expect(await merchant.reconcile(connection)).toMatchObject({ new_credits: 1, unmatched: 1 });
 });
 
-test("a long statement is read in steps, through the bank's faults and workerd's death", async ({
+test("a long statement is read in steps, through the bank's faults and the edge's death", async ({
   demo,
   bank,
   merchant,

@@ -23,7 +23,7 @@ for (const [format, source] of [
   ["gpc", "gpc"],
   ["camt053", "camt.053"],
 ]) {
-  test(`a ${source} file settles a scanned code, and a later one completes its refund`, async ({
+  test(`a ${source} file settles a scanned code, and a later one completes its refund @workerd`, async ({
     page,
     demo,
     merchant,
@@ -95,7 +95,7 @@ for (const [how, bodyOf] of [
   ["with", (bytes) => bytes],
   ["without", (bytes) => new Blob([bytes]).stream()],
 ]) {
-  test(`${how} Content-Length, a file of 16 MB is read and one byte more is refused`, async ({
+  test(`${how} Content-Length, a file of 16 MB is read and one byte more is refused @workerd`, async ({
     demo,
     merchant,
   }) => {
@@ -111,7 +111,7 @@ for (const [how, bodyOf] of [
     await merchant.reaches(payment, "settled");
   });
 
-  test(`${how} Content-Length, a body is in the Worker's memory only once`, async () => {
+  test(`${how} Content-Length, a body is in the Worker's memory only once @workerd-only @full`, async () => {
     const demo = await Demo.start({ args: ["--no-bank"] });
     const body = bodyOf(Buffer.alloc(MAX_FILE_BYTES, "?"));
     const { status } = await demo.api.send("POST", "/statements?account=19-2000145399/0800", body);

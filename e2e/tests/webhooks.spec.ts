@@ -34,7 +34,7 @@ test("each status change is one signed event, with a rising version", async ({
   });
 });
 
-test("a failed delivery is retried under the same id, logged, and can be replayed", async ({
+test("a failed delivery is retried under the same id, logged, and can be replayed @workerd", async ({
   merchant,
 }) => {
   merchant.respond = (response) =>
@@ -53,7 +53,7 @@ test("a failed delivery is retried under the same id, logged, and can be replaye
   expect(new Set(merchant.deliveries.map(({ body }) => body)).size).toBe(1);
 });
 
-test("an endpoint that never answers delays no payment", async ({ merchant, payer }) => {
+test("an endpoint that never answers delays no payment @workerd", async ({ merchant, payer }) => {
   merchant.respond = () => {};
   const payment = await merchant.create();
   await payer.sign(await payer.logIn(payment.url));
@@ -65,7 +65,7 @@ test("an endpoint that never answers delays no payment", async ({ merchant, paye
     .toMatchObject({ error: "No answer within 15 s." });
 });
 
-test("a redirect is a failure, and is not followed", async ({ merchant }) => {
+test("a redirect is a failure, and is not followed @workerd", async ({ merchant }) => {
   merchant.respond = (response) => response.writeHead(307, { location: "/elsewhere" }).end();
   const payment = await cancelled(merchant);
   await expect
