@@ -13,6 +13,8 @@ use crate::problem::Problem;
 
 const URL: &str = "an https URL (http only on loopback) with no query";
 
+pub const NO_BANK_BINDING: &str = "The binding BANK is missing.";
+
 /// Any one of these asks for a bank, so a forgotten setting cannot switch the bank off unnoticed.
 const BANK_SETTINGS: [&str; 8] = [
     "BANK_URL",
@@ -176,7 +178,7 @@ impl Settings<'_> {
         let profile = self.profile();
         // A binding that is all that is missing fails /healthz and each call, but stops no transfer.
         if !has_binding && self.faults.len() > earlier_faults {
-            self.faults.push("The binding BANK is missing.".to_owned());
+            self.faults.push(NO_BANK_BINDING.to_owned());
         }
 
         let (api_url, tpp_name) = (api_url?, tpp_name?);

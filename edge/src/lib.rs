@@ -1,4 +1,5 @@
-//! The Worker. Only `runtime` knows Cloudflare, so the rest runs in native tests too.
+//! The service's rules and flows. Only `runtime` knows Cloudflare, so the rest also runs in the server
+//! and in native tests.
 //!
 //! Imports run one way between the modules, in the order that docs/architecture.md gives.
 
@@ -15,6 +16,7 @@
 pub mod bank;
 pub mod config;
 pub mod connection;
+pub mod context;
 pub mod deployment;
 pub mod http;
 pub mod inquiry;

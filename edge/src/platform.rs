@@ -29,7 +29,7 @@ pub struct D1Row {
 
 /// The clock, storage, the bank, D1 and the other Durable Objects.
 ///
-/// Cloudflare is one platform and the test harness another, so both run the same flows.
+/// The two runtimes share one platform and the test harness is another, so all run the same flows.
 #[expect(async_fn_in_trait, reason = "a Worker's futures are not Send")]
 pub trait Platform: Host + BankAccess {
     /// Sends a command to another record. If this fails, the command may have been carried out.

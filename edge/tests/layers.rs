@@ -3,8 +3,9 @@
 use std::path::{Path, PathBuf};
 
 /// Each imports only from those after it.
-const MODULES: [&str; 15] = [
+const MODULES: [&str; 16] = [
     "runtime",
+    "context",
     "http",
     "deployment",
     "inquiry",

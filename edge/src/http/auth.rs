@@ -119,7 +119,7 @@ impl<S: Services> Call<'_, S> {
         if self.services.is_over_limit(limiter, key).await? {
             let detail = "Too many requests. Retry-After says how long to wait.";
             return Err(Problem {
-                retry_after: Some(limiter.1),
+                retry_after: Some(limiter.period),
                 ..Problem::new(ErrorCode::RateLimited, detail)
             });
         }

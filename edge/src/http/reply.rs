@@ -67,7 +67,8 @@ impl Reply {
     }
 
     /// Adds the headers that every reply has.
-    pub(super) fn with_defaults(mut self) -> Self {
+    #[must_use]
+    pub fn with_defaults(mut self) -> Self {
         let is_cache_control = |(name, _): &(&str, _)| *name == "cache-control";
         if !self.headers.iter().any(is_cache_control) {
             self = self.with("cache-control", "no-store");

@@ -6,9 +6,9 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use wasm_bindgen::JsValue;
 
-use super::context::{Context, bound};
+use super::cloudflare::{Cloudflare, bound};
 use super::fetch::sleep;
-use crate::merchant::{Merchant, MerchantTable};
+use crate::merchant::Merchant;
 use crate::platform::D1Row;
 use crate::problem::Problem;
 use crate::store::{decode, from_stored_json};
@@ -20,30 +20,7 @@ struct Stored {
     record: String,
 }
 
-impl MerchantTable for Context {
-    async fn select_merchant(&self, id: &str) -> Result<Option<String>, Problem> {
-        let sql = "SELECT record FROM merchants WHERE id = ?";
-        Ok(self.records(sql, &[id]).await?.pop())
-    }
-
-    async fn select_merchants(&self) -> Result<Vec<String>, Problem> {
-        let sql = "SELECT record FROM merchants ORDER BY rowid";
-        self.records(sql, &[]).await
-    }
-
-    async fn insert_merchant(&self, id: &str, record: &str) -> Result<(), Problem> {
-        self.check_jurisdiction().await?;
-        let sql = "INSERT OR IGNORE INTO merchants (id, record) VALUES (?, ?)";
-        self.write(sql, &[id, record]).await.map(drop)
-    }
-
-    async fn update_merchant(&self, id: &str, old: &str, new: &str) -> Result<bool, Problem> {
-        let sql = "UPDATE merchants SET record = ?1 WHERE id = ?2 AND record IN (?1, ?3) RETURNING record";
-        Ok(!self.write(sql, &[new, id, old]).await?.is_empty())
-    }
-}
-
-impl Context {
+impl Cloudflare {
     pub async fn select<T: DeserializeOwned>(
         &self,
         sql: &str,
@@ -54,14 +31,14 @@ impl Context {
     }
 
     /// Runs a statement whose rows have one column, `record`.
-    async fn records(&self, sql: &str, values: &[&str]) -> Result<Vec<String>, Problem> {
+    pub async fn records(&self, sql: &str, values: &[&str]) -> Result<Vec<String>, Problem> {
         let values: Vec<JsValue> = values.iter().map(|value| (*value).into()).collect();
         let rows: Vec<Stored> = self.select(sql, &values).await?;
         Ok(rows.into_iter().map(|row| row.record).collect())
     }
 
     /// D1 retries a read by itself, and no write. So each of ours can be repeated, and is.
-    async fn write(&self, sql: &str, values: &[&str]) -> Result<Vec<String>, Problem> {
+    pub async fn write(&self, sql: &str, values: &[&str]) -> Result<Vec<String>, Problem> {
         for pause in WRITE_PAUSES {
             if let Ok(rows) = self.records(sql, values).await {
                 return Ok(rows);
@@ -77,13 +54,11 @@ impl Context {
         stored.map(|it| decode(Merchant::FORMAT, &it)).transpose()
     }
 
-    /// The records that have this text anywhere.
-    pub async fn merchants_mentioning(&self, text: &str) -> Result<Vec<String>, Problem> {
-        let sql = "SELECT record FROM merchants WHERE instr(record, ?)";
-        self.records(sql, &[text]).await
-    }
-
-    pub async fn d1_rows(&self, merchant_id: &str, limit: usize) -> Result<Vec<D1Row>, Problem> {
+    pub async fn select_listings(
+        &self,
+        merchant_id: &str,
+        limit: usize,
+    ) -> Result<Vec<D1Row>, Problem> {
         let sql = "SELECT json_object('id', id, 'collection', collection, 'version', version,
                 'created_at', created_at, 'status', status, 'reference', reference, 'resource', resource,
                 'candidate', json_set(candidate, '$.status', status) || '') AS record
@@ -94,7 +69,7 @@ impl Context {
         rows.iter().map(|row| from_stored_json(row)).collect()
     }
 
-    pub async fn delete_d1_rows(&self, rows: &[D1Row]) -> Result<(), Problem> {
+    pub async fn delete_listings(&self, rows: &[D1Row]) -> Result<(), Problem> {
         let sql = "DELETE FROM listings
             WHERE (id, version) IN (SELECT value ->> 0, value ->> 1 FROM json_each(?))";
         let rows: Vec<_> = rows.iter().map(|row| (&row.id, row.version)).collect();

@@ -3,44 +3,27 @@
 use std::cell::Cell;
 
 use futures_util::FutureExt;
-use serde_json::json;
 use worker::{Env, Headers, Response, ResponseBody, event};
 
-use super::context::{Context, Log, now};
+use super::cloudflare::{Cloudflare, now};
 use super::fetch::read_up_to;
-use crate::http::{self, Reply, Served};
-use crate::problem::Problem;
+use crate::context::Log;
+use crate::http::{self, Reply};
 
 #[event(fetch)]
 async fn fetch(request: worker::Request, env: Env, _: worker::Context) -> worker::Result<Response> {
-    let (started, log, request) = (now(), Log::new(), convert(request)?);
-    let context = Context::new(env, log.clone());
+    let (started, log, request) = (now(), Log::new::<Cloudflare>(), convert(request)?);
+    let context = Cloudflare::context(env, log.clone());
     let socket = context
         .as_ref()
-        .map(|it| it.socket.clone())
+        .map(|it| it.runtime.socket.clone())
         .unwrap_or_default();
-    let Served {
-        reply,
-        route,
-        problem,
-    } = http::serve(&request, &log.request_id, context).await;
-    let fields = json!({
-        "method": request.method,
-        "route": route,
-        "status": reply.status,
-        "code": problem.as_ref().map(|problem| problem.code),
-        "cause": problem.as_ref().filter(|it| it.status >= 500).map(Problem::reason),
-        "ms": now() - started,
-        "wasm_kib": core::arch::wasm32::memory_size::<0>() * 64,
-    });
-    if reply.status >= 500 {
-        log.error("request", fields);
-    } else {
-        log.info("request", fields);
-    }
+    let served = http::serve(&request, &log.request_id, context).await;
+    let wasm_kib = core::arch::wasm32::memory_size::<0>() * 64;
+    log.request(&request, &served, now() - started, Some(wasm_kib));
     socket
         .take()
-        .map_or_else(|| response(reply), Response::from_websocket)
+        .map_or_else(|| response(served.reply), Response::from_websocket)
 }
 
 fn convert(request: worker::Request) -> worker::Result<http::Request> {

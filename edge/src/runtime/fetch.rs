@@ -5,7 +5,9 @@ use std::time::Duration;
 use futures_util::StreamExt;
 use futures_util::future::{Either, select};
 use wasm_bindgen::prelude::*;
-use worker::{AbortController, ByteStream, Fetch, Fetcher, Headers, Request, Response, js_sys};
+use worker::{AbortController, ByteStream, Fetch, Fetcher, Headers, Request, ResponseBody, js_sys};
+
+use crate::context::{Incoming, Outgoing};
 
 // `worker::Delay` expects a number of `setTimeout`, which gives an object under Node.js compatibility.
 #[wasm_bindgen]
@@ -25,56 +27,47 @@ pub async fn sleep(duration: Duration, stop: Option<&AbortController>) {
     }
 }
 
-pub struct Outgoing<'a> {
-    pub method: &'a str,
-    pub url: &'a str,
-    pub headers: &'a [(&'static str, String)],
-    pub body: Option<&'a str>,
-    pub timeout: Duration,
+/// Sends through a binding, or else to the internet.
+pub async fn send(outgoing: &Outgoing<'_>, binding: Option<&Fetcher>) -> Result<Incoming, String> {
+    let controller = AbortController::default();
+    let mut head = None;
+    let exchange = Box::pin(async {
+        let request = request(outgoing, &controller)?;
+        let mut response = match binding {
+            Some(binding) => binding.fetch_request(request).await?,
+            None => Fetch::Request(request).send().await?,
+        };
+        let status = response.status_code();
+        head = Some((status, response.headers().get("retry-after")?));
+        if matches!(response.body(), ResponseBody::Empty) || !(outgoing.wants_body)(status) {
+            return Ok(Vec::new());
+        }
+        read_up_to(response.stream()?, outgoing.body_limit).await
+    });
+    let timer = Box::pin(sleep(outgoing.timeout, Some(&controller)));
+    let body = match select(exchange, timer).await {
+        Either::Left((result, _)) => result.map_err(|_| Outgoing::connection_failed()),
+        Either::Right(_) => Err(outgoing.timed_out()),
+    };
+    // Also lets go of a body that nobody read.
+    controller.abort();
+    Incoming::of(head, body)
 }
 
-impl Outgoing<'_> {
-    /// Sends through a binding, or else to the internet, and lets `read` take what it needs of the
-    /// reply within the same time. The error is safe to log: the runtime's own may quote a URL.
-    pub async fn send<T>(
-        &self,
-        binding: Option<&Fetcher>,
-        read: impl AsyncFnOnce(Response) -> worker::Result<T>,
-    ) -> Result<T, String> {
-        let controller = AbortController::default();
-        let exchange = Box::pin(async {
-            let request = self.request(&controller)?;
-            let response = match binding {
-                Some(binding) => binding.fetch_request(request).await?,
-                None => Fetch::Request(request).send().await?,
-            };
-            read(response).await
-        });
-        let result = match select(exchange, Box::pin(sleep(self.timeout, Some(&controller)))).await
-        {
-            Either::Left((result, _)) => result.map_err(|_| "The connection failed.".to_owned()),
-            Either::Right(_) => Err(format!("No answer within {} s.", self.timeout.as_secs())),
-        };
-        // Also lets go of a body that nobody read.
-        controller.abort();
-        result
+fn request(outgoing: &Outgoing<'_>, controller: &AbortController) -> worker::Result<Request> {
+    let headers = Headers::new();
+    for (name, value) in outgoing.headers {
+        headers.set(name, value)?;
     }
-
-    fn request(&self, controller: &AbortController) -> worker::Result<Request> {
-        let headers = Headers::new();
-        for (name, value) in self.headers {
-            headers.set(name, value)?;
-        }
-        let init = web_sys::RequestInit::new();
-        init.set_method(self.method);
-        init.set_headers(&headers.0);
-        init.set_redirect(web_sys::RequestRedirect::Manual);
-        init.set_signal(Some(&controller.signal()));
-        if let Some(body) = self.body {
-            init.set_body(&body.into());
-        }
-        Ok(web_sys::Request::new_with_str_and_init(self.url, &init)?.into())
+    let init = web_sys::RequestInit::new();
+    init.set_method(outgoing.method);
+    init.set_headers(&headers.0);
+    init.set_redirect(web_sys::RequestRedirect::Manual);
+    init.set_signal(Some(&controller.signal()));
+    if let Some(body) = outgoing.body {
+        init.set_body(&body.into());
     }
+    Ok(web_sys::Request::new_with_str_and_init(outgoing.url, &init)?.into())
 }
 
 /// Stops as soon as the body is over the limit. Wasm memory never shrinks, so the chunks wait outside

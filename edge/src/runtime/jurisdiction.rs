@@ -6,7 +6,7 @@ use std::cell::Cell;
 use shared::api::Jurisdiction;
 use shared::time::{Millis, SECOND};
 
-use super::context::{Context, now};
+use super::cloudflare::{Cloudflare, now};
 use crate::problem::Problem;
 
 /// While D1 is down or empty, payers go on without the check, and only a few wait for it.
@@ -17,8 +17,8 @@ thread_local! {
     static TRUSTED: Cell<(Option<Jurisdiction>, Millis)> = const { Cell::new((None, 0)) };
 }
 
-impl Context {
-    pub async fn check_jurisdiction(&self) -> Result<(), Problem> {
+impl Cloudflare {
+    pub async fn compare_jurisdiction(&self) -> Result<(), Problem> {
         let (setting, (trusted, until)) = (self.config.jurisdiction, TRUSTED.get());
         if setting == trusted && now() < until {
             return Ok(());

@@ -1,16 +1,12 @@
-//! Cloudflare's bindings, behind the traits of the other folders. It holds no rule.
+//! Cloudflare's bindings, behind the traits of `context`. It holds no rule.
 
-mod bank;
-mod context;
+mod cloudflare;
 mod database;
 mod entry;
 mod fetch;
 mod jurisdiction;
 mod objects;
-mod platform;
 mod relay;
 mod serials;
-mod services;
 mod sockets;
 mod storage;
-mod webhook;

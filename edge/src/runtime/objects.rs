@@ -2,24 +2,24 @@
 
 use std::rc::Rc;
 
-use serde_json::json;
-use shared::time::MINUTE;
 use worker::{
     DurableObject, Env, Request, Response, ResponseBody, State, WebSocket,
     WebSocketIncomingMessage, durable_object,
 };
 
-use super::context::{Context, Log, now};
-use super::platform::Cloudflare;
+use super::cloudflare::{Cloudflare, now};
 use super::sockets;
 use super::storage::ObjectStorage;
 use crate::connection::{Connection, FioToken};
+use crate::context::{ALARM_RETRY, Log, ObjectContext, encode_answer, read_command};
 use crate::deployment::Deployment;
 use crate::ledger::Ledger;
 use crate::link::Link;
 use crate::payment::{self, Payment};
 use crate::problem::Problem;
 use crate::store::{Entity, Handler, JsonResult, ObjectCache};
+
+type Platform = ObjectContext<Cloudflare, ObjectStorage>;
 
 pub const BINDINGS: [&str; 6] = [
     Payment::BINDING,
@@ -75,7 +75,7 @@ impl DurableObject for PaymentObject {
         }
         match self
             .0
-            .handle(Log::new(), payment::Command::SocketOpening)
+            .handle(Log::new::<Cloudflare>(), payment::Command::SocketOpening)
             .await
         {
             Ok(_) => sockets::accept(&self.0.state),
@@ -116,7 +116,7 @@ impl PaymentObject {
         if sockets::close(&self.0.state, &socket) {
             let told = self
                 .0
-                .handle(Log::new(), payment::Command::LastSocketClosed)
+                .handle(Log::new::<Cloudflare>(), payment::Command::LastSocketClosed)
                 .await;
             told.map_err(|problem| problem.reason().to_owned())?;
         }
@@ -125,7 +125,7 @@ impl PaymentObject {
 }
 
 fn reply(answer: &JsonResult) -> worker::Result<Response> {
-    Response::from_body(ResponseBody::Body(serde_json::to_vec(answer)?))
+    Response::from_body(ResponseBody::Body(encode_answer(answer).into_bytes()))
 }
 
 struct Object<E> {
@@ -134,7 +134,7 @@ struct Object<E> {
     cache: ObjectCache<E>,
 }
 
-impl<E: Handler<Cloudflare>> Object<E> {
+impl<E: Handler<Platform>> Object<E> {
     fn new(state: State, env: Env) -> Self {
         Self {
             state: Rc::new(state),
@@ -145,9 +145,9 @@ impl<E: Handler<Cloudflare>> Object<E> {
 
     async fn fetch(&self, mut request: Request) -> worker::Result<Response> {
         let body = request.text().await?;
-        reply(&match serde_json::from_str::<(String, E::Command)>(&body) {
-            Ok((request_id, command)) => self.handle(Log::of(request_id), command).await,
-            Err(_) => Err(Problem::internal("a command has another shape")),
+        reply(&match read_command::<Cloudflare, E>(&body) {
+            Ok((log, command)) => self.handle(log, command).await,
+            Err(problem) => Err(problem),
         })
     }
 
@@ -157,21 +157,21 @@ impl<E: Handler<Cloudflare>> Object<E> {
 
     /// Cloudflare retries a failed alarm only 6 times, so a failure sets the next one itself.
     async fn alarm(&self) -> worker::Result<Response> {
-        let log = Log::new();
+        let log = Log::new::<Cloudflare>();
         let handled = async { self.cache.alarm(self.platform(log.clone())?).await };
         if let Err(problem) = handled.await {
-            log.error("alarm", json!({ "cause": problem.reason() }));
-            let rearmed = ObjectStorage::of(&self.state).set_alarm(Some(now() + MINUTE));
+            log.failure("alarm", problem.reason());
+            let rearmed = ObjectStorage::of(&self.state).set_alarm(Some(now() + ALARM_RETRY));
             rearmed.map_err(|problem| problem.reason().to_owned())?;
         }
         Response::empty()
     }
 
-    fn platform(&self, log: Log) -> Result<Cloudflare, Problem> {
+    fn platform(&self, log: Log) -> Result<Platform, Problem> {
         log.set_record(&self.state.id().name().unwrap_or_default());
-        Ok(Cloudflare {
-            context: Context::new(self.env.clone(), log)?,
-            storage: ObjectStorage::of(&self.state),
+        Ok(Platform {
+            context: Cloudflare::context(self.env.clone(), log)?,
+            state: ObjectStorage::of(&self.state),
         })
     }
 }

@@ -3,7 +3,7 @@
 use wasm_bindgen::prelude::*;
 use worker::js_sys::Promise;
 
-use super::context::{Context, bound};
+use super::cloudflare::{Cloudflare, bound};
 use crate::payment::Payment;
 use crate::problem::Problem;
 use crate::store::Entity;
@@ -22,9 +22,14 @@ extern "C" {
     fn fetch(this: &Stub, url: &str, init: &web_sys::RequestInit) -> Result<Promise, JsValue>;
 }
 
-impl Context {
+impl Cloudflare {
     /// Posts a body to the Durable Object of `id`, and gives its reply.
-    pub async fn relay(&self, binding: &str, id: &str, body: String) -> Result<String, Problem> {
+    pub async fn post_to_object(
+        &self,
+        binding: &str,
+        id: &str,
+        body: String,
+    ) -> Result<String, Problem> {
         let init = web_sys::RequestInit::new();
         init.set_method("POST");
         init.set_body(&body.into());
@@ -51,7 +56,7 @@ impl Context {
         id: &str,
         init: &web_sys::RequestInit,
     ) -> Result<web_sys::Response, Problem> {
-        self.check_jurisdiction().await?;
+        self.compare_jurisdiction().await?;
         let mut namespace: Namespace =
             bound(binding, self.env.durable_object(binding))?.unchecked_into();
         let exchange = async {

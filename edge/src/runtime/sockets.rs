@@ -3,28 +3,36 @@
 use worker::worker_sys::WebSocketRequestResponsePair;
 use worker::{Response, State, WebSocket, WebSocketPair};
 
-/// All that a socket is ever told. The page then asks for its view.
-const CHANGED: &str = "changed";
-/// A page sends this so that nothing on the way takes the socket for dead. The runtime answers it.
-const HEARTBEAT: &str = "ping";
+use super::storage::ObjectStorage;
+use crate::context::{ObjectState, SOCKET_CHANGED, SOCKET_HEARTBEAT};
 
 pub fn accept(state: &State) -> worker::Result<Response> {
     let pair = WebSocketPair::new()?;
-    state.set_websocket_auto_response(&WebSocketRequestResponsePair::new(HEARTBEAT, "")?);
+    state.set_websocket_auto_response(&WebSocketRequestResponsePair::new(SOCKET_HEARTBEAT, "")?);
     state.accept_web_socket(&pair.server);
     Response::from_websocket(pair.client)
 }
 
 /// The runtime also lists those that are closing.
-pub fn open(state: &State) -> impl Iterator<Item = WebSocket> {
+fn open(state: &State) -> impl Iterator<Item = WebSocket> {
     let sockets = state.get_websockets().into_iter();
     sockets.filter(|socket| socket.as_ref().ready_state() == web_sys::WebSocket::OPEN)
 }
 
-pub fn notify(state: &State) {
-    for socket in open(state) {
-        // It fails only if the page has gone.
-        let _ = socket.send_with_str(CHANGED);
+impl ObjectState for ObjectStorage {
+    fn spawn(&self, task: impl Future<Output = ()> + 'static) {
+        self.state.wait_until(task);
+    }
+
+    fn open_sockets(&self) -> usize {
+        open(&self.state).count()
+    }
+
+    fn notify_sockets(&self) {
+        for socket in open(&self.state) {
+            // It fails only if the page has gone.
+            let _ = socket.send_with_str(SOCKET_CHANGED);
+        }
     }
 }
 

@@ -7,7 +7,7 @@ use shared::time::Millis;
 use wasm_bindgen::prelude::*;
 use worker::{SqlCursor, SqlStorageValue, State, js_sys};
 
-use super::context::now;
+use super::cloudflare::now;
 
 use crate::problem::Problem;
 use crate::store::{Alarm, SqlValue, Storage};

@@ -18,7 +18,7 @@ pub trait Random {
     }
 }
 
-fn from_bytes(bytes: [u8; 32]) -> String {
+pub fn from_bytes(bytes: [u8; 32]) -> String {
     let letters = bytes
         .iter()
         .filter_map(|byte| ALPHABET.get(usize::from(byte % 32)));

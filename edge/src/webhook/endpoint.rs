@@ -1,6 +1,6 @@
 //! Where a merchant's webhooks go, and where they may not.
 
-use std::net::{Ipv4Addr, Ipv6Addr};
+use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 
 use shared::api::is_web_url;
 use url::{Host, Url};
@@ -29,12 +29,29 @@ pub fn check_endpoint(url: &Url, allow_private: bool) -> Result<(), &'static str
         Some(Host::Ipv6(address)) => ipv6_reach(address),
         None => return Err("A webhook endpoint must be an https URL with no user name in it."),
     };
-    match reach {
-        Reach::Public if url.scheme() == "https" => Ok(()),
-        Reach::Public => Err("A webhook endpoint must use https."),
-        Reach::Private if allow_private => Ok(()),
-        Reach::Private | Reach::Never => {
-            Err("A webhook endpoint must not be a private, loopback or reserved address.")
+    if reach == Reach::Public && url.scheme() != "https" {
+        return Err("A webhook endpoint must use https.");
+    }
+    reach.check(allow_private)
+}
+
+/// For what an endpoint's name resolves to.
+pub fn check_address(address: IpAddr, allow_private: bool) -> Result<(), &'static str> {
+    let reach = match address {
+        IpAddr::V4(address) => ipv4_reach(address),
+        IpAddr::V6(address) => ipv6_reach(address),
+    };
+    reach.check(allow_private)
+}
+
+impl Reach {
+    const fn check(self, allow_private: bool) -> Result<(), &'static str> {
+        match self {
+            Self::Public => Ok(()),
+            Self::Private if allow_private => Ok(()),
+            Self::Private | Self::Never => {
+                Err("A webhook endpoint must not be a private, loopback or reserved address.")
+            }
         }
     }
 }

@@ -6,6 +6,6 @@ mod event;
 mod outbox;
 
 pub use self::delivery::{Message, Response, WebhookClient};
-pub use self::endpoint::{Endpoint, check_endpoint};
+pub use self::endpoint::{Endpoint, check_address, check_endpoint};
 pub use self::event::{ClaimedEvent, EventRow, send_test};
 pub use self::outbox::{KEPT_EVENTS, LEASE, Outbox};

@@ -1,17 +1,13 @@
-//! The platform as a Durable Object on Cloudflare has it.
+//! The platform that an object runs on.
 
 use std::time::Duration;
 
 use serde::de::DeserializeOwned;
-use serde_json::json;
 use shared::payer::StatementReading;
-use shared::time::Millis;
+use shared::time::{MINUTE, Millis};
 use shared::{Account, Secret};
 
-use super::context::{Context, now};
-use super::fetch::{Outgoing, read_up_to};
-use super::sockets;
-use super::storage::ObjectStorage;
+use super::{Context, Log, Runtime};
 use crate::bank::BankAccess;
 use crate::bank::statement::{Cursor, Source, Step};
 use crate::config::Config;
@@ -21,28 +17,56 @@ use crate::ledger::{self, Ledger};
 use crate::merchant::{Merchant, MerchantTable};
 use crate::platform::{D1Row, Platform};
 use crate::problem::Problem;
-use crate::store::{Environment, Handler, Host, Inquiry, JsonResult, Random, Row, Storage, decode};
+use crate::store::{Entity, Environment, Handler, Host, Inquiry, JsonResult, Random, Row, Storage};
 use crate::webhook::{Endpoint, Message, Response, WebhookClient};
 
-#[derive(Clone)]
-pub struct Cloudflare {
-    pub context: Context,
-    pub storage: ObjectStorage,
+/// When an alarm that has failed is tried again.
+pub const ALARM_RETRY: Millis = MINUTE;
+/// All that a socket is ever told. The page then asks for its view.
+pub const SOCKET_CHANGED: &str = "changed";
+/// A page sends this so that nothing on the way takes the socket for dead. The answer is empty.
+pub const SOCKET_HEARTBEAT: &str = "ping";
+
+/// What a runtime holds for one object.
+pub trait ObjectState: Storage + Clone + 'static {
+    /// Runs a task that keeps the object in memory.
+    fn spawn(&self, task: impl Future<Output = ()> + 'static);
+    fn open_sockets(&self) -> usize;
+    /// Sends each [`SOCKET_CHANGED`], once what has been written is durable.
+    fn notify_sockets(&self);
 }
 
-impl Random for Cloudflare {
+#[derive(Clone)]
+pub struct ObjectContext<R, S> {
+    pub context: Context<R>,
+    pub state: S,
+}
+
+/// Reads what [`Runtime::relay`] was given. The log goes on under the id of the request that asked.
+pub fn read_command<R: Runtime, E: Entity>(sent: &str) -> Result<(Log, E::Command), Problem> {
+    let (request_id, command) =
+        serde_json::from_str(sent).map_err(|_| Problem::internal("a command has another shape"))?;
+    Ok((Log::of::<R>(request_id), command))
+}
+
+/// Writes what [`Runtime::relay`] gives back.
+pub fn encode_answer(answer: &JsonResult) -> String {
+    serde_json::to_string(answer).unwrap_or_default()
+}
+
+impl<R: Runtime, S: ObjectState> Random for ObjectContext<R, S> {
     fn bytes(&self) -> [u8; 32] {
         self.context.bytes()
     }
 }
 
-impl Environment for Cloudflare {
+impl<R: Runtime, S: ObjectState> Environment for ObjectContext<R, S> {
     fn config(&self) -> &Config {
-        &self.context.config
+        self.context.config()
     }
 
     fn now(&self) -> Millis {
-        now()
+        R::now()
     }
 
     fn log_merchant(&self, id: &str) {
@@ -50,27 +74,27 @@ impl Environment for Cloudflare {
     }
 }
 
-impl BankAccess for Cloudflare {
-    type Transport = Context;
+impl<R: Runtime, S: ObjectState> BankAccess for ObjectContext<R, S> {
+    type Transport = Context<R>;
 
-    fn transport(&self) -> &Context {
+    fn transport(&self) -> &Context<R> {
         &self.context
     }
 }
 
-impl WebhookClient for Cloudflare {
+impl<R: Runtime, S: ObjectState> WebhookClient for ObjectContext<R, S> {
     async fn post(&self, message: &Message, timeout: Duration) -> Result<Response, String> {
         self.context.post(message, timeout).await
     }
 }
 
-impl Host for Cloudflare {
+impl<R: Runtime, S: ObjectState> Host for ObjectContext<R, S> {
     fn storage(&self) -> &impl Storage {
-        &self.storage
+        &self.state
     }
 
     fn spawn(&self, task: impl Future<Output = ()> + 'static) {
-        self.storage.state.wait_until(task);
+        self.state.spawn(task);
     }
 
     async fn webhook_endpoint(&self, merchant_id: &str) -> Result<Option<Endpoint>, Problem> {
@@ -85,19 +109,19 @@ impl Host for Cloudflare {
     }
 
     fn open_sockets(&self) -> usize {
-        sockets::open(&self.storage.state).count()
+        self.state.open_sockets()
     }
 
     fn notify_sockets(&self) {
-        sockets::notify(&self.storage.state);
+        self.state.notify_sockets();
     }
 
     fn warn(&self, what: &str, cause: &str) {
-        self.context.log.error(what, json!({ "cause": cause }));
+        self.context.log.failure(what, cause);
     }
 }
 
-impl Platform for Cloudflare {
+impl<R: Runtime, S: ObjectState> Platform for ObjectContext<R, S> {
     async fn ask<E: Handler<Self>, T: DeserializeOwned>(
         &self,
         id: &str,
@@ -121,13 +145,7 @@ impl Platform for Cloudflare {
     }
 
     async fn merchants_of(&self, account: &Account) -> Result<Vec<Merchant>, Problem> {
-        let stored = self.context.merchants_mentioning(account.as_str()).await?;
-        let merchants = stored
-            .iter()
-            .map(|it| decode::<Merchant>(Merchant::FORMAT, it));
-        let mut merchants: Vec<Merchant> = merchants.collect::<Result<_, _>>()?;
-        merchants.retain(|merchant| merchant.has_ever_held(account));
-        Ok(merchants)
+        self.context.merchants_of(account).await
     }
 
     async fn check_refund(&self, payment: Row) -> Result<(), Problem> {
@@ -164,39 +182,15 @@ impl Platform for Cloudflare {
         timeout: Duration,
         limit: usize,
     ) -> Result<(u16, Vec<u8>), String> {
-        let outgoing = Outgoing {
-            method: "GET",
-            url: url.expose(),
-            headers: &[],
-            body: None,
-            timeout,
-        };
-        let read = async |mut response: worker::Response| {
-            let has_body = !matches!(response.body(), worker::ResponseBody::Empty);
-            let body = if has_body && response.status_code() == 200 {
-                read_up_to(response.stream()?, limit).await?
-            } else {
-                Vec::new()
-            };
-            Ok((response.status_code(), body))
-        };
-        let started = now();
-        let result = outgoing.send(None, read).await;
-        let fields = json!({
-            "status": result.as_ref().ok().map(|(status, _)| status),
-            "cause": result.as_ref().err(),
-            "ms": now() - started,
-        });
-        self.context.log.info("fio_call", fields);
-        result
+        self.context.get_from_fio(url, timeout, limit).await
     }
 
     async fn d1_rows(&self, merchant_id: &str, limit: usize) -> Result<Vec<D1Row>, Problem> {
-        self.context.d1_rows(merchant_id, limit).await
+        self.context.runtime.d1_rows(merchant_id, limit).await
     }
 
     async fn delete_d1_rows(&self, rows: &[D1Row]) -> Result<(), Problem> {
-        self.context.delete_d1_rows(rows).await
+        self.context.runtime.delete_d1_rows(rows).await
     }
 
     async fn read_statement(
