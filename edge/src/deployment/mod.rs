@@ -86,21 +86,29 @@ impl<P: Platform> Handler<P> for Deployment {
     async fn handle(handle: &RecordHandle<P, Self>, command: Command, _: bool) -> JsonResult {
         let (storage, now) = (handle.storage(), handle.platform.now());
         if !handle.record().has_table {
-            storage.execute(SCHEMA, &[])?;
-            handle.update(|deployment, _| deployment.has_table = true)?;
+            handle.transaction(|| {
+                storage.execute(SCHEMA, &[])?;
+                handle.update(|deployment, _| deployment.has_table = true)
+            })?;
         }
         match command {
-            Command::Copy { id, changed_at, record } => to_json(&storage.execute(
-                "INSERT INTO merchants VALUES (?, ?, ?) ON CONFLICT DO UPDATE
-                SET changed_at = excluded.changed_at, record = excluded.record WHERE excluded.changed_at > changed_at",
-                &[(&id).into(), changed_at.into(), (&record).into()],
-            )?),
+            Command::Copy {
+                id,
+                changed_at,
+                record,
+            } => {
+                let sql = "INSERT INTO merchants VALUES (?, ?, ?) ON CONFLICT DO UPDATE
+                    SET changed_at = excluded.changed_at, record = excluded.record WHERE excluded.changed_at > changed_at";
+                let values = [(&id).into(), changed_at.into(), (&record).into()];
+                to_json(&handle.transaction(|| storage.execute(sql, &values))?)
+            }
             Command::ListCopies => {
                 let sql = "SELECT json_array(id, changed_at) FROM merchants ORDER BY record ->> '$.record.created_at'";
                 to_json(&storage.select_json::<(String, Millis)>(sql, &[])?)
             }
             Command::ShowCopy(id) => {
-                let mut found = storage.select("SELECT record FROM merchants WHERE id = ?", &[(&id).into()])?;
+                let mut found =
+                    storage.select("SELECT record FROM merchants WHERE id = ?", &[(&id).into()])?;
                 to_json(&found.pop().ok_or_else(|| Problem::not_found("merchant"))?)
             }
             Command::Count(calls) => {
@@ -108,7 +116,9 @@ impl<P: Platform> Handler<P> for Deployment {
                 let status = handle.record().bank_calls.status(now);
                 if status.failing && calls.failures > 0 {
                     let (failures, calls) = (status.failures, status.calls);
-                    let cause = format!("{failures} of {calls} calls to the bank failed in the last 15 minutes.");
+                    let cause = format!(
+                        "{failures} of {calls} calls to the bank failed in the last 15 minutes."
+                    );
                     handle.platform.warn("bank_failing", &cause);
                 }
                 to_json(&())

@@ -21,9 +21,11 @@ impl<P: Platform> RecordHandle<P, Ledger> {
         id: &str,
         intent: impl FnOnce(&mut Credit),
     ) -> Result<(), Problem> {
-        self.change(id, intent)?;
-        let retry_at = self.platform.now() + LEASE;
-        self.commit(|ledger| ledger.work_at = ledger.work_at.or(Some(retry_at)))
+        self.transaction(|| {
+            self.change(id, intent)?;
+            let retry_at = self.platform.now() + LEASE;
+            self.update(|ledger, _| ledger.work_at = ledger.work_at.or(Some(retry_at)))
+        })
     }
 
     pub(super) async fn offer(
@@ -101,16 +103,20 @@ impl<P: Platform> RecordHandle<P, Ledger> {
             };
             let answer = self
                 .platform
-                .ask::<Payment, Receipt>(&request.payment, command);
-            let (refusal, is_complete) = match answer.await {
-                Ok(receipt) => {
-                    self.store_receipt(&receipt, id)?;
-                    (receipt.refusal, receipt.is_complete)
-                }
-                Err(problem) if problem.status == 404 => (Some(problem), false),
-                Err(problem) => return Err(problem),
-            };
-            self.answered(id, request, refusal.as_ref(), is_complete)?;
+                .ask::<Payment, Receipt>(&request.payment, command)
+                .await;
+            let refusal = self.transaction(|| {
+                let (refusal, is_complete) = match answer {
+                    Ok(receipt) => {
+                        self.store_receipt(&receipt, id)?;
+                        (receipt.refusal, receipt.is_complete)
+                    }
+                    Err(problem) if problem.status == 404 => (Some(problem), false),
+                    Err(problem) => return Err(problem),
+                };
+                self.answered(id, request, refusal.as_ref(), is_complete)?;
+                Ok(refusal)
+            })?;
             first_refusal = first_refusal.or(refusal);
         }
         Ok(first_refusal)
@@ -148,8 +154,7 @@ impl<P: Platform> RecordHandle<P, Ledger> {
         })
     }
 
-    /// Stores a payment's row, and brings its other credits in line with it. [`Self::commit`] must
-    /// follow.
+    /// Stores a payment's row, and brings its other credits in line with it.
     pub(super) fn store_receipt(&self, receipt: &Receipt, credit_id: &str) -> Result<(), Problem> {
         self.store_row(&receipt.row)?;
         let (payment, state) = (&receipt.row.id, State::held(receipt.is_complete));
@@ -172,19 +177,21 @@ impl<P: Platform> RecordHandle<P, Ledger> {
         named: Vec<String>,
     ) -> Result<(), Problem> {
         let now = self.platform.now();
-        let is_news = self.change(credit.id(), |credit| credit.unmatched(reason, named, now))?;
-        let is_counted = is_news && credit.status == CreditStatus::Pending;
-        self.count(credit, |tally| tally.unmatched += u64::from(is_counted))
+        self.transaction(|| {
+            let is_news =
+                self.change(credit.id(), |credit| credit.unmatched(reason, named, now))?;
+            let is_counted = is_news && credit.status == CreditStatus::Pending;
+            self.count(credit, |tally| tally.unmatched += u64::from(is_counted))
+        })
     }
 
     fn count(&self, credit: &Credit, count: impl FnOnce(&mut Tally)) -> Result<(), Problem> {
         if let Some(id) = &credit.import {
             let mut import = self.import(id)?;
             count(&mut import.tally);
-            self.store_import(&import)?;
-            return self.commit(|_| {});
+            return self.store_import(&import);
         }
-        self.commit(|ledger| {
+        self.update(|ledger, _| {
             if let Some(account) = ledger.account(&credit.funds.account) {
                 count(&mut account.tally);
             }

@@ -175,13 +175,10 @@ impl<P: Platform> RecordHandle<P, Ledger> {
             CreditStatus::Dismissed if credit.is_split => Err(not_assignable(
                 "The credit is a batch, and each of its transactions is listed as a credit of its own.",
             )),
-            CreditStatus::Dismissed => {
-                self.change(id, |credit| {
-                    credit.status = CreditStatus::Unmatched;
-                    credit.conclude(Some(Reason::Unassigned), self.platform.now());
-                })?;
-                self.commit(|_| {})
-            }
+            CreditStatus::Dismissed => self.change(id, |credit| {
+                credit.status = CreditStatus::Unmatched;
+                credit.conclude(Some(Reason::Unassigned), self.platform.now());
+            }),
             CreditStatus::Matched | CreditStatus::Unmatched if !credit.allocations.is_empty() => {
                 for allocation in &credit.allocations {
                     self.ensure_refund_still_fits(lock, &allocation.payment)
@@ -212,8 +209,7 @@ impl<P: Platform> RecordHandle<P, Ledger> {
             CreditStatus::Dismissed => Ok(()),
             CreditStatus::Unmatched => {
                 self.release_provisional_parts(lock, id).await?;
-                self.change(id, Credit::dismissed)?;
-                self.commit(|_| {})
+                self.change(id, Credit::dismissed)
             }
             _ => Err(not_assignable("Only an unmatched credit can be dismissed.")),
         }

@@ -23,9 +23,11 @@ impl<P: Platform> RecordHandle<P, Ledger> {
         until: Millis,
     ) -> Result<Option<StatementReading>, Problem> {
         let (now, storage) = (self.platform.now(), self.storage());
-        storage.execute("DELETE FROM awaited WHERE until < ?", &[now.into()])?;
-        let values = [id.into(), account.as_str().into(), until.into()];
-        storage.execute("REPLACE INTO awaited VALUES (?, ?, ?)", &values)?;
+        self.transaction(|| {
+            storage.execute("DELETE FROM awaited WHERE until < ?", &[now.into()])?;
+            let values = [id.into(), account.as_str().into(), until.into()];
+            storage.execute("REPLACE INTO awaited VALUES (?, ?, ?)", &values)
+        })?;
         let sql = "SELECT id FROM records WHERE match_key = ?";
         let merchant_id = self.record().merchant_id.clone();
         // One connection that does not answer must not keep the others from reading.

@@ -32,11 +32,14 @@ impl<P: Platform> RecordHandle<P, Ledger> {
         let start = end.saturating_sub(CREDITS_PER_STEP);
         let range = [start, end].map(|it| i64::try_from(it).unwrap_or(i64::MAX).into());
         let clauses = "WHERE serial >= ? AND serial < ?";
-        for credit in self.credits(clauses, &range)? {
-            self.index_credit(&credit, None)?;
-        }
-        let sql = format!("UPDATE credits SET import_id = record ->> '$.record.import' {clauses}");
-        self.storage().execute(&sql, &range)?;
-        self.commit(|ledger| ledger.unindexed_credits = start)
+        self.transaction(|| {
+            for credit in self.credits(clauses, &range)? {
+                self.index_credit(&credit, None)?;
+            }
+            let sql =
+                format!("UPDATE credits SET import_id = record ->> '$.record.import' {clauses}");
+            self.storage().execute(&sql, &range)?;
+            self.update(|ledger, _| ledger.unindexed_credits = start)
+        })
     }
 }

@@ -278,7 +278,8 @@ impl<P: Platform> Handler<P> for Ledger {
             }
             handle.logged("credits", handle.deliver_credit_events().await);
         }
-        handle.commit(|_| {})
+        // Firing has used the alarm up, also where there was nothing to do.
+        handle.update(|_, _| ())
     }
 }
 
@@ -339,7 +340,6 @@ impl<P: Platform> RecordHandle<P, Ledger> {
             Topic::Replay { event_id } => {
                 let now = self.platform.now();
                 let event = self.change(id, |credit| credit.outbox.replay(id, &event_id, now))?;
-                self.commit(|_| {})?;
                 to_json(&event?)
             }
         }

@@ -22,26 +22,28 @@ impl<P: Platform> RecordHandle<P, Ledger> {
         let has_unmade_refund =
             |credit: &Credit| credit.refunds.due_at().is_some_and(|due| due <= now);
         let mut events: Vec<(String, ClaimedEvent)> = Vec::new();
-        for credit in &due {
-            let claimed = self.change(credit.id(), |credit| {
-                if credit
-                    .erasure_at(self.platform.config())
-                    .is_some_and(|due| due <= now)
-                {
-                    credit.erase_payer_data();
-                }
-                if has_unmade_refund(credit) {
-                    credit.refunds.schedule_sync(now + MINUTE);
-                }
-                credit.outbox.claim_events(now)
-            })?;
-            events.extend(
-                claimed
-                    .into_iter()
-                    .map(|claimed| (credit.id().to_owned(), claimed)),
-            );
-        }
-        self.commit(|_| {})?;
+        self.transaction(|| {
+            for credit in &due {
+                let claimed = self.change(credit.id(), |credit| {
+                    if credit
+                        .erasure_at(self.platform.config())
+                        .is_some_and(|due| due <= now)
+                    {
+                        credit.erase_payer_data();
+                    }
+                    if has_unmade_refund(credit) {
+                        credit.refunds.schedule_sync(now + MINUTE);
+                    }
+                    credit.outbox.claim_events(now)
+                })?;
+                events.extend(
+                    claimed
+                        .into_iter()
+                        .map(|claimed| (credit.id().to_owned(), claimed)),
+                );
+            }
+            Ok(())
+        })?;
         for credit in due.iter().filter(|it| has_unmade_refund(it)) {
             self.logged("refund", self.refunds_of(credit.id()).await);
         }
@@ -56,8 +58,7 @@ impl<P: Platform> RecordHandle<P, Ledger> {
                 credit
                     .outbox
                     .delivered(claimed, result, self.platform.now());
-            })?;
-            self.commit(|_| {})
+            })
         });
         join_all(deliveries).await.into_iter().collect()
     }

@@ -1,7 +1,7 @@
 //! The tables of credits, their keys and their allocations.
 
 use shared::api::{CreditStatus, MatchedBy};
-use shared::time::earliest;
+use shared::time::{Millis, earliest};
 use shared::{Account, date};
 
 use super::allocation::Allocation;
@@ -44,6 +44,15 @@ fn task(credit: &Credit) -> Option<i64> {
         CreditStatus::Reversed => credit.is_reopened.then_some(3),
         _ => credit.awaits_verdict().then_some(3),
     }
+}
+
+/// When the first credit is due, and when the first request.
+pub(super) fn due_times(
+    storage: &impl Storage,
+) -> Result<(Option<Millis>, Option<Millis>), Problem> {
+    let sql = "SELECT json_array((SELECT min(due_at) FROM credits WHERE due_at IS NOT NULL),
+        (SELECT min(due_at) FROM requests))";
+    Ok(storage.select_json(sql, &[])?.pop().unwrap_or_default())
 }
 
 impl<P: Platform> RecordHandle<P, Ledger> {
@@ -254,28 +263,18 @@ impl<P: Platform> RecordHandle<P, Ledger> {
         Ok(())
     }
 
-    /// Changes the stored credit, never a copy from before an `await`. [`Self::commit`] must follow
-    /// before the next one.
+    /// Changes the stored credit, never a copy from before an `await`.
     pub(super) fn change<T>(
         &self,
         id: &str,
         change: impl FnOnce(&mut Credit) -> T,
     ) -> Result<T, Problem> {
-        let old = self.credit(id)?;
-        let mut credit = old.clone();
-        let outcome = change(&mut credit);
-        self.store_credit(&credit, Some(&old))?;
-        Ok(outcome)
-    }
-
-    /// Changes the record, and sets the alarm for what is in the tables too.
-    pub(super) fn commit(&self, change: impl FnOnce(&mut Ledger)) -> Result<(), Problem> {
-        let sql = "SELECT json_array((SELECT min(due_at) FROM credits WHERE due_at IS NOT NULL),
-            (SELECT min(due_at) FROM requests))";
-        let due_at = self.storage().select_json(sql, &[])?.pop();
-        self.update(|ledger, _| {
-            (ledger.credits_due_at, ledger.requests_due_at) = due_at.unwrap_or_default();
-            change(ledger);
+        self.transaction(|| {
+            let old = self.credit(id)?;
+            let mut credit = old.clone();
+            let outcome = change(&mut credit);
+            self.store_credit(&credit, Some(&old))?;
+            Ok(outcome)
         })
     }
 

@@ -44,18 +44,19 @@ impl<P: Platform> RecordHandle<P, Ledger> {
         self.change(debit.id(), |debit| match receipt.refusal {
             Some(_) => debit.payment = None,
             None => debit.status = CreditStatus::Matched,
-        })?;
-        self.commit(|_| {})
+        })
     }
 
     /// The next reading that shows it files it anew, if a refund fits it by then.
     fn forget(&self, debit: &Credit) -> Result<(), Problem> {
-        for sql in [
-            "DELETE FROM credits WHERE id = ?",
-            "DELETE FROM source_entries WHERE credit_id = ?",
-        ] {
-            self.storage().execute(sql, &[debit.id().into()])?;
-        }
-        self.commit(|_| {})
+        self.transaction(|| {
+            for sql in [
+                "DELETE FROM credits WHERE id = ?",
+                "DELETE FROM source_entries WHERE credit_id = ?",
+            ] {
+                self.storage().execute(sql, &[debit.id().into()])?;
+            }
+            Ok(())
+        })
     }
 }

@@ -79,7 +79,6 @@ impl<P: Platform> RecordHandle<P, Ledger> {
             return Err(Problem::new(ErrorCode::NotErasable, detail));
         }
         self.change(id, Credit::erase_payer_data)?;
-        self.commit(|_| {})?;
         let sql = "SELECT id FROM credits WHERE sum = ? AND record ->> '$.record.reverses' = ?";
         let mut ids = self
             .storage()

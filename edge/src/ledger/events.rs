@@ -123,8 +123,7 @@ impl<P: Platform> RecordHandle<P, Ledger> {
             "INSERT INTO requests SELECT subject, id, 0, created_at {failing}
             ON CONFLICT DO UPDATE SET repeats = repeats + 1"
         );
-        self.storage().execute(&sql, &[since.into()])?;
-        self.commit(|_| {})?;
+        self.transaction(|| self.storage().execute(&sql, &[since.into()]))?;
         Ok(replay.unwrap_or(Replay { queued: 0 }))
     }
 }

@@ -18,7 +18,7 @@ use crate::store::{RecordHandle, SqlValue, Storage, token};
 
 const MOST_COMPARED: usize = 200;
 
-/// Entries that are filed in one write. [`RecordHandle::commit`] must store `next_serial` with them.
+/// Entries that are filed in one transaction, which must store `next_serial` with them.
 pub(super) struct Filing {
     pub next_serial: u64,
     /// Those that the merchant can see.

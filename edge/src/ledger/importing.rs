@@ -75,25 +75,27 @@ impl<P: Platform> RecordHandle<P, Ledger> {
             entries.into(),
             source.into(),
         ];
-        self.storage().execute(sql, &values)?;
-        let is_ready = part.is_last && self.unfiled(id)? > 0;
-        if is_ready || (part.is_last && part.import.is_file) {
-            self.store_import(&part.import)?;
-        }
-        self.commit(|ledger| {
-            ledger.imports.retain(|it| it.id != *id);
-            if is_ready || !part.is_last {
-                let expires_at = (!is_ready).then_some(now + UPLOAD_LIFETIME);
-                ledger.imports.push(OpenImport {
-                    id: id.clone(),
-                    expires_at,
-                });
+        self.transaction(|| {
+            self.storage().execute(sql, &values)?;
+            let is_ready = part.is_last && self.unfiled(id)? > 0;
+            if is_ready || (part.is_last && part.import.is_file) {
+                self.store_import(&part.import)?;
             }
-            if is_ready {
-                ledger.work_at = Some(now);
-            }
-        })?;
-        Ok(is_ready)
+            self.update(|ledger, _| {
+                ledger.imports.retain(|it| it.id != *id);
+                if is_ready || !part.is_last {
+                    let expires_at = (!is_ready).then_some(now + UPLOAD_LIFETIME);
+                    ledger.imports.push(OpenImport {
+                        id: id.clone(),
+                        expires_at,
+                    });
+                }
+                if is_ready {
+                    ledger.work_at = Some(now);
+                }
+            })?;
+            Ok(is_ready)
+        })
     }
 
     /// Files the next entries of an import. Within a day they go from the last to the first, as
@@ -117,22 +119,24 @@ impl<P: Platform> RecordHandle<P, Ledger> {
         let mut import = self.import(id)?;
         let mut filing = self.begin_filing(import.source, Some(id.to_owned()))?;
         let first = entries.first().map(|(_, likeness, _)| *likeness);
-        // An entry that is deferred now may belong before those that were deferred earlier.
-        for (row, likeness, mut entry) in entries.into_iter().filter(|it| Some(it.1) == first) {
-            let sql = if self.file(&mut filing, &mut entry, likeness)? {
-                "DELETE FROM imported_entries WHERE rowid = ?"
-            } else {
-                "UPDATE imported_entries SET is_deferred = 1 WHERE rowid = ?"
-            };
-            self.storage().execute(sql, &[row.into()])?;
-        }
-        import.tally.new_credits += filing.new_credits;
-        self.store_import(&import)?;
-        let sql = "SELECT import_id FROM imported_entries WHERE import_id = ? LIMIT 1";
-        let is_filed = self.storage().select(sql, &[id.into()])?.is_empty();
-        self.commit(|ledger| {
-            ledger.filed = filing.next_serial;
-            ledger.imports.retain(|it| !is_filed || it.id != id);
+        self.transaction(|| {
+            // An entry that is deferred now may belong before those that were deferred earlier.
+            for (row, likeness, mut entry) in entries.into_iter().filter(|it| Some(it.1) == first) {
+                let sql = if self.file(&mut filing, &mut entry, likeness)? {
+                    "DELETE FROM imported_entries WHERE rowid = ?"
+                } else {
+                    "UPDATE imported_entries SET is_deferred = 1 WHERE rowid = ?"
+                };
+                self.storage().execute(sql, &[row.into()])?;
+            }
+            import.tally.new_credits += filing.new_credits;
+            self.store_import(&import)?;
+            let sql = "SELECT import_id FROM imported_entries WHERE import_id = ? LIMIT 1";
+            let is_filed = self.storage().select(sql, &[id.into()])?.is_empty();
+            self.update(|ledger, _| {
+                ledger.filed = filing.next_serial;
+                ledger.imports.retain(|it| !is_filed || it.id != id);
+            })
         })
     }
 
@@ -144,8 +148,10 @@ impl<P: Platform> RecordHandle<P, Ledger> {
             .filter(|it| it.expires_at.is_some_and(|at| at <= now))
         {
             let sql = "DELETE FROM imported_entries WHERE import_id = ?";
-            self.storage().execute(sql, &[(&expired.id).into()])?;
-            self.commit(|ledger| ledger.imports.retain(|it| it != expired))?;
+            self.transaction(|| {
+                self.storage().execute(sql, &[(&expired.id).into()])?;
+                self.update(|ledger, _| ledger.imports.retain(|it| it != expired))
+            })?;
         }
         Ok(())
     }

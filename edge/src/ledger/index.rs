@@ -99,7 +99,7 @@ impl News {
 
 impl<P: Platform> RecordHandle<P, Ledger> {
     /// Stores a row unless a later one is there, and passes its news on to the credits. Tells whether
-    /// that has left work to do, in which case [`Self::commit`] must follow.
+    /// that has left work to do.
     pub(super) fn store_row(&self, row: &Row) -> Result<bool, Problem> {
         let old = self.indexed(&row.id)?;
         let is_known = old.is_some();
@@ -153,7 +153,7 @@ impl<P: Platform> RecordHandle<P, Ledger> {
     }
 
     /// Has the matcher look again at credits with this payment's key. Tells whether there
-    /// were any, in which case [`Self::commit`] must follow.
+    /// were any.
     pub(super) fn reopen_credits(
         &self,
         payment: &Candidate,
@@ -243,7 +243,7 @@ impl<P: Platform> RecordHandle<P, Ledger> {
             // The copy is all that there is, so it must not hold up matching for good.
             Err(problem) if problem.status == 404 => {
                 let sql = "UPDATE records SET format = ? WHERE id = ?";
-                self.storage().execute(sql, &[ROW_FORMAT.into(), id.into()])
+                self.transaction(|| self.storage().execute(sql, &[ROW_FORMAT.into(), id.into()]))
             }
             fetched => fetched.map(drop),
         });
@@ -261,13 +261,14 @@ impl<P: Platform> RecordHandle<P, Ledger> {
         Ok(row)
     }
 
-    /// Stores a row as a write of its own.
+    /// Stores a row as a transaction of its own.
     pub(super) fn accept_row(&self, row: &Row) -> Result<(), Problem> {
-        if self.store_row(row)? {
-            let now = self.platform.now();
-            self.commit(|ledger| ledger.work_at = ledger.work_at.or(Some(now)))?;
-        }
-        Ok(())
+        self.transaction(|| {
+            if self.store_row(row)? {
+                self.update(|ledger, at| ledger.work_at = ledger.work_at.or(Some(at.now)))?;
+            }
+            Ok(())
+        })
     }
 
     /// Whether any payment from when the account was the merchant's may yet be paid, or lose its money.

@@ -84,26 +84,29 @@ impl<P: Platform> RecordHandle<P, Ledger> {
             self.record().migration == Migration::Tables,
             self.record().schema_changes,
         );
-        if is_new {
-            self.storage().execute(include_str!("schema.sql"), &[])?;
-        } else if changes == SCHEMA_CHANGES.len() {
+        if !is_new && changes == SCHEMA_CHANGES.len() {
             return Ok(());
         }
-        for sql in SCHEMA_CHANGES.iter().skip(changes) {
-            self.storage().execute(sql, &[])?;
-        }
-        let now = self.platform.now();
-        self.commit(|ledger| {
-            ledger.schema_changes = SCHEMA_CHANGES.len();
-            if changes < CHANGES_WITH_EVENTS {
-                ledger.unindexed_credits = ledger.filed;
-            }
+        self.transaction(|| {
             if is_new {
-                ledger.migration = Migration::Credits;
-                // Their counts of identical entries are not moved.
-                ledger.restart_passes(now);
-                ledger.work_at = Some(now);
+                self.storage().execute(include_str!("schema.sql"), &[])?;
             }
+            for sql in SCHEMA_CHANGES.iter().skip(changes) {
+                self.storage().execute(sql, &[])?;
+            }
+            let now = self.platform.now();
+            self.update(|ledger, _| {
+                ledger.schema_changes = SCHEMA_CHANGES.len();
+                if changes < CHANGES_WITH_EVENTS {
+                    ledger.unindexed_credits = ledger.filed;
+                }
+                if is_new {
+                    ledger.migration = Migration::Credits;
+                    // Their counts of identical entries are not moved.
+                    ledger.restart_passes(now);
+                    ledger.work_at = Some(now);
+                }
+            })
         })
     }
 
@@ -124,7 +127,7 @@ impl<P: Platform> RecordHandle<P, Ledger> {
         let stage = self.record().migration;
         let (is_finished, next) = match stage {
             Migration::Tables => return self.create_tables(),
-            Migration::Credits => (self.move_credits()?, Migration::Rows),
+            Migration::Credits => (self.transaction(|| self.move_credits())?, Migration::Rows),
             Migration::Rows => (
                 self.move_rows().await?,
                 Migration::LastRows(self.platform.now() + HOUR),
@@ -132,7 +135,7 @@ impl<P: Platform> RecordHandle<P, Ledger> {
             Migration::LastRows(_) => (self.move_rows().await?, Migration::Done),
             Migration::Done => return Ok(()),
         };
-        self.commit(|ledger| {
+        self.update(|ledger, _| {
             if is_finished && ledger.migration == stage {
                 ledger.migration = next;
             }
@@ -142,7 +145,6 @@ impl<P: Platform> RecordHandle<P, Ledger> {
     /// Tells whether none is left.
     fn move_credits(&self) -> Result<bool, Problem> {
         let stored = self.storage().values("credit/", PER_STEP)?;
-        // All are opened before any is deleted, so that a damaged one loses none.
         let credits: Vec<Credit> = stored
             .iter()
             .map(|it| open_credit(it))
@@ -162,18 +164,23 @@ impl<P: Platform> RecordHandle<P, Ledger> {
     async fn move_rows(&self) -> Result<bool, Problem> {
         let merchant_id = self.record().merchant_id.clone();
         let rows = self.platform.d1_rows(&merchant_id, PER_STEP).await?;
-        for listed in &rows {
-            let (row, match_key) = open_row(listed, &merchant_id)?;
-            let is_payment = matches!(row.collection, Collection::Payments | Collection::Refunds);
-            let format = if is_payment { 0 } else { ROW_FORMAT };
-            self.upsert_row(&row, match_key.as_ref(), format)?;
-            self.request_row(&row.id, 0)?;
+        if rows.is_empty() {
+            return Ok(true);
         }
-        if !rows.is_empty() {
-            // The runtime sends nothing before the copies are durable.
-            self.platform.delete_d1_rows(&rows).await?;
-        }
-        Ok(rows.is_empty())
+        self.transaction(|| {
+            for listed in &rows {
+                let (row, match_key) = open_row(listed, &merchant_id)?;
+                let is_payment =
+                    matches!(row.collection, Collection::Payments | Collection::Refunds);
+                let format = if is_payment { 0 } else { ROW_FORMAT };
+                self.upsert_row(&row, match_key.as_ref(), format)?;
+                self.request_row(&row.id, 0)?;
+            }
+            Ok(())
+        })?;
+        // The runtime sends nothing before the copies are durable.
+        self.platform.delete_d1_rows(&rows).await?;
+        Ok(false)
     }
 }
 

@@ -52,7 +52,7 @@ impl<P: Platform> RecordHandle<P, Ledger> {
         };
         self.release_claims(lock)?;
         let (pause, now) = (resolved?, self.platform.now());
-        self.commit(|ledger| {
+        self.update(|ledger, _| {
             // An import may have come meanwhile, since that takes no lock.
             let pause = ledger.import_to_file().map_or(pause, |_| Some(0));
             ledger.work_at = pause.map(|pause| now + pause);
@@ -68,32 +68,34 @@ impl<P: Platform> RecordHandle<P, Ledger> {
             Ok(step) => step,
             Err(problem) => return self.page_failed(&source.iban, problem),
         };
-        let filing = self.file_page(
-            &source.iban,
-            pass.number,
-            &step.transactions,
-            step.next.is_none(),
-        )?;
-        if step.next.is_none() && !self.record().is_read_whole(&source.iban) {
-            self.reopen_undecided_reversals()?;
-        }
-        let now = self.platform.now();
-        self.commit(|ledger| {
-            ledger.filed = filing.next_serial;
-            let Some(account) = ledger.account(&source.iban) else {
-                return;
-            };
-            account.tally.entries += step.transactions.len() as u64;
-            account.tally.new_credits += filing.new_credits;
-            match step.next {
-                Some(cursor) => account.pass = Some(pass.past(cursor)),
-                None => ledger.finish_pass(&source.iban, now),
+        self.transaction(|| {
+            let filing = self.file_page(
+                &source.iban,
+                pass.number,
+                &step.transactions,
+                step.next.is_none(),
+            )?;
+            if step.next.is_none() && !self.record().is_read_whole(&source.iban) {
+                self.reopen_undecided_reversals()?;
             }
-        })?;
-        if !self.record().is_reading() {
-            self.storage().execute("DELETE FROM repeats", &[])?;
-        }
-        Ok(())
+            let now = self.platform.now();
+            self.update(|ledger, _| {
+                ledger.filed = filing.next_serial;
+                let Some(account) = ledger.account(&source.iban) else {
+                    return;
+                };
+                account.tally.entries += step.transactions.len() as u64;
+                account.tally.new_credits += filing.new_credits;
+                match step.next {
+                    Some(cursor) => account.pass = Some(pass.past(cursor)),
+                    None => ledger.finish_pass(&source.iban, now),
+                }
+            })?;
+            if !self.record().is_reading() {
+                self.storage().execute("DELETE FROM repeats", &[])?;
+            }
+            Ok(())
+        })
     }
 
     fn file_page(

@@ -1,16 +1,17 @@
-//! What a ledger stores beside its tables: how far each account has been read. No I/O.
+//! What a ledger stores beside its tables: how far each account has been read.
 
 use serde::{Deserialize, Serialize};
 use shared::api::{AccountReconciliation, Reconciliation, Tally, UnreadDays};
 use shared::time::{DAY, Millis, earliest};
 use shared::{Account, Date, date};
 
+use super::credit_store::due_times;
 use super::importing::OpenImport;
 use super::migration::Migration;
 use crate::bank::statement::{Cursor, Source};
 use crate::config::Config;
 use crate::problem::Problem;
-use crate::store::{Record, Row, RuleContext, record_fields};
+use crate::store::{Record, Row, RuleContext, Storage, record_fields};
 use crate::webhook::Outbox;
 
 /// Each pass reads this far behind the last, for entries that the bank books with an earlier date.
@@ -244,6 +245,11 @@ impl Record for Ledger {
 
     fn row(&self, _: &Config) -> Result<Row, Problem> {
         Err(Problem::internal("a ledger is in no list"))
+    }
+
+    fn read_due_times(&mut self, storage: &impl Storage) -> Result<(), Problem> {
+        (self.credits_due_at, self.requests_due_at) = due_times(storage)?;
+        Ok(())
     }
 
     fn due_at(&self, _: &Config) -> Option<Millis> {

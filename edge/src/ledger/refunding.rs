@@ -79,7 +79,6 @@ impl<P: Platform> RecordHandle<P, Ledger> {
                 credit.erased = false;
                 credit.conclude(None, now);
             })?;
-            self.commit(|_| {})?;
         }
         let resource = self.show_refund_of(id, refund_id).await?;
         Ok(Created { resource, replayed })
@@ -101,7 +100,6 @@ impl<P: Platform> RecordHandle<P, Ledger> {
         let shown = make_refund(&self.platform, &merchant_id, refund_id, creation).await?;
         if is_new {
             self.change(id, |credit| credit.refunds.made(refund_id))?;
-            self.commit(|_| {})?;
         }
         Ok(shown)
     }
@@ -115,8 +113,12 @@ impl<P: Platform> RecordHandle<P, Ledger> {
         Ok(())
     }
 
-    /// Takes the row of a credit's refund. [`Self::commit`] must follow.
+    /// Takes the row of a credit's refund.
     pub(super) fn refund_changed(&self, refund: &RefundRow) -> Result<(), Problem> {
+        // A ledger that was restored from an older copy may lack the credit, and still lists the refund.
+        if self.find_credit(&refund.refund_of)?.is_none() {
+            return Ok(());
+        }
         self.change(&refund.refund_of, |credit| {
             if credit
                 .refunds

@@ -15,7 +15,6 @@ use crate::store::{Inquiry, RecordHandle, Row, SqlValue, Storage, Topic, from_st
 const PER_STEP: usize = 25;
 
 impl<P: Platform> RecordHandle<P, Ledger> {
-    /// [`Self::commit`] must follow.
     pub(super) fn request_row(&self, id: &str, due_at: Millis) -> Result<(), Problem> {
         self.storage().execute(
             "INSERT INTO requests VALUES (?, '', 0, ?) ON CONFLICT DO UPDATE SET repeats = repeats + 1",
@@ -29,6 +28,7 @@ impl<P: Platform> RecordHandle<P, Ledger> {
             UNION SELECT payment_id FROM allocations WHERE ?1 IS NULL UNION SELECT value FROM json_each(?1)";
         let ids = ids.map(|ids| serde_json::json!(ids).to_string());
         let (storage, ids) = (self.storage(), SqlValue::from(ids.as_ref()));
+        self.transaction(|| {
         storage.execute(
             &format!("UPDATE records SET version = 0 WHERE id IN ({known})"),
             &[ids],
@@ -36,8 +36,8 @@ impl<P: Platform> RecordHandle<P, Ledger> {
         storage.execute(
             &format!("INSERT INTO requests SELECT id, '', 0, ?2 FROM ({known}) WHERE true ON CONFLICT DO UPDATE SET repeats = repeats + 1"),
             &[ids, self.platform.now().into()],
-        )?;
-        self.commit(|_| {})?;
+        )
+})?;
         let mut counts = storage.select_json(
             &format!("SELECT json_quote(count(*)) FROM ({known})"),
             &[ids],
@@ -53,23 +53,27 @@ impl<P: Platform> RecordHandle<P, Ledger> {
             WHERE due_at <= ? ORDER BY due_at LIMIT ?";
         let values = [self.platform.now().into(), PER_STEP.into()];
         let due: Vec<(String, String, u32)> = self.storage().select_json(sql, &values)?;
-        let sent = due.iter().map(async |(subject, event, repeats)| {
+        let sent = due.iter().map(async |(subject, event, _)| {
             let result = self.send_request(subject, event).await;
-            let is_done = matches!(&result, Err(refusal) if refusal.status < 500)
-                || self.logged("request", result).is_some();
-            let (sql, value) = if is_done {
-                let sql = "DELETE FROM requests WHERE repeats = ? AND subject = ? AND event = ?";
-                (sql, (*repeats).into())
-            } else {
-                let sql = "UPDATE requests SET due_at = ? WHERE subject = ? AND event = ?";
-                (sql, (self.platform.now() + MINUTE).into())
-            };
-            self.storage()
-                .execute(sql, &[value, subject.into(), event.into()])
+            matches!(&result, Err(refusal) if refusal.status < 500)
+                || self.logged("request", result).is_some()
         });
-        let results = join_all(sent).await;
-        self.commit(|_| {})?;
-        results.into_iter().collect()
+        let are_done = join_all(sent).await;
+        self.transaction(|| {
+            for ((subject, event, repeats), is_done) in due.iter().zip(are_done) {
+                let (sql, value) = if is_done {
+                    let sql =
+                        "DELETE FROM requests WHERE repeats = ? AND subject = ? AND event = ?";
+                    (sql, (*repeats).into())
+                } else {
+                    let sql = "UPDATE requests SET due_at = ? WHERE subject = ? AND event = ?";
+                    (sql, (self.platform.now() + MINUTE).into())
+                };
+                self.storage()
+                    .execute(sql, &[value, subject.into(), event.into()])?;
+            }
+            Ok(())
+        })
     }
 
     async fn send_request(&self, subject: &str, event: &str) -> Result<(), Problem> {

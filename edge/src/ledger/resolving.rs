@@ -158,8 +158,7 @@ impl<P: Platform> RecordHandle<P, Ledger> {
             let is_short = |it: &Credit| {
                 it.status == CreditStatus::Unmatched && it.reason == Some(Reason::TooLittle)
             };
-            self.reopen_credits(payment, is_short)?;
-            self.commit(|_| {})?;
+            self.transaction(|| self.reopen_credits(payment, is_short))?;
         }
         Ok(())
     }

@@ -58,11 +58,13 @@ impl<P: Platform> RecordHandle<P, Ledger> {
             Original::Found(original, matched_by) => {
                 let ordered = || ordered_payment(original, &alike, &candidates);
                 let payment = original.payment.clone().or_else(ordered);
-                self.change(original.id(), |credit| credit.payment = payment)?;
-                self.store_intent(reversal.id(), |reversal| {
-                    (reversal.status, reversal.matched_by) =
-                        (CreditStatus::Pending, Some(matched_by));
-                    reversal.reverses = Some(original.id().to_owned());
+                self.transaction(|| {
+                    self.change(original.id(), |credit| credit.payment = payment)?;
+                    self.store_intent(reversal.id(), |reversal| {
+                        (reversal.status, reversal.matched_by) =
+                            (CreditStatus::Pending, Some(matched_by));
+                        reversal.reverses = Some(original.id().to_owned());
+                    })
                 })?;
                 self.take_back(lock, reversal.id(), original.id()).await?;
                 return Ok(None);
@@ -91,9 +93,10 @@ impl<P: Platform> RecordHandle<P, Ledger> {
                 self.cancel_unsigned_refunds_of(&refunded).await?;
             }
         }
-        self.change(original.id(), |credit| credit.reversed(self.platform.now()))?;
-        self.change(reversal, Credit::matched)?;
-        self.commit(|_| {})
+        self.transaction(|| {
+            self.change(original.id(), |credit| credit.reversed(self.platform.now()))?;
+            self.change(reversal, Credit::matched)
+        })
     }
 
     /// For a credit that was reversed before the ledger had heard of the order that sent it.
@@ -114,8 +117,7 @@ impl<P: Platform> RecordHandle<P, Ledger> {
         self.change(credit.id(), |credit| {
             credit.is_reopened = false;
             credit.outbox.bump_version();
-        })?;
-        self.commit(|_| {})
+        })
     }
 
     async fn tell_of_reversal(&self, _: &Lock<'_>, credit: &Credit) -> Result<(), Problem> {
@@ -130,8 +132,7 @@ impl<P: Platform> RecordHandle<P, Ledger> {
                 is_of_order: allocation.is_none(),
             };
             let receipt: Receipt = self.platform.ask::<Payment, _>(payment, command).await?;
-            self.store_receipt(&receipt, credit.id())?;
-            self.commit(|_| {})?;
+            self.transaction(|| self.store_receipt(&receipt, credit.id()))?;
         }
         Ok(())
     }
@@ -157,7 +158,7 @@ impl<P: Platform> RecordHandle<P, Ledger> {
         Ok(is_any_possible || named.iter().any(|id| id == credit.id()))
     }
 
-    /// For when a statement has been read whole at last. [`Self::commit`] must follow.
+    /// For when a statement has been read whole at last.
     pub(super) fn reopen_undecided_reversals(&self) -> Result<(), Problem> {
         let clauses = "INDEXED BY undecided_reversals WHERE is_undecided_reversal LIMIT ?";
         let reversals = self.credits(clauses, &[MOST_REOPENED.into()])?;

@@ -1,5 +1,5 @@
-//! A Durable Object's synchronous storage. Writes with no `await` between them are one
-//! transaction, and the runtime holds back all output until they are durable.
+//! A Durable Object's synchronous storage. The runtime holds back all output until what has been
+//! written is durable.
 
 use std::rc::Rc;
 
@@ -13,6 +13,8 @@ use crate::problem::Problem;
 use crate::store::{Alarm, SqlValue, Storage};
 
 const RECORD_KEY: &str = "record";
+/// Thrown out of a transaction to have it rolled back.
+const ROLL_BACK: &str = "roll back";
 
 #[wasm_bindgen]
 extern "C" {
@@ -20,6 +22,11 @@ extern "C" {
     type RawStorage;
     #[wasm_bindgen(method, getter)]
     fn kv(this: &RawStorage) -> Pairs;
+    #[wasm_bindgen(method, catch, js_name = transactionSync)]
+    fn transaction_sync(
+        this: &RawStorage,
+        work: &mut dyn FnMut() -> Result<(), JsValue>,
+    ) -> Result<(), JsValue>;
     #[wasm_bindgen(method, catch, js_name = setAlarm)]
     fn set_alarm(this: &RawStorage, at: JsValue) -> Result<(), JsValue>;
     #[wasm_bindgen(method, catch, js_name = deleteAlarm)]
@@ -76,7 +83,7 @@ impl ObjectStorage {
         result.map_err(failed)
     }
 
-    /// Resets the object after a failed write, so that the writes before it are not kept without it.
+    /// Resets the object where a rollback cannot be trusted, which drops all that is not yet durable.
     fn abort(&self) {
         let state: &RawState = self.state.as_raw().unchecked_ref();
         // It "fails" by design: the exception that it throws is what stops the object.
@@ -88,11 +95,7 @@ impl ObjectStorage {
     }
 
     pub fn put(&self, key: &str, value: &str) -> Result<(), Problem> {
-        self.written(self.raw.kv().put(key, value).map_err(failed))
-    }
-
-    fn written<T>(&self, result: Result<T, Problem>) -> Result<T, Problem> {
-        result.inspect_err(|_| self.abort())
+        self.raw.kv().put(key, value).map_err(failed)
     }
 
     fn run(&self, sql: &str, values: &[SqlValue<'_>]) -> Result<SqlCursor, Problem> {
@@ -127,13 +130,36 @@ impl ObjectStorage {
 }
 
 impl Storage for ObjectStorage {
+    /// It is a savepoint in the object's SQLite database, which holds its keys and its alarm too.
+    fn transaction<T>(&self, work: impl FnOnce() -> Result<T, Problem>) -> Result<T, Problem> {
+        let (mut work, mut outcome) = (Some(work), None);
+        let ended = self.raw.transaction_sync(&mut || {
+            outcome = work.take().map(|work| work());
+            match outcome {
+                Some(Ok(_)) => Ok(()),
+                _ => Err(ROLL_BACK.into()),
+            }
+        });
+        match (ended, outcome) {
+            (Ok(()), Some(outcome)) => outcome,
+            (Err(thrown), Some(outcome)) if thrown == ROLL_BACK => outcome,
+            // The savepoint itself failed, or `work` panicked and left the memory half changed.
+            (ended, _) => {
+                self.abort();
+                Err(failed(ended.err().unwrap_or_default()))
+            }
+        }
+    }
+
     fn load(&self) -> Result<Option<String>, Problem> {
         self.get(RECORD_KEY)
     }
 
     fn save(&self, record: Option<&str>, alarm: Option<Alarm>) -> Result<(), Problem> {
         record.map_or(Ok(()), |record| self.put(RECORD_KEY, record))?;
-        alarm.map_or(Ok(()), |Alarm(at)| self.written(self.set_alarm(at)))
+        // No rollback makes the runtime forget that a running alarm was set anew, so this comes last.
+        let set = alarm.map_or(Ok(()), |Alarm(at)| self.set_alarm(at));
+        set.inspect_err(|_| self.abort())
     }
 
     fn select(&self, sql: &str, values: &[SqlValue<'_>]) -> Result<Vec<String>, Problem> {
@@ -145,7 +171,7 @@ impl Storage for ObjectStorage {
     }
 
     fn execute(&self, sql: &str, values: &[SqlValue<'_>]) -> Result<(), Problem> {
-        self.written(self.run(sql, values).map(drop))
+        self.run(sql, values).map(drop)
     }
 
     fn values(&self, prefix: &str, limit: usize) -> Result<Vec<String>, Problem> {
@@ -153,9 +179,9 @@ impl Storage for ObjectStorage {
     }
 
     fn delete_values(&self, prefix: &str, limit: usize) -> Result<usize, Problem> {
-        let keys = self.written(self.list(prefix, limit, 0))?;
+        let keys = self.list(prefix, limit, 0)?;
         for key in &keys {
-            self.written(self.raw.kv().delete(key).map_err(failed))?;
+            self.raw.kv().delete(key).map_err(failed)?;
         }
         Ok(keys.len())
     }

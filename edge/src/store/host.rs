@@ -64,16 +64,19 @@ impl From<usize> for SqlValue<'_> {
     }
 }
 
-/// One Durable Object's storage. Writes that no `await` separates are one transaction, and nothing
-/// that is sent afterwards leaves before they are durable.
+/// One object's storage. Every write is made inside a transaction, and nothing that is sent after
+/// one leaves before it is durable.
 pub trait Storage {
+    /// Keeps all the writes of `work` or, if it fails, none. A nested call joins the outer one.
+    fn transaction<T>(&self, work: impl FnOnce() -> Result<T, Problem>) -> Result<T, Problem>;
+
     fn load(&self) -> Result<Option<String>, Problem>;
     /// Stores the record and sets its alarm, each if it is given, since each is a billed row.
     fn save(&self, record: Option<&str>, alarm: Option<Alarm>) -> Result<(), Problem>;
 
     /// Runs a query whose rows have one column, of text.
     fn select(&self, sql: &str, values: &[SqlValue<'_>]) -> Result<Vec<String>, Problem>;
-    /// Runs a statement that writes. If it fails, the object is reset and its transaction is lost.
+    /// Runs a statement that writes.
     fn execute(&self, sql: &str, values: &[SqlValue<'_>]) -> Result<(), Problem>;
 
     /// The values of the first keys with `prefix`. Earlier formats stored some beside the record.

@@ -4,7 +4,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use shared::time::Millis;
 
-use super::Row;
+use super::{Row, Storage};
 use crate::config::Config;
 use crate::problem::Problem;
 use crate::webhook::Outbox;
@@ -21,6 +21,11 @@ pub trait Record: Clone + PartialEq + Serialize + DeserializeOwned + 'static {
     fn row(&self, config: &Config) -> Result<Row, Problem>;
     /// When the record itself, its outbox aside, next has something to do.
     fn due_at(&self, config: &Config) -> Option<Millis>;
+
+    /// Notes when its tables next have something due. It runs at the end of each transaction.
+    fn read_due_times(&mut self, _storage: &impl Storage) -> Result<(), Problem> {
+        Ok(())
+    }
 
     /// Whether it differs from `old` in anything that must outlive the object's memory.
     fn needs_storing_over(&self, old: &Self) -> bool {

@@ -1,6 +1,6 @@
 //! A Durable Object's SQLite database. Its writes form one transaction until that is committed.
 
-use std::cell::{Cell, OnceCell};
+use std::cell::OnceCell;
 use std::collections::BTreeSet;
 
 use edge::store::SqlValue;
@@ -10,8 +10,6 @@ use rusqlite::{Connection, Params, params_from_iter};
 #[derive(Default)]
 pub struct Database {
     connection: OnceCell<Connection>,
-    /// Whether the open transaction changed a credit, and so needs the record's alarm with it.
-    has_changed_credits: Cell<bool>,
 }
 
 fn bound<'a>(values: &'a [SqlValue<'_>]) -> impl Params + 'a {
@@ -46,9 +44,6 @@ impl Database {
         if connection.is_autocommit() {
             connection.execute_batch("BEGIN").unwrap();
         }
-        if sql.starts_with("INSERT INTO credits") {
-            self.has_changed_credits.set(true);
-        }
         if values.is_empty() {
             return connection.execute_batch(sql).unwrap();
         }
@@ -77,18 +72,9 @@ impl Database {
             .collect()
     }
 
-    pub fn is_mid_transaction(&self) -> bool {
-        self.connection.get().is_some_and(|it| !it.is_autocommit())
-    }
-
-    pub fn has_changed_credits(&self) -> bool {
-        self.has_changed_credits.get()
-    }
-
     /// `how` is `COMMIT` or `ROLLBACK`.
     pub fn end_transaction(&self, how: &str) {
-        self.has_changed_credits.set(false);
-        if self.is_mid_transaction() {
+        if self.connection.get().is_some_and(|it| !it.is_autocommit()) {
             self.connection().execute_batch(how).unwrap();
         }
     }

@@ -11,7 +11,7 @@ pub struct FaultRates {
     pub bank: u32,
     pub endpoint: u32,
     pub database: u32,
-    /// That a save fails, or that the object crashes in it.
+    /// That a transaction fails, or that the object crashes in it or right after it.
     pub storage: u32,
     /// That the object crashes while a call is out.
     pub crashes: u32,

@@ -10,6 +10,7 @@ pub mod network;
 pub mod object;
 mod platform;
 pub mod settings;
+mod storage;
 
 use std::any::Any;
 use std::cell::{Cell, RefCell};

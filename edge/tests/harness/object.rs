@@ -3,7 +3,6 @@
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 use std::future::poll_fn;
-use std::pin::pin;
 use std::rc::Rc;
 use std::task::{Poll, Waker};
 
@@ -17,6 +16,7 @@ use super::Harness;
 use super::database::Database;
 use super::executor::TaskGroup;
 use super::platform::TestPlatform;
+use super::storage::Transaction;
 
 /// How many alarms in a row may reschedule themselves with no delay.
 const MAX_IMMEDIATE_ALARMS: u32 = 20;
@@ -28,8 +28,7 @@ pub struct Storage {
     pub database: Database,
     /// The keys and values that earlier formats stored beside the record.
     pub entries: RefCell<BTreeMap<String, String>>,
-    /// The entries deleted since the record was last saved, for a rollback.
-    deleted: RefCell<Vec<(String, String)>>,
+    pub(super) transaction: RefCell<Option<Transaction>>,
     pub alarm_at: Cell<Option<Millis>>,
     /// Each write that changed the record, until a checker takes it.
     pub writes: RefCell<Vec<Rc<str>>>,
@@ -54,36 +53,7 @@ impl Storage {
             .collect()
     }
 
-    pub fn delete_entry(&self, key: &str) {
-        let deleted = self.entries.borrow_mut().remove_entry(key);
-        self.deleted.borrow_mut().extend(deleted);
-    }
-
-    pub fn is_mid_transaction(&self) -> bool {
-        !self.deleted.borrow().is_empty() || self.database.is_mid_transaction()
-    }
-
-    pub fn roll_back(&self) {
-        self.entries.borrow_mut().extend(self.deleted.take());
-        self.database.end_transaction("ROLLBACK");
-    }
-
-    /// The runtime commits at every `await`.
-    pub fn commit_at_await(&self) {
-        assert!(
-            self.deleted.borrow().is_empty() && !self.database.has_changed_credits(),
-            "a credit was changed without the record"
-        );
-        self.database.end_transaction("COMMIT");
-    }
-
-    pub fn commit(&self) {
-        self.deleted.take();
-        self.database.end_transaction("COMMIT");
-    }
-
     pub fn write(&self, record: &str) {
-        self.commit();
         if self.record.borrow().as_deref() != Some(record) {
             let record = Rc::<str>::from(record);
             self.writes.borrow_mut().push(record.clone());
@@ -168,17 +138,11 @@ impl<E: TestEntity> Object<E> {
         }
         let (task_group, cache) = self.memory.borrow().clone();
         let platform = TestPlatform::new(&self.harness, &self.storage, &task_group);
-        let ((sender, outcome), storage) = (oneshot::channel(), self.storage.clone());
+        let (sender, outcome) = oneshot::channel();
         self.harness
             .executor
             .spawn_in(&task_group.clone(), async move {
-                let mut work = pin!(work(&cache, platform));
-                let committing = poll_fn(|context| {
-                    let polled = work.as_mut().poll(context);
-                    storage.commit_at_await();
-                    polled
-                });
-                let result = committing.await;
+                let result = work(&cache, platform).await;
                 if !task_group.is_aborted() {
                     sender.send(result).ok();
                 }

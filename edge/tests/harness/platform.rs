@@ -11,9 +11,7 @@ use edge::ledger::{self, Ledger};
 use edge::merchant::Merchant;
 use edge::platform::{D1Row, Platform};
 use edge::problem::Problem;
-use edge::store::{
-    self, Alarm, Environment, Handler, Host, Inquiry, JsonResult, Random, Row, SqlValue,
-};
+use edge::store::{self, Environment, Handler, Host, Inquiry, JsonResult, Random, Row};
 use edge::webhook::{self, Endpoint, Message, WebhookClient};
 use futures_channel::oneshot;
 use serde::de::DeserializeOwned;
@@ -28,9 +26,9 @@ use super::{Harness, WebhookAttempt};
 
 #[derive(Clone)]
 pub struct TestPlatform {
-    harness: Rc<Harness>,
-    storage: Rc<Storage>,
-    task_group: TaskGroup,
+    pub(super) harness: Rc<Harness>,
+    pub(super) storage: Rc<Storage>,
+    pub(super) task_group: TaskGroup,
     config: Rc<Config>,
 }
 
@@ -42,13 +40,6 @@ impl TestPlatform {
             task_group: task_group.clone(),
             config: harness.config(),
         }
-    }
-
-    fn ensure_running(&self) -> Result<(), Problem> {
-        if self.task_group.is_aborted() {
-            return Err(Problem::internal("the object was reset"));
-        }
-        Ok(())
     }
 
     /// May schedule a crash during the call. An object that has already crashed runs on to its next
@@ -131,73 +122,6 @@ impl Environment for TestPlatform {
 
     fn now(&self) -> Millis {
         self.harness.now()
-    }
-}
-
-impl store::Storage for TestPlatform {
-    fn load(&self) -> Result<Option<String>, Problem> {
-        Ok(self.storage.record.borrow().as_deref().map(str::to_owned))
-    }
-
-    fn save(&self, record: Option<&str>, alarm: Option<Alarm>) -> Result<(), Problem> {
-        let harness = &self.harness;
-        self.ensure_running()?;
-        if harness.random.percent(harness.faults.get().storage) {
-            let (what, crashes, writes) = harness.random.pick(&[
-                ("a crash after a write", true, true),
-                ("a crash that loses a write", true, false),
-                ("a save fails", false, false),
-            ]);
-            harness.count(what);
-            // The runtime resets an object rather than keep half a transaction.
-            if crashes || self.storage.is_mid_transaction() {
-                self.task_group.abort();
-            }
-            if !writes {
-                self.storage.roll_back();
-                return Err(Problem::internal("storage failed"));
-            }
-        }
-        self.storage.commit();
-        if let Some(record) = record {
-            harness.work.count_rows(1);
-            self.storage.write(record);
-        }
-        if let Some(Alarm(at)) = alarm {
-            harness.work.count_rows(1);
-            self.storage.set_alarm(at, harness);
-        }
-        Ok(())
-    }
-
-    fn select(&self, sql: &str, values: &[SqlValue<'_>]) -> Result<Vec<String>, Problem> {
-        self.ensure_running()?;
-        Ok(self.storage.database.select(sql, values))
-    }
-
-    fn execute(&self, sql: &str, values: &[SqlValue<'_>]) -> Result<(), Problem> {
-        self.ensure_running()?;
-        let (database, work) = (&self.storage.database, &self.harness.work);
-        if work.is_counted.get() {
-            work.count_rows(database.execute_and_count(sql, values));
-        } else {
-            database.execute(sql, values);
-        }
-        Ok(())
-    }
-
-    fn values(&self, prefix: &str, limit: usize) -> Result<Vec<String>, Problem> {
-        let entries = self.storage.first_entries(prefix, limit);
-        Ok(entries.into_iter().map(|(_, value)| value).collect())
-    }
-
-    fn delete_values(&self, prefix: &str, limit: usize) -> Result<usize, Problem> {
-        self.ensure_running()?;
-        let entries = self.storage.first_entries(prefix, limit);
-        for (key, _) in &entries {
-            self.storage.delete_entry(key);
-        }
-        Ok(entries.len())
     }
 }
 
@@ -392,6 +316,10 @@ impl Host for TestPlatform {
     }
 
     fn notify_sockets(&self) {
+        assert!(
+            self.storage.transaction.borrow().is_none(),
+            "sockets are told of what may yet be undone"
+        );
         self.storage.pushes.update(|count| count + 1);
     }
 

@@ -283,3 +283,16 @@ fn an_orders_money_is_refunded_once_though_its_row_is_late() {
         assert_eq!(refusal.code, ErrorCode::NotRefundable);
     }
 }
+
+#[test]
+fn a_refund_is_listed_by_a_ledger_that_has_lost_its_credit() {
+    let (scene, _, credit) = paid_twice(BORIS);
+    let refund = id_of(&scene.refund(&credit, &json!({})).unwrap());
+    let harness = &scene.driver.harness;
+    let ledger = harness.object::<Ledger>(&scene.driver.ledger_id());
+    let database = ledger.storage.database.connection();
+    database.execute_batch("DELETE FROM credits").unwrap();
+    scene.cancel(&refund);
+    let listed = harness.listed().into_iter().find(|it| it["id"] == refund);
+    assert_eq!(listed.unwrap()["status"], "cancelled");
+}

@@ -50,6 +50,7 @@ mod returned_refunds;
 mod reversals;
 mod scene;
 mod sharing;
+mod transactions;
 mod transfers;
 mod unknown_outcomes;
 mod uploader;

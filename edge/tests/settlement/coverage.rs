@@ -69,5 +69,7 @@ pub const REQUIRED_COVERAGE: &[&str] = &[
     "rows reach the ledger late",
     "a crash cuts a shop's request short",
     "a crash after a write",
+    "a crash between a transaction's writes",
+    "a transaction fails between its writes",
     "a crash in a call to another object",
 ];
