@@ -1,4 +1,4 @@
-import { defineConfig } from "@playwright/test";
+import { defineConfig, type LaunchOptions } from "@playwright/test";
 
 const isFull = process.env.PBB_FULL === "1";
 
@@ -13,6 +13,15 @@ const isFull = process.env.PBB_FULL === "1";
  */
 const leftOut: RegExp[] = isFull ? [] : [/@full/];
 
+function chromiumAt(path: string | undefined): LaunchOptions {
+  return {
+    executablePath: path || undefined,
+    // Payers have the page cache on, and Back from the bank must work with it.
+    args: ["--disable-background-networking", "--disable-gpu", "--enable-bfcache"],
+    ignoreDefaultArgs: ["--disable-back-forward-cache"],
+  };
+}
+
 export default defineConfig({
   testDir: "tests",
   outputDir: "../test-results",
@@ -22,7 +31,12 @@ export default defineConfig({
   workers: 4,
   fullyParallel: true,
   projects: [
-    { name: "server", grepInvert: [/@workerd-only/, ...leftOut] },
+    {
+      name: "server",
+      grepInvert: [/@workerd-only/, ...leftOut],
+      // The headless shell opens a page at half the cost. The other project has the whole browser.
+      use: { launchOptions: chromiumAt(process.env.CHROMIUM_SHELL || process.env.CHROMIUM) },
+    },
     {
       name: "workerd",
       grep: isFull ? undefined : /@workerd/,
@@ -41,11 +55,6 @@ export default defineConfig({
     timezoneId: "Pacific/Kiritimati",
     viewport: { width: 360, height: 740 },
     screenshot: "only-on-failure",
-    launchOptions: {
-      executablePath: process.env.CHROMIUM || undefined,
-      args: ["--disable-background-networking"],
-      // Payers have the page cache on, and Back from the bank must work with it.
-      ignoreDefaultArgs: ["--disable-back-forward-cache"],
-    },
+    launchOptions: chromiumAt(process.env.CHROMIUM),
   },
 });

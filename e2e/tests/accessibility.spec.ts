@@ -1,16 +1,10 @@
 // WCAG 2.2 AA, as far as a machine can check it.
-import { AxeBuilder } from "@axe-core/playwright";
+import { violations } from "./axe.ts";
 import { ALL_SCENARIOS } from "./scenarios.ts";
 import { element, expect, inLanguage, takenOver, test } from "./site.ts";
 import { field, fill, heading, logIn, payButton, seePaid, sign } from "./steps.ts";
 
 const WCAG = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"];
-
-async function violations(page) {
-  // The legacy mode only skips frames, and saves opening a page for each run.
-  const results = await new AxeBuilder({ page }).withTags(WCAG).setLegacyMode().analyze();
-  return results.violations.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`));
-}
 
 /** The languages in which the page scrolls sideways, or anything sticks out of its box. */
 async function overflows(page) {
@@ -66,7 +60,7 @@ for (const [name, scenario, testOnItsDemo] of ALL_SCENARIOS) {
           await scenario({ page, site, demo, bank, merchant, theme }, async (screen) => {
             expect.soft(await moves(page), screen).toBe(false);
             expect.soft(await overflows(page), screen).toEqual([]);
-            expect.soft(await violations(page), screen).toEqual([]);
+            expect.soft(await violations(page, WCAG), screen).toEqual([]);
             if (theme === "light")
               expect.soft(await hidesMainAction(page, demo), screen).toBe(false);
           });

@@ -1,5 +1,5 @@
 // Every page of the console passes all of axe's rules, and fits its window.
-import { AxeBuilder } from "@axe-core/playwright";
+import { violations } from "./axe.ts";
 import { tourConsole } from "./console-tour.ts";
 import { expect, test } from "./fixtures.ts";
 
@@ -14,11 +14,7 @@ for (const [width, colorScheme, locale] of [
     test(`the console at ${width} px, ${colorScheme}, in ${locale}`, async ({ page }) => {
       test.slow();
       await tourConsole(page, async (screen) => {
-        const { violations } = await new AxeBuilder({ page }).setLegacyMode().analyze();
-        const found = violations.flatMap(({ id, nodes }) =>
-          nodes.map(({ html }) => `${id}: ${html}`),
-        );
-        expect.soft(found, screen).toEqual([]);
+        expect.soft(await violations(page), screen).toEqual([]);
         const isWide = (all) => all.some((node) => node.scrollWidth > node.clientWidth);
         expect
           .soft(await page.locator("html, .card, dialog").evaluateAll(isWide), screen)

@@ -57,7 +57,12 @@ export const test = base.extend({
       const { body } = await merchant.send("GET", "/payments?limit=100");
       const isPolled = (payment) =>
         payment.bank_order_id && payment.status.startsWith("authoriz") && !payment.outcome_unknown;
-      return !body.data?.some(isPolled);
+      const polled = body.data?.filter(isPolled) ?? [];
+      // A cancel asks the bank at once, where the next check could be seconds away.
+      for (const { id, status } of polled) {
+        if (status === "authorizing") await merchant.send("POST", `/payments/${id}/cancel`);
+      }
+      return polled.length === 0;
     });
     for (const { id } of (await merchant.send("GET", "/connections?status=active")).body.data ??
       []) {
