@@ -1,10 +1,20 @@
-// `./dev package`: packs what runs the demo and deploys the edge on a machine without Rust.
-// Its argument is the folder that holds the two programs, and it prints the archive's path.
+// `./dev package`: packs the server, the demo and the Worker for a machine without Rust.
+// Its argument is the folder that holds the programs, and it prints the archive's path.
+// On Debian and its derivatives it makes a .deb too.
 import { execFileSync } from "node:child_process";
-import { cpSync, existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import {
+  cpSync,
+  existsSync,
+  mkdtempSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { inRoot, PROGRAMS } from "../demo/runner/paths.ts";
+import { buildDeb } from "./deb.ts";
 
 /** Each keeps its place, so that the runner and wrangler.toml need not know where they are. */
 const FILES: string[] = [
@@ -58,29 +68,40 @@ function writeNpmFiles(folder: string, version: string): void {
   );
 }
 
-function pack(programs: string): string {
-  const version = workspaceVersion();
+/** Builds it in `tempDir`, and gives its path there. */
+function buildArchive(programs: string, version: string, tempDir: string): string {
   const name = `pay-by-bank-${version}-${process.platform}-${process.arch}`;
-  const tempDir = mkdtempSync(join(tmpdir(), "pay-by-bank-package-"));
   const folder = join(tempDir, name);
-  const archive = inRoot("dist", `${name}.tar.gz`);
-  try {
-    for (const path of FILES) {
-      if (!existsSync(inRoot(path))) throw new Error(`${path} is missing. Run ./dev build.`);
-      cpSync(inRoot(path), join(folder, path), { recursive: true });
-    }
-    cpSync(inRoot("demo"), join(folder, DEMO_FOLDER), { recursive: true });
-    for (const program of PROGRAMS) cpSync(join(programs, program), join(folder, "dist", program));
-    cpSync(inRoot("scripts", "package"), folder, { recursive: true });
-    writeNpmFiles(folder, version);
-    // Without the variable, macOS adds a `._` file for each file that has attributes.
-    execFileSync("tar", ["-czf", archive, "-C", tempDir, name], {
-      env: { ...process.env, COPYFILE_DISABLE: "1" },
-    });
-  } finally {
-    rmSync(tempDir, { recursive: true, force: true });
+  for (const path of FILES) {
+    if (!existsSync(inRoot(path))) throw new Error(`${path} is missing. Run ./dev build.`);
+    cpSync(inRoot(path), join(folder, path), { recursive: true });
   }
-  return archive;
+  cpSync(inRoot("demo"), join(folder, DEMO_FOLDER), { recursive: true });
+  for (const program of PROGRAMS) cpSync(join(programs, program), join(folder, "dist", program));
+  cpSync(inRoot("scripts", "package"), folder, { recursive: true });
+  writeNpmFiles(folder, version);
+  // Without the variable, macOS adds a `._` file for each file that has attributes.
+  execFileSync("tar", ["-czf", `${folder}.tar.gz`, "-C", tempDir, name], {
+    env: { ...process.env, COPYFILE_DISABLE: "1" },
+  });
+  return `${folder}.tar.gz`;
 }
 
-console.log(pack(process.argv[2] ?? inRoot("dist")));
+/** Whoever reads the file in dist/ sees the old one or the new, and never a part. */
+function copyToDist(file: string): string {
+  const path = inRoot("dist", basename(file));
+  cpSync(file, `${path}.${process.pid}`);
+  renameSync(`${path}.${process.pid}`, path);
+  return path;
+}
+
+const programs: string = process.argv[2] ?? inRoot("dist");
+const version: string = workspaceVersion();
+const tempDir: string = mkdtempSync(join(tmpdir(), "pay-by-bank-package-"));
+try {
+  console.log(copyToDist(buildArchive(programs, version, tempDir)));
+  if (existsSync("/etc/debian_version"))
+    console.error(`==> Also ${copyToDist(buildDeb(programs, version, tempDir))}`);
+} finally {
+  rmSync(tempDir, { recursive: true, force: true });
+}
