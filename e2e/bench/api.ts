@@ -1,7 +1,6 @@
 // The edge's own speed, on loopback.
 import { readFileSync } from "node:fs";
 import { Agent, request } from "node:https";
-import { UPLOAD_LIMIT, uploadSize } from "../../scripts/upload.ts";
 import { Demo } from "../harness/demo.ts";
 import { Merchant } from "../harness/merchant.ts";
 import { ScriptedPayer } from "../harness/payer.ts";
@@ -46,17 +45,14 @@ async function callback(demo: Demo): Promise<Figure> {
 }
 
 export async function api(): Promise<Figure[]> {
-  const demo = await Demo.start();
+  const demo = await Demo.start({ runtime: "workerd" });
   const figures = [await callback(demo), ...(await creating(demo))];
-  figures.push(
-    {
-      name: "Worker upload, gzip",
-      ours: uploadSize() / 1000,
-      unit: "kB",
-      target: UPLOAD_LIMIT / 1000,
-    },
-    { name: "Its wasm memory under that load", ours: demo.peakMemory(), unit: "MiB", target: 32 },
-  );
+  figures.push({
+    name: "The Worker's wasm memory under that load",
+    ours: demo.peakMemory(),
+    unit: "MiB",
+    target: 32,
+  });
   await demo.remove();
   return figures;
 }

@@ -6,6 +6,8 @@ export interface Figure {
   unit: string;
   /** The most that the ratio, or else the figure itself, should be. Absent for a profile's line. */
   target?: number;
+  /** The target is the least that it should be. */
+  isMinimum?: boolean;
 }
 
 export function median(values: number[]): number {
@@ -49,14 +51,21 @@ export async function inParallel(
   await Promise.all(Array.from({ length: clients }, client));
 }
 
-export function tableRow({ name, ours, peer, unit, target }: Figure): string {
+export function isMissed({ ours, peer = 1, target, isMinimum }: Figure): boolean {
+  if (target === undefined) return false;
+  // A figure that is not a number meets no target.
+  return !(isMinimum ? ours / peer >= target : ours / peer <= target);
+}
+
+export function tableRow(figure: Figure): string {
+  const { name, ours, peer, unit, target, isMinimum } = figure;
   const shown = (value: number): string =>
     `${value.toLocaleString("en", { maximumFractionDigits: value < 100 ? 1 : 0 })} ${unit}`;
-  const score = peer === undefined ? ours : ours / peer;
-  const cells = peer === undefined ? ["", ""] : [shown(peer), `${score.toFixed(2)}x`];
-  const goal =
-    target === undefined
-      ? ""
-      : `${peer === undefined ? shown(target) : `${target}x`}: ${score <= target ? "met" : "missed"}`;
+  const cells = peer === undefined ? ["", ""] : [shown(peer), `${(ours / peer).toFixed(2)}x`];
+  let goal = "";
+  if (target !== undefined) {
+    const bound = peer === undefined ? shown(target) : `${target}x`;
+    goal = `${isMinimum ? "at least " : ""}${bound}: ${isMissed(figure) ? "missed" : "met"}`;
+  }
   return `| ${[name, shown(ours), ...cells, goal].join(" | ")} |`;
 }

@@ -98,7 +98,7 @@ interface Run {
 /** One file on a new edge: once as news, three times more, and last with no Content-Length. */
 async function run(format: Format, size: number): Promise<Run> {
   const { file, entries } = write(format, size);
-  const demo = await Demo.start({ args: ["--no-bank"] });
+  const demo = await Demo.start({ runtime: "workerd", args: ["--no-bank"] });
   const merchant = await Merchant.add(demo, { webhook_url: null });
   const payments = Math.floor(entries / 100);
   await inParallel(4, payments, (index) =>

@@ -18,7 +18,7 @@ interface Store {
 
 /** One merchant with so many payments, each made through the API. */
 async function filled(count: number): Promise<Store> {
-  let demo = await Demo.start();
+  let demo = await Demo.start({ runtime: "workerd" });
   const [key, payments] = [await keysOf(demo), [] as Json[]];
   while (payments.length < count) {
     await inParallel(CLIENTS, 5000, async (index) => {
@@ -108,7 +108,7 @@ export async function growth(): Promise<Figure[]> {
 export async function statement(): Promise<Figure[]> {
   let memory = 0;
   const read = async (entries: number): Promise<number> => {
-    const demo = await Demo.start();
+    const demo = await Demo.start({ runtime: "workerd" });
     const merchant = await Merchant.add(demo, { webhook_url: null });
     // All are credits, and one in a hundred pays a payment.
     const transfers = Array.from({ length: entries }, (_, index) => ({

@@ -1,14 +1,16 @@
 // `./dev bench [group…]`: each figure beside its peer, in one run. All traffic stays on loopback.
+// It exits with 1 if a target is missed.
 import { availableParallelism, cpus } from "node:os";
 import { api } from "./api.ts";
-import { type Figure, tableRow } from "./figures.ts";
+import { type Figure, isMissed, tableRow } from "./figures.ts";
 import { files } from "./files.ts";
 import { growth, statement } from "./ledger.ts";
 import { pages } from "./pages.ts";
 import { push } from "./push.ts";
+import { server } from "./server.ts";
 
 const GROUPS = new Map<string, () => Promise<Figure[]>>(
-  Object.entries({ pages, push, api, growth, statement, files }),
+  Object.entries({ server, pages, push, api, growth, statement, files }),
 );
 const DEADLINE_MS: number = 60 * 60_000;
 
@@ -25,5 +27,12 @@ setTimeout(() => {
 
 console.log(`${availableParallelism()} cores of ${cpus()[0]?.model}\n`);
 console.log("| Figure | Ours | Peer | Ratio | Target |\n| --- | --- | --- | --- | --- |");
-for (const group of groups) for (const figure of await group()) console.log(tableRow(figure));
-process.exit(0);
+const missed: string[] = [];
+for (const group of groups) {
+  for (const figure of await group()) {
+    console.log(tableRow(figure));
+    if (isMissed(figure)) missed.push(figure.name);
+  }
+}
+if (missed.length > 0) console.error(`\nMissed:\n${missed.join("\n")}`);
+process.exit(missed.length > 0 ? 1 : 0);

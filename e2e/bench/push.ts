@@ -7,7 +7,7 @@ import { type Figure, median } from "./figures.ts";
 const TRIALS = 11;
 
 export async function push(): Promise<Figure[]> {
-  const demo = await Demo.start({ args: ["--no-bank"] });
+  const demo = await Demo.start({ runtime: "workerd", args: ["--no-bank"] });
   const merchant = await Merchant.add(demo);
   const browser = await chromium.launch({
     executablePath: process.env.CHROMIUM || undefined,
