@@ -132,13 +132,7 @@ async function seedResources(demo, merchant) {
 }
 
 /** Gives what Schemathesis found, and the operations that it never got to succeed. */
-async function runSchemathesis(
-  demo,
-  prefix,
-  key,
-  { valuesFor, examples = {}, camt, endpoint },
-  seconds,
-) {
+async function runSchemathesis(demo, prefix, key, { valuesFor, examples = {}, camt, endpoint }) {
   const file = described();
   for (const { path, parameters = [] } of operationsOf(file, prefix)) {
     const values = await valuesFor(path);
@@ -168,7 +162,7 @@ async function runSchemathesis(
       ...["run", "openapi.json", "--url", demo.info.edge_url, "--include-path-regex", `^${prefix}`],
       ...["--header", `Authorization: Bearer ${key}`, "--checks", CHECKS.join(",")],
       ...["--phases", "examples,coverage,fuzzing", "--seed", "1", "--max-examples", "20"],
-      ...["--max-time", String(seconds), "--max-redirects", "0", "--no-shrink", "--no-color"],
+      ...["--max-redirects", "0", "--no-shrink", "--no-color"],
       ...["--generation-database", "none", "--suppress-health-check", "all"],
     ],
     endpoint,
@@ -245,10 +239,10 @@ test("the edge reads each field and query parameter that the file names", async 
 test("Schemathesis finds no fault in the merchant API, and each webhook fits its schema", async ({
   fresh,
 }) => {
-  test.setTimeout(240_000);
+  test.slow();
   const merchant = await Merchant.add(fresh);
   const resources = await seedResources(fresh, merchant);
-  const { findings, unreached } = await runSchemathesis(fresh, "/v1/", merchant.key, resources, 50);
+  const { findings, unreached } = await runSchemathesis(fresh, "/v1/", merchant.key, resources);
   merchant.endpoint.close();
   expect(findings).toBe("");
   expect(unreached).toEqual([]);
@@ -272,6 +266,7 @@ test("Schemathesis finds no fault in the merchant API, and each webhook fits its
 
 // It makes up webhook URLs, so it gets a demo in which no merchant ever has an event to send.
 test("Schemathesis finds no fault in the admin API", async ({ fresh }) => {
+  test.slow();
   const { id, secret_key } = await fresh.admin.post("/merchants", {
     name: "Idle Shop",
     accounts: [{ account: "19-2000145399/0800" }],
@@ -293,7 +288,6 @@ test("Schemathesis finds no fault in the admin API", async ({ fresh }) => {
     "/admin/",
     fresh.info.admin_key,
     resources,
-    15,
   );
   expect(findings).toBe("");
   expect(unreached).toEqual([]);

@@ -24,6 +24,9 @@ def keep_webhooks_on_loopback(case):
 def send_each_token_once(case):
     """The edge waits 30 s before it asks Fio about a token again, so none is sent twice."""
     token = case.body.get("token") if isinstance(case.body, dict) else None
+    # The edge takes a number as its digits.
+    if type(token) is int:
+        token = str(token)
     if not isinstance(token, str) or not token.strip():
         return
     if token.strip() in sent_tokens:
