@@ -186,7 +186,10 @@ fn Actions(payment: Payment) -> impl IntoView {
         // The router must leave this address to the edge.
         view! { <a class="button primary" rel="external" href=payment.url.clone()>{t("Odeslat z banky", "Send it from your bank")}</a> }.into_any()
     } else {
-        view! { <span class="copy"><code>{payment.url.clone()}</code><CopyButton text=payment.url.clone() /></span> }.into_any()
+        view! {
+            <span class="copy"><code>{payment.url.clone()}</code><CopyButton text=payment.url.clone() /></span>
+            <a class="button" rel="external" target="_blank" href=payment.url.clone()>{t("Otevřít stránku platby", "Open the payer's page")}</a>
+        }.into_any()
     });
     view! {
         <div class="actions">
