@@ -33,8 +33,7 @@ const DELETION: View = View {
     csv_header: "client_id,deleted",
 };
 
-const PUT_SECRET: &str =
-    "  Run `wrangler secret put BANK_CLIENT_SECRET`, and paste the client secret.";
+const PUT_SECRET: &str = "  Set BANK_CLIENT_SECRET to the client secret: in the server's environment, or with `wrangler secret put BANK_CLIENT_SECRET`.";
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -177,13 +176,14 @@ fn register(bank: &Bank, details: Details, format: Format) -> Result {
     );
     terminal::hint(&[
         "Next, set up the edge:",
-        "  In wrangler.toml, under [vars]:",
+        "  In the server's /etc/paybybank/environment, or in wrangler.toml under [vars]:",
     ]);
     for (name, value) in settings {
         terminal::message(&format!("    {name} = {}", json!(value)));
     }
     terminal::message(PUT_SECRET);
-    terminal::message("  Deploy it, and check it with `paybybank doctor`.");
+    terminal::message("  A server also needs BANK_CERT_FILE and BANK_KEY_FILE.");
+    terminal::message("  Restart or deploy it, and check it with `paybybank doctor`.");
     if origin.is_none() {
         terminal::hint(&[
             "warning: The edge's redirect URI is its origin with /callback, and none of these is.",

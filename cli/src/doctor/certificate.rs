@@ -15,7 +15,7 @@ const EXPIRY: &str = "certificate.expiry";
 const LICENCE: &str = "certificate.licence";
 const ROLES: &str = "certificate.roles";
 
-const REPLACE: &str = "Get a new one, upload it with `wrangler mtls-certificate upload`, and put its id in wrangler.toml.";
+const REPLACE: &str = "Get a new one. On a server, replace BANK_CERT_FILE and BANK_KEY_FILE, and restart it. On Cloudflare, upload it with `wrangler mtls-certificate upload`, and put its id in wrangler.toml.";
 const GET_PSD2: &str =
     "Ask your trust service provider for a PSD2 website certificate (QWAC, ETSI TS 119 495).";
 

@@ -93,11 +93,11 @@ fn check_access(report: &mut Report, edge: &OperatorAuth) -> Result<Diagnosis, &
     }
     if let Err(failure) = edge.address.open().and_then(|edge| edge.get(&["healthz"])) {
         let remedy = if failure.has_code(ErrorCode::Misconfigured) {
-            "Mend that in wrangler.toml or with `wrangler secret put`, and deploy again."
+            "On Cloudflare, mend that in wrangler.toml or with `wrangler secret put`, and deploy again."
         } else if failure.has_code(ErrorCode::DatabaseUnavailable) {
-            "Run `wrangler d1 migrations apply DB --remote`."
+            "On a server, make room on its disk. On Cloudflare, run `wrangler d1 migrations apply DB --remote`."
         } else {
-            "Check --url, and that the Worker is deployed there."
+            "Check --url, and that the server runs or the Worker is deployed there."
         };
         report.add(HEALTH, Finding::failed(failure.message, remedy));
         return skip_key(report, "The edge must be healthy first.");
@@ -193,7 +193,7 @@ fn no_application(is_bank_expected: bool) -> Finding {
     if is_bank_expected {
         Finding::warning(
             DETAIL,
-            "To use the bank that you named, deploy with wrangler.toml and its bank settings.",
+            "To use the bank that you named, give the edge the bank's settings. On Cloudflare, deploy with wrangler.toml.",
         )
     } else {
         Finding::ok(DETAIL)
@@ -202,13 +202,13 @@ fn no_application(is_bank_expected: bool) -> Finding {
 
 fn reaches_bank(bank: &BankCheck) -> Finding {
     match &bank.error {
-        None => Finding::ok("It reads its application over its own mutual TLS binding."),
+        None => Finding::ok("It reads its application over its own mutual TLS connection."),
         Some(error) => Finding::failed(
             format!(
                 "It cannot read its application: {}.",
                 error.trim_end_matches('.')
             ),
-            "Check BANK_URL, BANK_CLIENT_ID and the certificate_id of the BANK binding in wrangler.toml.",
+            "Check BANK_URL, BANK_CLIENT_ID and the certificate: BANK_CERT_FILE on a server, or certificate_id in wrangler.toml.",
         ),
     }
 }
@@ -240,7 +240,7 @@ fn client_secret(bank: &BankCheck, id: &str) -> Finding {
         Some(false) => Finding::failed(
             "BANK_CLIENT_SECRET is stale or wrong: the bank has another secret.",
             format!(
-                "Get it with `paybybank app show --client-id {id} --reveal-secret`, and run `wrangler secret put BANK_CLIENT_SECRET`."
+                "Get it with `paybybank app show --client-id {id} --reveal-secret`, and set it: in the server's environment, or with `wrangler secret put BANK_CLIENT_SECRET`."
             ),
         ),
         None => unknown(bank),
