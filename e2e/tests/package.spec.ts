@@ -5,6 +5,7 @@ import { tmpdir } from "node:os";
 import { basename, delimiter, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { promisify } from "node:util";
+import { RUNTIMES } from "../../demo/runner/options.ts";
 import { inRoot, ROOT } from "../../demo/runner/paths.ts";
 import { Demo } from "../harness/demo.ts";
 import { Merchant } from "../harness/merchant.ts";
@@ -43,7 +44,7 @@ function lockedIn(root) {
     .map(([path, { version }]) => `${path}@${version}`);
 }
 
-test("the package takes a payment and would deploy, outside the checkout and without Rust", async ({
+test("the archive takes a payment on each runtime and would deploy, outside the checkout and without Rust @full @server-only", async ({
   page,
 }) => {
   test.setTimeout(420_000);
@@ -65,24 +66,29 @@ test("the package takes a payment and would deploy, outside the checkout and wit
   expect(lockedIn(ROOT)).toEqual(expect.arrayContaining(lockedIn(home)));
   expect(readdirSync(join(home, "node_modules"))).not.toContain("typescript");
 
-  const demo = await Demo.start({ command: ["env", `PATH=${PATH}`, join(home, "demo")] });
-  const merchant = await Merchant.add(demo);
-  try {
-    const payment = await merchant.create();
-    await begin(page, payment);
-    await sign(page);
-    await seePaid(page);
-    await merchant.waitForWebhook(payment, "payment.executed");
-    for (const path of ["/", "/page.js", "/shop.css"]) {
-      expect((await fetch(demo.info.shop_url + path)).status, path).toBe(200);
+  const command = ["env", `PATH=${PATH}`, join(home, "demo")];
+  for (const runtime of RUNTIMES) {
+    const demo = await Demo.start({ runtime, command });
+    const merchant = await Merchant.add(demo);
+    try {
+      const payment = await merchant.create();
+      await begin(page, payment);
+      await sign(page);
+      await seePaid(page);
+      await merchant.waitForWebhook(payment, "payment.executed");
+      for (const path of ["/", "/page.js", "/shop.css"]) {
+        expect((await fetch(demo.info.shop_url + path)).status, path).toBe(200);
+      }
+      const settings = ["--url", demo.info.edge_url, "--secret-key", merchant.key];
+      const shown = await there("dist/paybybank", "payment", "show", payment.id, ...settings);
+      expect(shown.stdout).toContain("executed");
+    } finally {
+      merchant.endpoint.close();
+      await demo.remove();
     }
-    const settings = ["--url", demo.info.edge_url, "--secret-key", merchant.key];
-    const shown = await there("dist/paybybank", "payment", "show", payment.id, ...settings);
-    expect(shown.stdout).toContain("executed");
-  } finally {
-    merchant.endpoint.close();
-    await demo.remove();
   }
+  for (const name of ["Caddyfile", "environment", "paybybank.service"])
+    expect(existsSync(join(home, "server", name)), name).toBe(true);
 
   const { stdout } = await there("npx", "--no", "wrangler", "deploy", "--dry-run");
   expect(stdout).toContain("env.BANK");
@@ -92,19 +98,26 @@ test("the package takes a payment and would deploy, outside the checkout and wit
   );
 });
 
-test("neither an archive nor a program in dist/ is served", async () => {
+test("neither an archive nor a program in dist/ is served @full", async () => {
   const archive = (await run(inRoot("dev"), ["package", "--as-built"])).stdout.trim();
   // Assets are listed when a demo starts.
   const demo = await Demo.start();
   const statuses = [];
-  for (const name of [basename(archive), "paybybank", "widget/pay-by-bank.js"]) {
+  for (const name of [
+    basename(archive),
+    "paybybank",
+    "paybybank-server",
+    "widget/pay-by-bank.js",
+  ]) {
     statuses.push((await fetch(`${demo.info.edge_url}/${name}`)).status);
   }
   await demo.remove();
-  expect(statuses).toEqual([404, 404, 200]);
+  expect(statuses).toEqual([404, 404, 404, 200]);
 });
 
-test("cargo install from the repository gives a working command", async ({ demo }) => {
+test("cargo install from the repository gives a working command @full @server-only", async ({
+  demo,
+}) => {
   test.setTimeout(600_000);
   await run(process.env.CARGO ?? "cargo", [
     ...["install", "--quiet", "--debug", "--locked", "--git", pathToFileURL(ROOT).href],
