@@ -8,11 +8,11 @@ import { inRoot, ROOT } from "../../demo/runner/paths.ts";
 import { Api } from "../harness/api.ts";
 import { Demo } from "../harness/demo.ts";
 import { closedPort } from "../harness/loopback.ts";
+import { Program } from "../harness/program.ts";
 import { BODY, CLIENTS } from "./creating.ts";
 import { type Figure, inParallel, interleaved, timed } from "./figures.ts";
 import { type Load, rateOf } from "./load.ts";
 import { serverPages } from "./pages.ts";
-import { Program } from "./program.ts";
 
 const BARE: string = resolve(
   ROOT,
