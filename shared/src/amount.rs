@@ -126,13 +126,12 @@ pub fn local_sum(sum: Decimal, currency: &str, locale: Locale) -> String {
         number.push_str(fraction);
     }
     match (locale, currency) {
-        (Locale::En, "EUR") => ["€", "", &number],
-        (Locale::En, code) => [code, SPACE, &number],
-        (_, "CZK") => [&number, SPACE, "Kč"],
-        (_, "EUR") => [&number, SPACE, "€"],
-        (_, code) => [&number, SPACE, code],
+        (Locale::En, "EUR") => format!("€{number}"),
+        (Locale::En, code) => format!("{code}{SPACE}{number}"),
+        (_, "CZK") => format!("{number}{SPACE}Kč"),
+        (_, "EUR") => format!("{number}{SPACE}€"),
+        (_, code) => format!("{number}{SPACE}{code}"),
     }
-    .concat()
 }
 
 impl fmt::Display for Amount {

@@ -1,15 +1,33 @@
 use crate::Bic;
 
 /// The banks that most people in Czechia and Slovakia use, by the first letters of their BICs.
-const NAMES: &str = "\
-AGBACZMONETA Money Bank,AIRACZAir Bank,BACXCZUniCredit Bank,BREXCZmBank,CEKOCZČSOB,CITFCZCitfin,\
-CITICZCitibank,CNBACZČeská národní banka,CTASCZBanka CREDITAS,FIOBCZFio banka,\
-GIBACZČeská spořitelna,INGBCZING Bank,JTBPCZJ&T Banka,KOMBCZKomerční banka,MPUBCZTrinity Bank,\
-OBKLCZOberbank,PMBPCZPPF banka,PTBNCZPartners Banka,RZBCCZRaiffeisenbank,BREXSKmBank,CEKOSKČSOB,\
-FIOZSKFio banka,GIBASKSlovenská sporiteľňa,KOMASKPrima banka,POBNSK365.bank,SPSRSKŠtátna pokladnica,\
-SUBASKVÚB banka,TATRSKTatra banka,UNCRSKUniCredit Bank";
-
 pub(crate) fn of(bic: &Bic) -> Option<&'static str> {
-    let bank = bic.as_str().get(..6)?;
-    NAMES.split(',').find_map(|entry| entry.strip_prefix(bank))
+    Some(match bic.as_str().get(..6)? {
+        "AGBACZ" => "MONETA Money Bank",
+        "AIRACZ" => "Air Bank",
+        "BACXCZ" | "UNCRSK" => "UniCredit Bank",
+        "BREXCZ" | "BREXSK" => "mBank",
+        "CEKOCZ" | "CEKOSK" => "ČSOB",
+        "CITFCZ" => "Citfin",
+        "CITICZ" => "Citibank",
+        "CNBACZ" => "Česká národní banka",
+        "CTASCZ" => "Banka CREDITAS",
+        "FIOBCZ" | "FIOZSK" => "Fio banka",
+        "GIBACZ" => "Česká spořitelna",
+        "INGBCZ" => "ING Bank",
+        "JTBPCZ" => "J&T Banka",
+        "KOMBCZ" => "Komerční banka",
+        "MPUBCZ" => "Trinity Bank",
+        "OBKLCZ" => "Oberbank",
+        "PMBPCZ" => "PPF banka",
+        "PTBNCZ" => "Partners Banka",
+        "RZBCCZ" => "Raiffeisenbank",
+        "GIBASK" => "Slovenská sporiteľňa",
+        "KOMASK" => "Prima banka",
+        "POBNSK" => "365.bank",
+        "SPSRSK" => "Štátna pokladnica",
+        "SUBASK" => "VÚB banka",
+        "TATRSK" => "Tatra banka",
+        _ => return None,
+    })
 }

@@ -102,11 +102,7 @@ impl Cause {
             }
             _ => String::new(),
         };
-        let template = self.template(locale);
-        match template.split_once('@') {
-            Some((before, after)) => [before, &argument, after].concat(),
-            None => template.to_owned(),
-        }
+        self.template(locale).replace('@', &argument)
     }
 
     /// `@` stands for the variant's argument.
@@ -168,7 +164,11 @@ pub struct FieldError {
 impl FieldError {
     /// A sentence that names the field too.
     pub fn message(self, locale: Locale) -> String {
-        [self.field.label(locale), ": ", &self.cause.message(locale)].concat()
+        format!(
+            "{}: {}",
+            self.field.label(locale),
+            self.cause.message(locale)
+        )
     }
 
     /// As an entry of a problem document.

@@ -1,18 +1,74 @@
 use crate::Bic;
 
-/// The Czech National Bank's codes as of November 2026, each followed by its BIC if it has one.
-const LISTED: &str = "\
-0100KOMBCZPP 0300CEKOCZPP 0600AGBACZPP 0710CNBACZPP 0800GIBACZPX 2010FIOBCZPP 2060CITFCZPP \
-2070MPUBCZPP 2100 2200 2220ARTTCZPP 2250CTASCZ22 2600CITICZPX 2700BACXCZPP 3030AIRACZPP \
-3060BPKOCZPP 3500INGBCZPP 4300NROZCZPP 5500RZBCCZPP 5800JTBPCZPP 6000PMBPCZPP 6200COBACZPX \
-6210BREXCZPP 6300GEBACZPP 6363PTBNCZPP 6600 6700SUBACZPP 6800VBOECZ2X 7910DEUTCZPX 7950 7960 \
-7970 7990 8030GENOCZ21 8040OBKLCZ2X 8060 8090CZEECZPP 8150MIDLCZPP 8198FFCSCZP1 8220PAERCZP1 \
-8250BKCHCZPP 8255COMMCZPP 8265ICBKCZPP 8500 8610 8620 8660";
+/// The Czech National Bank's codes as of November 2026, each with its BIC if it has one.
+const LISTED: &[(&str, Option<&str>)] = &[
+    ("0100", Some("KOMBCZPP")),
+    ("0300", Some("CEKOCZPP")),
+    ("0600", Some("AGBACZPP")),
+    ("0710", Some("CNBACZPP")),
+    ("0800", Some("GIBACZPX")),
+    ("2010", Some("FIOBCZPP")),
+    ("2060", Some("CITFCZPP")),
+    ("2070", Some("MPUBCZPP")),
+    ("2100", None),
+    ("2200", None),
+    ("2220", Some("ARTTCZPP")),
+    ("2250", Some("CTASCZ22")),
+    ("2600", Some("CITICZPX")),
+    ("2700", Some("BACXCZPP")),
+    ("3030", Some("AIRACZPP")),
+    ("3060", Some("BPKOCZPP")),
+    ("3500", Some("INGBCZPP")),
+    ("4300", Some("NROZCZPP")),
+    ("5500", Some("RZBCCZPP")),
+    ("5800", Some("JTBPCZPP")),
+    ("6000", Some("PMBPCZPP")),
+    ("6200", Some("COBACZPX")),
+    ("6210", Some("BREXCZPP")),
+    ("6300", Some("GEBACZPP")),
+    ("6363", Some("PTBNCZPP")),
+    ("6600", None),
+    ("6700", Some("SUBACZPP")),
+    ("6800", Some("VBOECZ2X")),
+    ("7910", Some("DEUTCZPX")),
+    ("7950", None),
+    ("7960", None),
+    ("7970", None),
+    ("7990", None),
+    ("8030", Some("GENOCZ21")),
+    ("8040", Some("OBKLCZ2X")),
+    ("8060", None),
+    ("8090", Some("CZEECZPP")),
+    ("8150", Some("MIDLCZPP")),
+    ("8198", Some("FFCSCZP1")),
+    ("8220", Some("PAERCZP1")),
+    ("8250", Some("BKCHCZPP")),
+    ("8255", Some("COMMCZPP")),
+    ("8265", Some("ICBKCZPP")),
+    ("8500", None),
+    ("8610", None),
+    ("8620", None),
+    ("8660", None),
+];
 /// Codes that were delisted or merged, with their last BIC.
-const FORMER: &str = "\
-2020BOTKCZPP 2240POBNCZPP 3050BPPFCZP1 4000EXPNCZPP 6100RZBCCZPP 7940SPWTCZ21 8199MOUSCZP2 \
-8225ORRRCZP1 8260PYYMCZPP 8270FAPOCZP1 8272VPAYCZP2 8280BEFKCZP1 8282BPORCZ22 8283QPSRCZPP \
-8293MRPSCZPP 8299BEORCZP2";
+const FORMER: &[(&str, Option<&str>)] = &[
+    ("2020", Some("BOTKCZPP")),
+    ("2240", Some("POBNCZPP")),
+    ("3050", Some("BPPFCZP1")),
+    ("4000", Some("EXPNCZPP")),
+    ("6100", Some("RZBCCZPP")),
+    ("7940", Some("SPWTCZ21")),
+    ("8199", Some("MOUSCZP2")),
+    ("8225", Some("ORRRCZP1")),
+    ("8260", Some("PYYMCZPP")),
+    ("8270", Some("FAPOCZP1")),
+    ("8272", Some("VPAYCZP2")),
+    ("8280", Some("BEFKCZP1")),
+    ("8282", Some("BPORCZ22")),
+    ("8283", Some("QPSRCZPP")),
+    ("8293", Some("MRPSCZPP")),
+    ("8299", Some("BEORCZP2")),
+];
 
 /// What we know of a Czech bank code. The list drifts, so an unlisted code is only a warning.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -23,15 +79,10 @@ pub struct CzechBank {
 
 impl CzechBank {
     pub fn find(code: &str) -> Self {
-        let entry = |table: &'static str| {
-            let mut entries = table.split(' ').filter_map(|each| each.split_at_checked(4));
-            entries.find_map(|(each, bic)| (each == code).then_some(bic))
-        };
-        let listed = entry(LISTED);
-        let bic = listed.or_else(|| entry(FORMER));
+        let bank = LISTED.iter().chain(FORMER).find(|(each, _)| *each == code);
         Self {
-            listed: listed.is_some(),
-            bic: bic.and_then(|bic| Bic::parse(bic).ok()),
+            listed: LISTED.iter().any(|(each, _)| *each == code),
+            bic: bank.and_then(|(_, bic)| Bic::parse((*bic)?).ok()),
         }
     }
 }

@@ -44,19 +44,17 @@ pub fn parse_upcoming(input: &str, today: Date) -> Result<Date, Cause> {
 }
 
 pub fn iso(date: Date) -> String {
-    format!("{:04}-{:02}-{:02}", date.year(), date.month(), date.day())
+    date.to_string()
 }
 
 /// `15. 1. 2027` or `15 Jan 2027`.
 pub fn local(date: Date, locale: Locale) -> String {
-    const MONTHS: &str = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec";
+    const MONTHS: [&str; 12] = [
+        "Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec",
+    ];
     let (year, month, day) = (date.year(), date.month(), date.day());
-    let name = MONTHS
-        .split(' ')
-        .zip(1..)
-        .find(|(_, number)| *number == month);
-    match (locale, name) {
-        (Locale::En, Some((name, _))) => format!("{day}\u{a0}{name}\u{a0}{year}"),
+    match (locale, MONTHS.get(usize::from(month.unsigned_abs()) - 1)) {
+        (Locale::En, Some(name)) => format!("{day}\u{a0}{name}\u{a0}{year}"),
         _ => format!("{day}.\u{a0}{month}.\u{a0}{year}"),
     }
 }
@@ -111,7 +109,7 @@ fn easter_sunday(year: i16) -> Option<Date> {
     Date::new(year, month.try_into().ok()?, day.try_into().ok()?).ok()
 }
 
-/// Negative if `to` is the earlier. Subtracting dates would bring jiff's spans into the wasm.
+/// Negative if `to` is the earlier.
 pub fn days_between(from: Date, to: Date) -> i64 {
     to.duration_since(from).as_hours() / 24
 }

@@ -158,12 +158,8 @@ impl Details {
         {
             return Ok((Some(id), message));
         }
-        let prefix = ["/", &symbols.tagged("/").join("/"), " "].concat();
-        let whole = [
-            prefix.as_str(),
-            message.as_ref().map_or("", BankText::as_str),
-        ]
-        .concat();
+        let prefix = format!("/{} ", symbols.tagged("/").join("/"));
+        let whole = format!("{prefix}{}", message.as_ref().map_or("", BankText::as_str));
         let too_long = |_| Cause::TooLong(MESSAGE_LENGTH - prefix.len());
         let message = BankText::parse(&whole, MESSAGE_LENGTH).map_err(too_long)?;
         Ok((id, Some(message)))

@@ -16,6 +16,7 @@ mod amount;
 pub mod api;
 mod bank_account;
 mod bank_name;
+mod bban;
 mod bic;
 mod canonical;
 mod cause;

@@ -1,17 +1,42 @@
 use crate::Bic;
 
-/// The National Bank of Slovakia's codes as of November 2026, each followed by its BIC. They are
-/// taken from the registry of the Python package schwifty.
-const LISTED: &str = "\
-0200SUBASKBX 0720NBSBSKBX 0900GIBASKBX 1100TATRSKBX 1111UNCRSKBX 3000SLZBSKBA 3100LUBASKBX \
-5200OTPVSKBX 5600KOMASK2X 5900PRVASKBA 6500POBNSKBA 7300INGBSKBX 7500CEKOSKBX 7930WUSTSKBA \
-8050COBASKBX 8100KOMBSKBA 8120BSLOSK22 8130CITISKBA 8160EXSKSKBX 8170KBSPSKBX 8180SPSRSKBA \
-8320JTBPSKBA 8330FIOZSKBA 8360BREXSKBX 8370OBKLSKBA 8420BFKKSKBB 8450BPKOSKBB 9952TPAYSKBX \
-9953NFDNSKBA 9954KPAYSK22 9955PANXSK22 9956PYYUSK22";
-
+/// The BIC of a code in the National Bank of Slovakia's list as of November 2026. The list is taken
+/// from the registry of the Python package schwifty.
 pub(crate) fn bic(code: &str) -> Option<Bic> {
-    let bic = LISTED
-        .split(' ')
-        .find_map(|entry| entry.strip_prefix(code))?;
+    let bic = match code {
+        "0200" => "SUBASKBX",
+        "0720" => "NBSBSKBX",
+        "0900" => "GIBASKBX",
+        "1100" => "TATRSKBX",
+        "1111" => "UNCRSKBX",
+        "3000" => "SLZBSKBA",
+        "3100" => "LUBASKBX",
+        "5200" => "OTPVSKBX",
+        "5600" => "KOMASK2X",
+        "5900" => "PRVASKBA",
+        "6500" => "POBNSKBA",
+        "7300" => "INGBSKBX",
+        "7500" => "CEKOSKBX",
+        "7930" => "WUSTSKBA",
+        "8050" => "COBASKBX",
+        "8100" => "KOMBSKBA",
+        "8120" => "BSLOSK22",
+        "8130" => "CITISKBA",
+        "8160" => "EXSKSKBX",
+        "8170" => "KBSPSKBX",
+        "8180" => "SPSRSKBA",
+        "8320" => "JTBPSKBA",
+        "8330" => "FIOZSKBA",
+        "8360" => "BREXSKBX",
+        "8370" => "OBKLSKBA",
+        "8420" => "BFKKSKBB",
+        "8450" => "BPKOSKBB",
+        "9952" => "TPAYSKBX",
+        "9953" => "NFDNSKBA",
+        "9954" => "KPAYSK22",
+        "9955" => "PANXSK22",
+        "9956" => "PYYUSK22",
+        _ => return None,
+    };
     Bic::parse(bic).ok()
 }

@@ -39,7 +39,7 @@ impl Symbols {
             ("KS", &self.constant),
         ]
         .into_iter()
-        .filter_map(|(tag, symbol)| Some([tag, separator, symbol.as_ref()?.as_str()].concat()))
+        .filter_map(|(tag, symbol)| Some(format!("{tag}{separator}{}", symbol.as_ref()?.as_str())))
         .collect()
     }
 }

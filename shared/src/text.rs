@@ -1,18 +1,5 @@
 use crate::{Cause, scripts, typed};
 
-/// The base letter of each code point from U+00C0, or a dot where there is none.
-const LATIN: &str = "\
-AAAAAA.CEEEEIIII.NOOOOO.OUUUUY..aaaaaa.ceeeeiiii.nooooo.ouuuuy.yAaAaAaCcCcCcCcDdDdEeEeEeEeEeGgGg\
-GgGgHhHhIiIiIiIiI...JjKk.LlLlLlLlLlNnNnNn...OoOoOo..RrRrRrSsSsSsSsTtTtTtUuUuUuUuUuUuWwYyYZzZzZz.\
-bBBb...Cc.DDd....FfG...IKkl..NnOOo..Pp.....tTtTUu.VYyZz......................AaIiOoUuUuUuUuUu.Aa\
-Aa..GgGgKkOoOo..j...Gg..NnAa..OoAaAaEeEeIiIiOoOoRrRrUuUuSsTt..HhNd..ZzAaEeOoOoOoOoYylnt...ACcLTs\
-z..B..EeJj.qRrYy";
-/// The same from U+1E00, where most Vietnamese letters are.
-const LATIN_ADDITIONAL: &str = "\
-AaBbBbBbCcDdDdDdDdDdEeEeEeEeEeFfGgHhHhHhHhHhIiIiKkKkKkLlLlLlLlMmMmMmNnNnNnNnOoOoOoOoPpPpRrRrRrRr\
-SsSsSsSsSsTtTtTtTtUuUuUuUuUuVvVvWwWwWwWwWwXxXxYyZzZzZzhtwya.....AaAaAaAaAaAaAaAaAaAaAaAaEeEeEeEe\
-EeEeEeEeIiIiOoOoOoOoOoOoOoOoOoOoOoOoUuUuUuUuUuUuUuYyYyYyYy....Yy";
-
 /// Text in the only characters that COBS allows: `a-z A-Z 0-9 / - ? : ( ) . , ' +` and space.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct BankText(String);
@@ -87,7 +74,9 @@ fn decoded(input: &str) -> String {
 }
 
 fn entity(name: &str) -> Option<char> {
-    const ACCENTS: &str = "acute caron cedil circ grave ring slash tilde uml";
+    const ACCENTS: &[&str] = &[
+        "acute", "caron", "cedil", "circ", "grave", "ring", "slash", "tilde", "uml",
+    ];
     let code = match name.strip_prefix('#') {
         Some(code) => match code.strip_prefix(['x', 'X']) {
             Some(hex) => u32::from_str_radix(hex, 16).ok(),
@@ -106,12 +95,7 @@ fn entity(name: &str) -> Option<char> {
         "times" => '×',
         "euro" => '€',
         "szlig" => 'ß',
-        _ if ACCENTS
-            .split(' ')
-            .any(|accent| name.get(1..) == Some(accent)) =>
-        {
-            name.chars().next()?
-        }
+        _ if name.get(1..).is_some_and(|it| ACCENTS.contains(&it)) => name.chars().next()?,
         _ => char::from_u32(code?)?,
     })
 }
@@ -189,17 +173,6 @@ fn stand_in(c: char) -> Option<&'static str> {
         '©' => "(C)",
         '®' => "(R)",
         '™' => "(TM)",
-        _ => return base_letter(c),
+        _ => return scripts::base_letter(c),
     })
-}
-
-fn base_letter(c: char) -> Option<&'static str> {
-    let code = usize::try_from(u32::from(c)).ok()?;
-    let (table, first) = if code < 0x1e00 {
-        (LATIN, 0xc0)
-    } else {
-        (LATIN_ADDITIONAL, 0x1e00)
-    };
-    let index = code.checked_sub(first)?;
-    table.get(index..=index).filter(|letter| *letter != ".")
 }

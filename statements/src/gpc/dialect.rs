@@ -6,8 +6,25 @@ use crate::Cause;
 use crate::account::NationalNumber;
 
 /// ISO 4217's numbers of the currencies in which Czech and Slovak banks keep accounts.
-const CURRENCY_NUMBERS: &str = "0036AUD 0124CAD 0156CNY 0203CZK 0208DKK 0348HUF 0392JPY 0578NOK \
-0643RUB 0752SEK 0756CHF 0826GBP 0840USD 0946RON 0949TRY 0978EUR 0985PLN";
+const CURRENCY_NUMBERS: &[(&str, &str)] = &[
+    ("0036", "AUD"),
+    ("0124", "CAD"),
+    ("0156", "CNY"),
+    ("0203", "CZK"),
+    ("0208", "DKK"),
+    ("0348", "HUF"),
+    ("0392", "JPY"),
+    ("0578", "NOK"),
+    ("0643", "RUB"),
+    ("0752", "SEK"),
+    ("0756", "CHF"),
+    ("0826", "GBP"),
+    ("0840", "USD"),
+    ("0946", "RON"),
+    ("0949", "TRY"),
+    ("0978", "EUR"),
+    ("0985", "PLN"),
+];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Dialect {
@@ -54,9 +71,7 @@ impl Dialect {
     /// Citfin keeps several currencies under one number, and starts a statement's name with its own.
     pub fn currency_in_name(self, name: &str) -> Option<Currency> {
         let (code, _) = name.split_once(' ').filter(|_| self == Self::Citfin)?;
-        let is_kept = CURRENCY_NUMBERS
-            .split(' ')
-            .any(|it| it.get(4..) == Some(code));
+        let is_kept = CURRENCY_NUMBERS.iter().any(|(_, each)| *each == code);
         Currency::parse(code).ok().filter(|_| is_kept)
     }
 
@@ -66,10 +81,10 @@ impl Dialect {
     /// never starts with 0. The number of CZK proves nothing, since a bank may write it as a
     /// constant. An account at Fio has one currency, so there the caller's word decides.
     pub fn currency(self, columns: &str, stated: Option<Currency>) -> Result<Currency, Cause> {
-        let mut known = CURRENCY_NUMBERS
-            .split(' ')
-            .filter_map(|it| it.split_at_checked(4));
-        let code = known.find_map(|(number, code)| (number == columns).then_some(code));
+        let known = CURRENCY_NUMBERS
+            .iter()
+            .find(|(number, _)| *number == columns);
+        let code = known.map(|(_, code)| *code);
         let is_other_currency = code.is_none() && columns.starts_with('0') && columns != "0000";
         match (code.and_then(|it| Currency::parse(it).ok()), stated) {
             _ if is_other_currency => Err(Cause::Field("currency (columns 119 to 122)")),

@@ -22,7 +22,7 @@ pub fn parameter<'a>(query: &'a str, name: &str) -> Option<&'a str> {
 
 impl Page {
     pub fn view(&self) -> String {
-        [&self.edge, "/pay/", &self.payment, "/view"].concat()
+        format!("{}/pay/{}/view", self.edge, self.payment)
     }
 
     /// The code's picture with its caption, as an attachment.
@@ -38,13 +38,13 @@ impl Page {
     /// `route` is empty for the hosted page, and else starts with a slash.
     pub fn url(&self, route: &str, locale: Locale) -> String {
         let lang = locale.as_str();
-        [&self.edge, "/pay/", &self.payment, route, "?lang=", lang].concat()
+        format!("{}/pay/{}{route}?lang={lang}", self.edge, self.payment)
     }
 
     /// A web address that is safe to lead the payer to. A path is one of the edge's.
     pub fn destination(&self, url: &str) -> Option<String> {
         if url.starts_with('/') {
-            return Some([&self.edge, url].concat());
+            return Some(format!("{}{url}", self.edge));
         }
         let (scheme, _) = url.split_once(':')?;
         let is_web = scheme.eq_ignore_ascii_case("https") || scheme.eq_ignore_ascii_case("http");

@@ -91,11 +91,7 @@ impl Phrase {
 
     /// The text with `argument` in place of its `@`.
     pub fn with(self, argument: &str, locale: Locale) -> String {
-        let text = self.text(locale);
-        match text.split_once('@') {
-            Some((before, after)) => [before, argument, after].concat(),
-            None => text.to_owned(),
-        }
+        self.text(locale).replace('@', argument)
     }
 }
 

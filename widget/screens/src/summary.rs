@@ -38,7 +38,7 @@ pub fn amount_of(amount: &str, currency: &str, locale: Locale) -> Option<String>
 /// A stored amount as a person would type it: digits and the language's decimal mark.
 pub fn plain_amount(stored: &str, locale: Locale) -> String {
     match stored.split_once('.') {
-        Some((whole, cents)) => [whole, locale.pick(",", ",", "."), cents].concat(),
+        Some((whole, cents)) => format!("{whole}{}{cents}", locale.pick(",", ",", ".")),
         None => stored.to_owned(),
     }
 }

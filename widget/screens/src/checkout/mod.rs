@@ -182,7 +182,7 @@ impl Checkout {
             None if self.failure_is_placed => return None,
             None => match (view.failure?, view.failed_field) {
                 (failure @ Failure::FieldRefused, Some(field)) => {
-                    [field.label(locale), ": ", failure.message(locale)].concat()
+                    format!("{}: {}", field.label(locale), failure.message(locale))
                 }
                 (failure, _) => failure.message(locale).to_owned(),
             },

@@ -23,7 +23,7 @@ fn busy(ui: Ui) -> Signal<Option<String>> {
 }
 
 fn note_id(class: &str, note: Signal<String>) -> Signal<Option<String>> {
-    let id = [class, "-note"].concat();
+    let id = format!("{class}-note");
     Signal::derive(move || is_given(note).then(|| id.clone()))
 }
 

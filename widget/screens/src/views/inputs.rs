@@ -14,7 +14,7 @@ use super::icon::{Glyph, Icon};
 use crate::{Phrase, form::typed_day};
 
 fn id(field: Field, suffix: &str) -> String {
-    [field.as_str(), suffix].concat()
+    format!("{}{suffix}", field.as_str())
 }
 
 fn typed(ui: Ui, field: Field) -> Signal<String> {
@@ -255,7 +255,7 @@ pub fn Remarks(field: Field) -> impl IntoView {
     let hint = ui.words(move |it| hint(it, field).filter(|_| error.get().is_empty()));
     let warning = ui.words(move |it| it.checkout.form.warning(it.layout, field, it.locale));
     // The field's name is right above, so only a screen reader is told it again.
-    let name = ui.state(move |it| [field.label(it.locale()), ": "].concat());
+    let name = ui.state(move |it| format!("{}: ", field.label(it.locale())));
     let fault = Signal::derive(move || {
         let error = error.get();
         error.strip_prefix(&name.get()).unwrap_or(&error).to_owned()

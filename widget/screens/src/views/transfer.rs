@@ -73,8 +73,8 @@ pub fn EarlierOrder() -> impl IntoView {
 fn Code() -> impl IntoView {
     let ui = use_ui();
     let square = ui.words(|it| {
-        let size = qr(it)?.size.to_string();
-        Some(["0 0 ", &size, " ", &size].concat())
+        let size = qr(it)?.size;
+        Some(format!("0 0 {size} {size}"))
     });
     view! {
         <div class="code">

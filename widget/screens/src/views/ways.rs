@@ -73,7 +73,7 @@ pub fn WayLabel(
     view! {
         <Text words=label />
         <If when=is_said(note)>
-            <small id=[class, "-note"].concat() aria-hidden="true">{note}</small>
+            <small id=format!("{class}-note") aria-hidden="true">{note}</small>
         </If>
     }
 }
