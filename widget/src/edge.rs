@@ -2,11 +2,10 @@
 
 use screens::{Post, Target, pace};
 use shared::payer::{FieldProblem, Redirect, Refusal, View};
-use wasm_bindgen::prelude::*;
+use wasm_bindgen::JsCast;
 use wasm_bindgen_futures::JsFuture;
 
 use crate::host::{Host, Reply};
-use crate::json;
 
 const VIEW_TIMEOUT_MS: u32 = 15_000;
 /// One press of Pay can take the edge several calls to the bank.
@@ -28,10 +27,10 @@ pub enum Answer {
 }
 
 pub async fn view(host: &Host, url: &str) -> Result<View, Missed> {
-    let reply = fetch(host, url, &JsValue::UNDEFINED, VIEW_TIMEOUT_MS).await;
+    let reply = fetch(host, url, None, VIEW_TIMEOUT_MS).await;
     let reply = reply.ok_or(Missed::Failed)?;
     match reply.status() {
-        200 => json::read(&reply.body()).ok_or(Missed::Failed),
+        200 => serde_json::from_str(&reply.body()).map_err(|_| Missed::Failed),
         404 => Err(Missed::NotFound),
         429 => Err(Missed::Limited(pace::hold(reply.retry_after().as_deref()))),
         _ => Err(Missed::Failed),
@@ -39,17 +38,22 @@ pub async fn view(host: &Host, url: &str) -> Result<View, Missed> {
 }
 
 pub async fn submit(host: &Host, url: &str, post: &Post) -> Answer {
-    let body = json::write(&post.body).unwrap_or(JsValue::NULL);
-    let Some(reply) = fetch(host, url, &body, POST_TIMEOUT_MS).await else {
+    let Ok(body) = serde_json::to_string(&post.body) else {
+        return Answer::Refused;
+    };
+    let Some(reply) = fetch(host, url, Some(&body), POST_TIMEOUT_MS).await else {
         return Answer::Unreachable;
     };
+    let body = reply.body();
     let answer = match reply.status() {
         200..300 if post.target == Target::Transfer => {
-            json::read(&reply.body()).map(|view| Answer::Transfer(Box::new(view)))
+            serde_json::from_str(&body).ok().map(Answer::Transfer)
         }
-        200..300 => json::read(&reply.body())
+        200..300 => serde_json::from_str(&body)
+            .ok()
             .map(|redirect: Redirect| Answer::Redirect(redirect.redirect_url)),
-        422 => json::read(&reply.body())
+        422 => serde_json::from_str(&body)
+            .ok()
             .filter(|refusal: &Refusal| !refusal.errors.is_empty())
             .map(|refusal| Answer::Invalid(refusal.errors)),
         _ => None,
@@ -58,7 +62,7 @@ pub async fn submit(host: &Host, url: &str, post: &Post) -> Answer {
 }
 
 /// `None` if no whole reply came.
-async fn fetch(host: &Host, url: &str, body: &JsValue, timeout_ms: u32) -> Option<Reply> {
+async fn fetch(host: &Host, url: &str, body: Option<&str>, timeout_ms: u32) -> Option<Reply> {
     let reply = JsFuture::from(host.fetch(url, body, timeout_ms)).await;
     Some(reply.ok()?.unchecked_into())
 }

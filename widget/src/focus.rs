@@ -27,10 +27,7 @@ pub fn has_focus(container: &HtmlElement, field: Field) -> bool {
 }
 
 fn input(container: &HtmlElement, field: Field, state: &str) -> Option<HtmlElement> {
-    find(
-        container,
-        &["[name='", field.as_str(), "']", state].concat(),
-    )
+    find(container, &format!("[name='{}']{state}", field.as_str()))
 }
 
 fn find(container: &HtmlElement, selector: &str) -> Option<HtmlElement> {

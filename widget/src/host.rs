@@ -8,9 +8,6 @@ use web_sys::{
     js_sys::{Array, Promise},
 };
 
-/// One shape for every callback, since each is compiled on its own.
-type Then = Box<dyn FnOnce(bool)>;
-
 #[wasm_bindgen]
 extern "C" {
     #[derive(Clone)]
@@ -40,7 +37,7 @@ extern "C" {
     fn name_options_js(this: &Host, field: &str, codes: &str, lang: &str) -> String;
     /// Gives a [`Reply`]. With no body it is a `GET`.
     #[wasm_bindgen(method)]
-    pub fn fetch(this: &Host, url: &str, body: &JsValue, timeout_ms: u32) -> Promise;
+    pub fn fetch(this: &Host, url: &str, body: Option<&str>, timeout_ms: u32) -> Promise;
     /// Opens a socket, unless it has one or has given up.
     #[wasm_bindgen(method)]
     pub fn listen(this: &Host);
@@ -94,17 +91,17 @@ impl Host {
     }
 
     /// Replaces what `timer` was set for. Removing the element cancels every timer.
-    pub fn after(&self, timer: u8, seconds: u32, then: Then) {
+    pub fn after(&self, timer: u8, seconds: u32, then: impl FnOnce() + 'static) {
         self.after_js(timer, seconds, &Closure::once_into_js(then));
     }
 
     /// `then` learns whether the browser took the text.
-    pub fn copy(&self, text: &str, then: Then) {
+    pub fn copy(&self, text: &str, then: impl FnOnce(bool) + 'static) {
         self.copy_js(text, &Closure::once_into_js(then));
     }
 
     /// Waits until the layout can shift without making a click miss.
-    pub fn between_clicks(&self, then: Then) {
+    pub fn between_clicks(&self, then: impl FnOnce() + 'static) {
         self.between_clicks_js(&Closure::once_into_js(then));
     }
 }

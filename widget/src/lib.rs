@@ -14,7 +14,6 @@
 mod edge;
 mod focus;
 mod host;
-mod json;
 mod polling;
 mod session;
 
@@ -26,11 +25,6 @@ use shared::Locale;
 use wasm_bindgen::prelude::*;
 
 use crate::{host::Host, session::Session};
-
-/// A fraction of the size of the standard allocator.
-#[cfg(target_arch = "wasm32")]
-#[global_allocator]
-static ALLOCATOR: talc::wasm::WasmDynamicTalc = talc::wasm::new_wasm_dynamic_allocator();
 
 /// A mounted widget. Freeing it stops its drawing and its listeners.
 #[wasm_bindgen]
@@ -106,7 +100,7 @@ impl Widget {
     /// Changes the language, keeping all that was typed. An empty tag means the payment's own.
     pub fn speak(&self, tag: &str) {
         let lang = Locale::from_tag(tag);
-        self.session.change(&|checkout| checkout.lang = lang);
+        self.session.change(|checkout| checkout.lang = lang);
     }
 
     /// Takes over one entry of the plain form, or of the draft from before a reload.

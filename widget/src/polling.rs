@@ -42,7 +42,7 @@ impl Session {
 
     pub fn wake(self) {
         self.cancel(Timer::Stay);
-        self.change(&Checkout::resume);
+        self.change(Checkout::resume);
         let is_held = self.polling(|polling| {
             polling.uneventful = 0;
             polling.held

@@ -8,7 +8,7 @@ use shared::{Field, Locale};
 use wasm_bindgen_futures::spawn_local;
 
 use crate::edge::{self, Answer};
-use crate::{focus, host::Host, json, polling::Polling};
+use crate::{focus, host::Host, polling::Polling};
 
 /// A navigation that has not happened by now was stopped or blocked.
 const SECONDS_TO_LEAVE: u32 = 8;
@@ -43,7 +43,7 @@ impl Session {
         let lang = Locale::from_tag(&host.lang());
         // Hydration needs the very state that the edge rendered.
         let mut checkout = Checkout::new(page, lang, &host.query());
-        if let Some(view) = json::read(&host.view()) {
+        if let Ok(view) = serde_json::from_str(&host.view()) {
             checkout.receive(view);
         }
         Self {
@@ -66,7 +66,7 @@ impl Session {
     /// The edge's HTML may be many seconds old by now, so the payment is asked for at once.
     pub fn start(self) {
         let may_share = self.host().is_some_and(|host| host.may_share());
-        self.change(&|checkout| (checkout.is_live, checkout.page.may_share) = (true, may_share));
+        self.change(|checkout| (checkout.is_live, checkout.page.may_share) = (true, may_share));
         self.keep_watching(0);
         self.refresh();
     }
@@ -74,7 +74,7 @@ impl Session {
     pub fn handle(self, event: Event) {
         match event {
             Event::Act(action) => self.act(action),
-            Event::Edit(field, text) => self.change(&|checkout| checkout.edit(field, &text)),
+            Event::Edit(field, text) => self.change(|checkout| checkout.edit(field, &text)),
             Event::Leave(field) => self.leave_field(field),
             Event::Copy(field, text) => self.copy(field, &text),
             Event::FollowLink(click) => {
@@ -110,10 +110,10 @@ impl Session {
             } else {
                 Copying::Refused(field)
             };
-            self.change(&|checkout| checkout.copying = Some(copying));
+            self.change(|checkout| checkout.copying = Some(copying));
         };
         if let Some(host) = self.host() {
-            host.copy(text, Box::new(then));
+            host.copy(text, then);
         }
     }
 
@@ -121,9 +121,9 @@ impl Session {
     fn follow_link(self) -> bool {
         let is_idle = self.read(|checkout| checkout.activity == Activity::Idle) == Some(true);
         if is_idle {
-            self.change(&|checkout| checkout.activity = Activity::Following);
+            self.change(|checkout| checkout.activity = Activity::Following);
             self.after(Timer::Stay, SECONDS_TO_LEAVE, |session| {
-                session.change(&Checkout::resume);
+                session.change(Checkout::resume);
             });
         }
         is_idle
@@ -133,12 +133,12 @@ impl Session {
     fn leave_field(self, field: Field) {
         let Some(host) = self.host() else { return };
         let container = host.container();
-        host.between_clicks(Box::new(move |_| {
+        host.between_clicks(move || {
             // A payer who went to another app to copy a number has not left the field.
             if !focus::has_focus(&container, field) {
-                self.change(&|checkout| checkout.leave(field));
+                self.change(|checkout| checkout.leave(field));
             }
-        }));
+        });
     }
 
     pub fn report_error(self, code: &str) {
@@ -159,7 +159,7 @@ impl Session {
         self.checkout.try_update(update)
     }
 
-    pub fn change(self, change: &dyn Fn(&mut Checkout)) {
+    pub fn change(self, change: impl FnOnce(&mut Checkout)) {
         self.update(change);
     }
 
@@ -170,7 +170,7 @@ impl Session {
 
     pub fn after(self, timer: Timer, seconds: u32, then: fn(Self)) {
         if let Some(host) = self.host() {
-            host.after(timer as u8, seconds, Box::new(move |_| then(self)));
+            host.after(timer as u8, seconds, move || then(self));
         }
     }
 
@@ -195,9 +195,9 @@ impl Session {
             Answer::Transfer(view) => {
                 self.update(|checkout| checkout.transfer_chosen(*view));
             }
-            Answer::Invalid(problems) => self.change(&|checkout| checkout.invalid(&problems)),
+            Answer::Invalid(problems) => self.change(|checkout| checkout.invalid(&problems)),
             Answer::Unreachable => {
-                self.change(&|checkout| checkout.fail(Phrase::Offline));
+                self.change(|checkout| checkout.fail(Phrase::Offline));
                 self.report_error("submit_failed");
             }
             Answer::Refused => {
@@ -217,7 +217,7 @@ impl Session {
             .read(|checkout| checkout.page.destination(url))
             .flatten()
         else {
-            return self.change(&|checkout| checkout.fail(Phrase::TryLater));
+            return self.change(|checkout| checkout.fail(Phrase::TryLater));
         };
         let top = window().top().ok().flatten().unwrap_or_else(window);
         let is_framed = top != window();
@@ -229,12 +229,12 @@ impl Session {
             (false, true) => SECONDS_TO_LEAVE_A_FRAME,
             (false, false) => SECONDS_TO_LEAVE,
         };
-        self.change(&|checkout| {
+        self.change(|checkout| {
             checkout.activity = Activity::Leaving;
-            checkout.onward.clone_from(&onward);
+            checkout.onward = onward;
         });
         self.after(Timer::Stay, seconds, |session| {
-            session.change(&Checkout::stay);
+            session.change(Checkout::stay);
         });
     }
 
