@@ -1,6 +1,6 @@
 //! A file reads the same however an editor or another system saved it.
 
-use encoding_rs::{Encoding, ISO_8859_2, WINDOWS_1250};
+use encoding_rs::{Encoding, ISO_8859_2, WINDOWS_1250, WINDOWS_1252};
 use statements::{Cause, MAX_FILE_BYTES};
 
 use crate::writers::{Movement, camt, every_format, gpc, movement};
@@ -74,6 +74,9 @@ fn a_declared_code_page_decides_where_the_bytes_cannot() {
     for (label, encoding, name) in [
         ("windows-1250", WINDOWS_1250, "Wąs"),
         ("ISO-8859-2", ISO_8859_2, "Božena"),
+        ("ISO-8859-2", WINDOWS_1250, "Šárka"),
+        ("US-ASCII", WINDOWS_1250, "Dvořák"),
+        ("windows-1252", WINDOWS_1252, "Søren"),
     ] {
         let payer = Movement {
             name: name.to_owned(),
