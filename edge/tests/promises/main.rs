@@ -1,5 +1,8 @@
 //! Single promises of the edge, each checked on the simulation's harness. A test injects only
 //! the faults that it needs.
+//!
+//! The two simulations are modules of this program, since each program that runs the edge's flows
+//! compiles them anew.
 
 mod access;
 mod assigning;
@@ -21,7 +24,6 @@ mod fio_schedule;
 mod fio_shop;
 mod formats;
 #[path = "../harness/mod.rs"]
-#[expect(dead_code, reason = "the simulation uses the rest")]
 mod harness;
 mod http_driver;
 mod imports;
@@ -49,7 +51,11 @@ mod requests;
 mod returned_refunds;
 mod reversals;
 mod scene;
+#[path = "../settlement/mod.rs"]
+mod settlement;
 mod sharing;
+#[path = "../simulation/mod.rs"]
+mod simulation;
 mod transactions;
 mod transfers;
 mod unknown_outcomes;

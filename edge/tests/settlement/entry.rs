@@ -6,8 +6,8 @@ use serde_json::{Value, json};
 use shared::time::Millis;
 use shared::{Date, date};
 
+use super::truth::{Person, written};
 use crate::merchant_driver::{MerchantDriver, reversal_of};
-use crate::truth::{Person, written};
 
 /// Credits with equal funds are interchangeable.
 #[derive(Clone, Copy, PartialEq, Eq)]

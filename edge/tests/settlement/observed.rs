@@ -8,10 +8,10 @@ use serde_json::{Value, json};
 use shared::time::Millis;
 use shared::{Account, date};
 
-use crate::entry::{Entry, Kind};
+use super::entry::{Entry, Kind};
+use super::truth::{Truth, rate, written};
 use crate::harness::Harness;
 use crate::merchant_driver::MerchantDriver;
-use crate::truth::{Truth, rate, written};
 
 pub struct Observed {
     /// One for each purchase.

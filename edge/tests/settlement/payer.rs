@@ -5,11 +5,11 @@ use serde_json::json;
 use shared::date;
 use shared::time::{DAY, HOUR, MINUTE, Millis, SECOND};
 
-use crate::entry::{Entry, Funds, Kind};
+use super::entry::{Entry, Funds, Kind};
+use super::scenario::Scenario;
+use super::truth::{KORUNY_PER_EURO, Order, PAYERS, Person, Purchase, written};
 use crate::harness::bank::clients::Login;
 use crate::payment_driver::PaymentDriver;
-use crate::scenario::Scenario;
-use crate::truth::{KORUNY_PER_EURO, Order, PAYERS, Person, Purchase, written};
 
 /// Few, so that payments and entries often collide.
 const AMOUNTS: [i64; 3] = [500, 500, 300];

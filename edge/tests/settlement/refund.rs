@@ -4,12 +4,12 @@ use edge::payment::{self, Payment};
 use serde_json::{Value, json};
 use shared::time::{DAY, HOUR, MINUTE, Millis, SECOND};
 
-use crate::entry::{Entry, Funds, Kind};
+use super::entry::{Entry, Funds, Kind};
+use super::observed::{Observed, koruny, text};
+use super::oracle::Oracle;
+use super::scenario::Scenario;
+use super::truth::{PAYERS, Refund, STRANGER, written};
 use crate::harness::bank::clients::Login;
-use crate::observed::{Observed, koruny, text};
-use crate::oracle::Oracle;
-use crate::scenario::Scenario;
-use crate::truth::{PAYERS, Refund, STRANGER, written};
 
 impl Scenario<'_> {
     pub fn refund_payment(&mut self) {

@@ -6,16 +6,16 @@ use std::rc::Rc;
 
 use shared::time::{DAY, HOUR, MINUTE, Millis, rfc3339};
 
-use crate::entry::Entry;
+use super::entry::Entry;
+use super::observed::Observed;
+use super::oracle::{Fault, Oracle};
+use super::sources::Sources;
+use super::truth::Truth;
 use crate::harness::bank::refusal;
 use crate::harness::faults::FaultRates;
 use crate::harness::{Harness, SeededRandom};
 use crate::merchant_driver::MerchantDriver;
-use crate::observed::Observed;
-use crate::oracle::{Fault, Oracle};
 use crate::payment_driver::PaymentDriver;
-use crate::sources::Sources;
-use crate::truth::Truth;
 
 const MOST_STEPS: i64 = 20;
 

@@ -9,10 +9,10 @@ use edge::store::{Inquiry, Topic};
 use serde_json::{Value, json};
 use shared::time::{HOUR, MINUTE, Millis};
 
-use crate::entry::Kind;
-use crate::observed::{Observed, allocations, text};
-use crate::scenario::Scenario;
-use crate::truth::written;
+use super::entry::Kind;
+use super::observed::{Observed, allocations, text};
+use super::scenario::Scenario;
+use super::truth::written;
 
 /// What a shop asks of its ledger about one entry.
 struct Request {

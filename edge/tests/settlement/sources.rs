@@ -10,11 +10,11 @@ use shared::Currency;
 use shared::time::{MINUTE, Millis, SECOND};
 use statements::{MerchantAccount, read_file};
 
-use crate::entry::Entry;
+use super::entry::Entry;
+use super::scenario::Scenario;
+use super::truth::written;
 use crate::files::{Format, Movement};
 use crate::harness::Harness;
-use crate::scenario::Scenario;
-use crate::truth::written;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Sources {

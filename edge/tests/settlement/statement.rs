@@ -5,11 +5,11 @@ use edge::ledger::Ledger;
 use serde_json::json;
 use shared::time::{HOUR, MINUTE, Millis, SECOND};
 
-use crate::entry::{Entry, Funds, Kind};
+use super::entry::{Entry, Funds, Kind};
 
-use crate::scenario::Scenario;
-use crate::sources::Sources;
-use crate::truth::STRANGER;
+use super::scenario::Scenario;
+use super::sources::Sources;
+use super::truth::STRANGER;
 
 /// The model bank's.
 const PAGE_SIZE: usize = 8;

@@ -9,7 +9,7 @@ use serde_json::Value;
 use shared::Date;
 use shared::time::Millis;
 
-use crate::entry::{Entry, Funds};
+use super::entry::{Entry, Funds};
 use crate::harness::bank::clients::Login;
 
 pub const KORUNY_PER_EURO: i64 = 25;

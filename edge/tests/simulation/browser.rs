@@ -8,11 +8,11 @@ use shared::payer::{Submission, View};
 use shared::{Draft, Field};
 use url::Url;
 
+use super::scenario::Scenario;
+use super::spec::OrderContents;
 use crate::harness::bank::clients::Login;
 use crate::harness::bank::number_in;
 use crate::harness::settings::BANK;
-use crate::scenario::Scenario;
-use crate::spec::OrderContents;
 
 /// The payers' past callbacks, signing pages and consents, which later steps replay or check.
 #[derive(Default)]

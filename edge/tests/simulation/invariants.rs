@@ -8,11 +8,11 @@ use shared::Status;
 use shared::api;
 use shared::time::Millis;
 
+use super::scenario::Scenario;
+use super::spec::OrderContents;
 use crate::harness::bank::number_in;
 use crate::harness::bank::order::{Order, State};
 use crate::harness::settings::SECRET;
-use crate::scenario::Scenario;
-use crate::spec::OrderContents;
 
 #[derive(Default)]
 pub struct InvariantChecker {

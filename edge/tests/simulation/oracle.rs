@@ -8,13 +8,13 @@ use shared::api;
 use shared::time::DAY;
 use shared::{Status, date};
 
+use super::invariants::{InvariantChecker, assert_no_secret};
+use super::scenario::Scenario;
+use super::spec::TYPED;
 use crate::harness::bank::clients::contains_client_account;
 use crate::harness::bank::number_in;
 use crate::harness::bank::order::{Order, State};
 use crate::harness::{START, WebhookAttempt};
-use crate::invariants::{InvariantChecker, assert_no_secret};
-use crate::scenario::Scenario;
-use crate::spec::TYPED;
 
 /// The first try of an event, and its retries.
 const DELIVERIES: usize = 12;

@@ -3,7 +3,7 @@
 use edge::bank::CallbackParams;
 use futures_util::future::join;
 
-use crate::browser::{SigningPage, Tab};
+use super::browser::{SigningPage, Tab};
 use crate::harness::bank::clients::Login;
 use crate::harness::settings::BANK;
 

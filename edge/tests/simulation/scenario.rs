@@ -10,15 +10,15 @@ use serde::de::DeserializeOwned;
 use serde_json::value::RawValue;
 use shared::time::{DAY, HOUR, MINUTE, Millis, SECOND};
 
-use crate::browser::{BrowserHistory, Tab};
+use super::browser::{BrowserHistory, Tab};
+use super::invariants::{InvariantChecker, assert_no_secret};
+use super::spec::PaymentSpec;
+use super::{Counts, oracle, shop};
 use crate::harness::bank::Behaviour;
 use crate::harness::bank::clients::Login;
 use crate::harness::faults::FaultRates;
 use crate::harness::object::Object;
 use crate::harness::{Harness, START, settings};
-use crate::invariants::{InvariantChecker, assert_no_secret};
-use crate::spec::PaymentSpec;
-use crate::{Counts, oracle, shop};
 
 /// Far past the longest consent and retention period.
 const TIME_LIMIT: Millis = START + 1000 * DAY;

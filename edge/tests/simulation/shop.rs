@@ -6,7 +6,7 @@ use serde_json::Value;
 use shared::api::Input;
 use shared::{Status, date};
 
-use crate::scenario::Scenario;
+use super::scenario::Scenario;
 
 fn creation(scenario: &Scenario, body: &Value) -> Command {
     let (merchant, today) = (

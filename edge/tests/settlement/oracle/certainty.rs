@@ -3,9 +3,9 @@
 use shared::time::Millis;
 
 use super::Oracle;
-use crate::entry::{Entry, Kind};
-use crate::observed::{is_paid, reached};
-use crate::scenario::Trade;
+use crate::settlement::entry::{Entry, Kind};
+use crate::settlement::observed::{is_paid, reached};
+use crate::settlement::scenario::Trade;
 
 impl Oracle<'_> {
     pub(super) fn check_certainties(&self, trade: Trade) {

@@ -4,8 +4,8 @@ use serde_json::Value;
 use shared::time::Millis;
 
 use super::Oracle;
-use crate::entry::{Entry, Funds, Kind};
-use crate::observed::{allocations, is_live, is_paid, koruny, reached};
+use crate::settlement::entry::{Entry, Funds, Kind};
+use crate::settlement::observed::{allocations, is_live, is_paid, koruny, reached};
 
 impl Oracle<'_> {
     pub(super) fn check_conservation(&self) {

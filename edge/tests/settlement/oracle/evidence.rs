@@ -8,8 +8,8 @@ use shared::date;
 use shared::time::{DAY, MINUTE, Millis};
 
 use super::{Match, Oracle};
-use crate::entry::{Entry, Kind};
-use crate::observed::{ENDED, allocations, moment, reached};
+use crate::settlement::entry::{Entry, Kind};
+use crate::settlement::observed::{ENDED, allocations, moment, reached};
 
 /// Weakest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

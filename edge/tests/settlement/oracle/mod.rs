@@ -13,11 +13,11 @@ use std::cell::RefCell;
 use serde_json::Value;
 use shared::time::Millis;
 
-use crate::entry::{Entry, Funds};
 use crate::harness::Harness;
-use crate::observed::{Observed, allocations, moment, reached, text};
-use crate::scenario::Trade;
-use crate::truth::{Refund, Truth};
+use crate::settlement::entry::{Entry, Funds};
+use crate::settlement::observed::{Observed, allocations, moment, reached, text};
+use crate::settlement::scenario::Trade;
+use crate::settlement::truth::{Refund, Truth};
 
 /// Its kind, and what it concerns.
 pub type Fault = (&'static str, String);

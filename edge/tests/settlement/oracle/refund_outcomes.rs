@@ -3,9 +3,9 @@
 use rust_decimal::Decimal;
 
 use super::Oracle;
-use crate::entry::Kind;
-use crate::observed::{is_live, koruny, moment, reached, text};
-use crate::scenario::Trade;
+use crate::settlement::entry::Kind;
+use crate::settlement::observed::{is_live, koruny, moment, reached, text};
+use crate::settlement::scenario::Trade;
 
 impl Oracle<'_> {
     pub(super) fn check_refund_outcomes(&self, trade: Trade) {

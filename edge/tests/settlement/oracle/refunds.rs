@@ -5,9 +5,9 @@ use shared::date;
 use shared::time::{MINUTE, Millis};
 
 use super::Oracle;
-use crate::entry::{Funds, Kind};
-use crate::observed::{Observed, is_live, koruny};
-use crate::truth::Refund;
+use crate::settlement::entry::{Funds, Kind};
+use crate::settlement::observed::{Observed, is_live, koruny};
+use crate::settlement::truth::Refund;
 
 impl Oracle<'_> {
     /// The oracle has observed just after the request.

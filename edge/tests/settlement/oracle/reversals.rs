@@ -3,8 +3,8 @@
 use shared::time::Millis;
 
 use super::{Match, Oracle};
-use crate::entry::{Funds, Kind};
-use crate::observed::{is_paid, koruny};
+use crate::settlement::entry::{Funds, Kind};
+use crate::settlement::observed::{is_paid, koruny};
 
 impl Oracle<'_> {
     pub(super) fn check_reversals(&self) {

@@ -5,9 +5,6 @@
 //! `PBB_SIMULATION_SEED` repeats one, with a trace.
 
 mod browser;
-#[path = "../harness/mod.rs"]
-#[expect(dead_code, reason = "the focused tests use the rest")]
-mod harness;
 mod invariants;
 mod oracle;
 mod payer;

@@ -6,20 +6,9 @@
 
 mod coverage;
 mod entry;
-#[path = "../promises/files.rs"]
-mod files;
-#[path = "../harness/mod.rs"]
-#[expect(dead_code, reason = "the other tests use the rest")]
-mod harness;
-#[path = "../promises/merchant_driver.rs"]
-#[expect(dead_code, reason = "the focused tests use the rest")]
-mod merchant_driver;
 mod observed;
 mod oracle;
 mod payer;
-#[path = "../promises/payment_driver.rs"]
-#[expect(dead_code, reason = "the focused tests use the rest")]
-mod payment_driver;
 mod refund;
 mod scenario;
 mod shop;
