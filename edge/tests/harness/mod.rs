@@ -9,6 +9,7 @@ pub mod fio;
 pub mod network;
 pub mod object;
 mod platform;
+pub mod runs;
 pub mod settings;
 mod storage;
 

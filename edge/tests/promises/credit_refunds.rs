@@ -146,6 +146,8 @@ fn a_payment_that_was_refunded_on_its_orders_word_takes_no_strangers_money() {
     scene.sign(&payment);
     scene.refund(&payment, &json!({})).unwrap();
     scene.read(&[&scene.credit_from(BORIS)]);
+    let by_hand = scene.assign(&scene.credit(), &payment);
+    assert_eq!(by_hand.unwrap_err().code, ErrorCode::NotAssignable);
     scene.read(&[&scene.credit_from(ANNA)]);
     assert_eq!(scene.outcomes(), ["ambiguous", "matched"]);
 }

@@ -4,6 +4,7 @@ use serde_json::json;
 
 use crate::files::{Format, Movement};
 use crate::harness::settings::MERCHANT_IBAN;
+use crate::scene::{BORIS, Scene, V, without_sender};
 use crate::uploader::Uploader;
 
 const PAID: &str = "500.00 matched";
@@ -76,4 +77,20 @@ fn a_returned_debit_that_only_one_format_marks_counts_once() {
         }
         assert_eq!(shop.credits().len(), 1);
     }
+}
+
+#[test]
+fn a_vague_entry_does_not_take_the_place_of_an_exact_one_on_a_later_page() {
+    let scene = Scene::new();
+    scene.upload_boris_transfer();
+    scene.driver.add_to_statement(scene.credit_from(BORIS));
+    for number in 0..8 {
+        let unrelated = scene.driver.entry("1.00", &format!("10{number}"));
+        scene.driver.add_to_statement(unrelated);
+    }
+    scene.read(&[&without_sender(scene.credit_from(BORIS))]);
+    let credits = scene.driver.credits().unwrap();
+    let alike = credits.iter().filter(|it| it["variable_symbol"] == V);
+    let is_anonymous = alike.map(|it| it["debtor"]["account"].is_null());
+    assert_eq!(is_anonymous.collect::<Vec<_>>(), [true, false]);
 }

@@ -3,19 +3,22 @@
 use std::rc::Rc;
 
 use edge::bank::{Browser, CallbackParams};
+use edge::config::Config;
 use edge::connection::{self, Connection, NewConnection, Task};
-use edge::ledger::{self, CreditFilter, Ledger};
+use edge::ledger::{self, CreditFilter, Ledger, Upload};
 use edge::merchant::Merchant;
 use edge::payment::{NewPayment, Payment};
 use edge::problem::Problem;
-use edge::store::{Creation, Inquiry, Resource, RuleContext, Topic};
+use edge::store::{Creation, Environment, Inquiry, Random, Resource, RuleContext, Topic};
 use serde_json::{Value, json};
-use shared::Secret;
 use shared::api::Input;
 use shared::date;
 use shared::time::Millis;
+use shared::{Currency, Secret};
+use statements::{MerchantAccount, read_file};
 use url::Url;
 
+use crate::files::{Format, Movement};
 use crate::harness::Harness;
 use crate::harness::bank::clients::Login;
 use crate::harness::object::TestEntity;
@@ -216,6 +219,31 @@ impl MerchantDriver {
         self.harness.bank.borrow_mut().statement.push(entry);
     }
 
+    /// Sends the ledger a file of these movements, as the Worker does.
+    pub fn upload(
+        &self,
+        format: Format,
+        movements: &[Movement],
+    ) -> impl Future<Output = Result<(), Problem>> + use<> {
+        let account = MerchantAccount {
+            account: self.merchant().accounts[0].account.clone(),
+            currency: Some(Currency::CZK),
+        };
+        let text = format.write(account.account.as_str(), movements);
+        let worker = Worker(self.harness.clone(), self.harness.config());
+        let (merchant_id, ledger) = (
+            self.merchant_id.clone(),
+            self.harness.object::<Ledger>(&self.ledger_id()),
+        );
+        async move {
+            let file = read_file(text.as_bytes(), &account).unwrap();
+            let mut upload =
+                Upload::new(&merchant_id, &account.account, &file, &worker).of_file(None);
+            let sent = upload.send(async |command| ledger.call(&command).await);
+            sent.await.map(drop)
+        }
+    }
+
     pub fn ledger_id(&self) -> String {
         ledger::id_of(&self.merchant_id)
     }
@@ -264,4 +292,22 @@ pub fn reversal_of(entry: &Value) -> Value {
     reversal["creditDebitIndicator"] = json!("DBIT");
     reversal["reversalIndicator"] = json!(true);
     reversal
+}
+
+struct Worker(Rc<Harness>, Rc<Config>);
+
+impl Environment for Worker {
+    fn config(&self) -> &Config {
+        &self.1
+    }
+
+    fn now(&self) -> Millis {
+        self.0.now()
+    }
+}
+
+impl Random for Worker {
+    fn bytes(&self) -> [u8; 32] {
+        self.0.random.bytes()
+    }
 }

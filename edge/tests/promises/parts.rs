@@ -465,3 +465,17 @@ fn a_refund_from_before_a_reversal_does_not_hold_its_payers_later_part() {
     );
     assert!(scene.outcomes().contains(&"too_little".to_owned()));
 }
+
+#[test]
+fn a_refund_to_the_sender_of_a_reversed_part_does_not_hold_anothers_part() {
+    let (scene, payment) = owing_1000();
+    let annas = from_anna(&scene, "600.00");
+    scene.read(&[&scene.transfer("400.00")]);
+    let others = scene.credit();
+    scene.read(&[&annas]);
+    let body = json!({ "amount": "100.00", "creditor": { "account": ANNA } });
+    scene.send_refund(&scene.refund(&payment, &body).unwrap());
+    scene.read(&[&reversal_of(&annas)]);
+    scene.unassign(&others).unwrap();
+    assert_eq!(standing(&scene, &payment), json!(["settled", "0.00", true]));
+}

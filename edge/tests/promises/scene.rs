@@ -5,10 +5,11 @@ use edge::ledger::{self, Ledger};
 use edge::payment::{Command, Form, Payment, StartParams};
 use edge::problem::Problem;
 use serde_json::{Value, json};
-use shared::Secret;
 use shared::time::{MINUTE, SECOND};
+use shared::{Secret, date};
 use url::Url;
 
+use crate::files::{Format, Movement};
 use crate::harness::bank::clients::Login;
 use crate::merchant_driver::MerchantDriver;
 
@@ -137,6 +138,24 @@ impl Scene {
         }
         self.driver.reconcile(&self.connection);
         self.driver.wait(SECOND);
+    }
+
+    /// The shop uploads a file that shows `credit_from(BORIS)` and nothing else.
+    pub fn upload_boris_transfer(&self) {
+        let harness = &self.driver.harness;
+        let movement = Movement {
+            id: Some(1),
+            day: date::in_prague(harness.now()),
+            koruny: 500,
+            is_reversal: false,
+            party: Some(("Boris", BORIS)),
+            symbol: V.parse().ok(),
+            message: "Thanks".to_owned(),
+            euros: None,
+        };
+        let upload = self.driver.upload(Format::Camt053, &[movement]);
+        harness.executor.spawn(async { upload.await.unwrap() });
+        self.driver.wait(MINUTE);
     }
 
     pub fn show(&self, id: &str) -> Value {

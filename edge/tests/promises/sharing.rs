@@ -317,3 +317,27 @@ fn a_d1_that_has_lost_its_merchants_does_not_let_money_be_used_twice() {
     second.driver.harness.is_d1_empty.set(false);
     assert_eq!(second.states([&later]), ["open"]);
 }
+
+#[test]
+fn of_two_equal_credits_and_a_reversal_one_is_used_though_a_shop_has_either_from_a_file() {
+    for used in 0..2 {
+        let [first, second] = &two_shops(1);
+        let entries = ["E1", "E2"].map(|reference| {
+            let mut entry = first.credit_from(BORIS);
+            entry["entryReference"] = json!(reference);
+            entry
+        });
+        first.upload_boris_transfer();
+        first.read(&entries.each_ref());
+        let [own, others] = [first, second].map(|shop| shop.driver.payment("500.00", "8"));
+        let credits = first.driver.credits().unwrap();
+        assert_eq!(credits.len(), 2);
+        first.assign(&credits[used], &own).unwrap();
+        read([first, second], &[&reversal_of(&first.credit_from(BORIS))]);
+        for credit in second.driver.credits().unwrap() {
+            let refusal = second.assign(&credit, &others).unwrap_err();
+            assert_eq!(refusal.code, ErrorCode::NotAssignable);
+        }
+        assert_eq!(first.states([&own]), ["settled"]);
+    }
+}

@@ -9,6 +9,7 @@ mod entry;
 mod observed;
 mod oracle;
 mod payer;
+mod rare;
 mod refund;
 mod scenario;
 mod shop;
@@ -24,24 +25,9 @@ use std::thread;
 
 use self::coverage::REQUIRED_COVERAGE;
 use self::scenario::{Outcome, Trade};
+use crate::harness::runs::{assert_covered, setting};
 
 const RUNS: u64 = 200;
-
-/// Each of these runs has an order of events that is too rare for the first few thousand.
-#[test]
-fn rare_runs_pass() {
-    for seed in [
-        16042, 16549, 17980, 19288, 19832, 20239, 23500, 25127, 25349, 26427, 30384, 32547, 32767,
-        32819, 62484, 69837, 82540,
-    ] {
-        let outcome = scenario::run(seed, true);
-        assert!(
-            outcome.faults.is_empty(),
-            "seed {seed}:\n{}",
-            outcome.history.join("\n")
-        );
-    }
-}
 
 #[test]
 fn money_settles_the_payment_that_the_evidence_points_to() {
@@ -76,22 +62,7 @@ fn money_settles_the_payment_that_the_evidence_points_to() {
         );
         return;
     }
-    let missed: Vec<_> = REQUIRED_COVERAGE
-        .iter()
-        .filter(|what| !report.counts.contains_key(*what))
-        .collect();
-    assert!(
-        runs < RUNS || missed.is_empty(),
-        "no run reached {missed:?}"
-    );
-}
-
-fn setting(name: &str) -> Option<u64> {
-    let text = std::env::var(name).ok()?;
-    Some(
-        text.parse()
-            .unwrap_or_else(|_| panic!("{name} must be a number")),
-    )
+    assert_covered(REQUIRED_COVERAGE, &report.counts, runs, RUNS);
 }
 
 #[derive(Default)]

@@ -1,20 +1,12 @@
 //! Shops upload exports of the statement that the bank's API shows too, in any format, overlapping
 //! and out of order.
 
-use std::rc::Rc;
-
-use edge::config::Config;
-use edge::ledger::{Ledger, Upload};
-use edge::store::{Environment, Random};
-use shared::Currency;
-use shared::time::{MINUTE, Millis, SECOND};
-use statements::{MerchantAccount, read_file};
+use shared::time::{MINUTE, SECOND};
 
 use super::entry::Entry;
 use super::scenario::Scenario;
 use super::truth::written;
 use crate::files::{Format, Movement};
-use crate::harness::Harness;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Sources {
@@ -71,11 +63,7 @@ impl Scenario<'_> {
         }
         let has_ids = self.has_references || !matches!(format, Format::Camt052 | Format::Camt053);
         let movements = (start..end).map(|it| movement(&entries[it], has_ids.then_some(it)));
-        let account = MerchantAccount {
-            account: self.shops[shop].merchant().accounts[0].account.clone(),
-            currency: Some(Currency::CZK),
-        };
-        let text = format.write(account.account.as_str(), &movements.collect::<Vec<_>>());
+        let movements: Vec<Movement> = movements.collect();
         self.count_those(&[
             (format == Format::Gpc, "a GPC file is uploaded"),
             (format == Format::Fio, "Fio's JSON is read"),
@@ -88,20 +76,12 @@ impl Scenario<'_> {
             end - 1
         ));
 
-        let worker = Worker(self.harness.clone(), self.harness.config());
-        let (driver, whole) = (&self.shops[shop], self.uploaded[shop].clone());
-        let (merchant_id, ledger) = (
-            driver.merchant_id.clone(),
-            self.harness.object::<Ledger>(&driver.ledger_id()),
+        let (upload, whole) = (
+            self.shops[shop].upload(format, &movements),
+            self.uploaded[shop].clone(),
         );
         self.harness.executor.spawn(async move {
-            let file = read_file(text.as_bytes(), &account).unwrap();
-            let mut upload =
-                Upload::new(&merchant_id, &account.account, &file, &worker).of_file(None);
-            let sent = upload
-                .send(async |command| ledger.call(&command).await)
-                .await;
-            if sent.is_ok() && start <= whole.get() {
+            if upload.await.is_ok() && start <= whole.get() {
                 whole.set(whole.get().max(end));
             }
         });
@@ -120,23 +100,5 @@ fn movement(entry: &Entry, id: Option<usize>) -> Movement {
         symbol: symbol.filter(|_| !entry.is_symbol_in_message),
         message: entry.message(),
         euros: in_euros.map(|_| written(amount, "EUR")),
-    }
-}
-
-struct Worker(Rc<Harness>, Rc<Config>);
-
-impl Environment for Worker {
-    fn config(&self) -> &Config {
-        &self.1
-    }
-
-    fn now(&self) -> Millis {
-        self.0.now()
-    }
-}
-
-impl Random for Worker {
-    fn bytes(&self) -> [u8; 32] {
-        self.0.random.bytes()
     }
 }

@@ -17,6 +17,8 @@ use std::panic::catch_unwind;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::thread;
 
+use crate::harness::runs::{assert_covered, setting};
+
 const RUNS: u64 = 10_000;
 
 /// The coverage counters that the runs must hit. A check proves nothing about a path that no run
@@ -83,14 +85,7 @@ fn no_payment_is_lost_or_made_twice() {
     for (what, count) in &counts {
         println!("{count:>10}  {what}");
     }
-    let missed: Vec<_> = REQUIRED_COVERAGE
-        .iter()
-        .filter(|what| !counts.contains_key(*what))
-        .collect();
-    assert!(
-        runs < RUNS || missed.is_empty(),
-        "no run reached {missed:?}"
-    );
+    assert_covered(REQUIRED_COVERAGE, &counts, runs, RUNS);
 }
 
 #[test]
@@ -101,14 +96,6 @@ fn a_seed_gives_the_same_run_again() {
             "seed {seed}"
         );
     }
-}
-
-fn setting(name: &str) -> Option<u64> {
-    let text = std::env::var(name).ok()?;
-    Some(
-        text.parse()
-            .unwrap_or_else(|_| panic!("{name} must be a number")),
-    )
 }
 
 /// Seeds are taken in order and each one that is taken is finished, so the error is the lowest.
