@@ -1,4 +1,6 @@
 // Builds the Worker into edge/build/, and the widget, the console and the programs into dist/.
+// `--runtime server` or `--runtime workerd` leaves out what only the other needs, and `--with-tests`
+// compiles the Rust tests along with unoptimised programs, so that they share their libraries.
 import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import {
@@ -8,79 +10,70 @@ import {
   globSync,
   readFileSync,
   renameSync,
+  rmSync,
   writeFileSync,
 } from "node:fs";
 import { join } from "node:path";
+import { parseArgs } from "node:util";
 import { PROGRAMS } from "../demo/runner/paths.ts";
-import { UPLOAD_LIMIT, uploadSize } from "./upload.ts";
+import { stageStaticFiles } from "./static-files.ts";
+import { quick } from "./wasm.ts";
 
 const WORKER_SOURCES: string[] = [
   "Cargo.{toml,lock}",
   ".cargo/config.toml",
-  "{statements,widget/screens}/build.rs",
-  "{shared,citfin,statements,edge,widget/screens}/{Cargo.toml,src/**/*.*}",
+  "{shared,citfin,statements,edge,widget/screens}/{Cargo.toml,build.rs,src/**/*.*}",
   "widget/styles/*.css",
 ];
 
-/** Those that worker-build would allow, since workerd has them. */
-const FEATURES: string[] = [
-  "mutable-globals",
-  "sign-ext",
-  "nontrapping-float-to-int",
-  "bulk-memory",
-  "multivalue",
-  "reference-types",
-  "exception-handling",
-];
-/** A panic logs its file and line without the functions' names. */
-const OPT_FLAGS: string[] = [
-  "-O",
-  "--strip-debug",
-  // Memory starts as zeros, and its first kilobyte is the far end of the stack.
-  "--zero-filled-memory",
-  "--low-memory-unused",
-  // Functions that stay apart and alike compress by a tenth better.
-  "--one-caller-inline-max-function-size=12",
-  "--skip-pass=merge-similar-functions",
-  ...FEATURES.map((name) => `--enable-${name}`),
-];
+const { values: options } = parseArgs({
+  options: { runtime: { type: "string" }, "with-tests": { type: "boolean" } },
+});
 
-const profile: string = process.env.PBB_QUICK === "1" ? "--dev" : "--release";
-
-function step(what: string, command: string, args: string[]): void {
+function step(what: string, work: () => void): void {
   console.error(`==> Building ${what}`);
+  const started = performance.now();
+  work();
+  console.error(`==> Built ${what} in ${Math.round((performance.now() - started) / 1000)} s`);
+}
+
+function run(command: string, ...args: string[]): void {
   execFileSync(command, args, { stdio: ["ignore", 2, 2] });
 }
 
-/** worker-build would optimise the wasm again even when cargo has nothing to do. */
+/** worker-build would process the wasm again even when cargo has nothing to do. */
 function buildWorker(): void {
-  const hash = createHash("sha256").update([profile, ...OPT_FLAGS].join());
+  const flags = quick ? ["--profile", "quick", "--no-opt"] : ["--release"];
+  const hash = createHash("sha256").update(flags.join());
   for (const path of globSync(WORKER_SOURCES).sort()) hash.update(path).update(readFileSync(path));
   const stamp = hash.digest("hex");
   const stampFile = "edge/build/stamp";
   if (existsSync(stampFile) && readFileSync(stampFile, "utf8") === stamp) return;
-  step("the Worker", "worker-build", [profile, "--no-opt", "edge"]);
-  if (profile === "--release") {
-    const wasm = "edge/build/index_bg.wasm";
-    execFileSync("wasm-opt", [wasm, ...OPT_FLAGS, "-o", wasm]);
-    if (uploadSize() > UPLOAD_LIMIT)
-      throw new Error(`The Worker is ${uploadSize()} bytes of gzip, over its ${UPLOAD_LIMIT}.`);
-  }
+  rmSync(stampFile, { force: true });
+  run("worker-build", ...flags, "edge");
   writeFileSync(stampFile, stamp);
 }
 
 function buildPrograms(): void {
-  step("the programs", "cargo", ["build", ...PROGRAMS.flatMap((name) => ["--bin", name])]);
-  for (const name of PROGRAMS) {
+  const hasServer = options.runtime !== "workerd";
+  const names = PROGRAMS.filter((name) => hasServer || name !== "paybybank-server");
+  if (hasServer) stageStaticFiles();
+  const targets =
+    quick && options["with-tests"] ? ["--bins", "--tests"] : names.map((name) => `--bin=${name}`);
+  run("cargo", "build", "--locked", "--profile", quick ? "dev" : "native", ...targets);
+  const folder = join(process.env.CARGO_TARGET_DIR ?? "target", quick ? "debug" : "native");
+  for (const name of names) {
     // A program that is running cannot be written to, but it can be replaced.
-    copyFileSync(join(process.env.CARGO_TARGET_DIR ?? "target", "debug", name), `dist/${name}.new`);
+    copyFileSync(join(folder, name), `dist/${name}.new`);
     renameSync(`dist/${name}.new`, `dist/${name}`);
   }
 }
 
 cpSync("edge/assets", "dist", { recursive: true });
 copyFileSync("edge/openapi.json", "dist/openapi.json");
-buildWorker();
-step("the widget", process.execPath, ["widget/build.ts"]);
-step("the console", process.execPath, ["console/build.ts"]);
-buildPrograms();
+rmSync("dist/.optimised", { force: true });
+if (options.runtime !== "server") step("the Worker", buildWorker);
+step("the widget", () => run(process.execPath, "widget/build.ts"));
+step("the console", () => run(process.execPath, "console/build.ts"));
+step("the programs", buildPrograms);
+if (!quick) writeFileSync("dist/.optimised", "");

@@ -3,7 +3,7 @@
 
 tools=${root:?}/.tools
 wasm=wasm32-unknown-unknown
-export PATH="$tools/rust/bin:$tools/cargo/bin:$root/node_modules/.bin:$PATH"
+export PATH="$tools/rust/bin:$tools/cargo/bin:$tools/caddy/usr/bin:$root/node_modules/.bin:$PATH"
 export WRANGLER_SEND_METRICS=false
 
 say() { printf '==> %s\n' "$*" >&2; }
@@ -13,12 +13,14 @@ fail() {
   exit 1
 }
 
+as_root() { if [[ $(id -u) -eq 0 ]]; then "$@"; else sudo "$@"; fi; }
+
+apt_update() { as_root apt-get update -qq; }
+
 apt_install() {
-  local sudo=
-  [[ $(id -u) -eq 0 ]] || sudo=sudo
   say "Installing Debian's $*"
-  $sudo apt-get update -qq
-  $sudo env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "$@" >/dev/null
+  apt_update
+  as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "$@" >/dev/null
 }
 
 # Any recent npm will do: the packages bring the Node.js 22 that Miniflare needs.
@@ -61,11 +63,14 @@ need_crate() {
 
 locked_version() { sed -n "/^name = \"$1\"\$/{n;s/version = \"\(.*\)\"/\1/p;}" "$root/Cargo.lock"; }
 
+# The two tools must match the libraries that they post-process.
 need_builders() {
   need_node
   need_rust
-  # Both must match the libraries that they post-process.
   need_crate wasm-bindgen wasm-bindgen-cli "$(locked_version wasm-bindgen)"
+}
+
+need_worker_builder() {
   need_crate worker-build worker-build "$(locked_version worker)"
   # Without these, worker-build downloads its own.
   WASM_BINDGEN_BIN=$(command -v wasm-bindgen)
@@ -107,16 +112,40 @@ need_openapi_client() {
   cp "$folder/package-lock.json" "$folder/node_modules/.installed-from"
 }
 
-# Sets FIREFOX and WEBKIT_DRIVER. The tests of a browser that cannot be had are skipped.
+# Sets FIREFOX and WEBKIT_DRIVER.
 need_other_browsers() {
   if ! { has firefox-esr && has WebKitWebDriver && has xvfb-run; } && grep -qs '^ID=debian' /etc/os-release; then
-    apt_install firefox-esr webkit2gtk-driver xvfb xauth || true
+    apt_install firefox-esr webkit2gtk-driver xvfb xauth
   fi
-  FIREFOX=${FIREFOX:-$(command -v firefox-esr || command -v firefox || true)}
-  if has xvfb-run; then WEBKIT_DRIVER=${WEBKIT_DRIVER:-$(command -v WebKitWebDriver || true)}; fi
-  [[ -n $FIREFOX ]] || say "No Firefox: its tests are skipped"
-  [[ -n ${WEBKIT_DRIVER:-} ]] || say "No WebKitWebDriver with xvfb-run: WebKit's tests are skipped"
+  FIREFOX=${FIREFOX:-$(command -v firefox-esr || command -v firefox)} || fail "Firefox is missing."
+  WEBKIT_DRIVER=${WEBKIT_DRIVER:-$(command -v WebKitWebDriver)} || fail "WebKitWebDriver is missing."
+  has xvfb-run || fail "xvfb-run is missing."
   export FIREFOX WEBKIT_DRIVER
+}
+
+# need_debian PROGRAM PACKAGE
+need_debian() {
+  has "$1" && return
+  has apt-get || fail "$1 is missing. Install it."
+  apt_install "$2"
+}
+
+# Other systems get no .deb.
+need_dpkg() { [[ ! -e /etc/debian_version ]] || need_debian dpkg-shlibdeps dpkg-dev; }
+
+need_wrk() { need_debian wrk wrk; }
+
+# For the test of an installation. Caddy is only unpacked, since installing it would start a service.
+need_installation_tools() {
+  need_dpkg
+  need_debian systemd-analyze systemd
+  has caddy && return
+  has apt-get || fail "caddy is missing. Install it."
+  say "Unpacking Debian's caddy"
+  apt_update
+  mkdir -p "$tools/caddy"
+  (cd "$tools/caddy" && apt-get download -qq caddy && dpkg-deb -x caddy_*.deb . && rm caddy_*.deb)
+  hash -r
 }
 
 # For the test of examples/php.
@@ -144,4 +173,12 @@ need_chromium() {
     playwright install chromium
   fi
   export CHROMIUM
+}
+
+# Sets CHROMIUM_SHELL where Debian has it. A test costs less than half as much on it as on Chromium.
+need_chromium_shell() {
+  need_chromium
+  if grep -qs '^ID=debian' /etc/os-release; then need_debian chromium-headless-shell chromium-headless-shell; fi
+  CHROMIUM_SHELL=${CHROMIUM_SHELL:-$(command -v chromium-headless-shell || true)}
+  export CHROMIUM_SHELL
 }

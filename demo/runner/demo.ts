@@ -166,10 +166,10 @@ async function run(options: Options): Promise<void> {
 }
 
 try {
-  // `--plan` is how ./dev checks the options, and learns whether to build first.
+  // `--plan` is how ./dev checks the options, and learns for which runtime to build first, if any.
   const isPlan = process.argv[2] === "--plan";
   const options = readOptions(process.argv.slice(isPlan ? 3 : 2));
-  if (isPlan) console.log(options.build && !options.help ? "build" : "run");
+  if (isPlan) console.log(options.build && !options.help ? options.runtime : "run");
   else if (options.help) console.log(USAGE);
   else {
     for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, end);

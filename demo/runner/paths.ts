@@ -4,7 +4,7 @@ import { join } from "node:path";
 export const ROOT: string = join(import.meta.dirname, "..", "..");
 
 /** The native programs in dist/. */
-export const PROGRAMS: string[] = ["paybybank", "paybybank-sandbox"];
+export const PROGRAMS: string[] = ["paybybank", "paybybank-sandbox", "paybybank-server"];
 
 export function inRoot(...path: string[]): string {
   return join(ROOT, ...path);
