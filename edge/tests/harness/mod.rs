@@ -10,6 +10,7 @@ pub mod network;
 pub mod object;
 mod platform;
 pub mod runs;
+mod server_tables;
 pub mod settings;
 mod storage;
 

@@ -6,6 +6,7 @@ use edge::problem::Problem;
 use edge::store::{Alarm, SqlValue, Storage};
 
 use super::platform::TestPlatform;
+use super::server_tables;
 
 /// What an open transaction has done, beside its statements in the database.
 #[derive(Default)]
@@ -136,11 +137,13 @@ impl Storage for TestPlatform {
 
     fn select(&self, sql: &str, values: &[SqlValue<'_>]) -> Result<Vec<String>, Problem> {
         self.before_call()?;
+        server_tables::check(sql);
         Ok(self.storage.database.select(sql, values))
     }
 
     fn execute(&self, sql: &str, values: &[SqlValue<'_>]) -> Result<(), Problem> {
         self.before_write()?;
+        server_tables::check(sql);
         let (database, work) = (&self.storage.database, &self.harness.work);
         if work.is_counted.get() {
             work.count_rows(database.execute_and_count(sql, values));

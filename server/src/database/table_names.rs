@@ -1,5 +1,7 @@
 //! A Durable Object has a database to itself. Here all objects share one, so that one commit and one
 //! snapshot cover them all. An object's tables and indexes therefore get its id before their names.
+//!
+//! The edge's tests check that each statement which they run still compiles with these names.
 
 use std::collections::{HashMap, HashSet};
 use std::sync::LazyLock;
@@ -12,14 +14,17 @@ const ID: &str = "\0";
 const MOST_KEPT: usize = 4096;
 
 static CREATED: LazyLock<Regex> = LazyLock::new(|| {
-    Regex::new(r"(?-u)\bCREATE\s+(?:UNIQUE\s+)?(?:TABLE|INDEX)\s+(\w+)").expect("it is valid")
+    let pattern =
+        r"(?x-u) \b CREATE \s+ (?:UNIQUE\s+)? (?:TABLE|INDEX) \s+ (?:IF\s+NOT\s+EXISTS\s+)? (\w+)";
+    Regex::new(pattern).expect("it is valid")
 });
 
 /// Each place where a table or an index can be named, after the text and comments that cannot. A
 /// column may have a table's name, so the place counts and not the word alone.
 static NAMED: LazyLock<Regex> = LazyLock::new(|| {
     let pattern = r"(?x-u) '(?u:[^'])*' | --(?u:.)*
-        | \b (?:FROM|JOIN|INTO|UPDATE|TABLE|INDEX|INDEXED\s+BY|REFERENCES) \s+ (\w+)
+        | \b (?:FROM|JOIN|INTO|UPDATE|TABLE|INDEX|INDEXED\s+BY|REFERENCES) \s+
+            (?:IF\s+(?:NOT\s+)?EXISTS\s+)? (\w+)
         | \b ON \s+ (\w+) \s* \(
         | \b (\w+) \.";
     Regex::new(pattern).expect("it is valid")

@@ -79,7 +79,7 @@ async fn nobody_whose_write_was_in_a_lost_batch_is_told_that_it_is_stored() {
 fn objects_with_the_same_tables_never_see_each_others_rows() {
     let session = Scene::new().database.session();
     let schema = "CREATE TABLE records (repeats TEXT); -- it's FROM records
-        CREATE TABLE repeats (id TEXT); CREATE UNIQUE INDEX by_repeats ON records (repeats);";
+        CREATE TABLE IF NOT EXISTS repeats (id TEXT); CREATE UNIQUE INDEX by_repeats ON records (repeats);";
     for id in ["one", "two"] {
         session
             .write_all(&session.in_tables_of(id, schema))
