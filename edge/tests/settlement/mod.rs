@@ -97,6 +97,9 @@ fn run_all(first: u64, runs: u64) -> Report {
     let work = || {
         while let Some(offset) = Some(taken.fetch_add(1, Relaxed)).filter(|it| *it < runs) {
             let outcome = catch_unwind(|| scenario::run(first + offset, false)).ok();
+            if let Some(outcome) = &outcome {
+                rare::print_cases(first + offset, outcome);
+            }
             report.lock().unwrap().add(first + offset, outcome);
         }
     };

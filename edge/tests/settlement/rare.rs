@@ -1,14 +1,13 @@
 //! Cases that the usual number of runs seldom reaches, and seeds that do.
 //!
 //! A change to the harness or to a flow may give a seed another run. Its case is then missed, and
-//! `find_seeds` prints new ones.
+//! `./dev simulate` prints new ones.
 
 use serde_json::Value;
 
 use super::entry::Entry;
 use super::observed::{Observed, allocations, moment};
 use super::scenario::{self, Scenario};
-use crate::harness::runs::setting;
 
 const VAGUE_ENTRY: &str = "an entry that names nobody is like an earlier one that a file has shown";
 const MIXED_COPIES: &str = "two shops share equal credits from two sources, and one is reversed";
@@ -35,21 +34,15 @@ fn rare_runs_reach_their_cases_and_pass() {
             assert!(outcome.faults.is_empty(), "seed {seed}:\n{history}");
             assert!(
                 outcome.counts.contains_key(case),
-                "seed {seed} no longer reaches \"{case}\". Run find_seeds with --ignored --nocapture."
+                "seed {seed} no longer reaches \"{case}\". ./dev simulate prints others that do."
             );
         }
     }
 }
 
-#[test]
-#[ignore = "it takes minutes, and only prints"]
-fn find_seeds() {
-    let first = setting("PBB_SIMULATION_FIRST_SEED").unwrap_or(0);
-    for seed in first..first + setting("PBB_SIMULATION_RUNS").unwrap_or(5000) {
-        let counts = scenario::run(seed, false).counts;
-        for (case, _) in SEEDS.iter().filter(|it| counts.contains_key(it.0)) {
-            println!("{seed}: {case}");
-        }
+pub fn print_cases(seed: u64, outcome: &scenario::Outcome) {
+    for (case, _) in SEEDS.iter().filter(|it| outcome.counts.contains_key(it.0)) {
+        println!("Seed {seed} reaches a rare case: {case}");
     }
 }
 
