@@ -5,6 +5,7 @@ use shared::api::{Faults, MOST_COUNTED, Page};
 use shared::date;
 use shared::time::{DAY, MINUTE, Millis, rfc3339};
 
+use super::public_url::resource_under_origin;
 use super::record::Ledger;
 use crate::platform::Platform;
 use crate::problem::Problem;
@@ -56,11 +57,13 @@ impl<P: Platform> RecordHandle<P, Ledger> {
     /// The records and credits whose id starts so.
     pub(super) fn find(&self, reference: &str) -> Result<Page<Box<RawValue>>, Problem> {
         // `~` comes after every character of an id.
-        let clauses = "WHERE id >= ?1 AND id < ?1 || '~' ORDER BY id LIMIT 10";
-        let values = [SqlValue::from(reference)];
-        let mut found = self
-            .storage()
-            .select_json(&format!("SELECT json FROM resources {clauses}"), &values)?;
+        let clauses = "WHERE id >= ?2 AND id < ?2 || '~' ORDER BY id LIMIT 10";
+        let values = [self.platform.config().origin.as_str(), reference].map(SqlValue::from);
+        let sql = format!(
+            "SELECT {} FROM resources r {clauses}",
+            resource_under_origin()
+        );
+        let mut found = self.storage().select_json(&sql, &values)?;
         for credit in self
             .credits(clauses, &values)?
             .iter()

@@ -8,6 +8,7 @@ use url::Url;
 
 use super::credit::Credit;
 use super::index::ROW_FORMAT;
+use super::public_url::resource_under_origin;
 use super::record::Ledger;
 use super::row_store::amount_key;
 use crate::payment::match_key::bare;
@@ -128,8 +129,12 @@ impl<P: Platform> RecordHandle<P, Ledger> {
             .select(sql, &[(&ids).into(), ROW_FORMAT.into()])?;
         // If this fails, the older copies are shown.
         self.logged("list", self.refresh_rows(&outdated).await);
-        let sql = "SELECT r.json FROM json_each(?) CROSS JOIN resources r WHERE r.id = value ORDER BY key";
-        let data = self.storage().select_json(sql, &[(&ids).into()])?;
+        let sql = format!(
+            "SELECT {} FROM json_each(?2) CROSS JOIN resources r WHERE r.id = value ORDER BY key",
+            resource_under_origin()
+        );
+        let values = [&self.platform.config().origin, &ids].map(SqlValue::from);
+        let data = self.storage().select_json(&sql, &values)?;
         Ok(Page { data, next })
     }
 

@@ -31,6 +31,7 @@ mod lists;
 mod matcher;
 mod migration;
 mod overview;
+mod public_url;
 mod reading;
 mod record;
 mod refunding;

@@ -43,6 +43,7 @@ mod overview;
 mod parts;
 mod payment_driver;
 mod polling;
+mod public_url;
 mod push;
 mod refund_debits;
 mod refunds;

@@ -17,7 +17,7 @@ use crate::scene::{BORIS, Scene, fields, id_of};
 use crate::uploader::Uploader;
 
 /// `~` stands for the first merchant's path.
-fn as_operator(http: &HttpDriver, method: &str, path: &str, body: &str) -> Value {
+pub fn as_operator(http: &HttpDriver, method: &str, path: &str, body: &str) -> Value {
     let key = REQUIRED
         .iter()
         .find(|(name, _)| *name == "ADMIN_KEY")
