@@ -79,6 +79,12 @@ pub fn describe(route: AdminRoute) -> Operation {
         )
         .may_take::<api::RebuildRows>("RowRebuild")
         .gives(202, "They are queued.", of::<api::Rebuild>()),
+        AdminRoute::Repair => admin(
+            "repair_merchant",
+            "Mend one page of the payments and credits that disagree",
+        )
+        .may_take::<api::RepairRecords>("RecordRepair")
+        .gives(200, "It can be repeated.", of::<api::Repair>()),
         AdminRoute::Diagnosis => admin("diagnose", "Show the settings, and try them at the bank")
             .gives(200, "It holds no secret.", of::<Diagnosis>()),
     }

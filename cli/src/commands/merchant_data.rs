@@ -3,7 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
-use shared::api::{Exported, MOST_REBUILT, RebuildRows};
+use shared::api::{
+    Exported, MOST_REBUILT, MOST_REPAIRED, RebuildRows, Repair, RepairOutcome, RepairRecords,
+};
 
 use super::payment::PAYMENT;
 use crate::edge::Edge;
@@ -22,6 +24,15 @@ const ERASURE: View = View {
 const REBUILD: View = View {
     columns: &[],
     csv_header: "queued",
+};
+const REPAIR: View = View {
+    columns: &[
+        ("RECORD", "record"),
+        ("REFERENCE", "reference"),
+        ("CREDIT", "credit"),
+        ("OUTCOME", "outcome"),
+    ],
+    csv_header: "record,reference,credit,outcome",
 };
 const RESTORATION: View = View {
     columns: &[],
@@ -60,6 +71,15 @@ pub enum Command {
         #[arg(long, value_name = "FILE")]
         ids: Option<PathBuf>,
     },
+    /// Mend the payments and credits that disagree after a torn copy of storage
+    #[command(after_help = "Exits with 1 if a disagreement is left. It can be run again.")]
+    Repair {
+        /// The merchant, mer_…
+        id: String,
+        /// Also the records in this file, an id on each line, which the ledger may lack
+        #[arg(long, value_name = "FILE")]
+        ids: Option<PathBuf>,
+    },
     /// Put back the merchants that D1 has lost, as they last were
     Restore,
 }
@@ -92,7 +112,7 @@ impl Command {
             }
             Self::RebuildRows { id, ids } => {
                 let mut queued = 0;
-                for ids in batches(ids.as_deref())? {
+                for ids in batches(ids.as_deref(), MOST_REBUILT)? {
                     let reply = edge.post(
                         &["admin", "merchants", &id, "rebuild-rows"],
                         &RebuildRows { ids },
@@ -101,6 +121,7 @@ impl Command {
                 }
                 format.record(&REBUILD, &json!({ "queued": queued }))
             }
+            Self::Repair { id, ids } => repair(edge, &id, ids.as_deref(), format),
             Self::Restore => format.record(&RESTORATION, &json!({ "restored": restore(edge)? })),
         }
     }
@@ -123,7 +144,7 @@ fn export(edge: &Edge, id: &str) -> Result {
 }
 
 /// The `ids` of each request. With no file there is one, which names none.
-fn batches(file: Option<&Path>) -> Result<Vec<Option<Vec<String>>>> {
+fn batches(file: Option<&Path>, size: usize) -> Result<Vec<Option<Vec<String>>>> {
     let Some(file) = file else {
         return Ok(vec![None]);
     };
@@ -151,10 +172,54 @@ fn batches(file: Option<&Path>) -> Result<Vec<Option<Vec<String>>>> {
     if ids.is_empty() {
         return Err(Failure::usage(format!("{} holds no id.", file.display())));
     }
-    Ok(ids
-        .chunks(MOST_REBUILT)
-        .map(|ids| Some(ids.to_vec()))
-        .collect())
+    Ok(ids.chunks(size).map(|ids| Some(ids.to_vec())).collect())
+}
+
+/// The file's records go first, and then every page of those that the ledger names.
+fn repair(edge: &Edge, id: &str, file: Option<&Path>, format: Format) -> Result {
+    let mut batches = batches(file, MOST_REPAIRED)?.into_iter().flatten();
+    let (mut writer, mut cursor) = (output::ListWriter::stdout(format, &REPAIR), None);
+    let (mut printed, mut notes) = (Ok(()), Vec::new());
+    loop {
+        let ids = batches.next();
+        let (is_of_file, request) = (ids.is_some(), RepairRecords { cursor, ids });
+        let reply = edge.post(&["admin", "merchants", id, "repair"], &request)?;
+        let page: Repair = serde_json::from_value(reply)
+            .map_err(|_| Failure::failed("The edge's reply is not a repair."))?;
+        for note in page.repaired.iter().filter_map(|it| advice(it.outcome)) {
+            if !notes.contains(&note) {
+                notes.push(note);
+            }
+        }
+        // A reader that has seen enough must not stop the repair.
+        let rows: Vec<Value> = page.repaired.iter().map(|it| json!(it)).collect();
+        printed = printed.and_then(|()| writer.write_page(&rows));
+        cursor = page.next;
+        if cursor.is_none() && !is_of_file {
+            break;
+        }
+    }
+    let printed = printed.and_then(|()| writer.finish(None));
+    if notes.is_empty() {
+        return printed;
+    }
+    let failure = Failure::failed("Not everything is mended.");
+    Err(notes.into_iter().fold(failure, Failure::note))
+}
+
+/// What to do about an outcome that leaves something unmended.
+const fn advice(outcome: RepairOutcome) -> Option<&'static str> {
+    Some(match outcome {
+        RepairOutcome::AwaitsStatement => {
+            "The ledger lacks credits. Have the merchant read or upload those days' statement, and run this again."
+        }
+        RepairOutcome::RefundInTheWay => {
+            "Money counts twice and has a refund. Have the merchant cancel the refund or unassign the credit, and run this again."
+        }
+        RepairOutcome::NotFound => "The file has ids that are not this merchant's.",
+        RepairOutcome::Failed => "Some records did not answer. See the log, and run this again.",
+        _ => return None,
+    })
 }
 
 fn restore(edge: &Edge) -> Result<Vec<Value>> {

@@ -14,6 +14,7 @@ const MERCHANT: View = View {
         ("NAME", "name"),
         ("STUCK", "faults.stuck"),
         ("UNKNOWN", "faults.unknown"),
+        ("DISAGREEING", "faults.disagreeing"),
         ("FAILING WEBHOOKS", "faults.failing_events"),
         ("STOPPED CONNECTIONS", "faults.stopped_connections"),
         ("RECORDS", "faults.records"),
@@ -21,7 +22,7 @@ const MERCHANT: View = View {
     ],
     csv_header: "\
         id,name,faults.stuck,faults.unknown,faults.failing_events,faults.stopped_connections,\
-        faults.records,faults.queued,error",
+        faults.records,faults.queued,error,faults.disagreeing",
 };
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -45,7 +46,7 @@ pub struct Status {
     auth: OperatorAuth,
 }
 
-/// A ledger that does not answer has no kind, since that is never to be ignored.
+/// What has no kind is never to be ignored.
 fn faults_of(merchant: &MerchantStatus) -> Vec<(Option<Kind>, &'static str)> {
     let Some(faults) = &merchant.faults else {
         return vec![(None, "A ledger does not answer.")];
@@ -69,7 +70,11 @@ fn faults_of(merchant: &MerchantStatus) -> Vec<(Option<Kind>, &'static str)> {
         ),
     ];
     let found = counts.into_iter().filter(|(count, ..)| *count > 0);
-    found.map(|(_, kind, text)| (Some(kind), text)).collect()
+    let disagreement = "Payments and credits disagree. Run: paybybank merchant repair MERCHANT";
+    found
+        .map(|(_, kind, text)| (Some(kind), text))
+        .chain((faults.disagreeing > 0).then_some((None, disagreement)))
+        .collect()
 }
 
 fn fetch(edge: &Edge) -> Result<ServiceStatus> {

@@ -39,6 +39,7 @@ impl<S: Services> Call<'_, S> {
             AdminRoute::Export => self.export(inner).await,
             AdminRoute::ErasePayer => self.erase_payer(inner).await,
             AdminRoute::RebuildRows => self.rebuild_rows(body).await,
+            AdminRoute::Repair => self.repair(body).await,
             AdminRoute::ChangeMerchant => {
                 self.change_merchant(&|merchant| {
                     merchant.change(Input::json(body)?, services.rule_context())?;

@@ -3,7 +3,8 @@
 use futures_util::future::join_all;
 use serde_json::value::RawValue;
 use shared::api::{
-    CursorQuery, Exported, Input, MAX_LIMIT, MerchantStatus, Page, RebuildRows, ServiceStatus,
+    CursorQuery, Exported, Input, MAX_LIMIT, MerchantStatus, Page, RebuildRows, RepairRecords,
+    ServiceStatus,
 };
 
 use super::merchant_copies::compare;
@@ -118,6 +119,18 @@ impl<S: Services> Call<'_, S> {
         let ids = input.finish(Some(request.ids))?;
         self.ask_ledger(202, Command::RebuildRows { merchant_id, ids })
             .await
+    }
+
+    pub async fn repair(&self, body: &str) -> ReplyResult {
+        let (merchant_id, mut input) = (self.named_merchant().await?.id, Input::json(body)?);
+        let request: RepairRecords = input.read();
+        let after = read_cursor(&mut input, request.cursor);
+        let command = Command::Repair {
+            merchant_id,
+            ids: request.ids,
+            after,
+        };
+        self.ask_ledger(200, input.finish(Some(command))?).await
     }
 
     async fn ask_ledger(&self, status: u16, command: Command) -> ReplyResult {

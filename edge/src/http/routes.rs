@@ -120,6 +120,7 @@ pub enum AdminRoute {
     Export,
     ErasePayer,
     RebuildRows,
+    Repair,
 }
 
 #[rustfmt::skip]
@@ -222,6 +223,7 @@ pub const ROUTES: &[(&str, &str, Route)] = {
         ("GET", "/admin/merchants/{id}/export/{collection}", Admin(A::Export)),
         ("POST", "/admin/merchants/{id}/payments/{payment}/erase-payer", Admin(A::ErasePayer)),
         ("POST", "/admin/merchants/{id}/rebuild-rows", Admin(A::RebuildRows)),
+        ("POST", "/admin/merchants/{id}/repair", Admin(A::Repair)),
     ]
 };
 

@@ -122,6 +122,11 @@ pub enum Command {
         merchant_id: String,
         ids: Option<Vec<String>>,
     },
+    Repair {
+        merchant_id: String,
+        ids: Option<Vec<String>>,
+        after: Option<String>,
+    },
 }
 
 impl Entity for Ledger {
@@ -148,6 +153,7 @@ impl Entity for Ledger {
             | Command::Find { merchant_id, .. }
             | Command::ErasePayer { merchant_id, .. }
             | Command::RebuildRows { merchant_id, .. }
+            | Command::Repair { merchant_id, .. }
             | Command::ListRecords { merchant_id, .. }
             | Command::ListCredits { merchant_id, .. } => Some(Ok(Self::new(merchant_id))),
             _ => None,
@@ -244,13 +250,14 @@ impl<P: Platform> Handler<P> for Ledger {
             }
             Command::Faults { .. } => {
                 handle.finish_backfill().await?;
-                to_json(&handle.faults()?)
+                to_json(&handle.faults(&handle.audit().await?)?)
             }
             Command::Find { reference, .. } => to_json(&handle.find(&reference)?),
             Command::ErasePayer { payment, .. } => {
                 to_json(&handle.erase_payer(&handle.lock().await, payment).await?)
             }
             Command::RebuildRows { ids, .. } => to_json(&handle.rebuild_rows(ids.as_deref())?),
+            Command::Repair { ids, after, .. } => to_json(&handle.repair(ids, after).await?),
             Command::Refunds { credit_id } => to_json(&handle.refunds_of(&credit_id).await?),
         }
     }

@@ -7,6 +7,7 @@ use shared::{Account, date};
 use super::allocation::Allocation;
 use super::credit::{Credit, MOST_DAYS_MOVED};
 use super::record::Ledger;
+use crate::payment::ReceivedFunds;
 use crate::platform::Platform;
 use crate::problem::Problem;
 use crate::store::{Candidate, RecordHandle, SqlValue, Storage, decode, encode};
@@ -15,7 +16,11 @@ const MOST_ALIKE: usize = 50;
 
 /// The column `sum`.
 pub(super) fn sum_key(credit: &Credit) -> String {
-    let (account, money) = (credit.funds.account.as_str(), &credit.funds.money);
+    sum_key_of(&credit.funds)
+}
+
+pub(super) fn sum_key_of(funds: &ReceivedFunds) -> String {
+    let (account, money) = (funds.account.as_str(), &funds.money);
     format!(
         "{account} {} {}",
         money.amount.normalize(),

@@ -18,7 +18,8 @@ const LONGEST_EXECUTION: Millis = 5 * DAY;
 const MOST_NAMED: usize = 5;
 
 impl<P: Platform> RecordHandle<P, Ledger> {
-    pub(super) fn faults(&self) -> Result<Faults, Problem> {
+    /// `disagreeing` are the ids that the audit gives.
+    pub(super) fn faults(&self, disagreeing: &[String]) -> Result<Faults, Problem> {
         let now = self.platform.now();
         let sql = "SELECT id FROM records INDEXED BY records_by_status CROSS JOIN resources USING (id)
             WHERE collection IN ('payments', 'refunds') AND status IN ('authorizing', 'authorized') AND flag IS NULL
@@ -38,11 +39,13 @@ impl<P: Platform> RecordHandle<P, Ledger> {
         let sql = "SELECT id FROM records INDEXED BY records_by_flag
             WHERE collection IN ('payments', 'refunds') AND flag = 'outcome_unknown' ORDER BY flagged_at DESC LIMIT ?";
         let unknown_ids = self.storage().select(sql, &[unknown.into()])?;
-        let named = stuck.iter().chain(&unknown_ids).take(MOST_NAMED);
+        let named = disagreeing.iter().chain(&stuck).chain(&unknown_ids);
+        let named = named.take(MOST_NAMED);
         let sql = "SELECT json_quote(count(*)) FROM (SELECT 1 FROM requests LIMIT ?)";
         Ok(Faults {
             stuck: stuck.len().try_into().unwrap_or(MOST_COUNTED),
             unknown,
+            disagreeing: disagreeing.len().try_into().unwrap_or(MOST_COUNTED),
             failing_events: attention.failing_events,
             stopped_connections: attention.stopped_connections,
             records: named.map(|id| token::reference(id).to_owned()).collect(),

@@ -19,7 +19,11 @@ use crate::problem::Problem;
 use crate::store::{Collection, RecordHandle, Row, Storage, decode, from_stored_json};
 
 /// What has been added to `schema.sql`, in order. A released one is never edited.
-const SCHEMA_CHANGES: [&str; 2] = [include_str!("schema-2.sql"), include_str!("schema-3.sql")];
+const SCHEMA_CHANGES: [&str; 3] = [
+    include_str!("schema-2.sql"),
+    include_str!("schema-3.sql"),
+    include_str!("schema-4.sql"),
+];
 /// How many of those it takes to have the tables of events and of daily totals.
 const CHANGES_WITH_EVENTS: usize = 2;
 const PER_STEP: usize = 500;

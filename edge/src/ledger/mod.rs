@@ -7,10 +7,12 @@
 //! payment. `reversal` and `reversing` do the same for reversals, `sent_refund` and `debiting` for the
 //! debits of refunds, and `sharing` asks the merchants who share the account. The merchant decides
 //! the rest (`assigning`, `refunding`). No payment passes through the ledger on its way to being paid.
+//! After a torn copy, `audit` finds the payments that disagree with it, and `repair` mends them.
 
 mod allocating;
 mod allocation;
 mod assigning;
+mod audit;
 mod awaiting;
 mod backfill;
 mod command;
@@ -18,6 +20,7 @@ mod credit;
 mod credit_events;
 mod credit_store;
 mod debiting;
+mod disagreement;
 mod doubt;
 mod entry;
 mod erasing;
@@ -36,6 +39,7 @@ mod reading;
 mod record;
 mod refunding;
 mod remittance;
+mod repair;
 mod requests;
 mod resolving;
 mod returned_refund;

@@ -27,6 +27,9 @@ type Progress = ControlFlow<Millis>;
 impl<P: Platform> RecordHandle<P, Ledger> {
     /// Resolves some of what waits. If there is more, it gives the pause before that.
     pub(super) async fn resolve(&self, lock: &Lock<'_>) -> Result<Option<Millis>, Problem> {
+        if self.repair_holders(lock).await? {
+            return Ok(Some(0));
+        }
         let waiting = self.waiting_credits(CREDITS_PER_STEP)?;
         if self.refresh_rows_for(&waiting).await? {
             return Ok(Some(0));

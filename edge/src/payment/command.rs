@@ -7,7 +7,9 @@ use shared::payer::{Submission, View};
 use shared::{Draft, Locale, Status};
 
 use super::view::of_disabled_merchant;
-use super::{CreditNotice, Debit, ID_PREFIX, NewPayment, Payment, REFUND_PREFIX, StartParams};
+use super::{
+    Correction, CreditNotice, Debit, ID_PREFIX, NewPayment, Payment, REFUND_PREFIX, StartParams,
+};
 use crate::bank::{Browser, CallbackParams};
 use crate::config::Config;
 use crate::platform::Platform;
@@ -85,6 +87,10 @@ pub enum Command {
     Row {
         merchant_id: String,
     },
+    Holdings {
+        merchant_id: String,
+    },
+    Correct(Box<Correction>),
     ErasePayerData {
         merchant_id: String,
     },
@@ -186,6 +192,11 @@ impl<P: Platform> Handler<P> for Payment {
                 handle.owned_by(&merchant_id)?;
                 to_json(&handle.record().to_row(handle.platform.config())?)
             }
+            Command::Holdings { merchant_id } => {
+                handle.owned_by(&merchant_id)?;
+                to_json(&handle.record().holdings(handle.platform.config())?)
+            }
+            Command::Correct(correction) => to_json(&handle.correct(*correction).await?),
             Command::RefundChanged {
                 refund_id,
                 status,

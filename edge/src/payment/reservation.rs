@@ -7,6 +7,7 @@ use shared::api::ErrorCode;
 use shared::time::{MINUTE, Millis};
 use shared::{Account, Amount, Status};
 
+use super::record::Payment;
 use super::request::NewPayment;
 use crate::problem::Problem;
 use crate::store::{Creation, key_reused};
@@ -21,7 +22,7 @@ pub struct Refunds {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-struct Reservation {
+pub struct Reservation {
     id: String,
     fingerprint: String,
     amount: Amount,
@@ -37,6 +38,24 @@ struct Reservation {
 }
 
 impl Reservation {
+    /// The one that stands for a refund as it is now.
+    pub(super) fn of(refund: &Payment) -> Option<Self> {
+        let details = refund.details();
+        Some(Self {
+            id: refund.id.clone(),
+            fingerprint: refund.fingerprint.clone(),
+            amount: details.amount?,
+            status: refund.status,
+            pending: None,
+            creditor: details.account,
+            is_returned: refund.is_reversed(),
+        })
+    }
+
+    pub(super) fn id(&self) -> &str {
+        &self.id
+    }
+
     /// A refund holds its amount until the bank can no longer carry it out, or it comes back.
     const fn holds_money(&self) -> bool {
         !self.status.has_ended_unpaid() && !self.is_returned
@@ -67,6 +86,10 @@ impl Refunds {
 
     pub fn unsigned_ids(&self) -> Vec<String> {
         self.ids_where(|it| it.status.is_unsigned())
+    }
+
+    pub fn made_ids(&self) -> Vec<String> {
+        self.ids_where(|it| it.pending.is_none())
     }
 
     fn ids_where(&self, is_wanted: fn(&&Reservation) -> bool) -> Vec<String> {
@@ -139,6 +162,15 @@ impl Refunds {
             (known.status, known.is_returned) = (status, is_returned);
         }
         is_news
+    }
+
+    /// The same for a refund that an older copy of storage may lack altogether.
+    pub fn restore(&mut self, refund: Reservation) -> bool {
+        if self.reserved.iter().any(|it| it.id == refund.id) {
+            return self.reported(&refund.id, refund.status, refund.is_returned);
+        }
+        self.reserved.push(refund);
+        true
     }
 
     /// What a refund that has come back would hold, if it had not.

@@ -42,6 +42,12 @@ impl Outbox {
         self.version = self.version.saturating_add(1);
     }
 
+    /// Goes on from above a version that the outside has seen, and that storage has since lost.
+    pub fn skip_past(&mut self, version: u32, revision: u32) {
+        self.version = self.version.max(version.saturating_add(1));
+        self.revision = self.revision.max(revision);
+    }
+
     /// Adds the event of the current version of the record `owner`.
     pub fn emit(&mut self, owner: &str, kind: &str, data: &impl Serialize, now: Millis) {
         let owner = owner.rsplit('_').next().unwrap_or(owner);

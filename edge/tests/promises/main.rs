@@ -57,6 +57,7 @@ mod settlement;
 mod sharing;
 #[path = "../simulation/mod.rs"]
 mod simulation;
+mod torn_copies;
 mod transactions;
 mod transfers;
 mod unknown_outcomes;

@@ -9,6 +9,8 @@ use crate::named;
 
 /// The most ids in one request to rebuild rows.
 pub const MOST_REBUILT: usize = 1000;
+/// The most ids in one request to repair records.
+pub const MOST_REPAIRED: usize = 100;
 
 request! {
     /// The query of a list that has no filter.
@@ -22,6 +24,14 @@ request! {
         /// Payments, refunds, connections or links, which the ledger need not know. By default all
         /// that it knows.
         ids: Vec<String> = format::strings(0, MOST_REBUILT, format::any()),
+    }
+
+    /// The body that repairs one page of a merchant's payments and refunds.
+    pub struct RepairRecords {
+        /// The `next` of the page before.
+        cursor: String = format::any(),
+        /// Only these records, which the ledger need not know.
+        ids: Vec<String> = format::strings(0, MOST_REPAIRED, format::any()),
     }
 }
 
@@ -85,9 +95,12 @@ pub struct Faults {
     pub stuck: u32,
     /// Payments and refunds whose outcome is unknown.
     pub unknown: u32,
+    /// Payments and refunds that disagree with the ledger. Each call compares about 100 more.
+    #[serde(default)]
+    pub disagreeing: u32,
     pub failing_events: u32,
     pub stopped_connections: u32,
-    /// The references of the first few that are stuck or unknown.
+    /// The references of the first few that disagree, or are stuck or unknown.
     pub records: Vec<String>,
     /// The rows that its ledger has yet to fetch, and the events that it has yet to replay.
     pub queued: u32,
@@ -111,4 +124,50 @@ pub struct Erasure {
 pub struct Rebuild {
     /// How many rows will be fetched in the background.
     pub queued: u32,
+}
+
+#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Repair {
+    /// Empty if all the records of this page agree with the ledger.
+    pub repaired: Vec<Repaired>,
+    /// Pass it back as `cursor`. Null on the last page.
+    pub next: Option<String>,
+}
+
+/// One disagreement, and what was done about it.
+#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Repaired {
+    /// The id of the payment or the refund.
+    pub record: String,
+    /// The shop's own name for it.
+    pub reference: Option<String>,
+    pub credit: Option<String>,
+    pub outcome: RepairOutcome,
+}
+
+named! {
+    pub enum RepairOutcome {
+        /// The record has taken the money that the ledger had allocated to it.
+        MoneyReceived = "money_received",
+        /// The record has given up money that was reversed, unassigned or spent.
+        MoneyRemoved = "money_removed",
+        /// The ledger counts the credit for the record that holds it.
+        CreditAllocated = "credit_allocated",
+        /// The merchant is to decide whose the credit is.
+        CreditUnmatched = "credit_unmatched",
+        /// The refund's payment or credit knows of it again.
+        RefundReserved = "refund_reserved",
+        /// The ledger has the record's own row.
+        RowReplaced = "row_replaced",
+        /// The record does not exist, and the ledger no longer lists it.
+        RecordLost = "record_lost",
+        /// The ledger lacks the credit until a statement shows it again.
+        AwaitsStatement = "awaits_statement",
+        /// The money counts twice, and a refund keeps it from being given up.
+        RefundInTheWay = "refund_in_the_way",
+        /// An id that was given names nothing of this merchant's.
+        NotFound = "not_found",
+        /// A record or another merchant's ledger did not answer. The log says why.
+        Failed = "failed",
+    }
 }
