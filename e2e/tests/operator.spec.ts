@@ -198,10 +198,10 @@ test("a bank on loopback http needs no certificate, and gets all three scopes @n
   });
 });
 
-test("a merchant is added, changed, disabled, given new keys and resealed", async ({
-  demo,
-  cli,
-}) => {
+test("a merchant is added, changed, disabled, given new keys and resealed", async () => {
+  // Resealing takes a moment for each merchant, and the shared demo has one from every test.
+  const demo = await Demo.start();
+  const cli = Command.asOperator(demo);
   const { secret_key, webhook_secret, ...added } = await cli.json(
     "merchant add --name Shop --account 19-2000145399/0800",
     "--account EUR=DE89370400440532013000@COBADEFFXXX --allowed-origin https://shop.example",
@@ -242,6 +242,7 @@ test("a merchant is added, changed, disabled, given new keys and resealed", asyn
   expect((await cli.json("merchant reseal")).data).toEqual(
     all.map(({ id, name }) => ({ id, name, resealed: true, error: null })),
   );
+  await demo.remove();
 });
 
 test("doctor passes the demo, with a warning for each thing that production must not have", async ({
