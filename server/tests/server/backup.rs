@@ -122,7 +122,7 @@ fn a_file_that_is_not_a_whole_backup_restores_nothing() {
     }
 }
 
-/// A shop with a settled, an expired and a refunded payment, a stray credit and a link. `expected.json`
+/// A shop with settled, expired and cancelled payments, a refund, a stray credit and a link. `expected.json`
 /// has its secret key, and what the release that made the files answered.
 #[test]
 fn a_folder_and_a_backup_of_format_1_open_whole() {
