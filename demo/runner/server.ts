@@ -32,13 +32,17 @@ export async function startServer(
   async function start(): Promise<void> {
     const started = spawn(inRoot("dist", "paybybank-server"), args, {
       env,
-      stdio: ["ignore", "pipe", "inherit"],
+      stdio: ["ignore", "pipe", "pipe"],
     });
     child = started;
     createInterface(started.stdout).on("line", log);
+    // The demo sets its own shop up, and prints its own addresses.
+    createInterface(started.stderr).on("line", (line) => {
+      if (!/^(Listening on|Set up your shop)/.test(line)) console.error(line);
+    });
     let isReady = false;
     started.on("error", (error) => fail(`the server did not start. ${error.message}`));
-    started.on("exit", (_code, signal) => {
+    started.on("close", (_code, signal) => {
       if (isStopping) return;
       if (!isReady && signal !== "SIGKILL") fail("the server did not start.");
       console.error("demo: the server has ended, and is started again.");
