@@ -90,8 +90,8 @@ impl Settings {
         let keys = self.keys.as_ref();
         let get = |name: &str| match name {
             PUBLIC_URL => Some(url.to_owned()),
-            ADMIN_KEY => variable(name).or_else(|| Some(keys?.admin_key.clone())),
-            ENCRYPTION_KEYS => variable(name).or_else(|| Some(keys?.encryption_keys.clone())),
+            ADMIN_KEY => variable(name).or_else(|| Some(keys?.admin.clone())),
+            ENCRYPTION_KEYS => variable(name).or_else(|| Some(keys?.encryption.clone())),
             _ => variable(name),
         };
         let config = Config::read(&get, path(BANK_CERT_FILE).is_some());

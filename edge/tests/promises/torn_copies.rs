@@ -244,7 +244,9 @@ fn torn(cut: usize, copy: impl Fn(&Story) -> Vec<Box<dyn Fn()>>) -> Story {
         assert_eq!(disagreeing(&story.shop), 0);
     }
     story.assert_is_as_it_happened("untorn");
-    copies.iter().for_each(|put_back| put_back());
+    for put_back in &copies {
+        put_back();
+    }
     story
 }
 
@@ -548,7 +550,9 @@ fn each_status_asks_a_bounded_number_of_payments_and_all_have_their_turn() {
         })
         .unzip();
     shop.upload(Format::Gpc, &entries.iter().collect::<Vec<_>>());
-    copies.iter().for_each(|put_back| put_back());
+    for put_back in &copies {
+        put_back();
+    }
     let requests = &shop.0.harness.work.object_requests;
     let counts = [(); 3].map(|()| {
         requests.take();

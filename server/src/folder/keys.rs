@@ -13,8 +13,10 @@ pub(super) const FILE: &str = "keys.json";
 #[derive(Serialize, Deserialize)]
 pub struct Keys {
     format: u32,
-    pub admin_key: String,
-    pub encryption_keys: String,
+    #[serde(rename = "admin_key")]
+    pub admin: String,
+    #[serde(rename = "encryption_keys")]
+    pub encryption: String,
 }
 
 impl Folder {
@@ -32,8 +34,8 @@ impl Folder {
         getrandom::fill(random.as_flattened_mut())?;
         let keys = Keys {
             format: 1,
-            admin_key: token::from_bytes(random[0]) + &token::from_bytes(random[1]),
-            encryption_keys: BASE64_STANDARD.encode(random[2]),
+            admin: token::from_bytes(random[0]) + &token::from_bytes(random[1]),
+            encryption: BASE64_STANDARD.encode(random[2]),
         };
         self.write(FILE, &(serde_json::to_string_pretty(&keys)? + "\n"))?;
         Ok(keys)

@@ -78,7 +78,7 @@ impl Listener {
         while let Ok(permit) = connections.clone().acquire_owned().await {
             match listener.accept().await {
                 Ok((stream, _)) => {
-                    drop(self.tasks.spawn_local(self.clone().connect(stream, permit)))
+                    self.tasks.spawn_local(self.clone().connect(stream, permit));
                 }
                 Err(error) => {
                     Log::new::<Native>().failure("accept", &error.to_string());
