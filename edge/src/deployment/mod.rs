@@ -18,7 +18,7 @@ use crate::webhook::Outbox;
 
 pub const ID: &str = "dep_00000000000000000000000000";
 
-const SCHEMA: &str = "CREATE TABLE merchants (id TEXT PRIMARY KEY, changed_at INTEGER NOT NULL, record TEXT NOT NULL)";
+pub const SCHEMA: &str = "CREATE TABLE merchants (id TEXT PRIMARY KEY, changed_at INTEGER NOT NULL, record TEXT NOT NULL)";
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Deployment {

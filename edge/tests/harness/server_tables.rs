@@ -27,7 +27,7 @@ pub fn check(sql: &str) {
 }
 
 impl ServerTables {
-    /// A test may start from a fixture, and then never makes the ledger's tables.
+    /// A test may start from a fixture, and then never makes the tables.
     fn new() -> Self {
         let mut tables = Self {
             connection: Connection::open_in_memory().unwrap(),
@@ -40,6 +40,7 @@ impl ServerTables {
         for sql in files.map_while(|name| std::fs::read_to_string(folder.join(name)).ok()) {
             tables.check(&sql);
         }
+        tables.check(edge::deployment::SCHEMA);
         tables
     }
 
