@@ -42,6 +42,8 @@ pub struct Config {
     /// The pause between unattended reads of a merchant's statement.
     pub statement_interval: Millis,
     pub allow_private_webhooks: bool,
+    /// Above every version that a shop may have seen before a backup was restored. Otherwise 0.
+    pub version_after_restore: u32,
 }
 
 /// The operator's PSD2 access to the bank.
@@ -156,6 +158,7 @@ impl Settings<'_> {
             // PSD2's technical standard allows four, unless the bank agrees to more.
             statement_interval: DAY / reads.unwrap_or(4),
             allow_private_webhooks: private.unwrap_or(false),
+            version_after_restore: 0,
         })
     }
 

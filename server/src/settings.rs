@@ -35,6 +35,7 @@ pub fn fatal(problem: &Problem) -> anyhow::Error {
 
 pub struct Settings {
     keys: Option<Keys>,
+    version_after_restore: u32,
     /// Absent until there is a public URL.
     config: RefCell<Option<Rc<Config>>>,
     pub allow_private_webhooks: bool,
@@ -47,9 +48,14 @@ impl Settings {
         let has_given_keys = variable(ENCRYPTION_KEYS).is_some();
         let stored = || {
             let merchants = session.select("SELECT id FROM merchants LIMIT 1", &[])?;
-            Ok((!merchants.is_empty(), session.get(Property::PublicUrl)?))
+            let version = session.get(Property::VersionAfterRestore)?;
+            Ok((
+                !merchants.is_empty(),
+                session.get(Property::PublicUrl)?,
+                version,
+            ))
         };
-        let (has_merchants, stored_url) = stored().map_err(|problem| fatal(&problem))?;
+        let (has_merchants, stored_url, version) = stored().map_err(|problem| fatal(&problem))?;
         let keys = match folder.keys()? {
             None if has_merchants && !has_given_keys => bail!(
                 "the folder has data and no keys. Put its keys.json back, or set {ENCRYPTION_KEYS} as it was."
@@ -60,6 +66,7 @@ impl Settings {
         };
         let mut settings = Self {
             keys,
+            version_after_restore: version.map_or(Ok(0), |it| it.parse())?,
             config: RefCell::default(),
             allow_private_webhooks: false,
         };
@@ -94,11 +101,13 @@ impl Settings {
             ENCRYPTION_KEYS => variable(name).or_else(|| Some(keys?.encryption.clone())),
             _ => variable(name),
         };
-        let config = Config::read(&get, path(BANK_CERT_FILE).is_some());
-        config.map(Rc::new).map_err(|mut faults| {
-            faults.retain(|fault| fault != NO_BANK_BINDING);
-            faults
-        })
+        let mut config =
+            Config::read(&get, path(BANK_CERT_FILE).is_some()).map_err(|mut faults| {
+                faults.retain(|fault| fault != NO_BANK_BINDING);
+                faults
+            })?;
+        config.version_after_restore = self.version_after_restore;
+        Ok(Rc::new(config))
     }
 
     pub fn config(&self) -> Result<Rc<Config>, Problem> {

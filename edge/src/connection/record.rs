@@ -142,6 +142,8 @@ impl Connection {
 
     pub(super) fn emit(&mut self, what: &str, at: RuleContext<'_>) {
         self.outbox.bump_version();
+        self.outbox
+            .raise_version_to(at.config.version_after_restore);
         let resource = self.resource(at.config);
         self.outbox
             .emit(&self.id, &format!("connection.{what}"), &resource, at.now);

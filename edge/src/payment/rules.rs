@@ -325,6 +325,17 @@ impl Payment {
     }
 
     pub(super) fn emit(&mut self, what: &str, at: RuleContext<'_>) {
+        // A shop drops an event whose version it has seen. After a restore, news of money must still
+        // reach it, while an expiry must not outrank a settlement that the backup did not have.
+        let of_money = [
+            Status::Executed.as_str(),
+            Status::Settled.as_str(),
+            Event::Reversed.as_str(),
+        ];
+        if of_money.contains(&what) {
+            self.outbox
+                .raise_version_to(at.config.version_after_restore);
+        }
         let resource = self.resource(at.config);
         // A shop that marks an order paid on `payment.executed` must not do so on its refund.
         let subject = if self.terms.refund_of.is_some() {

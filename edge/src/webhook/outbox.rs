@@ -42,6 +42,10 @@ impl Outbox {
         self.version = self.version.saturating_add(1);
     }
 
+    pub fn raise_version_to(&mut self, least: u32) {
+        self.version = self.version.max(least);
+    }
+
     /// Goes on from above a version that the outside has seen, and that storage has since lost.
     pub fn skip_past(&mut self, version: u32, revision: u32) {
         self.version = self.version.max(version.saturating_add(1));

@@ -20,6 +20,8 @@ named! {
         /// Set while the encryption keys in use are not the folder's.
         KeysInEnvironment = "keys_in_environment",
         NextSerial = "next_serial",
+        /// See the edge's setting of this name.
+        VersionAfterRestore = "version_after_restore",
         /// When writing last began to work again.
         RecoveredAt = "recovered_at",
     }

@@ -13,6 +13,10 @@ use crate::database::{Property, serials};
 const SCHEMA: &str =
     "CREATE TABLE backup (formats TEXT NOT NULL, made_at TEXT NOT NULL, keys TEXT)";
 
+/// A restore counts versions on from the seconds since this moment, the start of 2026. No record
+/// changes that often, so this passes the versions that followed an earlier restore too.
+const VERSIONS_SINCE: i64 = 1_767_225_600;
+
 struct Label {
     formats: String,
     made_at: Timestamp,
@@ -95,8 +99,10 @@ pub fn restore(data: &Path, file: &Path) -> Result<String> {
     let verdict: String = verdict.unwrap_or_else(|error| error.to_string());
     ensure!(verdict == "ok", "{name} is damaged: {verdict}");
     copy.execute_batch("PRAGMA secure_delete = ON; DROP TABLE backup")?;
-    let age = Timestamp::now().as_millisecond() - label.made_at.as_millisecond();
-    serials::skip(&copy, age)?;
+    let now = Timestamp::now();
+    serials::skip(&copy, now.as_millisecond() - label.made_at.as_millisecond())?;
+    let version = (now.as_second() - VERSIONS_SINCE).max(0);
+    Property::VersionAfterRestore.write(&copy, &version.to_string())?;
     drop(copy);
 
     // With this mark and no database, a restore that is cut short cannot pass for a new folder.

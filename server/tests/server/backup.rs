@@ -3,7 +3,7 @@ use std::path::Path;
 
 use serde_json::json;
 
-use crate::harness::{SETTINGS, Scratch, Server, command, contents, each, text};
+use crate::harness::{SETTINGS, Scratch, Server, bearer, command, contents, each, text, until};
 
 #[test]
 fn a_restored_shop_is_as_it_was_and_gives_no_symbol_that_a_payer_may_hold() {
@@ -25,6 +25,54 @@ fn a_restored_shop_is_as_it_was_and_gives_no_symbol_that_a_payer_may_hold() {
         issued.extend((0..20).map(|_| restored.create(&key)));
     }
     assert_eq!(each(&issued, "/symbols/variable").len(), 65);
+}
+
+/// A camt.053 statement with one credit of 100 Kč.
+fn statement(symbol: &str) -> String {
+    let today = shared::date::in_prague(jiff::Timestamp::now().as_millisecond());
+    format!(
+        r#"<Document xmlns="urn:iso:std:iso:20022:tech:xsd:camt.053.001.02"><BkToCstmrStmt><Stmt>
+        <Acct><Id><IBAN>CZ6508000000192000145399</IBAN></Id><Ccy>CZK</Ccy></Acct>
+        <Ntry><Amt Ccy="CZK">100.00</Amt><CdtDbtInd>CRDT</CdtDbtInd><Sts>BOOK</Sts>
+        <BookgDt><Dt>{today}</Dt></BookgDt><NtryDtls><TxDtls>
+        <Refs><EndToEndId>/VS{symbol}/SS/KS</EndToEndId></Refs>
+        </TxDtls></NtryDtls></Ntry></Stmt></BkToCstmrStmt></Document>"#
+    )
+}
+
+/// A shop acts on an event only if its version is higher than the last that it has stored.
+#[test]
+fn money_that_comes_after_a_restore_outranks_what_the_shop_was_told_since_the_backup() {
+    let scratch = Scratch::new();
+    let (data, file) = (scratch.path("data"), scratch.path("backup"));
+    let server = Server::start(&data);
+    let key = server.add_merchant(None);
+    let payment = server.create(&key);
+    let path = format!("/v1/payments/{}", text(&payment, "/id"));
+    command("backup", &data, &[&file]).unwrap();
+    let page = format!("/pay/{}/transfer", text(&payment, "/id"));
+    assert_eq!(server.send("POST", &page, &[], "{}").status, 200);
+    let told = server
+        .post(&format!("{path}/cancel"), &key, &json!({}))
+        .json();
+    drop(server);
+
+    command("restore", &scratch.path("new"), &[&file]).unwrap();
+    let server = Server::start(&scratch.path("new"));
+    let file = statement(&text(&payment, "/symbols/variable"));
+    server.send(
+        "POST",
+        "/v1/statements",
+        &[("authorization", &bearer(&key))],
+        &file,
+    );
+    until("the money", || {
+        server.get(&path, &key).json()["status"] == "settled"
+    });
+    let events = server.get(&format!("{path}/events"), &key).json();
+    let event = &events["data"][0];
+    assert_eq!(event["type"], "payment.settled");
+    assert!(event["body"]["data"]["version"].as_u64().unwrap() > told["version"].as_u64().unwrap());
 }
 
 #[test]
