@@ -15,7 +15,7 @@ pub use self::object::{
     ALARM_RETRY, ObjectContext, ObjectState, SOCKET_CHANGED, SOCKET_HEARTBEAT, encode_answer,
     read_command,
 };
-pub use self::runtime::{FIRST_SERIAL, Incoming, Outgoing, Peer, Runtime};
+pub use self::runtime::{Incoming, Outgoing, Peer, Runtime};
 use crate::config::Config;
 use crate::store::{Environment, Random};
 

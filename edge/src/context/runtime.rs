@@ -11,10 +11,6 @@ use crate::http::Limiter;
 use crate::platform::D1Row;
 use crate::problem::Problem;
 
-/// Where [`Runtime::next_serial`] starts: above all that earlier releases can have counted in D1.
-/// That was full at about 4 million payments, each of which took at most 32 numbers.
-pub const FIRST_SERIAL: u64 = 200_000_000;
-
 /// Whom a request goes to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Peer {

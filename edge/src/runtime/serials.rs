@@ -10,12 +10,14 @@ use worker::{DurableObject, Env, Request, Response, State, durable_object};
 
 use super::cloudflare::Cloudflare;
 use super::storage::ObjectStorage;
-use crate::context::FIRST_SERIAL;
 use crate::problem::Problem;
 
 pub const BINDING: &str = "SERIALS";
 /// Taken this many at a time, so that few payments wait for the object. Unused ones are lost.
 const BLOCK: u64 = 32;
+/// Above all that earlier releases can have counted in D1. That was full at about 4 million
+/// payments, each of which took at most one block.
+const FIRST: u64 = 200_000_000;
 const KEY: &str = "next";
 
 thread_local! {
@@ -41,10 +43,7 @@ pub struct SerialsObject(ObjectStorage);
 
 impl SerialsObject {
     fn take_block(&self) -> Result<u64, Problem> {
-        let first = self
-            .0
-            .get(KEY)?
-            .map_or(Ok(FIRST_SERIAL), |stored| stored.parse());
+        let first = self.0.get(KEY)?.map_or(Ok(FIRST), |stored| stored.parse());
         let first = first.map_err(Problem::internal)?;
         self.0.put(KEY, &(first + BLOCK).to_string())?;
         Ok(first)

@@ -1,7 +1,7 @@
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
 
-use crate::harness::{SETTINGS, Scratch, Server, command, contents};
+use crate::harness::{SETTINGS, Scratch, Server, command, contents, text};
 
 #[test]
 fn only_its_user_can_read_a_new_folder() {
@@ -13,6 +13,20 @@ fn only_its_user_can_read_a_new_folder() {
         let mode = path.metadata().unwrap().permissions().mode();
         assert_eq!(mode & 0o077, 0, "{}", path.display());
     }
+}
+
+/// It would read the same account, and find the money of the server before it.
+#[test]
+fn a_server_that_is_installed_anew_makes_other_symbols() {
+    let scratch = Scratch::new();
+    let first_symbol = |name| {
+        let server = Server::start(&scratch.path(name));
+        text(
+            &server.create(&server.add_merchant(None)),
+            "/symbols/variable",
+        )
+    };
+    assert_ne!(first_symbol("one"), first_symbol("other"));
 }
 
 #[test]
