@@ -5,6 +5,7 @@ use serde::Serialize;
 use super::page;
 use crate::problem::Problem;
 
+#[derive(Clone)]
 pub struct Reply {
     pub status: u16,
     pub headers: Vec<(&'static str, String)>,

@@ -17,6 +17,8 @@ named! {
         SetupUrl = "setup_url",
         /// Set before that page adds the merchant, so that it knows it for its own.
         SetupBegan = "setup_began",
+        /// That merchant's secret key, encrypted, until the set-up is done.
+        SetupShop = "setup_shop",
         /// Set while the encryption keys in use are not the folder's.
         KeysInEnvironment = "keys_in_environment",
         NextSerial = "next_serial",

@@ -11,6 +11,7 @@ use std::cell::RefCell;
 use std::net::SocketAddr;
 use std::path::Path;
 use std::rc::Rc;
+use std::time::{Duration, Instant};
 
 use anyhow::Context as _;
 use edge::context::Runtime;
@@ -28,6 +29,7 @@ use crate::settings::{Settings, fatal};
 
 const PATH: &str = "/setup/";
 const KEY_PAGE: &str = "/key";
+const SECOND_PRESS: Duration = Duration::from_secs(10);
 /// An operator who adds a merchant through the API needs no set-up page.
 const PENDING_URL: &str = "SELECT value FROM properties WHERE name = 'setup_url'
     AND (NOT EXISTS (SELECT 1 FROM merchants) OR EXISTS (SELECT 1 FROM properties WHERE name = 'setup_began'))";
@@ -42,10 +44,18 @@ pub fn pending_url(data: &Path) -> anyhow::Result<String> {
 
 pub struct Setup {
     server: Rc<Server>,
-    /// Its secret key is stored nowhere, so after a restart the form has to be sent again.
-    shop: RefCell<Option<Shop>>,
+    /// As it was last accepted.
+    form: RefCell<Option<Form>>,
+    finished: RefCell<Option<Finished>>,
     /// A button that is pressed twice must not add two merchants.
     one_at_a_time: Mutex<()>,
+}
+
+/// A browser shows only the answer to the second press of a button.
+struct Finished {
+    token_digest: String,
+    at: Instant,
+    signed_in: Reply,
 }
 
 impl Setup {
@@ -53,7 +63,8 @@ impl Setup {
     pub fn open(server: &Rc<Server>, address: SocketAddr) -> anyhow::Result<Self> {
         let setup = Self {
             server: server.clone(),
-            shop: RefCell::default(),
+            form: RefCell::default(),
+            finished: RefCell::default(),
             one_at_a_time: Mutex::new(()),
         };
         let session = server.database.session();
@@ -99,26 +110,33 @@ impl Setup {
             Some(token) => (token, true),
             None => (given, false),
         };
-        let is_right = || self.token().map(|it| token::digest(&it)) == Some(token::digest(given));
-        let locale = request.readers_locale();
-        if !is_right() {
-            return page::closed(locale);
-        }
+        let (is_post, locale) = (request.method == "POST", request.readers_locale());
+        let digest = token::digest(given);
         let _turn = self.one_at_a_time.lock().await;
-        if !is_right() {
-            return page::closed(locale);
+        if self.token().is_none_or(|it| token::digest(&it) != digest) {
+            let finished = self.finished.borrow();
+            let again = finished.as_ref().filter(|it| {
+                is_post
+                    && is_key_page
+                    && it.token_digest == digest
+                    && it.at.elapsed() < SECOND_PRESS
+            });
+            return again.map_or_else(|| page::closed(locale), |it| it.signed_in.clone());
         }
         let address = |page| format!("{PATH}{given}{page}?lang={}", locale.as_str());
-        let shop = self.shop.borrow().clone();
-        match (request.method == "POST", is_key_page, shop) {
-            (false, false, shop) => {
-                let form = shop.map_or_else(|| Form::proposed(request), |shop| shop.form);
-                page::form(&form, &[], locale)
+        match (is_post, is_key_page, Shop::load(&self.server)) {
+            (false, false, _) => {
+                let form = self.form.borrow().clone();
+                page::form(
+                    &form.unwrap_or_else(|| Form::proposed(request)),
+                    &[],
+                    locale,
+                )
             }
             (true, false, _) => self.submit(request, &address(KEY_PAGE)).await,
             (_, true, None) => Reply::redirect(&address("")),
             (false, true, Some(shop)) => page::key(&shop, None, locale),
-            (true, true, Some(shop)) => match self.finish(request, &shop).await {
+            (true, true, Some(shop)) => match self.finish(request, &shop, digest).await {
                 Ok(signed_in) => signed_in,
                 Err(problem) => page::key(&shop, Some(&problem.detail), locale),
             },
@@ -129,26 +147,36 @@ impl Setup {
         let locale = request.readers_locale();
         let form = Form::read(&request.body().await.unwrap_or_default());
         match steps::set_up(&self.server, &form, locale).await {
-            Ok(shop) => {
-                let next = Reply::redirect(&format!("{}{next}", shop.origin));
-                self.shop.replace(Some(shop));
-                next
+            Ok(origin) => {
+                self.form.replace(Some(form));
+                Reply::redirect(&format!("{origin}{next}"))
             }
-            Err(faults) => {
-                // A step that went well may have replaced the key.
-                self.shop.take();
-                page::form(&form, &faults, locale)
-            }
+            Err(faults) => page::form(&form, &faults, locale),
         }
     }
 
-    async fn finish(&self, request: &Request, shop: &Shop) -> Result<Reply, Problem> {
+    async fn finish(
+        &self,
+        request: &Request,
+        shop: &Shop,
+        token_digest: String,
+    ) -> Result<Reply, Problem> {
         let signed_in = steps::open_console(&self.server, shop, request).await?;
         let session = self.server.database.session();
-        session.set(Property::SetupUrl, None)?;
-        session.set(Property::SetupBegan, None)?;
+        for property in [
+            Property::SetupUrl,
+            Property::SetupBegan,
+            Property::SetupShop,
+        ] {
+            session.set(property, None)?;
+        }
         session.commit_now()?;
-        self.shop.take();
+        self.form.take();
+        self.finished.replace(Some(Finished {
+            token_digest,
+            at: Instant::now(),
+            signed_in: signed_in.clone(),
+        }));
         Ok(signed_in)
     }
 }

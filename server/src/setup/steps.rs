@@ -4,9 +4,10 @@ use std::cell::Cell;
 use std::rc::Rc;
 
 use edge::config::Config;
+use edge::context::Runtime;
 use edge::http::{Reply, Request};
 use edge::problem::Problem;
-use edge::store::token;
+use edge::store::{Random, Sealed, token};
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 use shared::api::{ChangeMerchant, CreateConnection, CreatePayment, ErrorCode, Provider};
@@ -16,14 +17,41 @@ use url::{Url, form_urlencoded};
 
 use super::form::{Fault, Field, Form};
 use crate::database::Property;
-use crate::runtime::Server;
+use crate::runtime::{Native, Server};
 
-/// A shop that is set up, and whose owner has yet to see its key.
-#[derive(Clone)]
+const OWNER: &str = "setup";
+
+/// A shop that exists, and whose owner may not have saved its key yet.
+#[derive(Serialize, Deserialize)]
 pub struct Shop {
-    pub form: Form,
-    pub origin: String,
     pub secret_key: String,
+    /// That of its trial payment.
+    currency: String,
+}
+
+impl Shop {
+    pub fn load(server: &Server) -> Option<Self> {
+        let sealed = server.database.session().get(Property::SetupShop).ok()??;
+        let config = server.settings.config().ok()?;
+        config.keyring.open(OWNER, &Sealed(sealed))
+    }
+
+    /// So that the key stays the same through a restart, or a form that is sent again.
+    fn store(&self, server: &Server) -> Result<(), Problem> {
+        let session = server.database.session();
+        let keyring = &server.settings.config()?.keyring;
+        let Sealed(sealed) = keyring.seal(OWNER, self, &SystemRandom)?;
+        session.set(Property::SetupShop, Some(&sealed))?;
+        session.commit_now()
+    }
+}
+
+struct SystemRandom;
+
+impl Random for SystemRandom {
+    fn bytes(&self) -> [u8; 32] {
+        Native::random_bytes()
+    }
 }
 
 /// What the set-up reads of any reply.
@@ -34,7 +62,8 @@ struct Created {
     secret_key: String,
 }
 
-pub async fn set_up(server: &Rc<Server>, form: &Form, l: Locale) -> Result<Shop, Vec<Fault>> {
+/// Gives the public origin.
+pub async fn set_up(server: &Rc<Server>, form: &Form, l: Locale) -> Result<String, Vec<Fault>> {
     let config = server.settings.with_public_url(&form.public_url());
     let (config, merchant) = match (config, form.merchant(l)) {
         (Ok(config), merchant) => (config, merchant?),
@@ -51,17 +80,20 @@ pub async fn set_up(server: &Rc<Server>, form: &Form, l: Locale) -> Result<Shop,
     };
     let edge = Edge { server, config };
     let steps = async {
-        let secret_key = edge.provide_merchant(&merchant).await?;
+        let shop = Shop {
+            secret_key: edge.provide_merchant(&merchant).await?,
+            currency: form
+                .get(Field::CzkAccount)
+                .map_or("EUR", |_| "CZK")
+                .to_owned(),
+        };
+        shop.store(server)?;
         if let Some(token) = form.get(Field::FioToken) {
-            edge.connect_fio(&secret_key, token).await?;
+            edge.connect_fio(&shop.secret_key, token).await?;
         }
-        Ok(secret_key)
+        Ok(edge.config.origin.clone())
     };
-    Ok(Shop {
-        secret_key: steps.await.map_err(|problem| faults_of(&problem, l))?,
-        form: form.clone(),
-        origin: edge.config.origin.clone(),
-    })
+    steps.await.map_err(|problem| faults_of(&problem, l))
 }
 
 /// Makes a payment to try, and gives the reply that signs the browser in on its page.
@@ -72,11 +104,10 @@ pub async fn open_console(
 ) -> Result<Reply, Problem> {
     let (config, l) = (server.settings.config()?, browsers.readers_locale());
     let edge = Edge { server, config };
-    let currency = shop.form.get(Field::CzkAccount).map_or("EUR", |_| "CZK");
     let name = l.pick("Zkušební platba", "Skúšobná platba", "Trial payment");
     let payment = CreatePayment {
         amount: Some("1.00".to_owned()),
-        currency: Some(currency.to_owned()),
+        currency: Some(shop.currency.clone()),
         reference: Some(name.to_owned()),
         locale: Some(l.as_str().to_owned()),
         expires_in: Some(DAY / SECOND),
@@ -118,6 +149,9 @@ impl Edge<'_> {
         };
         let path = format!("/admin/merchants/{id}");
         self.call("PATCH", &path, key, merchant, None).await?;
+        if let Some(shop) = Shop::load(self.server) {
+            return Ok(shop.secret_key);
+        }
         let (path, at_once) = (path + "/rotate-key", json!({ "overlap": 0 }));
         Ok(self
             .call("POST", &path, key, &at_once, None)

@@ -43,7 +43,12 @@ fn the_address_works_until_the_set_up_is_done_and_never_again() {
         format!("{ORIGIN}{path}/key?lang=en")
     );
     let key = shown_key(&server, path);
+    drop(server);
+    let server = Server::with(&data, &[]).unwrap();
     let done = server.send("POST", &format!("{path}/key"), &[("origin", ORIGIN)], "");
+    let second_press = server.send("POST", &format!("{path}/key"), &[("origin", ORIGIN)], "");
+    assert_eq!(second_press.header("set-cookie"), done.header("set-cookie"));
+    assert_eq!(server.get(&format!("{path}/key"), "").status, 404);
     let session = done.header("set-cookie").split(';').next().unwrap();
     let page = done.header("location").replace("/console", "/v1");
     let payment = server.send("GET", &page, &[("cookie", session)], "").json();
@@ -86,7 +91,7 @@ fn a_form_that_is_sent_again_mends_the_one_shop() {
     let key = shown_key(&server, path);
     server.send("POST", &format!("{path}/key"), &[("origin", ORIGIN)], "");
 
-    assert_eq!(server.get("/v1/account", &first_key).status, 401);
+    assert_eq!(key, first_key);
     let merchants = server.get("/admin/merchants", &server.admin_key()).json();
     assert_eq!(merchants["data"].as_array().unwrap().len(), 1);
     assert_eq!(merchants["data"][0]["name"], "Obchod");
