@@ -3,8 +3,8 @@
 use futures_util::future::join_all;
 use serde_json::value::RawValue;
 use shared::api::{
-    CursorQuery, Exported, Input, MAX_LIMIT, MerchantStatus, Page, RebuildRows, RepairRecords,
-    ServiceStatus,
+    CursorQuery, ErrorCode, Exported, Input, MAX_LIMIT, MerchantStatus, Page, RebuildRows,
+    RepairRecords, ServiceStatus,
 };
 
 use super::merchant_copies::compare;
@@ -23,6 +23,12 @@ impl<S: Services> Call<'_, S> {
         let query: CursorQuery = input.read();
         let shown: usize = read_cursor(&mut input, query.cursor).unwrap_or(0);
         input.finish(Some(()))?;
+        // A database that takes no writes still answers every question below.
+        if let Err(problem) = self.services.check_bindings().await
+            && problem.code == ErrorCode::DatabaseUnavailable
+        {
+            return Err(problem);
+        }
         let (merchants, lost) = compare(self.services).await?;
         let page = merchants.iter().skip(shown).take(MERCHANTS_PER_PAGE);
         let end = shown.saturating_add(MERCHANTS_PER_PAGE);

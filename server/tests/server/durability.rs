@@ -75,6 +75,7 @@ fn a_full_disk_gives_503_and_loses_nothing() {
     };
     assert_eq!(cancel(), 503);
     assert_eq!(server.get("/healthz", "").status, 503);
+    assert_eq!(server.get("/admin/status", &server.admin_key()).status, 503);
     // A change that was refused is not shown from memory either.
     until("a read", || {
         server.get(&first, &key).json()["status"] == "open"
