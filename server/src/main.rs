@@ -5,6 +5,9 @@ use clap::{Args, Parser, Subcommand};
 use rust_embed::Embed;
 use server::say;
 
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// The widget, the console and the API's description, which `./dev build` puts here.
 #[derive(Embed)]
 #[folder = "static/"]

@@ -28,10 +28,11 @@ use self::table_names::TableNames;
 
 pub const SCHEMA: &str = include_str!("schema.sql");
 
-/// `secure_delete` overwrites a payer's data when it is erased. The cache is 8 MiB.
+/// `secure_delete` overwrites a payer's data when it is erased. The cache is 8 MiB. A longer log
+/// than the default lets a checkpoint write each busy page of an index once for more commits.
 const PRAGMAS: &str = "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;
     PRAGMA secure_delete = ON; PRAGMA temp_store = MEMORY; PRAGMA cache_size = -8192;
-    PRAGMA journal_size_limit = 16777216";
+    PRAGMA wal_autocheckpoint = 4000; PRAGMA journal_size_limit = 33554432";
 /// The longest that a write which nobody waits for stays in memory.
 const LONGEST_BATCH: Duration = Duration::from_millis(20);
 
