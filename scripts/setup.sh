@@ -57,7 +57,9 @@ need_rust() {
 need_crate() {
   [[ $("$1" --version 2>/dev/null) == *"$3" ]] && return
   say "Installing $2 $3 (a minute or two)"
-  cargo install --quiet --locked --debug --force --root "$tools/cargo" --bin "$1" --version "$3" "$2"
+  local install=(cargo install --quiet --debug --force --root "$tools/cargo" --bin "$1" --version "$3" "$2")
+  # The newest dependencies may need a later Rust, and a lock file may name one that cannot be had.
+  "${install[@]}" --locked 2>/dev/null || "${install[@]}"
   hash -r
 }
 
