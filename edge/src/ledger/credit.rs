@@ -10,9 +10,9 @@ use shared::{Account, CurrencyCode, Date, Direction, Money, date};
 
 use super::allocation::Allocation;
 use super::entry::identity;
-use super::remittance::RemittanceInfo;
 use crate::config::Config;
 use crate::payment::{ReceivedFunds, Refunds, in_scale_of};
+use reconcile::remittance::{Remittance, Texts};
 
 use crate::webhook::Outbox;
 
@@ -93,7 +93,7 @@ impl Credit {
         now: Millis,
     ) -> Self {
         let (remittance, sender) = (
-            RemittanceInfo::of(account, entry),
+            Remittance::of(account, &Texts::of(entry, true)),
             other_side(account, entry),
         );
         // The manual and COBS disagree on which of the two is the sum that the payer sent.

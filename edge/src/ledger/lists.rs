@@ -11,12 +11,12 @@ use super::index::ROW_FORMAT;
 use super::public_url::resource_under_origin;
 use super::record::Ledger;
 use super::row_store::amount_key;
-use crate::payment::match_key::bare;
 use crate::platform::Platform;
 use crate::problem::Problem;
 use crate::store::{
     Position, Query, RecordHandle, SqlValue, Storage, encode_cursor, page_size, read_cursor,
 };
+use reconcile::match_key::bare;
 
 #[derive(Debug, Serialize, Deserialize)]
 pub struct CreditFilter {

@@ -7,8 +7,8 @@ use shared::{Money, Status, date};
 
 use super::allocation::Allocation;
 use super::credit::Credit;
-use crate::payment::match_key::bare;
 use crate::store::Candidate;
+use reconcile::match_key::bare;
 
 pub(super) const NAMED_CANDIDATES: usize = 10;
 /// The longest that an order's money is taken to travel, in days.

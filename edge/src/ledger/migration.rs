@@ -13,10 +13,10 @@ use super::allocation::{Allocation, State};
 use super::credit::Credit;
 use super::index::{ROW_FORMAT, refund_key};
 use super::record::Ledger;
-use crate::payment::match_key::bare;
 use crate::platform::{D1Row, Platform};
 use crate::problem::Problem;
 use crate::store::{Collection, RecordHandle, Row, Storage, decode, from_stored_json};
+use reconcile::match_key::bare;
 
 /// What has been added to `schema.sql`, in order. A released one is never edited.
 const SCHEMA_CHANGES: [&str; 3] = [

@@ -38,7 +38,6 @@ mod public_url;
 mod reading;
 mod record;
 mod refunding;
-mod remittance;
 mod repair;
 mod requests;
 mod resolving;

@@ -12,7 +12,6 @@ mod consent;
 mod debit;
 mod funds;
 mod holdings;
-pub mod match_key;
 mod polling;
 mod qr;
 mod record;

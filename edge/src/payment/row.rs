@@ -4,11 +4,11 @@ use shared::api::{Flag, TimelineEvent as Event};
 use shared::time::Millis;
 use shared::{Amount, Date, Debtor, Status, date};
 
-use super::match_key;
 use super::record::Payment;
 use crate::config::Config;
 use crate::problem::Problem;
 use crate::store::{Candidate, CandidateOrder, RefundCode, RefundRow, Row};
+use reconcile::match_key;
 
 impl Payment {
     pub(super) fn to_row(&self, config: &Config) -> Result<Row, Problem> {

@@ -1,9 +1,10 @@
 //! The symbols and references of an entry, in all the spellings that banks and payers give them.
 
+use serde::{Deserialize, Serialize};
 use shared::Account;
 use shared::statement::StatementEntry;
 
-use crate::payment::match_key::{bare, reference_key, symbol_key};
+use crate::match_key::{bare, reference_key, symbol_key};
 
 /// A message of many words must not become as many look-ups.
 const MOST_KEYS: usize = 24;
@@ -28,8 +29,33 @@ const AFTER_LABEL: [char; 8] = [':', '/', ' ', '.', '=', '-', '#', '\u{a0}'];
 const WITHIN_NUMBER: [char; 6] = [' ', '-', '/', '.', '_', '\u{a0}'];
 const LIST_SEPARATORS: [&str; 6] = [",", ";", "+", "&", "a", "and"];
 
+/// The fields of an entry in which a payer may say what it is for.
+pub struct Texts<'a> {
+    pub creditor_references: &'a [String],
+    pub end_to_end_id: Option<&'a str>,
+    pub payment_information_id: Option<&'a str>,
+    pub message: Option<&'a str>,
+    pub description: Option<&'a str>,
+    /// Whether the source says that digits alone in those two ids are the symbols.
+    pub has_symbols_as_ids: bool,
+}
+
+impl<'a> Texts<'a> {
+    pub fn of(entry: &'a StatementEntry, has_symbols_as_ids: bool) -> Self {
+        Self {
+            creditor_references: &entry.creditor_references,
+            end_to_end_id: entry.references.end_to_end_id.as_deref(),
+            payment_information_id: entry.references.payment_information_id.as_deref(),
+            message: entry.message.as_deref(),
+            description: entry.description.as_deref(),
+            has_symbols_as_ids,
+        }
+    }
+}
+
 /// What an entry says that it is for.
-pub(super) struct RemittanceInfo {
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Remittance {
     pub variable_symbol: Option<String>,
     pub specific_symbol: Option<String>,
     /// The keys of the payments that it may settle.
@@ -40,16 +66,14 @@ pub(super) struct RemittanceInfo {
     pub suggested_keys: Vec<String>,
 }
 
-impl RemittanceInfo {
-    pub fn of(account: &Account, entry: &StatementEntry) -> Self {
-        // The bank's manual, §2.9.1.5.2: two references may be the symbols themselves.
-        let references = &entry.references;
-        let end_to_end_id = references.end_to_end_id.as_deref();
+impl Remittance {
+    pub fn of(account: &Account, entry: &Texts<'_>) -> Self {
+        let end_to_end_id = entry.end_to_end_id;
+        let as_symbol = |id| unlabelled(id).filter(|_| entry.has_symbols_as_ids);
         let mut variable_symbols = symbols(entry, VARIABLE);
         let has_symbol = !variable_symbols.is_empty();
-        variable_symbols.extend(unlabelled(end_to_end_id).filter(|_| !has_symbol));
+        variable_symbols.extend(as_symbol(end_to_end_id).filter(|_| !has_symbol));
         let specific_symbol = symbols(entry, SPECIFIC).into_iter().next();
-        let payment_information = references.payment_information_id.as_deref();
 
         let by_symbol = |symbol: &str| symbol_key(account, symbol);
         let by_reference = |reference: &str| reference_key(account, reference);
@@ -65,7 +89,7 @@ impl RemittanceInfo {
                 .filter_map(by_reference),
         );
 
-        let message = entry.message.as_deref().unwrap_or_default();
+        let message = entry.message.unwrap_or_default();
         let generated = Number::all_in(message).filter(Number::is_generated_symbol);
         let words = [message].into_iter().chain(message.split_whitespace());
         let in_message = generated
@@ -88,26 +112,22 @@ impl RemittanceInfo {
             keys: distinct(keys.into_iter()),
             suggested_keys,
             variable_symbol: variable_symbols.into_iter().next(),
-            specific_symbol: specific_symbol.or_else(|| unlabelled(payment_information)),
+            specific_symbol: specific_symbol.or_else(|| as_symbol(entry.payment_information_id)),
         }
     }
 }
 
 /// The structured field is the payer's own word. Texts count only where that is empty.
-fn symbols(entry: &StatementEntry, labels: &[&str]) -> Vec<String> {
-    let labelled = |texts: &mut dyn Iterator<Item = &String>| {
-        let numbers = texts.flat_map(|text| Number::all_in(text));
+fn symbols(entry: &Texts<'_>, labels: &[&str]) -> Vec<String> {
+    let labelled = |texts: &mut dyn Iterator<Item = &str>| {
+        let numbers = texts.flat_map(Number::all_in);
         Some(distinct(
             numbers.filter_map(|number| number.labelled(labels)),
         ))
         .filter(|found| !found.is_empty())
     };
-    let texts = [
-        &entry.references.end_to_end_id,
-        &entry.message,
-        &entry.description,
-    ];
-    labelled(&mut entry.creditor_references.iter())
+    let texts = [entry.end_to_end_id, entry.message, entry.description];
+    labelled(&mut entry.creditor_references.iter().map(String::as_str))
         .or_else(|| labelled(&mut texts.into_iter().flatten()))
         .unwrap_or_default()
 }
