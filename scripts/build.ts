@@ -22,7 +22,7 @@ import { quick } from "./wasm.ts";
 const WORKER_SOURCES: string[] = [
   "Cargo.{toml,lock}",
   ".cargo/config.toml",
-  "{shared,citfin,statements,edge,widget/screens}/{Cargo.toml,build.rs,src/**/*.*}",
+  "{shared,citfin,statements,reconcile,edge,widget/screens}/{Cargo.toml,build.rs,src/**/*.*}",
   "widget/styles/*.css",
 ];
 

@@ -99,6 +99,7 @@ pub fn reason(reason: Reason) -> &'static str {
         Reason::Reversal => t("Banka stornovala pohyb a nevíme který. Zeptejte se jí, u dotčeného příjmu zrušte přiřazení a pak oba vyřaďte.", "The bank reversed an entry, and we cannot tell which. Ask the bank, undo the credit that it names, and then dismiss both."),
         Reason::Unassigned => t("Dřívější rozhodnutí bylo vzato zpět.", "An earlier decision was undone."),
         Reason::OtherMerchant => t("Patří jinému obchodu se stejným účtem.", "It is for another shop that shares this account."),
+        Reason::PossibleRepeat => t("Může to být jiný příjem podruhé. Nahrajte výpis za celý den, nebo rozhodněte sami.", "It may be another credit once more. Upload the statement of the whole day, or decide yourself."),
     }
 }
 

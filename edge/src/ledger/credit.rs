@@ -279,6 +279,8 @@ impl Credit {
             refunded_amount: in_scale_of(self.funds.money.amount, self.refunds.executed()),
             refundable_amount: self.refundable(),
             reverses: self.reverses.clone(),
+            entry: String::new(),
+            repeat_of: None,
             source: self.source,
             created_at: Timestamp(self.filed_at),
         }

@@ -48,6 +48,7 @@ impl<P: Platform> RecordHandle<P, Ledger> {
             disagreeing: disagreeing.len().try_into().unwrap_or(MOST_COUNTED),
             failing_events: attention.failing_events,
             stopped_connections: attention.stopped_connections,
+            unreconciled_accounts: 0,
             records: named.map(|id| token::reference(id).to_owned()).collect(),
             queued: self
                 .storage()

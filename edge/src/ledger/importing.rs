@@ -203,6 +203,15 @@ impl<P: Platform> RecordHandle<P, Ledger> {
         Ok(api::StatementImport {
             id: import.id,
             format: import.source,
+            name: None,
+            created_at: None,
+            taken_back_at: None,
+            from: None,
+            to: None,
+            sums: Vec::new(),
+            completed_refunds: 0,
+            reversed_credits: 0,
+            possible_repeats: 0,
             reconciliation: Reconciliation {
                 finished,
                 accounts: vec![account],

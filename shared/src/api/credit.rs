@@ -54,6 +54,8 @@ named! {
         Unassigned = "unassigned",
         /// It is for another merchant who shares the account.
         OtherMerchant = "other_merchant",
+        /// It may be another credit once more.
+        PossibleRepeat = "possible_repeat",
     }
 }
 
@@ -147,6 +149,11 @@ pub struct Credit {
     pub refundable_amount: Decimal,
     /// On a reversal, the credit that it took back.
     pub reverses: Option<String>,
+    /// The id of its entry, which has the bank's reference and the journal.
+    #[serde(default)]
+    pub entry: String,
+    /// The credit that it may repeat.
+    pub repeat_of: Option<String>,
     /// The first one to show it.
     pub source: EntrySource,
     pub created_at: Timestamp,

@@ -6,8 +6,10 @@
 
 mod account;
 mod connection;
+mod coverage;
 mod credit;
 mod diagnosis;
+mod entry;
 mod event;
 pub(crate) mod format;
 mod input;
@@ -24,8 +26,10 @@ mod statement;
 
 pub use self::account::*;
 pub use self::connection::*;
+pub use self::coverage::*;
 pub use self::credit::*;
 pub use self::diagnosis::*;
+pub use self::entry::*;
 pub use self::event::*;
 pub use self::format::is_web_url;
 pub(crate) use self::input::join;

@@ -49,6 +49,8 @@ named! {
         Payments = "payments",
         Refunds = "refunds",
         Credits = "credits",
+        Entries = "entries",
+        Statements = "statements",
         Links = "links",
         Connections = "connections",
         Events = "events",
@@ -100,6 +102,9 @@ pub struct Faults {
     pub disagreeing: u32,
     pub failing_events: u32,
     pub stopped_connections: u32,
+    /// Accounts with missing days, or whose entries do not give the bank's balance.
+    #[serde(default)]
+    pub unreconciled_accounts: u32,
     /// The references of the first few that disagree, or are stuck or unknown.
     pub records: Vec<String>,
     /// The rows that its ledger has yet to fetch, and the events that it has yet to replay.

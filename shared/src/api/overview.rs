@@ -53,6 +53,12 @@ pub struct Attention {
     pub failing_events: u32,
     /// Those whose reading has stopped, and those that ended in the last 30 days with no successor.
     pub stopped_connections: u32,
+    /// Entries that may repeat another. Those that are money in are among the unmatched credits too.
+    #[serde(default)]
+    pub possible_repeats: u32,
+    /// Accounts with missing days, or whose entries do not give the bank's balance.
+    #[serde(default)]
+    pub unreconciled_accounts: u32,
 }
 
 named! {

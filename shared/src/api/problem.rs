@@ -54,6 +54,7 @@ pub enum ErrorCode {
     NotErasable,
     NotPayable,
     NotRefundable,
+    NotRepeat,
     NotSupported,
     OrderExists,
     RefundExists,

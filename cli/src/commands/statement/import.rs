@@ -46,6 +46,7 @@ impl Import {
         let query = ImportQuery {
             account: self.account,
             currency: self.currency.as_ref().map(Currency::to_text),
+            name: None,
         };
         let (mut rows, mut failures) = (Vec::new(), Vec::new());
         for (index, path) in self.files.iter().enumerate() {
