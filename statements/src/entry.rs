@@ -12,7 +12,12 @@ pub struct Entry {
     /// `Rpt` or `Ntfctn`. Counted from 1, with those of other accounts. Fio's JSON has only one.
     pub statement: usize,
     pub reference: Reference,
-    /// The sum of the incoming batch that it is a transaction of.
+    /// The id that the bank keeps from one export to the next: camt's `AcctSvcrRef`, or Fio's
+    /// movement id without leading zeros.
+    pub bank_id: Option<String>,
+    /// Whether it is a batch of several transactions that is given as one entry.
+    pub is_batch_total: bool,
+    /// The net sum of the batch that it is a transaction of. Money in is positive.
     pub batch_total: Option<Decimal>,
     /// Its place in a batch, counted from 1, whether or not that has a reference.
     pub batch_position: Option<usize>,
@@ -61,7 +66,9 @@ impl Entry {
     pub fn whole_batch(&self) -> Option<Self> {
         let part = &self.statement_entry;
         let money = Money {
-            amount: self.batch_total?,
+            amount: self
+                .batch_total
+                .filter(|it| it.is_sign_positive() && !part.reversal)?,
             currency: part.money.currency.clone(),
         };
         let reference = match &self.reference {
@@ -86,6 +93,8 @@ impl Entry {
             line,
             statement: 1,
             reference,
+            bank_id: None,
+            is_batch_total: false,
             batch_total: None,
             batch_position: None,
             statement_entry: entry,

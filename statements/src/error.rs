@@ -14,6 +14,8 @@ pub struct Error {
 pub enum Cause {
     #[error("The file is larger than 16 MB. Export a shorter period.")]
     TooLarge,
+    #[error("The file has more than 50,000 statements of the account. Export a shorter period.")]
+    TooManyStatements,
     #[error("The file is empty.")]
     Empty,
     #[error(

@@ -2,11 +2,15 @@
 
 use std::borrow::Cow;
 
+use shared::Account;
+
 use crate::lines::LineCounter;
 use crate::party::place_in_country;
-use crate::{Cause, Entry, Error, MerchantAccount, Warnings, camt, encoding, fio, gpc};
+use crate::{Cause, Entry, Error, MerchantAccount, Summary, Warnings, camt, encoding, fio, gpc};
 
 pub const MAX_FILE_BYTES: usize = 16 << 20;
+/// This bounds the memory that the summaries take.
+const MOST_STATEMENTS: usize = 50_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
@@ -47,6 +51,21 @@ pub(crate) struct Findings {
     pub warnings: Warnings,
     /// The places in the file of the camt statements whose reversals are to be turned, in order.
     pub turned_statements: Vec<usize>,
+    /// Only the pass that checks the file keeps them.
+    summaries: Option<Vec<Summary>>,
+}
+
+impl Findings {
+    /// Takes a statement of the asked account that starts on `line`, once it has been read.
+    pub fn add_summary(&mut self, line: usize, summary: Summary) -> Result<(), Error> {
+        if let Some(summaries) = &mut self.summaries {
+            if summaries.len() == MOST_STATEMENTS {
+                return Err(Cause::TooManyStatements.at(line));
+            }
+            summaries.push(summary);
+        }
+        Ok(())
+    }
 }
 
 /// One pass over a file's text.
@@ -65,6 +84,28 @@ pub fn read_file<'a>(
     StatementFile::check(text, format, account.clone())
 }
 
+/// Which of these accounts the file holds a statement of. It reads only as far as each one's first
+/// entry, so [`read_file`] may still refuse the file.
+pub fn accounts_in(bytes: &[u8], among: &[Account]) -> Result<Vec<Account>, Error> {
+    let text = encoding::decode(bytes)?;
+    let format = detect(&text)?;
+    let mut held = Vec::new();
+    for account in among {
+        let merchant = MerchantAccount {
+            account: account.clone(),
+            currency: None,
+        };
+        let first = reader(&text, format, &merchant, &[])
+            .and_then(|mut reader| reader.next_entry(&mut Findings::default()));
+        match first {
+            Err(error) if matches!(error.cause, Cause::OtherAccount { .. }) => {}
+            Err(error) if error.cause != Cause::CurrencyNeeded => return Err(error),
+            _ => held.push(merchant.account),
+        }
+    }
+    Ok(held)
+}
+
 impl<'a> StatementFile<'a> {
     pub(crate) fn check(
         text: Cow<'a, str>,
@@ -79,6 +120,7 @@ impl<'a> StatementFile<'a> {
             entry_count: 0,
         };
         let (mut findings, mut entry_count) = (Findings::default(), 0);
+        findings.summaries = Some(Vec::new());
         let mut reader = file.reader()?;
         while reader.next_entry(&mut findings)?.is_some() {
             entry_count += 1;
@@ -94,6 +136,11 @@ impl<'a> StatementFile<'a> {
 
     pub const fn warnings(&self) -> &Warnings {
         &self.findings.warnings
+    }
+
+    /// One for each statement of the asked account, with or without entries, in the file's order.
+    pub fn summaries(&self) -> &[Summary] {
+        self.findings.summaries.as_deref().unwrap_or_default()
     }
 
     pub const fn entry_count(&self) -> usize {
@@ -116,16 +163,25 @@ impl<'a> StatementFile<'a> {
     }
 
     fn reader(&self) -> Result<Box<dyn Reader + '_>, Error> {
-        let (text, account) = (content(&self.text), &self.account.account);
-        Ok(match self.format {
-            Format::Gpc => Box::new(gpc::GpcReader::new(text, &self.account)),
-            Format::Camt052 | Format::Camt053 | Format::Camt054 => {
-                let turned = &self.findings.turned_statements;
-                Box::new(camt::CamtReader::new(text, account, turned))
-            }
-            Format::FioJson => Box::new(fio::FioReader::new(text, account)?),
-        })
+        let turned = &self.findings.turned_statements;
+        reader(&self.text, self.format, &self.account, turned)
     }
+}
+
+fn reader<'a>(
+    text: &'a str,
+    format: Format,
+    merchant: &'a MerchantAccount,
+    turned_statements: &'a [usize],
+) -> Result<Box<dyn Reader + 'a>, Error> {
+    let (text, account) = (content(text), &merchant.account);
+    Ok(match format {
+        Format::Gpc => Box::new(gpc::GpcReader::new(text, merchant)),
+        Format::Camt052 | Format::Camt053 | Format::Camt054 => {
+            Box::new(camt::CamtReader::new(text, account, turned_statements))
+        }
+        Format::FioJson => Box::new(fio::FioReader::new(text, account)?),
+    })
 }
 
 /// Leaves out a repeated byte-order mark, and the end-of-file mark and padding of older systems.

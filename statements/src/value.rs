@@ -56,16 +56,46 @@ pub(crate) fn money(mut amount: Decimal, code: &str) -> Option<Money> {
     })
 }
 
+/// The day that an ISO 8601 date or time is written with, whatever its zone.
+pub(crate) fn written_day(text: &str) -> Option<Date> {
+    date::parse(text.get(..10)?).ok()
+}
+
+pub(crate) fn is_at_midnight(text: &str) -> bool {
+    text.get(10..16) == Some("T00:00")
+}
+
+/// The day that starts at a date or time, by the clock as it is written or by that of Prague.
+pub(crate) fn day_starting_at(text: &str) -> Option<Date> {
+    let day = written_day(text)?;
+    if is_at_midnight(text) || text.get(10..11) != Some("T") {
+        return Some(day);
+    }
+    let start = utc_hour(text).filter(|_| text.get(13..16) == Some(":00"))?;
+    Some(date::in_prague(start)).filter(|day| date::start_in_prague(*day) == start)
+}
+
 /// The day of an ISO 8601 date or time. A time in UTC is moved to Prague, and any other is taken as
 /// the bank's own local time.
 pub(crate) fn iso_day(text: &str) -> Option<Date> {
-    let (day, rest) = text.split_at_checked(10)?;
-    let day = date::parse(day).ok()?;
-    let is_utc = rest.ends_with('Z') || rest.ends_with("+00:00");
-    let Some(time) = rest.strip_prefix('T').filter(|_| is_utc) else {
-        return Some(day);
-    };
-    let hour: u8 = time.get(..2)?.parse().ok()?;
-    let hours = date::days_between(Date::constant(1970, 1, 1), day) * 24 + i64::from(hour);
-    Some(date::in_prague(hours * 3_600_000))
+    if is_utc_time(text) {
+        utc_hour(text).map(date::in_prague)
+    } else {
+        written_day(text)
+    }
+}
+
+fn is_utc_time(text: &str) -> bool {
+    text.get(10..11) == Some("T") && (text.ends_with('Z') || text.ends_with("+00:00"))
+}
+
+/// The start of the hour of a time in UTC, in Unix milliseconds.
+fn utc_hour(text: &str) -> Option<i64> {
+    let hour: u8 = text
+        .get(11..13)
+        .filter(|_| is_utc_time(text))?
+        .parse()
+        .ok()?;
+    let days = date::days_between(Date::constant(1970, 1, 1), written_day(text)?);
+    Some((days * 24 + i64::from(hour)) * 3_600_000)
 }

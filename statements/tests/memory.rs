@@ -74,6 +74,15 @@ fn a_file_of_16_mb_is_read_or_refused_within_64_mib() {
         assert_eq!(count_entries(bytes), Ok(count));
     }
 
+    let empty = format!(
+        "<Stmt><Id>{}</Id><Acct><Id><IBAN>{ACCOUNT}</IBAN></Id></Acct></Stmt>",
+        "x".repeat(64)
+    );
+    let statements =
+        |count| document(&empty.repeat(count)).replace(">1<", &format!(">{:9>999}<", 1));
+    let bytes = in_code_page(statements(filling(statements)));
+    assert_eq!(count_entries(bytes), Err(Cause::TooManyStatements));
+
     let stuffed = |file: String, piece: &str| {
         let stuffing = piece.repeat((MAX_FILE_BYTES - 10_000) / piece.chars().count());
         in_code_page(file.replacen("kůň", &stuffing, 1))

@@ -3,6 +3,9 @@
 //! A batch can fill the whole file, so it is walked twice: once to see whether its transactions add
 //! up to it, and once to give them.
 
+use std::collections::BTreeSet;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+
 use rust_decimal::Decimal;
 use shared::statement::StatementEntry;
 use shared::{Direction, Money};
@@ -76,11 +79,14 @@ pub(super) struct Survey {
     pub count: usize,
     /// Whether each transaction has an amount in the entry's currency, and they give the entry's.
     pub adds_up: bool,
+    /// Whether two transactions have the same `AcctSvcrRef`, which is then no id of theirs.
+    pub repeats_ids: bool,
 }
 
 impl Survey {
     pub fn of(transactions: &mut Transactions<'_>) -> Result<Self, Error> {
         let (mut first, mut count, mut rest) = (None, 0, None);
+        let (mut id_hashes, mut repeats_ids) = (BTreeSet::new(), false);
         while let Some(transaction) = transactions.next()? {
             if count == 0 {
                 // The schema puts the entry's amount and direction before its transactions.
@@ -94,12 +100,17 @@ impl Survey {
                 let rest = rest.checked_sub(signed(part.amount, part_direction))?;
                 Some((rest, whole, direction))
             });
+            if let Some(id) = fields::transaction_id(&transaction) {
+                let hash = BuildHasherDefault::<DefaultHasher>::new().hash_one(id);
+                repeats_ids |= !id_hashes.insert(hash);
+            }
             count += 1;
             first.get_or_insert(transaction);
         }
         Ok(Self {
             first,
             count,
+            repeats_ids,
             adds_up: rest.is_some_and(|(rest, ..)| rest == Decimal::ZERO),
         })
     }
@@ -119,11 +130,16 @@ pub(super) struct Batch<'a> {
     transactions: Transactions<'a>,
     whole: StatementEntry,
     reference: Reference,
+    repeats_ids: bool,
     position: usize,
 }
 
 impl<'a> Batch<'a> {
-    pub fn new(transactions: Transactions<'a>, whole: Entry) -> Result<Self, Error> {
+    pub fn new(
+        transactions: Transactions<'a>,
+        whole: Entry,
+        survey: &Survey,
+    ) -> Result<Self, Error> {
         let (line, reference, mut whole) = (whole.line, whole.reference, whole.statement_entry);
         // Each transaction gets a copy of these, so long ones would make the time quadratic.
         let shared = [
@@ -142,6 +158,7 @@ impl<'a> Batch<'a> {
             transactions,
             whole,
             reference,
+            repeats_ids: survey.repeats_ids,
             position: 0,
         })
     }
@@ -163,9 +180,10 @@ impl<'a> Batch<'a> {
             },
             other => other.clone(),
         };
-        let is_incoming = self.whole.direction == Direction::Credit && !self.whole.reversal;
+        let is_own = |id: &String| !self.repeats_ids && Some(id) != self.reference.text();
         Ok(Some(Entry {
-            batch_total: is_incoming.then_some(self.whole.money.amount),
+            bank_id: fields::transaction_id(&transaction).filter(is_own),
+            batch_total: Some(signed(self.whole.money.amount, self.whole.direction)),
             batch_position: Some(self.position),
             ..Entry::new(transaction.line, reference, entry)
         }))

@@ -29,6 +29,10 @@ pub(super) fn reference(parent: &Element, path: &str) -> Option<String> {
     parent.text(path).filter(|text| !is_placeholder(text))
 }
 
+pub(super) fn transaction_id(transaction: &Element) -> Option<String> {
+    reference(transaction, "Refs/AcctSvcrRef")
+}
+
 /// What an `Ntry` says outside its transactions.
 pub(super) fn entry(ntry: &Element) -> Result<StatementEntry, Error> {
     let unreadable = |path: &str, field| Cause::Field(field).at(ntry.at(path).unwrap_or(ntry).line);
@@ -66,7 +70,7 @@ pub(super) fn entry(ntry: &Element) -> Result<StatementEntry, Error> {
 pub(super) fn add_transaction(entry: &mut StatementEntry, transaction: &Element) {
     let of_entry = entry.references.account_servicer.take();
     entry.references = References {
-        account_servicer: reference(transaction, "Refs/AcctSvcrRef").or(of_entry),
+        account_servicer: transaction_id(transaction).or(of_entry),
         clearing_system: reference(transaction, "Refs/ClrSysRef"),
         cheque_number: reference(transaction, "Refs/ChqNb"),
         end_to_end_id: reference(transaction, "Refs/EndToEndId"),

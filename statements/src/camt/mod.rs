@@ -4,12 +4,14 @@
 mod balance;
 mod batch;
 mod fields;
+mod heading;
 mod xml;
 
-use shared::{Account, Direction};
+use shared::{Account, CurrencyCode, Direction};
 
 use self::balance::Balances;
 use self::batch::{Batch, Survey, Transactions};
+use self::heading::Heading;
 use self::xml::{Budget, Cursor, Element, Tag};
 use crate::account::{AccountsSeen, is_czech_or_slovak, is_named};
 use crate::file::{Findings, Reader};
@@ -43,6 +45,8 @@ pub(crate) struct CamtReader<'a> {
     accounts: AccountsSeen,
     /// What the pass before this one found. It is empty in the first.
     turned_statements: &'a [usize],
+    /// Of the message that the cursor is in.
+    message: Heading,
     statements_passed: usize,
     statement: Option<Statement>,
     batch: Option<Batch<'a>>,
@@ -52,6 +56,7 @@ struct Statement {
     line: usize,
     /// Whether its `Acct` has been read. The cursor leaves a statement of another account at once.
     has_account: bool,
+    heading: Heading,
     balances: Balances,
 }
 
@@ -62,6 +67,7 @@ impl<'a> CamtReader<'a> {
             account,
             accounts: AccountsSeen::default(),
             turned_statements,
+            message: Heading::default(),
             statements_passed: 0,
             statement: None,
             batch: None,
@@ -82,11 +88,16 @@ impl<'a> CamtReader<'a> {
                 (0, "Document") => {}
                 (1, name) if format_of_message(name).is_some() => {}
                 (0 | 1, _) => return Err(Cause::UnknownFormat.at(tag.line)),
+                (_, "GrpHdr") => {
+                    let header = self.cursor.element(&tag, &mut Budget::new())?;
+                    self.message = Heading::of_message(&header);
+                }
                 (_, "Rpt" | "Stmt" | "Ntfctn") => {
                     self.statements_passed += 1;
                     return Ok(Some(Statement {
                         line: tag.line,
                         has_account: false,
+                        heading: Heading::default(),
                         balances: Balances::default(),
                     }));
                 }
@@ -109,15 +120,26 @@ impl<'a> CamtReader<'a> {
                 }
                 findings.warnings.add(statement.line, concern);
             }
+            let (heading, place) = (&statement.heading, self.statements_passed);
+            let summary = heading.summary(&self.message, &statement.balances, place);
+            findings.add_summary(statement.line, summary)?;
             return statement.has_account.then_some(None).ok_or(no_account);
         };
         let mut entry = None;
         match tag.name() {
             "Acct" => {
-                if !self.is_asked_account(&tag)? {
+                let account = self.cursor.element(&tag, &mut Budget::new())?;
+                if !self.is_asked_account(&account)? {
                     return self.cursor.skip().map(|()| None);
                 }
                 statement.has_account = true;
+                let currency = account.text("Ccy").filter(|code| code.len() == 3);
+                statement.heading.account_currency =
+                    currency.map(|code| CurrencyCode(code.to_ascii_uppercase()));
+            }
+            name if Heading::takes(name) => {
+                let element = self.cursor.element(&tag, &mut Budget::new())?;
+                statement.heading.note(&element);
             }
             "Bal" => {
                 let balance = self.cursor.element(&tag, &mut Budget::new())?;
@@ -131,10 +153,10 @@ impl<'a> CamtReader<'a> {
         Ok(entry)
     }
 
-    fn is_asked_account(&mut self, tag: &Tag<'_>) -> Result<bool, Error> {
-        let account = self.cursor.element(tag, &mut Budget::new())?;
+    fn is_asked_account(&mut self, account: &Element) -> Result<bool, Error> {
         let number = account.text("Id/IBAN|Id/Othr/Id");
-        let mut number = number.ok_or(Cause::Field("statement's account (Acct)").at(tag.line))?;
+        let mut number =
+            number.ok_or(Cause::Field("statement's account (Acct)").at(account.line))?;
         let bank = account.at("Svcr/FinInstnId");
         let is_bare = number.split('-').all(is_digits);
         let bank_code = bank.and_then(fields::bank_code);
@@ -142,7 +164,7 @@ impl<'a> CamtReader<'a> {
             number = format!("{number}/{code}");
         }
         let is_asked = is_named(self.account, &number, bank.and_then(fields::bic).as_deref());
-        self.accounts.note(is_asked, tag.line, &number);
+        self.accounts.note(is_asked, account.line, &number);
         Ok(is_asked)
     }
 
@@ -160,16 +182,23 @@ impl<'a> CamtReader<'a> {
         balances.add(&entry);
         if survey.count > 1 && survey.adds_up {
             let whole = Entry::new(tag.line, reference, entry);
-            self.batch = Some(Batch::new(Transactions::new(start, tag), whole)?);
+            self.batch = Some(Batch::new(Transactions::new(start, tag), whole, &survey)?);
             return Ok(None);
         }
         // One payer's symbol must not claim the money of a whole batch.
-        if (survey.count > 1 || walk.is_declared_batch) && !survey.adds_up {
+        let is_batch_total = (survey.count > 1 || walk.is_declared_batch) && !survey.adds_up;
+        let mut bank_id = entry.references.account_servicer.clone();
+        if is_batch_total {
             findings.warnings.add(tag.line, Concern::UnsplitBatch);
         } else if let Some(transaction) = &survey.first {
             fields::add_transaction(&mut entry, transaction);
+            bank_id = bank_id.or_else(|| fields::transaction_id(transaction));
         }
-        Ok(Some(Entry::new(tag.line, reference, entry)))
+        Ok(Some(Entry {
+            bank_id,
+            is_batch_total,
+            ..Entry::new(tag.line, reference, entry)
+        }))
     }
 
     /// ISO 20022 makes `AcctSvcrRef` the bank's unique reference. Czech and Slovak banks put theirs
@@ -198,6 +227,7 @@ impl<'a> CamtReader<'a> {
                 Direction::Credit => Direction::Debit,
                 Direction::Debit => Direction::Credit,
             };
+            entry.batch_total = entry.batch_total.map(|total| -total);
         }
         entry
     }

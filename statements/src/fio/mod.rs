@@ -16,7 +16,7 @@ use crate::entry::signed;
 use crate::file::{Findings, Reader, content};
 use crate::lines::LineCounter;
 use crate::{
-    Cause, Concern, Entry, Error, Format, MerchantAccount, StatementFile, encoding, value,
+    Cause, Concern, Entry, Error, Format, MerchantAccount, StatementFile, Summary, encoding, value,
 };
 
 /// The account that a token serves, and its balances at the two ends of the period.
@@ -93,7 +93,15 @@ impl Reader for FioReader<'_> {
                     findings.warnings.add(self.info_line, concern);
                 }
             }
-            return Ok(None);
+            let summary = Summary {
+                place: 1,
+                currency: Some(self.info.currency.clone()),
+                period: self.info.period.filter(|it| it.from <= it.to),
+                opening: self.info.opening_balance,
+                closing: self.info.closing_balance,
+                ..Summary::default()
+            };
+            return findings.add_summary(self.info_line, summary).map(|()| None);
         };
         let line = self.lines.line_at(movement.offset_in(self.text));
         let entry = movement::entry(movement, line, &self.info.currency.0)?;

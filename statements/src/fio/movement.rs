@@ -54,7 +54,10 @@ pub(super) fn entry(
 
     let id = id.text().filter(|id| value::is_digits(id));
     let id = id.ok_or(unreadable("movement id (column22)"))?;
-    Ok(Entry::new(line, Reference::Unique(id), entry))
+    Ok(Entry {
+        bank_id: value::significant(&id).map(str::to_owned),
+        ..Entry::new(line, Reference::Unique(id), entry)
+    })
 }
 
 /// A column is `null` or an object with a `value`.

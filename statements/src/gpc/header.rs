@@ -5,8 +5,9 @@ use shared::statement::StatementEntry;
 use shared::{Date, Direction};
 
 use super::record::Record;
+use crate::summary::period_after;
 use crate::value::is_digits;
-use crate::{Concern, Error};
+use crate::{Concern, Error, Summary};
 
 /// The rest of the record is filler, which may be trimmed.
 const WIDTH: usize = 114;
@@ -72,6 +73,18 @@ impl<'a> Header<'a> {
         };
         *sum = sum.saturating_add(entry.money.amount);
         self.has_reversal |= entry.reversal;
+    }
+
+    /// Its days and balances. The old balance's date serves nothing else, so it may be unreadable.
+    pub fn summary(&self) -> Summary {
+        let previous = self.record.date(40, "old balance's date").ok().flatten();
+        let days = previous.zip(self.date);
+        Summary {
+            period: days.and_then(|(previous, last)| period_after(previous, last)),
+            opening: Some(self.opening),
+            closing: Some(self.closing),
+            ..Summary::default()
+        }
     }
 
     /// GPC has no closing record, so only these sums show that whole lines were lost.

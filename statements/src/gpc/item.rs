@@ -98,7 +98,10 @@ impl<'a> Item<'a> {
             Some(number) => Reference::Repeatable(number),
             None => Reference::Missing,
         };
-        Ok(Entry::new(record.line, reference, entry))
+        Ok(Entry {
+            bank_id: reference.unique_id(),
+            ..Entry::new(record.line, reference, entry)
+        })
     }
 
     /// Columns 98 to 117 name the other side if there is one, and else the kind of the entry.

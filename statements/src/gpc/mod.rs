@@ -6,13 +6,15 @@ mod header;
 mod item;
 mod record;
 
+use shared::{Currency, CurrencyCode};
+
 use self::dialect::{Dialect, DigitOrder};
 use self::header::Header;
 use self::item::Item;
 use self::record::{Record, Records};
 use crate::account::{AccountsSeen, NationalNumber};
 use crate::file::{Findings, Reader};
-use crate::{Cause, Concern, Entry, Error, MerchantAccount};
+use crate::{Cause, Concern, Entry, Error, MerchantAccount, Summary};
 
 pub(crate) struct GpcReader<'a> {
     records: Records<'a>,
@@ -27,6 +29,8 @@ pub(crate) struct GpcReader<'a> {
 struct Statement<'a> {
     header: Header<'a>,
     is_asked: bool,
+    /// That of its first entry of the asked account.
+    currency: Option<Currency>,
 }
 
 impl<'a> GpcReader<'a> {
@@ -68,15 +72,28 @@ impl<'a> GpcReader<'a> {
         Ok(order)
     }
 
-    fn close_statement(&mut self, findings: &mut Findings) {
-        if let Some(Statement {
-            header,
-            is_asked: true,
-        }) = self.statement.take()
-            && let Some(concern) = header.concern()
-        {
-            findings.warnings.add(header.record.line, concern);
+    fn close_statement(&mut self, findings: &mut Findings) -> Result<(), Error> {
+        let Some(statement) = self.statement.take() else {
+            return Ok(());
+        };
+        let (header, line) = (&statement.header, statement.header.record.line);
+        let mut summary = Summary::default();
+        if statement.is_asked {
+            summary = header.summary();
+            if let Some(concern) = header.concern() {
+                findings.warnings.add(line, concern);
+            }
+        } else if statement.currency.is_none() {
+            // Another account's statement counts only if entries of the asked one stand in it.
+            return Ok(());
         }
+        let in_name = self
+            .dialect
+            .currency_in_name(header.record.columns(20..=39));
+        let currency = statement.currency.or(in_name).or(self.merchant.currency);
+        summary.currency = currency.map(|it| CurrencyCode(it.as_str().to_owned()));
+        summary.place = self.statements_passed;
+        findings.add_summary(line, summary)
     }
 
     /// An entry's own account number decides whose it is.
@@ -113,6 +130,7 @@ impl<'a> GpcReader<'a> {
                 .currency(record.columns(119..=122), self.merchant.currency),
         };
         let currency = currency.map_err(|cause| cause.at(record.line))?;
+        statement.currency.get_or_insert(currency);
         let mut entry = item.entry(posting, currency, order, header.date)?;
         entry.statement = self.statements_passed;
         header.add(&entry.statement_entry);
@@ -125,11 +143,15 @@ impl Reader for GpcReader<'_> {
         while let Some(record) = self.records.next()? {
             match record.kind() {
                 "074" => {
-                    self.close_statement(findings);
+                    self.close_statement(findings)?;
                     self.statements_passed += 1;
                     let header = Header::read(record)?;
                     let is_asked = self.asked_in(&header.record, &header)?.is_some();
-                    self.statement = Some(Statement { header, is_asked });
+                    self.statement = Some(Statement {
+                        header,
+                        is_asked,
+                        currency: None,
+                    });
                 }
                 "075" => {
                     let no_header = Cause::MissingRecord("074").at(record.line);
@@ -148,7 +170,7 @@ impl Reader for GpcReader<'_> {
                 _ => return Err(Cause::UnknownRecord.at(record.line)),
             }
         }
-        self.close_statement(findings);
+        self.close_statement(findings)?;
         self.accounts.require(&self.merchant.account).map(|()| None)
     }
 }

@@ -9,6 +9,7 @@ mod parties;
 mod pitfalls;
 mod properties;
 mod resaved;
+mod summaries;
 mod writers;
 
 use shared::statement::StatementEntry;

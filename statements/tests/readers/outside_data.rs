@@ -8,6 +8,7 @@ use shared::Direction;
 use shared::statement::StatementEntry;
 
 use crate::read;
+use crate::summaries::summaries;
 
 /// The table counts the entries of all accounts in a file, so this finds them all.
 fn accounts(name: &str, text: &str) -> BTreeSet<String> {
@@ -65,5 +66,37 @@ fn every_sample_has_its_entries_and_credits() {
             expected,
             "{name}"
         );
+    }
+}
+
+/// The other samples were trimmed or masked by their authors.
+#[test]
+#[ignore = "needs ../shared/statements; ./dev test runs it when ../shared exists"]
+fn a_whole_sample_balances_and_has_the_period_that_it_shows() {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/statements");
+    for (name, from, to) in [
+        ("gpc/ifm24-csob.gpc", "2022-11-10", "2022-11-15"),
+        ("gpc/masa331-gopay.gpc", "2020-09-10", "2020-09-10"),
+        ("camt/cz-okane-1.xml", "2023-03-01", "2023-03-31"),
+        ("camt/cz-rb-credit-and-fee.xml", "2025-01-22", "2025-01-22"),
+        ("camt/cz-rb-empty.xml", "2024-11-06", "2024-11-06"),
+        ("camt/cz-rb-monthly.xml", "2024-09-01", "2024-09-30"),
+        ("fio/peberanek-statement.json", "2023-01-01", "2023-01-03"),
+    ] {
+        let bytes = std::fs::read(folder.join(name)).unwrap();
+        let mut accounts = accounts(name, &String::from_utf8_lossy(&bytes));
+        let account = accounts.pop_first().unwrap();
+        let summary = summaries(&bytes, &account).remove(0);
+        let signed = |it: &&StatementEntry| match it.direction {
+            Direction::Credit => it.money.amount,
+            Direction::Debit => -it.money.amount,
+        };
+        let reading = read(&bytes, &account).unwrap();
+        let change: Decimal = reading.plain().iter().map(signed).sum();
+        let closing = summary.opening.unwrap() + change;
+        assert_eq!(summary.closing, Some(closing), "{name}");
+        let period = summary.period.unwrap();
+        let days = [period.from, period.to].map(|it| it.to_string());
+        assert_eq!(days, [from, to], "{name}");
     }
 }
