@@ -11,6 +11,7 @@ mod codes;
 mod config;
 mod connections;
 mod consents;
+mod credit_ids;
 mod credit_refunds;
 mod endpoints;
 mod erasure;
