@@ -9,7 +9,6 @@ mod entry;
 mod observed;
 mod oracle;
 mod payer;
-mod rare;
 mod refund;
 mod scenario;
 mod shop;
@@ -97,9 +96,6 @@ fn run_all(first: u64, runs: u64) -> Report {
     let work = || {
         while let Some(offset) = Some(taken.fetch_add(1, Relaxed)).filter(|it| *it < runs) {
             let outcome = catch_unwind(|| scenario::run(first + offset, false)).ok();
-            if let Some(outcome) = &outcome {
-                rare::print_cases(first + offset, outcome);
-            }
             report.lock().unwrap().add(first + offset, outcome);
         }
     };

@@ -222,7 +222,6 @@ impl Scenario<'_> {
             self.wait(HOUR);
         }
         let observed = self.observe().with_events(self.harness);
-        self.count_rare_cases(&observed);
         let oracle = Oracle::new(self.harness, &self.truth, &observed);
         oracle.check_end(self.trade);
         let share = oracle.share();

@@ -11,7 +11,6 @@ use shared::time::{HOUR, MINUTE, Millis};
 
 use super::entry::Kind;
 use super::observed::{Observed, allocations, text};
-use super::rare::STRANGERS_MONEY;
 use super::scenario::Scenario;
 use super::truth::written;
 
@@ -171,18 +170,9 @@ impl Scenario<'_> {
                 "S{shop} {line} E{entry}{}",
                 code.unwrap_or_default()
             ));
-            self.count_those(&[
-                (
-                    refusal.as_ref().is_some_and(|it| it.status >= 500),
-                    "a crash cuts a shop's request short",
-                ),
-                (
-                    refusal
-                        .iter()
-                        .any(|it| it.detail.contains("the account that signed it")),
-                    STRANGERS_MONEY,
-                ),
-            ]);
+            if refusal.as_ref().is_some_and(|it| it.status >= 500) {
+                self.count("a crash cuts a shop's request short");
+            }
             if refusal.is_none_or(|it| it.status >= 500) {
                 self.record(&before.credits[*shop][*entry], &request, asked_at);
             }
