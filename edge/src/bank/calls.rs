@@ -1,19 +1,12 @@
-//! Each call that the flows make to the bank.
+//! The way to the bank, and the calls that need no stored consent.
 
-use citfin::{Client, Error};
+use citfin::Client;
 use shared::funds::{FundsCheck, FundsService};
-use shared::statement::{Period, StatementPage};
-use shared::{
-    Account, Balance, BankAccount, BankOrder, Order, OrderId, OrderStatus, Scope, Secret, SignId,
-    SignRequest, SignResponse,
-};
+use shared::{Account, BankAccount, Scope, Secret};
 
-use super::{CallError, Grants, Transport};
+use super::Transport;
 use crate::config::{BankConfig, Config};
-use crate::store::{Environment, Host, Random, RecordHandle};
-
-/// How often one call may be refused and its token renewed before the consent is in doubt.
-const RENEWALS: usize = 2;
+use crate::store::{Environment, Random};
 
 /// A connection to the bank with the operator's certificate.
 pub trait BankAccess: Environment {
@@ -71,96 +64,4 @@ pub async fn lacks_funds(access: &impl BankAccess, token: &Secret, check: &Funds
     };
     let client = client(access, bank);
     client.has_funds(token, FundsService::Pisp, check).await == Ok(false)
-}
-
-/// One of a record's consents. Its calls renew their access token when they need to.
-pub struct Consent<'a, P, R> {
-    pub(super) handle: &'a RecordHandle<P, R>,
-    pub(super) number: u32,
-}
-
-impl<P: Host + BankAccess, R: Grants> Consent<'_, P, R> {
-    pub(super) fn bank(&self) -> Result<&BankConfig, CallError> {
-        let bank = self.handle.platform.config().bank.as_ref();
-        bank.ok_or(CallError::NoBank)
-    }
-
-    /// Makes a call, and repeats it only when the bank refused the token and so did nothing.
-    async fn call<T>(
-        &self,
-        call: impl AsyncFn(Client<'_, P::Transport>, &Secret) -> Result<T, Error>,
-    ) -> Result<T, CallError> {
-        let mut token = self.access_token().await?;
-        let mut renewals = 0;
-        loop {
-            match call(client(&self.handle.platform, self.bank()?), &token).await {
-                Err(error) if error.is_access_refused() && renewals == RENEWALS => {
-                    return Err(CallError::Denied);
-                }
-                Err(error) if error.is_access_refused() => token = self.renew().await?,
-                result => return result.map_err(CallError::Bank),
-            }
-            renewals += 1;
-        }
-    }
-
-    pub async fn create_order(&self, order: &Order) -> Result<BankOrder, CallError> {
-        self.call(async |bank, token| bank.create_order(token, order).await)
-            .await
-    }
-
-    pub async fn order(&self, id: &OrderId) -> Result<BankOrder, CallError> {
-        self.call(async |bank, token| bank.order(token, id).await)
-            .await
-    }
-
-    pub async fn order_status(&self, id: &OrderId) -> Result<OrderStatus, CallError> {
-        self.call(async |bank, token| bank.order_status(token, id).await)
-            .await
-    }
-
-    pub async fn delete_order(&self, id: &OrderId) -> Result<(), CallError> {
-        self.call(async |bank, token| bank.delete_order(token, id).await)
-            .await
-    }
-
-    pub async fn new_sign_id(&self, id: &OrderId) -> Result<SignId, CallError> {
-        self.call(async |bank, token| bank.new_sign_id(token, id).await)
-            .await
-    }
-
-    pub async fn start_signing(&self, sign: SignRequest<'_>) -> Result<SignResponse, CallError> {
-        let ours = &self.bank()?.application;
-        self.call(async |bank, token| bank.start_signing(ours, token, sign).await)
-            .await
-    }
-
-    pub async fn accounts(&self) -> Result<Vec<BankAccount>, CallError> {
-        self.call(async |bank, token| bank.accounts(token).await)
-            .await
-    }
-
-    pub async fn balances(&self, account: &str) -> Result<Vec<Balance>, CallError> {
-        self.call(async |bank, token| bank.balances(token, account).await)
-            .await
-    }
-
-    pub async fn statement(
-        &self,
-        account: &str,
-        period: Period,
-        page: u32,
-    ) -> Result<StatementPage, CallError> {
-        self.call(async |bank, token| bank.transactions(token, account, period, page).await)
-            .await
-    }
-
-    pub async fn has_funds(
-        &self,
-        service: FundsService,
-        check: &FundsCheck,
-    ) -> Result<bool, CallError> {
-        self.call(async |bank, token| bank.has_funds(token, service, check).await)
-            .await
-    }
 }

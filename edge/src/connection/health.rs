@@ -1,32 +1,14 @@
 //! Whether a connection's readings of the merchant's statement succeed. No I/O.
 
-use serde::{Deserialize, Serialize};
 use shared::api::{ConnectionStatus, ErrorCode, ReadError};
 use shared::time::{MINUTE, Millis, Timestamp};
 
-use super::record::Connection;
+use super::record::{Connection, Outage, ReadingHealth};
 use crate::problem::Problem;
 use crate::store::RuleContext;
 
 /// A shorter outage is not worth a webhook.
 const LONGEST_QUIET_OUTAGE: Millis = 15 * MINUTE;
-
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub(super) struct ReadingHealth {
-    pub succeeded_at: Option<Millis>,
-    outage: Option<Outage>,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-struct Outage {
-    since: Millis,
-    failures: u32,
-    code: ErrorCode,
-    message: String,
-    /// Since when the latest failures have had this code.
-    code_since: Millis,
-    is_announced: bool,
-}
 
 impl ReadingHealth {
     pub fn is_denied(&self) -> bool {

@@ -4,6 +4,7 @@ mod access;
 mod command;
 mod consent;
 mod fio;
+mod fio_access;
 mod health;
 mod record;
 mod request;

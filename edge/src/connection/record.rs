@@ -1,11 +1,10 @@
 //! A connection as it is stored and shown, and the ways in which it changes. No I/O.
 
 use serde::{Deserialize, Serialize};
-use shared::api::{self, ConnectionStatus, Flag, Provider};
+use shared::api::{self, ConnectionStatus, ErrorCode, Flag, Provider};
 use shared::time::{DAY, MINUTE, Millis, Timestamp, earliest};
 use shared::{BankAccount, Failure, Scope};
 
-use super::health::ReadingHealth;
 use super::request::NewConnection;
 use crate::bank::{CONSENT_LIFETIME, Grants, Redirects};
 use crate::config::Config;
@@ -44,6 +43,23 @@ pub struct Connection {
     #[serde(default)]
     pub(super) reading: ReadingHealth,
     pub(super) outbox: Outbox,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) struct ReadingHealth {
+    pub succeeded_at: Option<Millis>,
+    pub outage: Option<Outage>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) struct Outage {
+    pub since: Millis,
+    pub failures: u32,
+    pub code: ErrorCode,
+    pub message: String,
+    /// Since when the latest failures have had this code.
+    pub code_since: Millis,
+    pub is_announced: bool,
 }
 
 impl Connection {

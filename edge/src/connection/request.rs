@@ -8,7 +8,7 @@ use shared::funds::{AUTHENTICATION_METHODS, Card, FundsCheck, FundsMerchant};
 use shared::{Amount, Cause, Country, Currency, Date, Debtor, Locale, Scope, Secret};
 use url::Url;
 
-use super::fio::{FioAccess, FioAccount};
+use super::fio_access::{FioAccess, FioAccount};
 use crate::bank::statement::Cursor;
 use crate::config::Config;
 use crate::merchant::Merchant;

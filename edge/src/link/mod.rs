@@ -5,7 +5,7 @@ mod paying;
 use derive_more::From;
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
-use shared::api::{self, Input, LinkOptions, LinkStatus};
+use shared::api::{self, ErrorCode, Input, LinkOptions, LinkStatus};
 use shared::time::{Millis, Timestamp};
 use shared::{Amount, Currency, Date, Field};
 
@@ -88,7 +88,7 @@ impl Link {
         self.ensure_open()?;
         // It fails if the merchant no longer has an account for the currency.
         let mut payment = NewPayment::read(Input::json(&self.template.body)?, merchant, today)
-            .map_err(|_| paying::closed())?;
+            .map_err(|_| closed())?;
         payment.terms.link = Some(self.id.clone());
         Ok(payment)
     }
@@ -208,4 +208,8 @@ impl Resource for Link {
             created_at: Timestamp(self.created_at),
         })
     }
+}
+
+fn closed() -> Problem {
+    Problem::new(ErrorCode::LinkInactive, "This link takes no more payments.")
 }

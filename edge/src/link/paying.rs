@@ -6,16 +6,12 @@ use serde::de::IgnoredAny;
 use shared::Status;
 use shared::api::{ErrorCode, LinkStatus};
 
-use super::Link;
+use super::{Link, closed};
 use crate::ledger::{self, Ledger};
 use crate::payment::{self, Payment};
 use crate::platform::Platform;
 use crate::problem::Problem;
 use crate::store::{Inquiry, Lock, RecordHandle, Topic};
-
-pub(super) fn closed() -> Problem {
-    Problem::new(ErrorCode::LinkInactive, "This link takes no more payments.")
-}
 
 fn paid() -> Problem {
     let detail = "This link is for a single use, and has been paid.";

@@ -1,12 +1,11 @@
 //! A merchant's secret keys, and the console's sessions that each has opened. Only digests are stored.
 
-use serde::{Deserialize, Serialize};
 use shared::Cause;
 use shared::api::{self, Access, CreateKey, ErrorCode, Input};
 use shared::time::{HOUR, Millis, Timestamp};
 
 use super::rotation::{MOST_IN_FORCE, is_in_force, shorten};
-use super::{ID_PREFIX, Merchant};
+use super::{ID_PREFIX, Key, Merchant, Session};
 use crate::problem::Problem;
 use crate::store::{Random, token};
 
@@ -43,27 +42,6 @@ impl Credential {
         let (claimed, _) = secret.rsplit_once('_')?;
         token::is_id(claimed, prefix).then(|| claimed.replacen(prefix, ID_PREFIX, 1))
     }
-}
-
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(default)]
-pub struct Key {
-    #[serde(rename = "value")]
-    digest: String,
-    until: Option<Millis>,
-    /// Absent where the operator has issued it.
-    name: Option<String>,
-    pub access: Access,
-    last4: Option<String>,
-    created_at: Option<Millis>,
-    /// Oldest first.
-    sessions: Vec<Session>,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-struct Session {
-    digest: String,
-    until: Millis,
 }
 
 impl Key {

@@ -7,17 +7,16 @@ mod table;
 mod webhook_secrets;
 
 use serde::{Deserialize, Serialize};
-use shared::api::{self, ErrorCode, Input, Jurisdiction, MerchantAccount, Provider};
+use shared::api::{self, Access, ErrorCode, Input, Jurisdiction, MerchantAccount, Provider};
 use shared::time::{Millis, Timestamp};
 use shared::{Account, Currency};
 
-pub use self::keys::{Credential, Key, SESSION_LIFETIME};
+pub use self::keys::{Credential, SESSION_LIFETIME};
 pub use self::rotation::overlap;
 pub use self::table::MerchantTable;
-use self::webhook_secrets::WebhookSecret;
 use crate::config::{Config, misconfigured};
 use crate::problem::Problem;
-use crate::store::{Random, RuleContext, token};
+use crate::store::{Random, RuleContext, Sealed, token};
 
 pub const ID_PREFIX: &str = "mer_";
 
@@ -51,6 +50,33 @@ pub struct Merchant {
 pub struct FormerAccount {
     pub account: Account,
     pub replaced_at: Millis,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Key {
+    #[serde(rename = "value")]
+    digest: String,
+    until: Option<Millis>,
+    /// Absent where the operator has issued it.
+    name: Option<String>,
+    pub access: Access,
+    last4: Option<String>,
+    created_at: Option<Millis>,
+    /// Oldest first.
+    sessions: Vec<Session>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+struct Session {
+    digest: String,
+    until: Millis,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+struct WebhookSecret {
+    value: Sealed,
+    until: Option<Millis>,
 }
 
 impl Merchant {

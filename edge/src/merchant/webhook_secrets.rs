@@ -1,21 +1,14 @@
 //! The secrets that sign a merchant's webhooks, and their rotation with an overlap.
 
-use serde::{Deserialize, Serialize};
 use shared::time::Millis;
 use url::Url;
 
-use super::Merchant;
 use super::rotation::{MOST_IN_FORCE, is_in_force, shorten};
+use super::{Merchant, WebhookSecret};
 use crate::config::Keyring;
 use crate::problem::Problem;
-use crate::store::{Random, RuleContext, Sealed};
+use crate::store::{Random, RuleContext};
 use crate::webhook::{Endpoint, delivery};
-
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(super) struct WebhookSecret {
-    value: Sealed,
-    until: Option<Millis>,
-}
 
 impl Merchant {
     pub fn webhook_secrets(&self, at: RuleContext<'_>) -> Vec<String> {

@@ -1,19 +1,11 @@
 //! A refund that the merchant sends from their own bank. Its debit on their statement completes it.
 
-use serde::{Deserialize, Serialize};
+use shared::Status;
 use shared::api::{ErrorCode, TimelineEvent};
-use shared::{Date, Status};
 
-use super::record::Payment;
+use super::record::{Debit, Payment};
 use crate::problem::Problem;
 use crate::store::RuleContext;
-
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Debit {
-    /// The ledger's name for the entry.
-    pub id: String,
-    pub booking_date: Date,
-}
 
 impl Payment {
     /// The money has left even if the refund had ended, since a code can be scanned at any time.

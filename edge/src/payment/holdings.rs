@@ -5,9 +5,8 @@ use shared::Status;
 use shared::api::TimelineEvent as Event;
 use shared::time::Millis;
 
-use super::debit::Debit;
 use super::funds::ReceivedFunds;
-use super::record::{Payment, TimelineEntry};
+use super::record::{Debit, Payment, TimelineEntry};
 use super::reservation::{Refunds, Reservation};
 use crate::config::Config;
 use crate::platform::Platform;
@@ -61,6 +60,22 @@ pub enum Correction {
 impl TimelineEntry {
     fn is(&self, what: Event, detail: &str) -> bool {
         self.what == what && self.detail.as_deref() == Some(detail)
+    }
+}
+
+impl Reservation {
+    /// The one that stands for a refund as it is now.
+    fn of(refund: &Payment) -> Option<Self> {
+        let details = refund.details();
+        Some(Self {
+            id: refund.id.clone(),
+            fingerprint: refund.fingerprint.clone(),
+            amount: details.amount?,
+            status: refund.status,
+            pending: None,
+            creditor: details.account,
+            is_returned: refund.is_reversed(),
+        })
     }
 }
 

@@ -3,17 +3,15 @@
 
 use serde::{Deserialize, Serialize};
 use shared::api::TimelineEvent;
+use shared::payer::StatementReading;
 use shared::time::Millis;
 use shared::{Date, Debtor, Details, Locale, OrderId, Status};
 
-use super::debit::Debit;
 use super::funds::{ReceivedFunds, Settlement};
 use super::request::NewPayment;
 use super::reservation::Refunds;
 use super::session::PayerSessions;
-
 use super::terms::Terms;
-use super::waiting::Wait;
 use crate::bank::{Browser, Grants, LastError};
 use crate::config::Config;
 use crate::problem::Problem;
@@ -85,6 +83,25 @@ pub(super) struct Order {
     /// The end of the bank's last Retry-After.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub retry_at: Option<Millis>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Debit {
+    /// The ledger's name for the entry.
+    pub id: String,
+    pub booking_date: Date,
+}
+
+/// An unbroken time in which the code has been asked for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) struct Wait {
+    pub since: Millis,
+    pub renewed_at: Millis,
+    #[serde(default)]
+    pub reading: Option<StatementReading>,
+    /// Whether a socket was open at the last renewal.
+    #[serde(default)]
+    pub is_watched: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -7,7 +7,6 @@ use shared::api::ErrorCode;
 use shared::time::{MINUTE, Millis};
 use shared::{Account, Amount, Status};
 
-use super::record::Payment;
 use super::request::NewPayment;
 use crate::problem::Problem;
 use crate::store::{Creation, key_reused};
@@ -23,35 +22,21 @@ pub struct Refunds {
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Reservation {
-    id: String,
-    fingerprint: String,
-    amount: Amount,
-    status: Status,
+    pub(super) id: String,
+    pub(super) fingerprint: String,
+    pub(super) amount: Amount,
+    pub(super) status: Status,
     /// Until the refund's own Durable Object has it.
     #[serde(rename = "unmade")]
-    pending: Option<Box<NewPayment>>,
+    pub(super) pending: Option<Box<NewPayment>>,
     /// Absent in earlier formats, and once the payer's data is erased.
     #[serde(default)]
-    creditor: Option<Account>,
+    pub(super) creditor: Option<Account>,
     #[serde(default)]
-    is_returned: bool,
+    pub(super) is_returned: bool,
 }
 
 impl Reservation {
-    /// The one that stands for a refund as it is now.
-    pub(super) fn of(refund: &Payment) -> Option<Self> {
-        let details = refund.details();
-        Some(Self {
-            id: refund.id.clone(),
-            fingerprint: refund.fingerprint.clone(),
-            amount: details.amount?,
-            status: refund.status,
-            pending: None,
-            creditor: details.account,
-            is_returned: refund.is_reversed(),
-        })
-    }
-
     pub(super) fn id(&self) -> &str {
         &self.id
     }

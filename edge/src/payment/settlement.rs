@@ -3,9 +3,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::debit::Debit;
 use super::funds::CreditNotice;
-use super::record::Payment;
+use super::record::{Debit, Payment};
 use crate::platform::Platform;
 use crate::problem::Problem;
 use crate::store::{RecordHandle, Row};

@@ -1,12 +1,10 @@
 //! Tells the ledger that somebody has a payment's code before them, so that it reads the statement.
 //! A page shows that by asking for the payment, or by holding a socket open.
 
-use serde::{Deserialize, Serialize};
 use shared::api::ErrorCode;
-use shared::payer::StatementReading;
 use shared::time::{HOUR, MINUTE, Millis};
 
-use super::record::Payment;
+use super::record::{Payment, Wait};
 use crate::platform::Platform;
 use crate::problem::Problem;
 use crate::store::RecordHandle;
@@ -18,18 +16,6 @@ const RENEWAL: Millis = WAIT / 2;
 const LONGEST_WAIT: Millis = HOUR;
 /// For each payment. Further pages poll.
 const MOST_SOCKETS: usize = 8;
-
-/// An unbroken time in which the code has been asked for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(super) struct Wait {
-    since: Millis,
-    renewed_at: Millis,
-    #[serde(default)]
-    pub reading: Option<StatementReading>,
-    /// Whether a socket was open at the last renewal.
-    #[serde(default)]
-    is_watched: bool,
-}
 
 impl<P: Platform> RecordHandle<P, Payment> {
     pub(super) fn admit_socket(&self) -> Result<(), Problem> {

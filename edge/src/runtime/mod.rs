@@ -1,5 +1,6 @@
 //! Cloudflare's bindings, behind the traits of `context`. It holds no rule.
 
+mod bindings;
 mod cloudflare;
 mod database;
 mod entry;

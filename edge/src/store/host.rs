@@ -3,7 +3,7 @@
 use serde::de::DeserializeOwned;
 use shared::time::Millis;
 
-use super::record::from_stored_json;
+use super::envelope::from_stored_json;
 use super::{Random, Row};
 use crate::config::Config;
 use crate::problem::Problem;

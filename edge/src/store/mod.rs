@@ -3,6 +3,7 @@
 mod dispatch;
 mod encryption;
 mod entity;
+mod envelope;
 mod handle;
 mod host;
 mod listing;
@@ -13,14 +14,14 @@ pub mod token;
 
 pub use self::encryption::Sealed;
 pub use self::entity::{Entity, Handler, JsonResult, ObjectCache, to_json};
+pub use self::envelope::{decode, encode, from_stored_json};
 pub use self::handle::{Lock, RecordHandle};
 pub use self::host::{Alarm, Environment, Host, RuleContext, SqlValue, Storage};
 pub use self::listing::{
     Collection, Position, Query, encode_cursor, page_size, period, read_cursor,
 };
+pub use self::record::Record;
 pub(crate) use self::record::record_fields;
-pub use self::record::{Record, decode, encode, from_stored_json};
-
 pub use self::resource::{Created, Creation, Inquiry, Resource, Topic, fingerprint, key_reused};
 pub use self::row::{Candidate, CandidateOrder, RefundCode, RefundRow, Row};
 pub use self::token::Random;

@@ -9,12 +9,20 @@ use sha2::Sha256;
 use shared::time::{Millis, SECOND};
 use url::Url;
 
-use super::{ClaimedEvent, Endpoint, check_endpoint};
+use super::{Endpoint, check_endpoint};
 
 const SECRET_PREFIX: &str = "whsec_";
 const TIMEOUT: Duration = Duration::from_secs(15);
 /// How much of a failing endpoint's reply is kept.
 pub const KEPT_RESPONSE_BYTES: usize = 256;
+
+/// An event that a delivery has leased.
+pub struct ClaimedEvent {
+    pub id: String,
+    pub body: String,
+    /// How many failures came before this try.
+    pub failures: usize,
+}
 
 #[derive(Clone)]
 pub struct Message {

@@ -5,7 +5,7 @@ use serde_json::value::RawValue;
 use shared::api::{self, Delivery, Webhook};
 use shared::time::{HOUR, MINUTE, Millis, SECOND, Timestamp};
 
-use super::{Endpoint, Response, WebhookClient, delivery};
+use super::{ClaimedEvent, Endpoint, Response, WebhookClient, delivery};
 
 /// The pauses after each failed delivery: 3 days and 3 hours in all.
 const RETRIES: [Millis; 11] = [
@@ -43,14 +43,6 @@ struct Attempt {
     result: Result<u16, String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     response: Option<String>,
-}
-
-/// An event that a delivery has leased.
-pub struct ClaimedEvent {
-    pub id: String,
-    pub body: String,
-    /// How many failures came before this try.
-    pub failures: usize,
 }
 
 /// What the merchant's ledger knows of an event, to find it.

@@ -5,7 +5,7 @@ mod endpoint;
 mod event;
 mod outbox;
 
-pub use self::delivery::{Message, Response, WebhookClient};
+pub use self::delivery::{ClaimedEvent, Message, Response, WebhookClient};
 pub use self::endpoint::{Endpoint, check_address, check_endpoint};
-pub use self::event::{ClaimedEvent, EventRow, send_test};
+pub use self::event::{EventRow, send_test};
 pub use self::outbox::{KEPT_EVENTS, LEASE, Outbox};

@@ -5,9 +5,9 @@ use shared::time::{DAY, MINUTE, Millis};
 use shared::{Account, Date, Secret};
 use statements::fio::ApiError;
 
-use super::access::IDLE_PAUSE;
 use super::token::{FioToken, INTERVAL, Outcome, ReadRequest, TokenCommand, problem_of};
 use crate::connection::Connection;
+use crate::connection::fio_access::IDLE_PAUSE;
 use crate::ledger::{self, Ledger};
 use crate::platform::Platform;
 use crate::problem::Problem;

@@ -11,8 +11,8 @@ use shared::{Account, Date, Failure, Secret, date};
 use statements::MAX_FILE_BYTES;
 use statements::fio::{self, ApiError};
 
-use super::FioAccount;
 use crate::config::Config;
+use crate::connection::fio_access::FioAccount;
 use crate::ledger::{self, Ledger, Upload};
 use crate::platform::Platform;
 use crate::problem::Problem;

@@ -5,7 +5,7 @@ use screens::{Phrase, ProviderNotice, WayLabel};
 use shared::payer::Provider;
 use shared::{Field, Locale, without_direction_marks};
 
-use super::{Document, PlainCard, document, title};
+use super::layout::{Document, PlainCard, document, title};
 use crate::payment::NewPayment;
 
 /// Where a link's page can lead.

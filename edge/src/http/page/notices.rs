@@ -5,7 +5,7 @@ use screens::{Glyph, Icon, Phrase, tied};
 use shared::api::{ConnectionStatus, ErrorCode};
 use shared::{Failure, Locale};
 
-use super::{Document, PlainCard, document};
+use super::layout::{Document, PlainCard, document};
 use crate::problem::Problem;
 
 /// How a connection stands, for its account holder.

@@ -5,7 +5,7 @@ use screens::{Card, Checkout, MARKUP_VERSION, Outcome};
 use shared::Status;
 use shared::payer::View as Payment;
 
-use super::{Document, WATCH, document, html, title};
+use super::layout::{Document, WATCH, document, html, title};
 use crate::problem::Problem;
 
 /// How a checkout came about, with the query that it began from.

@@ -2,7 +2,7 @@
 
 use shared::{BankText, Details, Sepa};
 
-use super::{message, reference, whole_words};
+use super::text::{message, reference, whole_words};
 
 /// EPC069-12, version 002. Its structured reference is for ISO 11649 only, so ours leads the text.
 /// All of it is ASCII, which keeps it under the format's 331 bytes.

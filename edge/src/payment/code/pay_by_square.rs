@@ -2,7 +2,7 @@
 
 use shared::{BankText, Date, Details, Sepa, Symbol, Symbols};
 
-use super::{compact_date, message, whole_words};
+use super::text::{compact_date, message, whole_words};
 
 /// Type, version, document type and a reserve, four bits each (§3.5). An app may refuse a version
 /// that it does not know, and later ones only add the beneficiary at the end, so this is 1.0.0.

@@ -3,7 +3,7 @@
 use rust_decimal::Decimal;
 use shared::{Canonical, Date, Details, Domestic, Symbol, transliterate};
 
-use super::{compact_date, whole_words};
+use super::text::{compact_date, whole_words};
 
 /// The largest instant payment that every bank in the Czech National Bank's scheme must accept.
 const INSTANT_LIMIT_CZK: u32 = 2_500_000;

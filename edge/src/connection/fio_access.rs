@@ -23,9 +23,9 @@ pub struct FioAccount {
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct FioAccess {
-    pub(in crate::connection) serves: FioAccount,
+    pub(super) serves: FioAccount,
     /// Sealed for the merchant, and absent once the connection has ended.
-    pub(in crate::connection) token: Option<Sealed>,
+    pub(super) token: Option<Sealed>,
     /// Nothing before this can be for a payment of ours.
     since: Millis,
     /// When the last reading that reached today began, and the last that went a week back too.
@@ -34,7 +34,7 @@ pub struct FioAccess {
     /// Set while the days are too many for one call.
     backlog: Option<Backlog>,
     /// From the first day that was left out to the last, so that a later gap hides no earlier one.
-    pub(in crate::connection) unread: Option<UnreadDays>,
+    pub(super) unread: Option<UnreadDays>,
     /// Whether somebody has begun to wait since the running reading began.
     pub(super) is_wanted: bool,
 }
@@ -50,7 +50,7 @@ fn plus(day: Date, days: i64) -> Date {
 }
 
 impl FioAccess {
-    pub(in crate::connection) fn new(
+    pub(super) fn new(
         token: &Secret,
         serves: FioAccount,
         merchant: &Merchant,
@@ -75,7 +75,7 @@ impl FioAccess {
         })
     }
 
-    pub(in crate::connection) fn bank_account(&self) -> BankAccount {
+    pub(super) fn bank_account(&self) -> BankAccount {
         let FioAccount { account, currency } = &self.serves;
         BankAccount {
             id: account.as_str().to_owned(),
