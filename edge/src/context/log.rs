@@ -4,20 +4,12 @@ use std::cell::OnceCell;
 use std::rc::Rc;
 
 use serde_json::{Value, json};
-use shared::named;
 use shared::time::Millis;
 
-use super::Runtime;
+use super::{Level, Runtime};
 use crate::http::{Request, Served};
 use crate::problem::Problem;
 use crate::store::token;
-
-named! {
-    pub enum Level {
-        Info = "info",
-        Error = "error",
-    }
-}
 
 #[derive(Clone)]
 pub struct Log {

@@ -5,17 +5,16 @@ mod calls;
 mod log;
 mod merchants;
 mod object;
+mod relay;
 mod runtime;
 mod services;
 
 use shared::time::Millis;
 
-pub use self::log::{Level, Log};
-pub use self::object::{
-    ALARM_RETRY, ObjectContext, ObjectState, SOCKET_CHANGED, SOCKET_HEARTBEAT, encode_answer,
-    read_command,
-};
-pub use self::runtime::{Incoming, Outgoing, Peer, Runtime};
+pub use self::log::Log;
+pub use self::object::{ALARM_RETRY, ObjectContext, ObjectState, SOCKET_CHANGED, SOCKET_HEARTBEAT};
+pub use self::relay::{encode_answer, encode_command, read_command};
+pub use self::runtime::{Incoming, Level, Outgoing, Peer, Runtime};
 use crate::config::Config;
 use crate::store::{Environment, Random};
 

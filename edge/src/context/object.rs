@@ -7,17 +7,17 @@ use shared::payer::StatementReading;
 use shared::time::{MINUTE, Millis};
 use shared::{Account, Secret};
 
-use super::{Context, Log, Runtime};
+use super::{Context, Runtime};
 use crate::bank::BankAccess;
 use crate::bank::statement::{Cursor, Source, Step};
 use crate::config::Config;
-use crate::connection::{self, Connection};
 use crate::http::Services;
+use crate::inquiry;
 use crate::ledger::{self, Ledger};
 use crate::merchant::{Merchant, MerchantTable};
 use crate::platform::{D1Row, Platform};
 use crate::problem::Problem;
-use crate::store::{Entity, Environment, Handler, Host, Inquiry, JsonResult, Random, Row, Storage};
+use crate::store::{Environment, Handler, Host, Inquiry, JsonResult, Random, Row, Storage};
 use crate::webhook::{Endpoint, Message, Response, WebhookClient};
 
 /// When an alarm that has failed is tried again.
@@ -40,18 +40,6 @@ pub trait ObjectState: Storage + Clone + 'static {
 pub struct ObjectContext<R, S> {
     pub context: Context<R>,
     pub state: S,
-}
-
-/// Reads what [`Runtime::relay`] was given. The log goes on under the id of the request that asked.
-pub fn read_command<R: Runtime, E: Entity>(sent: &str) -> Result<(Log, E::Command), Problem> {
-    let (request_id, command) =
-        serde_json::from_str(sent).map_err(|_| Problem::internal("a command has another shape"))?;
-    Ok((Log::of::<R>(request_id), command))
-}
-
-/// Writes what [`Runtime::relay`] gives back.
-pub fn encode_answer(answer: &JsonResult) -> String {
-    serde_json::to_string(answer).unwrap_or_default()
 }
 
 impl<R: Runtime, S: ObjectState> Random for ObjectContext<R, S> {
@@ -131,7 +119,7 @@ impl<R: Runtime, S: ObjectState> Platform for ObjectContext<R, S> {
     }
 
     async fn inquire(&self, id: &str, inquiry: Inquiry) -> JsonResult {
-        crate::inquiry::inquire(self, id, inquiry).await
+        inquiry::inquire(self, id, inquiry).await
     }
 
     async fn merchant(&self, id: &str) -> Result<Merchant, Problem> {
@@ -149,9 +137,7 @@ impl<R: Runtime, S: ObjectState> Platform for ObjectContext<R, S> {
     }
 
     async fn check_refund(&self, payment: Row) -> Result<(), Problem> {
-        let id = ledger::id_of(&payment.merchant_id);
-        let command = ledger::Command::CheckRefund(Box::new(payment));
-        self.ask::<Ledger, _>(&id, command).await
+        inquiry::check_refund(self, payment).await
     }
 
     async fn await_transfer(
@@ -161,19 +147,11 @@ impl<R: Runtime, S: ObjectState> Platform for ObjectContext<R, S> {
         account: &Account,
         until: Millis,
     ) -> Result<Option<StatementReading>, Problem> {
-        let command = ledger::Command::AwaitTransfer {
-            merchant_id: merchant_id.to_owned(),
-            payment: payment_id.to_owned(),
-            account: account.clone(),
-            until,
-        };
-        self.ask::<Ledger, _>(&ledger::id_of(merchant_id), command)
-            .await
+        inquiry::await_transfer(self, merchant_id, payment_id, account, until).await
     }
 
     async fn read_soon(&self, merchant_id: &str, connection_id: &str) -> Result<(), Problem> {
-        self.ask::<Connection, ()>(connection_id, connection::Command::read_soon(merchant_id))
-            .await
+        inquiry::read_soon(self, merchant_id, connection_id).await
     }
 
     async fn get_from_fio(
@@ -199,8 +177,6 @@ impl<R: Runtime, S: ObjectState> Platform for ObjectContext<R, S> {
         source: &Source,
         cursor: &Cursor,
     ) -> Result<Step, Problem> {
-        let command = connection::Command::read_statement(merchant_id, source, cursor);
-        self.ask::<Connection, _>(&source.connection_id, command)
-            .await
+        inquiry::read_statement(self, merchant_id, source, cursor).await
     }
 }

@@ -3,13 +3,20 @@
 use std::time::Duration;
 
 use serde_json::Value;
+use shared::named;
 use shared::time::Millis;
 
-use super::Level;
 use crate::config::Config;
 use crate::http::Limiter;
 use crate::platform::D1Row;
 use crate::problem::Problem;
+
+named! {
+    pub enum Level {
+        Info = "info",
+        Error = "error",
+    }
+}
 
 /// Whom a request goes to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

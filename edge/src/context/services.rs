@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use serde::de::DeserializeOwned;
 
-use super::{Context, Runtime};
+use super::{Context, Runtime, encode_command};
 use crate::http::{Limiter, Services};
 use crate::payment::Payment;
 use crate::problem::Problem;
@@ -28,8 +28,7 @@ impl<R: Runtime> Services for Context<R> {
         command: E::Command,
     ) -> Result<T, Problem> {
         self.address::<E>(id)?;
-        let command =
-            serde_json::to_string(&(&*self.log.request_id, command)).map_err(Problem::internal)?;
+        let command = encode_command::<E>(&self.log, &command)?;
         let answer = self.runtime.relay(E::BINDING, id, command).await?;
         serde_json::from_str::<Result<T, Problem>>(&answer)
             .map_err(|_| Problem::internal("an object's answer has another shape"))?

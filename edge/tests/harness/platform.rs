@@ -6,7 +6,7 @@ use std::time::Duration;
 use edge::bank::statement::{Cursor, Source, Step};
 use edge::bank::{BankAccess, Request, Response, Transport, Unreachable};
 use edge::config::Config;
-use edge::connection::{self, Connection};
+use edge::inquiry;
 use edge::ledger::{self, Ledger};
 use edge::merchant::Merchant;
 use edge::platform::{D1Row, Platform};
@@ -148,7 +148,7 @@ impl Platform for TestPlatform {
     }
 
     async fn inquire(&self, id: &str, inquiry: Inquiry) -> JsonResult {
-        edge::inquiry::inquire(self, id, inquiry).await
+        inquiry::inquire(self, id, inquiry).await
     }
 
     async fn merchant(&self, id: &str) -> Result<Merchant, Problem> {
@@ -183,9 +183,7 @@ impl Platform for TestPlatform {
     }
 
     async fn check_refund(&self, payment: Row) -> Result<(), Problem> {
-        let id = ledger::id_of(&payment.merchant_id);
-        let command = ledger::Command::CheckRefund(Box::new(payment));
-        self.ask::<Ledger, _>(&id, command).await
+        inquiry::check_refund(self, payment).await
     }
 
     async fn await_transfer(
@@ -195,19 +193,11 @@ impl Platform for TestPlatform {
         account: &Account,
         until: Millis,
     ) -> Result<Option<StatementReading>, Problem> {
-        let command = ledger::Command::AwaitTransfer {
-            merchant_id: merchant_id.to_owned(),
-            payment: payment_id.to_owned(),
-            account: account.clone(),
-            until,
-        };
-        self.ask::<Ledger, _>(&ledger::id_of(merchant_id), command)
-            .await
+        inquiry::await_transfer(self, merchant_id, payment_id, account, until).await
     }
 
     async fn read_soon(&self, merchant_id: &str, connection_id: &str) -> Result<(), Problem> {
-        self.ask::<Connection, ()>(connection_id, connection::Command::read_soon(merchant_id))
-            .await
+        inquiry::read_soon(self, merchant_id, connection_id).await
     }
 
     async fn get_from_fio(
@@ -246,9 +236,7 @@ impl Platform for TestPlatform {
         source: &Source,
         cursor: &Cursor,
     ) -> Result<Step, Problem> {
-        let command = connection::Command::read_statement(merchant_id, source, cursor);
-        self.ask::<Connection, _>(&source.connection_id, command)
-            .await
+        inquiry::read_statement(self, merchant_id, source, cursor).await
     }
 }
 

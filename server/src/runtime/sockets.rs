@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use edge::context::{Context, Log};
+use edge::context::{Context, Log, encode_command};
 use edge::http::Services;
 use edge::payment::{Command, Payment};
 use edge::problem::Problem;
@@ -38,8 +38,7 @@ pub struct Subscription {
 impl Native {
     pub(super) async fn subscribe(&self, id: &str) -> Result<Subscription, Problem> {
         let (storage, server, id) = (self.storage_of(id)?, self.server.clone(), id.to_owned());
-        let command = (&*Log::new::<Self>().request_id, Command::SocketOpening);
-        let command = serde_json::to_string(&command).map_err(Problem::internal)?;
+        let command = encode_command::<Payment>(&Log::new::<Self>(), &Command::SocketOpening)?;
         // One task asks and subscribes, so that the payment counts each socket that it has admitted.
         let task = async move {
             storage.handle(command).await?;
