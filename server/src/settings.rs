@@ -47,13 +47,9 @@ impl Settings {
         let session = database.session();
         let has_given_keys = variable(ENCRYPTION_KEYS).is_some();
         let stored = || {
-            let merchants = session.select("SELECT id FROM merchants LIMIT 1", &[])?;
+            let has_merchants = session.first_merchant_id()?.is_some();
             let version = session.get(Property::VersionAfterRestore)?;
-            Ok((
-                !merchants.is_empty(),
-                session.get(Property::PublicUrl)?,
-                version,
-            ))
+            Ok((has_merchants, session.get(Property::PublicUrl)?, version))
         };
         let (has_merchants, stored_url, version) = stored().map_err(|problem| fatal(&problem))?;
         let keys = match folder.keys()? {

@@ -7,6 +7,7 @@
 //! If a batch is lost, memory holds things that the disk does not. Every session then ends, and with
 //! it each object and task, as in a crash.
 
+mod merchants;
 mod properties;
 pub mod serials;
 mod table_names;

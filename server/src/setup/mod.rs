@@ -69,9 +69,7 @@ impl Setup {
         };
         let session = server.database.session();
         let store_url = || {
-            let is_new = session
-                .select("SELECT id FROM merchants LIMIT 1", &[])?
-                .is_empty();
+            let is_new = session.first_merchant_id()?.is_none();
             let new_token = || is_new.then(|| token::from_bytes(Native::random_bytes()));
             let origin = match (Settings::fixed_public_url(), server.settings.config()) {
                 (Some(_), Ok(config)) => config.origin.clone(),

@@ -137,8 +137,7 @@ impl Edge<'_> {
         self.server.settings.adopt(self.config.clone());
 
         let key = self.config.admin_key.expose();
-        let first = "SELECT id FROM merchants ORDER BY rowid LIMIT 1";
-        let Some(id) = session.select(first, &[])?.pop() else {
+        let Some(id) = session.first_merchant_id()? else {
             let added = self
                 .call("POST", "/admin/merchants", key, merchant, None)
                 .await;
