@@ -4,13 +4,14 @@ import { availableParallelism, cpus } from "node:os";
 import { api } from "./api.ts";
 import { type Figure, isMissed, tableRow } from "./figures.ts";
 import { files } from "./files.ts";
+import { importing } from "./import.ts";
 import { growth, statement } from "./ledger.ts";
 import { pages } from "./pages.ts";
 import { push } from "./push.ts";
 import { server } from "./server.ts";
 
 const GROUPS = new Map<string, () => Promise<Figure[]>>(
-  Object.entries({ server, pages, push, api, growth, statement, files }),
+  Object.entries({ server, pages, push, api, growth, statement, files, import: importing }),
 );
 const DEADLINE_MS: number = 60 * 60_000;
 

@@ -151,6 +151,12 @@ export class Demo {
     return Number(execFileSync("pgrep", args, { encoding: "utf8" }));
   }
 
+  /** The processor time that the server or workerd has used, in hundredths of a second. */
+  cpuTicks(): number {
+    const fields = readFileSync(`/proc/${this.edgePid()}/stat`, "utf8").split(" ");
+    return Number(fields[13]) + Number(fields[14]);
+  }
+
   /** The Worker's wasm memory, or the running server's resident memory, in MiB. */
   peakMemory(): number {
     if (this.runtime === "server") {
