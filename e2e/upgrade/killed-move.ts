@@ -25,14 +25,18 @@ interface Move {
 function movesOf(state: string): Move[] {
   const [ledgers, d1] = [databases(state, "BookObject"), databases(state, "d1")];
   const unfilled = (table: string) => (): number => CREDITS - countRows(ledgers, table);
+  if (countRows(ledgers, "entries") > 0) return [];
+  const entries = { what: "credits to give an entry", size: CREDITS, left: unfilled("entries") };
   if (countRows(d1, "listings") > 0) {
     return [
       { what: "credits to move", size: CREDITS, left: unfilled("credits") },
       { what: "rows to move out of D1", size: PAYMENTS, left: () => countRows(d1, "listings") },
+      entries,
     ];
   }
-  if (countRows(ledgers, "events") > 0) return [];
+  if (countRows(ledgers, "events") > 0) return [entries];
   return [
+    entries,
     { what: "events to index", size: CREDITS, left: unfilled("events") },
     { what: "rows to fetch again", size: PAYMENTS, left: () => countRows(ledgers, "requests") },
   ];

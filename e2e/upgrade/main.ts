@@ -2,26 +2,22 @@
 // build then starts on the same storage, and must show each one as it was and finish it.
 // Its argument is the released checkout, built.
 import assert from "node:assert/strict";
-import { join } from "node:path";
 import type { Json } from "../harness/api.ts";
 import { Demo } from "../harness/demo.ts";
-import { closedPort } from "../harness/loopback.ts";
 import { Merchant } from "../harness/merchant.ts";
 import { ScriptedPayer } from "../harness/payer.ts";
+import { startRelease } from "../harness/release.ts";
 import { countRows, databases } from "../harness/storage.ts";
 import { until } from "../harness/wait.ts";
 import { killedMove } from "./killed-move.ts";
+import { oldUploads } from "./old-uploads.ts";
 
 /** Runs on the released build, and gives what is to be done on today's. */
 type Scenario = () => Promise<() => Promise<unknown>>;
 
 const INSTANT = "*PT:IP";
 
-const released = await Demo.start({
-  command: [join(process.argv[2] ?? "", "dev"), "demo", "--no-build"],
-  // An early release's runner sets none.
-  args: ["--var", `FIO_URL=${await closedPort()}`],
-});
+const released = await startRelease(process.argv[2] ?? "");
 // The ports and the keys outlive the upgrade, so these reach both builds.
 const { bank, admin } = released;
 const merchant = await Merchant.add(released, {
@@ -257,6 +253,7 @@ function assertKept(before: Json, after: Json, path: string): void {
 }
 
 const finishKilledMove = await killedMove(released);
+const uploadAgain = await oldUploads(released);
 const rest: [string, () => Promise<unknown>][] = [];
 for (const [name, begin] of Object.entries(SCENARIOS)) rest.push([name, await begin()]);
 const shown = await paths();
@@ -280,6 +277,7 @@ for (const [name, finish] of rest) {
   await finish();
   console.log(`ok  ${name}`);
 }
+await uploadAgain();
 await today.stop();
 assert.equal(countRows(databases(today.state, "d1"), "listings"), 0);
 console.log("ok  D1 keeps no list row");
