@@ -2,26 +2,14 @@
 
 use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
-use shared::api::{ErrorCode, Sender, TimelineEvent as Event};
+use shared::api::{ErrorCode, TimelineEvent as Event};
 use shared::{Account, Currency, Money, Status};
 
-use super::record::Payment;
+use super::record::{Payment, ReceivedFunds, Settlement};
 use crate::problem::Problem;
 use crate::store::RuleContext;
 
 const MOST_PARTS: usize = 40;
-
-/// Money that has arrived, as a payment remembers it.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct ReceivedFunds {
-    /// The credit's id.
-    pub id: String,
-    /// The merchant's account.
-    pub account: Account,
-    #[serde(flatten)]
-    pub money: Money,
-    pub debtor: Sender,
-}
 
 /// A credit, or a share of one, as the ledger offers it to a payment.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -33,13 +21,6 @@ pub struct CreditNotice {
     /// Whether the merchant assigned it.
     pub is_assigned: bool,
     pub settles_any_sum: bool,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(super) struct Settlement {
-    pub credit: ReceivedFunds,
-    pub late: bool,
-    pub reversed: bool,
 }
 
 impl ReceivedFunds {

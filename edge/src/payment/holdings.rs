@@ -5,8 +5,7 @@ use shared::Status;
 use shared::api::TimelineEvent as Event;
 use shared::time::Millis;
 
-use super::funds::ReceivedFunds;
-use super::record::{Debit, Payment, TimelineEntry};
+use super::record::{Debit, Payment, ReceivedFunds, TimelineEntry};
 use super::reservation::{Refunds, Reservation};
 use crate::config::Config;
 use crate::platform::Platform;

@@ -34,10 +34,10 @@ mod waiting;
 
 pub use self::command::{Command, Form};
 pub use self::consent::StartParams;
-pub use self::funds::{CreditNotice, ReceivedFunds, already_settled};
+pub use self::funds::{CreditNotice, already_settled};
 pub use self::holdings::{Correction, HeldFunds, Holdings};
 pub use self::qr::QrImage;
-pub use self::record::{Debit, Payment};
+pub use self::record::{Debit, Payment, ReceivedFunds};
 pub use self::refund::{cancel_refund, make_refund};
 pub use self::refund_request::{Refundable, Share};
 pub use self::request::NewPayment;

@@ -2,12 +2,11 @@
 //! default, raise the format, and keep the old fixture.
 
 use serde::{Deserialize, Serialize};
-use shared::api::TimelineEvent;
+use shared::api::{Sender, TimelineEvent};
 use shared::payer::StatementReading;
 use shared::time::Millis;
-use shared::{Date, Debtor, Details, Locale, OrderId, Status};
+use shared::{Account, Date, Debtor, Details, Locale, Money, OrderId, Status};
 
-use super::funds::{ReceivedFunds, Settlement};
 use super::request::NewPayment;
 use super::reservation::Refunds;
 use super::session::PayerSessions;
@@ -83,6 +82,25 @@ pub(super) struct Order {
     /// The end of the bank's last Retry-After.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub retry_at: Option<Millis>,
+}
+
+/// Money that has arrived, as a payment remembers it.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct ReceivedFunds {
+    /// The credit's id.
+    pub id: String,
+    /// The merchant's account.
+    pub account: Account,
+    #[serde(flatten)]
+    pub money: Money,
+    pub debtor: Sender,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) struct Settlement {
+    pub credit: ReceivedFunds,
+    pub late: bool,
+    pub reversed: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

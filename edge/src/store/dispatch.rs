@@ -94,3 +94,10 @@ impl<P: Host, R: Record> RecordHandle<P, R> {
         self.update(|record, at| record.outbox_mut().delivered(claimed, result, at.now))
     }
 }
+
+impl Row {
+    fn mark_listed(&self, record: &mut impl Record) {
+        let revision = self.revision.unwrap_or(0);
+        record.outbox_mut().listed(self.version, revision);
+    }
+}

@@ -3,8 +3,9 @@
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 use shared::api::{ErrorCode, Input, Page};
+use shared::time::Millis;
 
-use super::{Entity, Host, JsonResult, RecordHandle, to_json, token};
+use super::{Collection, Entity, Host, JsonResult, RecordHandle, Row, to_json, token};
 use crate::config::Config;
 use crate::problem::Problem;
 
@@ -61,6 +62,37 @@ pub fn fingerprint(input: &Input) -> String {
 pub fn key_reused() -> Problem {
     let detail = "This idempotency key was used with another body.";
     Problem::new(ErrorCode::IdempotencyKeyReused, detail)
+}
+
+impl Row {
+    pub fn of(
+        entity: &impl Resource,
+        collection: Collection,
+        created_at: Millis,
+        status: &'static str,
+        reference: Option<&str>,
+        config: &Config,
+    ) -> Result<Self, Problem> {
+        Ok(Self {
+            collection,
+            id: entity.id().to_owned(),
+            merchant_id: entity.merchant_id().to_owned(),
+            version: entity.outbox().version(),
+            revision: Some(entity.outbox().revision()),
+            events: entity.outbox().event_rows(),
+            amount: None,
+            flag: None,
+            created_at,
+            status: status.to_owned(),
+            reference: reference.map(str::to_owned),
+            resource: entity.show(config)?,
+            variable_symbol: None,
+            link: None,
+            candidate: None,
+            refund: None,
+            reads: None,
+        })
+    }
 }
 
 impl<P: Host, E: Resource> RecordHandle<P, E> {

@@ -7,9 +7,7 @@ use shared::api::Flag;
 use shared::time::Millis;
 use shared::{Account, Date, Money, Status, Symbol};
 
-use super::{Collection, Record, Resource};
-use crate::config::Config;
-use crate::problem::Problem;
+use super::Collection;
 use crate::webhook::EventRow;
 
 /// A copy of a record as the API shows it. The Durable Object keeps the truth.
@@ -124,41 +122,5 @@ impl RefundRow {
 impl Candidate {
     pub fn due(&self) -> Decimal {
         self.money.amount - self.received
-    }
-}
-
-impl Row {
-    pub(super) fn mark_listed(&self, record: &mut impl Record) {
-        let revision = self.revision.unwrap_or(0);
-        record.outbox_mut().listed(self.version, revision);
-    }
-
-    pub fn of(
-        entity: &impl Resource,
-        collection: Collection,
-        created_at: Millis,
-        status: &'static str,
-        reference: Option<&str>,
-        config: &Config,
-    ) -> Result<Self, Problem> {
-        Ok(Self {
-            collection,
-            id: entity.id().to_owned(),
-            merchant_id: entity.merchant_id().to_owned(),
-            version: entity.outbox().version(),
-            revision: Some(entity.outbox().revision()),
-            events: entity.outbox().event_rows(),
-            amount: None,
-            flag: None,
-            created_at,
-            status: status.to_owned(),
-            reference: reference.map(str::to_owned),
-            resource: entity.show(config)?,
-            variable_symbol: None,
-            link: None,
-            candidate: None,
-            refund: None,
-            reads: None,
-        })
     }
 }
