@@ -47,7 +47,7 @@ impl<R: Runtime> Services for Context<R> {
         self.runtime.is_over_limit(limiter, key).await
     }
 
-    async fn check_bindings(&self) -> Result<(), Problem> {
+    async fn check_health(&self) -> Result<(), Problem> {
         self.runtime.check_health().await
     }
 

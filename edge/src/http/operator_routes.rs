@@ -24,7 +24,7 @@ impl<S: Services> Call<'_, S> {
         let shown: usize = read_cursor(&mut input, query.cursor).unwrap_or(0);
         input.finish(Some(()))?;
         // A database that takes no writes still answers every question below.
-        if let Err(problem) = self.services.check_bindings().await
+        if let Err(problem) = self.services.check_health().await
             && problem.code == ErrorCode::DatabaseUnavailable
         {
             return Err(problem);

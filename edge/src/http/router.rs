@@ -95,7 +95,7 @@ async fn call<S: Services>(
     };
     match found.route {
         Route::Health => {
-            services.check_bindings().await?;
+            services.check_health().await?;
             Reply::json(200, &Health { status: "ok" })
         }
 

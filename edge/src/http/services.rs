@@ -54,7 +54,7 @@ pub trait Services: BankAccess + MerchantTable + WebhookClient {
     async fn is_over_limit(&self, limiter: Limiter, key: &str) -> Result<bool, Problem>;
 
     /// Fails if a binding is missing, or the database does not work.
-    async fn check_bindings(&self) -> Result<(), Problem>;
+    async fn check_health(&self) -> Result<(), Problem>;
 
     async fn sleep(&self, duration: Duration);
 }

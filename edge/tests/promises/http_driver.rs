@@ -202,7 +202,7 @@ impl Services for Worker {
         Ok(false)
     }
 
-    async fn check_bindings(&self) -> Result<(), Problem> {
+    async fn check_health(&self) -> Result<(), Problem> {
         Ok(())
     }
 
