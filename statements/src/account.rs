@@ -71,6 +71,20 @@ impl fmt::Display for NationalNumber {
     }
 }
 
+/// An account number without the `null` that some exports write for a missing prefix or bank.
+/// A word such as `NOTPROVIDED` is no account, and neither are zeros.
+pub(crate) fn written_number(text: &str) -> Option<String> {
+    let is_missing = |part: &str| part.is_empty() || part.eq_ignore_ascii_case("null");
+    let prefixless = text
+        .split_once('-')
+        .filter(|(prefix, _)| is_missing(prefix));
+    let text = prefixless.map_or(text, |(_, rest)| rest);
+    let (number, bank) = text.split_once('/').unwrap_or((text, ""));
+    let kept = if is_missing(bank) { number } else { text };
+    let has_digits = number.contains(|it| matches!(it, '1'..='9'));
+    has_digits.then(|| kept.to_owned())
+}
+
 pub(crate) fn is_czech_or_slovak(iban: &Iban) -> bool {
     matches!(iban.country().as_str(), "CZ" | "SK")
 }

@@ -4,6 +4,8 @@ use rust_decimal::Decimal;
 use shared::statement::{Party, References, StatementEntry, TradingParty};
 use shared::{Direction, Money};
 
+use crate::label::is_label;
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Entry {
     /// Where it starts in the file, counted from 1.
@@ -13,7 +15,7 @@ pub struct Entry {
     pub statement: usize,
     pub reference: Reference,
     /// The id that the bank keeps from one export to the next: camt's `AcctSvcrRef`, or Fio's
-    /// movement id without leading zeros.
+    /// movement id without leading zeros. A bank may give one to several entries.
     pub bank_id: Option<String>,
     /// Whether it is a batch of several transactions that is given as one entry.
     pub is_batch_total: bool,
@@ -21,6 +23,9 @@ pub struct Entry {
     pub batch_total: Option<Decimal>,
     /// Its place in a batch, counted from 1, whether or not that has a reference.
     pub batch_position: Option<usize>,
+    /// Whether its message is a text from another field, taken because the payer's was empty.
+    /// Another source may show another text for the same entry, or none.
+    pub has_substitute_message: bool,
     /// Its `entry_reference` is [`Reference::unique_id`], so it never holds a number that repeats.
     pub statement_entry: StatementEntry,
 }
@@ -97,8 +102,18 @@ impl Entry {
             is_batch_total: false,
             batch_total: None,
             batch_position: None,
+            has_substitute_message: false,
             statement_entry: entry,
         }
+    }
+
+    /// Makes `text` its message if it has none, unless that only names the kind of the transfer.
+    pub(crate) fn or_message(mut self, text: Option<String>) -> Self {
+        if self.statement_entry.message.is_none() {
+            self.statement_entry.message = text.filter(|it| !is_label(it));
+            self.has_substitute_message = self.statement_entry.message.is_some();
+        }
+        self
     }
 }
 
@@ -148,12 +163,17 @@ pub(crate) fn booked(money: Money, direction: Direction) -> StatementEntry {
     }
 }
 
-/// The side that is not the merchant. A reversal keeps the parties of the entry that it undoes.
+/// Whether the other side is the debtor. A reversal keeps the parties of the entry that it undoes.
+pub(crate) fn is_from_debtor(entry: &StatementEntry) -> bool {
+    (entry.direction == Direction::Credit) != entry.reversal
+}
+
+/// The side that is not the merchant.
 pub(crate) fn counterparty(entry: &mut StatementEntry) -> &mut Party {
-    if (entry.direction == Direction::Credit) == entry.reversal {
-        &mut entry.creditor
-    } else {
+    if is_from_debtor(entry) {
         &mut entry.debtor
+    } else {
+        &mut entry.creditor
     }
 }
 

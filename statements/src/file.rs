@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use shared::Account;
 
 use crate::lines::LineCounter;
-use crate::party::place_in_country;
+use crate::party::{clean_account, place_in_country};
 use crate::{Cause, Entry, Error, MerchantAccount, Summary, Warnings, camt, encoding, fio, gpc};
 
 pub const MAX_FILE_BYTES: usize = 16 << 20;
@@ -156,8 +156,10 @@ impl<'a> StatementFile<'a> {
             std::iter::from_fn(move || reader.as_mut()?.next_entry(&mut findings).ok()?);
         entries.fuse().map(|mut entry| {
             let plain = &mut entry.statement_entry;
-            place_in_country(&mut plain.debtor, &self.account.account);
-            place_in_country(&mut plain.creditor, &self.account.account);
+            for party in [&mut plain.debtor, &mut plain.creditor] {
+                clean_account(party);
+                place_in_country(party, &self.account.account);
+            }
             entry
         })
     }

@@ -22,6 +22,7 @@ mod error;
 mod file;
 pub mod fio;
 mod gpc;
+mod label;
 mod lines;
 mod party;
 mod summary;

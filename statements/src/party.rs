@@ -1,4 +1,4 @@
-//! The country of a party's national account number.
+//! Whether a party's account number is one, and of which country.
 //!
 //! Czech and Slovak numbers have the same form and the same check digits, and the rest of the
 //! product takes `19-2000145399/0900` for a Czech account. A refund goes to that account, so a
@@ -7,7 +7,15 @@
 use shared::statement::Party;
 use shared::{Account, Bic, Country, CzechAccount, Iban};
 
-use crate::account::NationalNumber;
+use crate::account::{NationalNumber, written_number};
+
+pub(crate) fn clean_account(party: &mut Party) {
+    party.iban = party.iban.as_deref().and_then(written_number);
+    party.number = party.number.as_deref().and_then(written_number);
+    party
+        .bank_code
+        .take_if(|code| code.eq_ignore_ascii_case("null"));
+}
 
 /// Gives a Slovak number its IBAN, and takes the bank's code from one whose country is not known.
 pub(crate) fn place_in_country(party: &mut Party, statement_account: &Account) {

@@ -2,6 +2,7 @@
 
 use rust_decimal::Decimal;
 use shared::{Currency, CurrencyCode, Date, Money, date};
+use unicode_normalization::UnicodeNormalization;
 
 /// ISO 20022's bounds on an amount. Within them, no sum of a file's amounts is ever rounded.
 const MOST_DIGITS: u32 = 18;
@@ -16,11 +17,12 @@ pub(crate) fn significant(number: &str) -> Option<&str> {
     Some(number.trim().trim_start_matches('0')).filter(|digits| !digits.is_empty())
 }
 
-/// A text with single spaces, so that padding and line ends make no difference to it.
+/// A text with single spaces and composed accents, so that how a file was saved makes no
+/// difference to it.
 pub(crate) fn tidy(text: &str) -> Option<String> {
     let words = text.split(|it: char| it.is_whitespace() || it.is_control());
     let words: Vec<&str> = words.filter(|word| !word.is_empty()).collect();
-    (!words.is_empty()).then(|| words.join(" "))
+    (!words.is_empty()).then(|| words.join(" ").nfc().collect())
 }
 
 /// Reads `12`, `12.5` or `.5`, with no sign.

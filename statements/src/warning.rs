@@ -24,10 +24,12 @@ pub enum Concern {
     UnknownPostingCode(char),
     /// A GPC entry stands under the 074 record of another account.
     MissingHeader,
-    /// A GPC file that pads its lines ends in the middle of a text.
+    /// A GPC file that pads its lines ends in the middle of a text, or any ends before a date.
     TextMayBeCut,
     /// A camt batch is given as one entry, without any payer's symbols.
     UnsplitBatch,
+    /// A camt batch is booked this much short of its transactions, and names no such fee.
+    FeeAssumed(Decimal),
     /// A camt statement balances only if each reversal is turned round, so each one was.
     ReversalsTurned,
 }
@@ -65,6 +67,10 @@ impl fmt::Display for Concern {
             Self::UnsplitBatch => f.write_str(
                 "The batch was read as one entry without symbols, because the amounts of its \
                  transactions are missing or do not add up to it.",
+            ),
+            Self::FeeAssumed(amount) => write!(
+                f,
+                "The batch differs from its transactions by {amount}, which was read as the bank's fee."
             ),
             Self::ReversalsTurned => f.write_str(
                 "The balances show that this bank gives a reversal the direction of the entry \

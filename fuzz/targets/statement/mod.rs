@@ -8,6 +8,11 @@ pub fn checked_entries(file: &StatementFile<'_>) -> Vec<StatementEntry> {
     assert_eq!(entries.len(), file.entry_count());
     assert!(entries.is_sorted_by_key(|entry| entry.line));
     assert!(entries.is_sorted_by_key(|entry| entry.statement));
+    let places: Vec<usize> = file.summaries().iter().map(|it| it.place).collect();
+    assert!(places.is_sorted_by(|one, next| one < next));
+    assert!(entries.iter().all(|it| places.contains(&it.statement)));
+    let mut periods = file.summaries().iter().filter_map(|it| it.period);
+    assert!(periods.all(|it| it.from <= it.to));
     let checked = entries.into_iter().map(|entry| {
         let plain = entry.statement_entry;
         assert_eq!(plain.entry_reference, entry.reference.unique_id());

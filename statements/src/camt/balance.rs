@@ -41,7 +41,7 @@ impl Balances {
         let date = element.text("Dt/Dt|Dt/DtTm").unwrap_or_default();
         let is_latest = self.interim.as_ref().is_none_or(|it| it.date <= date);
         let balance = Some(Balance { sum, date });
-        match element.text("Tp/CdOrPrtry/Cd").as_deref() {
+        match element.text("Tp/CdOrPrtry/Cd|Tp/Cd").as_deref() {
             Some("OPBD") => self.opening = balance,
             Some("PRCD") if self.previous.is_none() => self.previous = balance,
             Some("CLBD") => self.closing = balance,

@@ -10,10 +10,11 @@ use rust_decimal::Decimal;
 use shared::statement::StatementEntry;
 use shared::{Direction, Money};
 
+use super::fee::{Charges, Fee};
 use super::fields;
 use super::xml::{Budget, Cursor, Element, Tag};
 use crate::entry::signed;
-use crate::{Cause, Entry, Error, Reference};
+use crate::{Cause, Entry, Error, Reference, value};
 
 /// Where a transaction's amount may be, from the most exact to the least.
 const AMOUNT_PATHS: [&str; 4] = [
@@ -30,8 +31,8 @@ pub(super) struct Transactions<'a> {
     pub cursor: Cursor<'a>,
     /// The elements of the entry itself that have been passed.
     pub ntry: Element,
-    /// Whether a `Btch` counts more than one transaction.
-    pub is_declared_batch: bool,
+    /// The number of transactions that its `Btch` elements count.
+    pub declared_count: usize,
     depth: usize,
     budget: Budget,
 }
@@ -43,7 +44,7 @@ impl<'a> Transactions<'a> {
             depth: cursor.depth(),
             cursor,
             ntry: Element::named(tag),
-            is_declared_batch: false,
+            declared_count: 0,
             budget: Budget::new(),
         }
     }
@@ -59,8 +60,8 @@ impl<'a> Transactions<'a> {
                 (_, "TxDtls") => return self.cursor.element(&tag, &mut Budget::new()).map(Some),
                 (_, "Btch") => {
                     let batch = self.cursor.element(&tag, &mut Budget::new())?;
-                    let count = batch.text("NbOfTxs").and_then(|it| it.parse::<u64>().ok());
-                    self.is_declared_batch |= count > Some(1);
+                    let count = batch.text("NbOfTxs").and_then(|it| it.parse().ok());
+                    self.declared_count = self.declared_count.saturating_add(count.unwrap_or(0));
                 }
                 (true, _) => self.cursor.skip()?,
                 (false, _) => {
@@ -79,6 +80,8 @@ pub(super) struct Survey {
     pub count: usize,
     /// Whether each transaction has an amount in the entry's currency, and they give the entry's.
     pub adds_up: bool,
+    /// What they need besides to give it.
+    pub fee: Option<Fee>,
     /// Whether two transactions have the same `AcctSvcrRef`, which is then no id of theirs.
     pub repeats_ids: bool,
 }
@@ -87,6 +90,7 @@ impl Survey {
     pub fn of(transactions: &mut Transactions<'_>) -> Result<Self, Error> {
         let (mut first, mut count, mut rest) = (None, 0, None);
         let (mut id_hashes, mut repeats_ids) = (BTreeSet::new(), false);
+        let mut charges = Charges::default();
         while let Some(transaction) = transactions.next()? {
             if count == 0 {
                 // The schema puts the entry's amount and direction before its transactions.
@@ -97,6 +101,7 @@ impl Survey {
             }
             rest = rest.and_then(|(rest, whole, direction)| {
                 let (part, part_direction) = share(&transaction, &whole, direction)?;
+                charges.note(&transaction, part.amount, &whole.currency);
                 let rest = rest.checked_sub(signed(part.amount, part_direction))?;
                 Some((rest, whole, direction))
             });
@@ -107,11 +112,16 @@ impl Survey {
             count += 1;
             first.get_or_insert(transaction);
         }
+        let rest = rest.map(|(rest, ..)| rest);
+        let is_complete = count > 1 && transactions.declared_count <= count;
         Ok(Self {
             first,
             count,
             repeats_ids,
-            adds_up: rest.is_some_and(|(rest, ..)| rest == Decimal::ZERO),
+            adds_up: rest == Some(Decimal::ZERO),
+            fee: rest
+                .filter(|_| is_complete)
+                .and_then(|rest| charges.fee(&transactions.ntry, -rest)),
         })
     }
 }
@@ -125,11 +135,14 @@ fn share(transaction: &Element, whole: &Money, direction: Direction) -> Option<(
     Some((money, fields::direction(transaction).unwrap_or(direction)))
 }
 
-/// The second walk, over a batch that adds up.
+/// The second walk, over a batch that adds up. Its fee comes last, as a debit.
 pub(super) struct Batch<'a> {
     transactions: Transactions<'a>,
     whole: StatementEntry,
     reference: Reference,
+    fee: Option<Fee>,
+    /// Of the last transaction.
+    line: usize,
     repeats_ids: bool,
     position: usize,
 }
@@ -144,7 +157,6 @@ impl<'a> Batch<'a> {
         // Each transaction gets a copy of these, so long ones would make the time quadratic.
         let shared = [
             Some(&whole.status),
-            whole.description.as_ref(),
             whole.bank_transaction_code.as_ref(),
             whole.bank_transaction_code_issuer.as_ref(),
             reference.text(),
@@ -154,23 +166,37 @@ impl<'a> Batch<'a> {
             return Err(Cause::Oversized.at(line));
         }
         (whole.instructed, whole.counter_value, whole.exchange) = (None, None, None);
+        // A symbol in the batch's text is not that of each transfer.
+        whole.description = None;
         Ok(Self {
             transactions,
             whole,
             reference,
+            fee: survey.fee,
+            line,
             repeats_ids: survey.repeats_ids,
             position: 0,
         })
     }
 
     pub fn next(&mut self) -> Result<Option<Entry>, Error> {
-        let Some(transaction) = self.transactions.next()? else {
+        let (mut entry, mut bank_id) = (self.whole.clone(), None);
+        let mut substitute_message = None;
+        if let Some(transaction) = self.transactions.next()? {
+            self.line = transaction.line;
+            (entry.money, entry.direction) = share(&transaction, &entry.money, entry.direction)
+                .ok_or(Cause::Field("transaction's amount").at(self.line))?;
+            fields::add_transaction(&mut entry, &transaction);
+            bank_id = fields::transaction_id(&transaction);
+            substitute_message.clone_from(&entry.description);
+        } else if let Some(fee) = self.fee.take() {
+            entry.money = value::money(fee.amount, &entry.money.currency.0)
+                .ok_or(Cause::Field("batch's fee").at(self.line))?;
+            entry.direction = Direction::Debit;
+            entry.description = Some("Fee of a batch".to_owned());
+        } else {
             return Ok(None);
-        };
-        let mut entry = self.whole.clone();
-        (entry.money, entry.direction) = share(&transaction, &entry.money, entry.direction)
-            .ok_or(Cause::Field("transaction's amount").at(transaction.line))?;
-        fields::add_transaction(&mut entry, &transaction);
+        }
         self.position += 1;
         // The references of a batch's transactions are often all the same, so the place is the id.
         let reference = match &self.reference {
@@ -180,12 +206,12 @@ impl<'a> Batch<'a> {
             },
             other => other.clone(),
         };
-        let is_own = |id: &String| !self.repeats_ids && Some(id) != self.reference.text();
-        Ok(Some(Entry {
-            bank_id: fields::transaction_id(&transaction).filter(is_own),
+        let entry = Entry {
+            bank_id: bank_id.filter(|id| !self.repeats_ids && Some(id) != self.reference.text()),
             batch_total: Some(signed(self.whole.money.amount, self.whole.direction)),
             batch_position: Some(self.position),
-            ..Entry::new(transaction.line, reference, entry)
-        }))
+            ..Entry::new(self.line, reference, entry)
+        };
+        Ok(Some(entry.or_message(substitute_message)))
     }
 }

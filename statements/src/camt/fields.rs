@@ -4,11 +4,21 @@ use shared::statement::{Exchange, Party, References, StatementEntry};
 use shared::{Date, Direction, Money};
 
 use super::xml::Element;
-use crate::entry::{NO_PARTY, booked};
+use crate::entry::{NO_PARTY, booked, counterparty, is_from_debtor};
+use crate::label::is_label;
 use crate::{Cause, Error, symbols, value};
 
 /// What banks write where a reference is required and there is none.
 const PLACEHOLDERS: [&str; 3] = ["NOTPROVIDED", "NOT PROVIDED", "NONREF"];
+/// Where an account that has no IBAN has its number. The last two are those of version 01.
+pub(super) const NATIONAL_NUMBER: &str = "Id/Othr/Id|Id/BBAN|Id/PrtryAcct/Id";
+/// Where a converted payment may have the sum that was sent, from the most exact to the least.
+const SENT_PATHS: [&str; 4] = [
+    "AmtDtls/InstdAmt/Amt",
+    "AmtDtls/TxAmt/Amt",
+    "Amt",
+    "AmtDtls/CntrValAmt/Amt",
+];
 
 pub(super) fn money(parent: &Element, path: &str) -> Option<Money> {
     let element = parent.at(path)?;
@@ -78,33 +88,66 @@ pub(super) fn add_transaction(entry: &mut StatementEntry, transaction: &Element)
         mandate_id: reference(transaction, "Refs/MndtId"),
         message_id: reference(transaction, "Refs/MsgId"),
     };
-    entry.description = transaction.text("AddtlTxInf").or(entry.description.take());
+    let descriptions = [transaction.text("AddtlTxInf"), entry.description.take()];
+    entry.description = descriptions
+        .into_iter()
+        .flatten()
+        .min_by_key(|it| is_label(it));
     entry.accepted_at = transaction.text("RltdDts/AccptncDtTm");
     entry.debtor = party(transaction, "Dbtr");
     entry.creditor = party(transaction, "Cdtr");
+    add_ultimate_party(entry, transaction);
     add_amount_details(entry, transaction);
     add_remittance(entry, transaction);
 }
 
-fn add_amount_details(entry: &mut StatementEntry, parent: &Element) {
-    let Some(details) = parent.at("AmtDtls") else {
+/// The one on whose behalf the other side pays or is paid. A refund needs the name of the account's
+/// holder, so where that is known, this one joins the description.
+fn add_ultimate_party(entry: &mut StatementEntry, transaction: &Element) {
+    let path = if is_from_debtor(entry) {
+        "RltdPties/UltmtDbtr"
+    } else {
+        "RltdPties/UltmtCdtr"
+    };
+    let Some(name) = transaction.at(path).and_then(|it| it.text("Nm|Pty/Nm")) else {
         return;
     };
-    entry.instructed = money(details, "InstdAmt/Amt");
-    entry.counter_value = money(details, "CntrValAmt/Amt");
-    entry.exchange = details.children.iter().find_map(|amount| {
+    if *counterparty(entry).name.get_or_insert_with(|| name.clone()) != name {
+        let text = entry.description.take().filter(|it| !is_label(it));
+        entry.description = Some(text.map_or_else(|| name.clone(), |it| format!("{it} ({name})")));
+    }
+}
+
+/// What a transaction leaves out stays as its entry gave it.
+fn add_amount_details(entry: &mut StatementEntry, parent: &Element) {
+    let details = parent.at("AmtDtls");
+    let amounts = || details.into_iter().flat_map(|it| &it.children);
+    // OCMT is SWIFT's code for the original amount.
+    let original = amounts().filter(|it| it.text("Tp").as_deref() == Some("OCMT"));
+    let sums = SENT_PATHS.iter().filter_map(|path| money(parent, path));
+    let of_entry = entry.instructed.take();
+    let sent = sums
+        .chain(original.filter_map(|it| money(it, "Amt")))
+        .chain(of_entry.clone())
+        .find(|sum| sum.currency != entry.money.currency);
+    entry.instructed = sent
+        .or_else(|| money(parent, "AmtDtls/InstdAmt/Amt"))
+        .or(of_entry);
+    entry.counter_value = money(parent, "AmtDtls/CntrValAmt/Amt").or(entry.counter_value.take());
+    let exchange = amounts().find_map(|amount| {
         Some(Exchange {
             rate: amount.text("CcyXchg/XchgRate")?,
             source_currency: amount.text("CcyXchg/SrcCcy"),
             target_currency: amount.text("CcyXchg/TrgtCcy"),
         })
     });
+    entry.exchange = exchange.or(entry.exchange.take());
 }
 
 /// Czech banks put the symbols in structured references, and Slovak ones in `EndToEndId`.
 fn add_remittance(entry: &mut StatementEntry, transaction: &Element) {
     let parts = |name| transaction.all("RmtInf").flat_map(move |it| it.all(name));
-    let structured = parts("Strd").filter_map(|it| it.text("CdtrRefInf/Ref"));
+    let structured = parts("Strd").filter_map(|it| it.text("CdtrRefInf/Ref|CdtrRefInf/CdtrRef"));
     let mut references: Vec<String> = structured
         .flat_map(|text| symbols::labelled(&text).unwrap_or_else(|| vec![text]))
         .collect();
@@ -130,7 +173,7 @@ fn party(transaction: &Element, role: &str) -> Party {
     if let Some(account) = transaction.at(&format!("RltdPties/{role}Acct")) {
         party.name = account.text("Nm");
         party.iban = account.text("Id/IBAN");
-        party.number = account.text("Id/Othr/Id");
+        party.number = account.text(NATIONAL_NUMBER);
     }
     if let Some(owner) = transaction.at(&format!("RltdPties/{role}")) {
         party.name = owner.text("Nm|Pty/Nm").or(party.name);
@@ -142,9 +185,9 @@ fn party(transaction: &Element, role: &str) -> Party {
 }
 
 pub(super) fn bic(institution: &Element) -> Option<String> {
-    institution.text("BIC|BICFI")
+    institution.text("BIC|BICFI|CmbndId/BIC")
 }
 
 pub(super) fn bank_code(institution: &Element) -> Option<String> {
-    institution.text("Othr/Id|ClrSysMmbId/MmbId")
+    institution.text("Othr/Id|ClrSysMmbId/MmbId|PrtryId/Id")
 }

@@ -3,6 +3,7 @@
 
 mod balance;
 mod batch;
+mod fee;
 mod fields;
 mod heading;
 mod xml;
@@ -13,7 +14,7 @@ use self::balance::Balances;
 use self::batch::{Batch, Survey, Transactions};
 use self::heading::Heading;
 use self::xml::{Budget, Cursor, Element, Tag};
-use crate::account::{AccountsSeen, is_czech_or_slovak, is_named};
+use crate::account::{AccountsSeen, is_czech_or_slovak, is_named, written_number};
 use crate::file::{Findings, Reader};
 use crate::value::is_digits;
 use crate::{Cause, Concern, Entry, Error, Format, Reference};
@@ -30,8 +31,9 @@ pub(crate) fn format(text: &str) -> Result<Format, Error> {
     format_of_message(message.name()).ok_or(Cause::UnknownFormat.at(message.line))
 }
 
+/// Only version 01 has its number in the name.
 fn format_of_message(name: &str) -> Option<Format> {
-    match name {
+    match name.strip_suffix("V01").unwrap_or(name) {
         "BkToCstmrAcctRpt" => Some(Format::Camt052),
         "BkToCstmrStmt" => Some(Format::Camt053),
         "BkToCstmrDbtCdtNtfctn" => Some(Format::Camt054),
@@ -154,7 +156,10 @@ impl<'a> CamtReader<'a> {
     }
 
     fn is_asked_account(&mut self, account: &Element) -> Result<bool, Error> {
-        let number = account.text("Id/IBAN|Id/Othr/Id");
+        let number = account
+            .text("Id/IBAN")
+            .or_else(|| account.text(fields::NATIONAL_NUMBER));
+        let number = number.map(|text| written_number(&text).unwrap_or(text));
         let mut number =
             number.ok_or(Cause::Field("statement's account (Acct)").at(account.line))?;
         let bank = account.at("Svcr/FinInstnId");
@@ -176,29 +181,39 @@ impl<'a> CamtReader<'a> {
         findings: &mut Findings,
     ) -> Result<Option<Entry>, Error> {
         let mut walk = Transactions::new(self.cursor.clone(), tag);
-        let survey = Survey::of(&mut walk)?;
+        let mut survey = Survey::of(&mut walk)?;
         let start = std::mem::replace(&mut self.cursor, walk.cursor);
         let (mut entry, reference) = (fields::entry(&walk.ntry)?, self.reference(&walk.ntry));
         balances.add(&entry);
-        if survey.count > 1 && survey.adds_up {
+        // Which way a reversal goes is known only at the end of the statement.
+        survey.fee.take_if(|_| entry.reversal);
+        if survey.count > 1 && (survey.adds_up || survey.fee.is_some()) {
+            if let Some(fee) = survey.fee.filter(|it| !it.is_stated) {
+                findings
+                    .warnings
+                    .add(tag.line, Concern::FeeAssumed(fee.amount));
+            }
             let whole = Entry::new(tag.line, reference, entry);
             self.batch = Some(Batch::new(Transactions::new(start, tag), whole, &survey)?);
             return Ok(None);
         }
-        // One payer's symbol must not claim the money of a whole batch.
-        let is_batch_total = (survey.count > 1 || walk.is_declared_batch) && !survey.adds_up;
+        let is_batch_total = survey.count.max(walk.declared_count) > 1 && !survey.adds_up;
         let mut bank_id = entry.references.account_servicer.clone();
         if is_batch_total {
             findings.warnings.add(tag.line, Concern::UnsplitBatch);
+            // One payer's symbol must not claim the money of a whole batch, even from its text.
+            entry.description = None;
         } else if let Some(transaction) = &survey.first {
             fields::add_transaction(&mut entry, transaction);
             bank_id = bank_id.or_else(|| fields::transaction_id(transaction));
         }
-        Ok(Some(Entry {
+        let description = entry.description.clone();
+        let entry = Entry {
             bank_id,
             is_batch_total,
             ..Entry::new(tag.line, reference, entry)
-        }))
+        };
+        Ok(Some(entry.or_message(description)))
     }
 
     /// ISO 20022 makes `AcctSvcrRef` the bank's unique reference. Czech and Slovak banks put theirs

@@ -51,13 +51,21 @@ pub(super) fn entry(
     entry.description = kind;
     entry.instructed = detail.as_deref().and_then(original_amount);
     *counterparty(&mut entry) = party(movement);
+    // Column 7 is the payer's name in a transfer from another bank, and else a note.
+    let [note] = columns(movement, ["column7"]).map(Json::text);
+    let payer = &mut entry.debtor;
+    if payer.name.is_none() && payer.account_number().is_some() && note != entry.message {
+        payer.name.clone_from(&note);
+    }
+    let note = note.filter(|it| Some(it) != counterparty(&mut entry).name.as_ref());
 
     let id = id.text().filter(|id| value::is_digits(id));
     let id = id.ok_or(unreadable("movement id (column22)"))?;
-    Ok(Entry {
+    let entry = Entry {
         bank_id: value::significant(&id).map(str::to_owned),
         ..Entry::new(line, Reference::Unique(id), entry)
-    })
+    };
+    Ok(entry.or_message(note))
 }
 
 /// A column is `null` or an object with a `value`.

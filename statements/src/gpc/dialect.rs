@@ -26,6 +26,8 @@ const CURRENCY_NUMBERS: &[(&str, &str)] = &[
     ("0985", "PLN"),
 ];
 
+const UNREADABLE_CURRENCY: Cause = Cause::Field("currency (columns 119 to 122)");
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Dialect {
     Fio,
@@ -77,17 +79,31 @@ impl Dialect {
 
     /// The currency of an entry, from its columns 119 to 122 and from what the caller stated.
     ///
-    /// Those columns hold a currency's number at some banks, and at others a kind of data, which
+    /// Those columns hold a currency's number or letters at some banks, and at others a kind of data, which
     /// never starts with 0. The number of CZK proves nothing, since a bank may write it as a
     /// constant. An account at Fio has one currency, so there the caller's word decides.
     pub fn currency(self, columns: &str, stated: Option<Currency>) -> Result<Currency, Cause> {
+        let columns = columns.trim();
+        let letters = columns.trim_start_matches('0');
+        if letters.len() == 3 && letters.bytes().all(|it| it.is_ascii_alphabetic()) {
+            return match (Currency::parse(letters), stated) {
+                (Ok(Currency::CZK), Some(stated)) if stated != Currency::CZK => {
+                    Err(Cause::OtherCurrency(stated.as_str()))
+                }
+                (named, _) => named.map_err(|_| UNREADABLE_CURRENCY),
+            };
+        }
+        let columns = match columns.len() {
+            3 => format!("0{columns}"),
+            _ => columns.to_owned(),
+        };
         let known = CURRENCY_NUMBERS
             .iter()
             .find(|(number, _)| *number == columns);
         let code = known.map(|(_, code)| *code);
         let is_other_currency = code.is_none() && columns.starts_with('0') && columns != "0000";
         match (code.and_then(|it| Currency::parse(it).ok()), stated) {
-            _ if is_other_currency => Err(Cause::Field("currency (columns 119 to 122)")),
+            _ if is_other_currency => Err(UNREADABLE_CURRENCY),
             (Some(Currency::CZK), Some(stated)) if stated != Currency::CZK && self != Self::Fio => {
                 Err(Cause::OtherCurrency(stated.as_str()))
             }

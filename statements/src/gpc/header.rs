@@ -11,6 +11,8 @@ use crate::{Concern, Error, Summary};
 
 /// The rest of the record is filler, which may be trimmed.
 const WIDTH: usize = 114;
+/// A blank date may be trimmed too.
+const DATE_START: usize = 109;
 
 pub(super) struct Header<'a> {
     pub record: Record<'a>,
@@ -28,7 +30,10 @@ pub(super) struct Header<'a> {
 
 impl<'a> Header<'a> {
     pub fn read(record: Record<'a>) -> Result<Self, Error> {
-        record.require_width(WIDTH)?;
+        let has_blank_date = record.has_line_end && record.rest_from(DATE_START).is_empty();
+        if !has_blank_date || record.width() < DATE_START - 1 {
+            record.require_width(WIDTH)?;
+        }
         if record.width() > 2 * WIDTH && !record.rest_from(129).is_empty() {
             return Err(record.wrong_width(128));
         }
@@ -41,7 +46,7 @@ impl<'a> Header<'a> {
             }
         };
         Ok(Self {
-            date: record.date(109, "statement's date (columns 109 to 114)")?,
+            date: record.date(DATE_START, "statement's date (columns 109 to 114)")?,
             opening: balance(46, "old balance (columns 46 to 60)")?,
             closing: balance(61, "new balance (columns 61 to 75)")?,
             turnover: (

@@ -6,11 +6,14 @@ use shared::{Currency, Date, Direction};
 use super::dialect::{Dialect, DigitOrder};
 use super::record::{Record, Records};
 use crate::entry::{booked, counterparty};
-use crate::value::{self, significant, tidy};
+use crate::label::is_label;
+use crate::value::{self, is_digits, significant, tidy};
 use crate::{Cause, Entry, Error, Reference, symbols};
 
-/// The record ends in a date, so trimming never makes it shorter.
 const WIDTH: usize = 128;
+/// The fields after the symbols may be blank, and so be trimmed away.
+const SYMBOLS_END: usize = 91;
+const CURRENCY_END: usize = 122;
 /// Česká spořitelna's extended record goes on with the message (fields 15 to 18).
 const MESSAGE_END: usize = 268;
 /// A 078 or a 079 holds 70 characters after its type.
@@ -29,7 +32,9 @@ impl<'a> Item<'a> {
         rest: &mut Records<'a>,
         dialect: Dialect,
     ) -> Result<Self, Error> {
-        record.require_width(WIDTH)?;
+        if !is_trimmed(&record) {
+            record.require_width(WIDTH)?;
+        }
         let mut supplements = Vec::new();
         while let Some(supplement) = rest.next_supplement()? {
             if supplements.len() == MOST_SUPPLEMENTS {
@@ -48,6 +53,11 @@ impl<'a> Item<'a> {
         let code = self.record.columns(61..=61).chars().next();
         code.filter(char::is_ascii_digit)
             .ok_or(self.record.unreadable("posting code (column 61)"))
+    }
+
+    /// Whether the file ends where its date would start. That was blank, or else it is lost.
+    pub const fn may_have_lost_date(&self) -> bool {
+        !self.record.has_line_end && self.record.width() < WIDTH
     }
 
     /// The line on which the file ends before a text has its full width, if it does.
@@ -92,20 +102,26 @@ impl<'a> Item<'a> {
             ),
             ..booked(money.ok_or(record.unreadable("currency"))?, direction)
         };
-        self.add_counterparty(&mut entry, order)?;
+        let text = self.add_counterparty(&mut entry, order)?;
         let reference = match significant(record.columns(36..=48)).map(str::to_owned) {
             Some(id) if self.dialect == Dialect::Fio => Reference::Unique(id),
             Some(number) => Reference::Repeatable(number),
             None => Reference::Missing,
         };
-        Ok(Entry {
+        let entry = Entry {
             bank_id: reference.unique_id(),
             ..Entry::new(record.line, reference, entry)
-        })
+        };
+        Ok(entry.or_message(text))
     }
 
-    /// Columns 98 to 117 name the other side if there is one, and else the kind of the entry.
-    fn add_counterparty(&self, entry: &mut StatementEntry, order: DigitOrder) -> Result<(), Error> {
+    /// Columns 98 to 117 name the other side. With no other account, as from abroad, they may give
+    /// the kind of the entry instead, and the 076 records have the text, which this returns.
+    fn add_counterparty(
+        &self,
+        entry: &mut StatementEntry,
+        order: DigitOrder,
+    ) -> Result<Option<String>, Error> {
         let record = &self.record;
         let digits = record.digits(20..=35, "other account (columns 20 to 35)")?;
         let bank = record.digits(74..=77, "other bank's code (columns 74 to 77)")?;
@@ -114,16 +130,19 @@ impl<'a> Item<'a> {
         let party = counterparty(entry);
         // Field 25 of the extended record is the name in full.
         party.name = tidy(record.columns(369..=403));
-        if number.is_some() {
+        let has_account = number.is_some();
+        if has_account {
             party.number = number;
             party.bank_code = significant(bank).map(|_| bank.to_owned());
             party.name = party.name.take().or_else(|| label.take());
+        } else if party.name.is_none() {
+            party.name = label.clone().filter(|it| !is_label(it));
         }
         let details = self.supplements.iter().filter(|it| it.kind() == "076");
-        let details = details.map(|it| it.rest_from(36));
-        let texts: Vec<&str> = label.as_deref().into_iter().chain(details).collect();
-        entry.description = tidy(&texts.join(" "));
-        Ok(())
+        let details: Vec<&str> = details.map(|it| it.rest_from(36)).collect();
+        let details = details.join(" ");
+        entry.description = tidy(&format!("{} {details}", label.unwrap_or_default()));
+        Ok(tidy(&details).filter(|_| !has_account))
     }
 
     /// A word may run on from one record to the next, unless the first was trimmed.
@@ -138,4 +157,21 @@ impl<'a> Item<'a> {
         }
         tidy(&message)
     }
+}
+
+/// Whether a short record lacks only blanks. One that ends in a date has lost something before it.
+fn is_trimmed(record: &Record<'_>) -> bool {
+    let least = if record.has_line_end {
+        SYMBOLS_END
+    } else {
+        CURRENCY_END
+    };
+    let tail = record.rest_from(98);
+    let last_six = tail
+        .len()
+        .checked_sub(6)
+        .and_then(|start| tail.get(start..));
+    record.width() >= least
+        && record.rest_from(CURRENCY_END + 1).is_empty()
+        && !last_six.is_some_and(is_digits)
 }

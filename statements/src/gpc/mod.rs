@@ -113,6 +113,9 @@ impl<'a> GpcReader<'a> {
         if let Some(line) = item.unfinished_line().filter(|_| header.record.is_padded()) {
             findings.warnings.add(line, Concern::TextMayBeCut);
         }
+        if item.may_have_lost_date() {
+            findings.warnings.add(record.line, Concern::TextMayBeCut);
+        }
         let code = item.posting_code()?;
         let posting = self.dialect.posting(code);
         if posting.is_none() {

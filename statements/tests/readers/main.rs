@@ -1,6 +1,7 @@
 //! The readers, through the crate's public functions.
 
 mod camt;
+mod cases;
 mod file;
 mod fio;
 mod gpc;

@@ -2,6 +2,7 @@
 
 use encoding_rs::{Encoding, ISO_8859_2, WINDOWS_1250, WINDOWS_1252};
 use statements::{Cause, MAX_FILE_BYTES};
+use unicode_normalization::UnicodeNormalization;
 
 use crate::writers::{Movement, camt, every_format, gpc, movement};
 use crate::{FIO, read, refusal};
@@ -153,4 +154,14 @@ fn what_is_no_statement_is_refused_with_its_cause() {
         refusal(encoded(&text, WINDOWS_1250), FIO),
         (1, Cause::UnknownEncoding)
     );
+}
+
+#[test]
+fn accents_that_are_stored_apart_read_as_composed_ones() {
+    for clean in every_format(FIO, &[movement(1, 100)]) {
+        assert_eq!(
+            read(clean.nfd().collect::<String>(), FIO),
+            read(&clean, FIO)
+        );
+    }
 }
