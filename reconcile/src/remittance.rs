@@ -1,14 +1,19 @@
 //! The symbols and references of an entry, in all the spellings that banks and payers give them.
 
 use serde::{Deserialize, Serialize};
-use shared::Account;
 use shared::statement::StatementEntry;
+use shared::{Account, date};
 
 use crate::match_key::{bare, reference_key, symbol_key};
 
 /// A message of many words must not become as many look-ups.
 const MOST_KEYS: usize = 24;
 const SYMBOL_LENGTH: usize = 10;
+/// Banks carry a message in lines of 35 characters or a multiple, and join them with a space. These
+/// are the numbers of characters that may stand before such a space.
+const LINE_ENDS: [usize; 7] = [35, 70, 71, 105, 106, 107, 140];
+/// A reference's number is tried with zeros up to this width, or to one more than was typed.
+const PADDED_WIDTH: usize = 6;
 
 /// What may stand before a symbol, in capitals and with no accents, dots or spaces.
 const VARIABLE: &[&str] = &[
@@ -22,9 +27,10 @@ const VARIABLE: &[&str] = &[
     "VARIABLESYMBOL",
 ];
 const SPECIFIC: &[&str] = &["SS", "SPECSYMBOL", "SPECIFICKYSYMBOL"];
+const ANY_SYMBOL: &[&str] = &["VS", "SS", "KS"];
 /// What may stand between that label and the digits.
 const NUMBER_WORDS: &[&str] = &["C", "CISLO", "NO"];
-const AFTER_LABEL: [char; 8] = [':', '/', ' ', '.', '=', '-', '#', '\u{a0}'];
+const AFTER_LABEL: [char; 9] = [':', '/', ' ', '.', '=', '-', '_', '#', '\u{a0}'];
 /// What people put between the parts of one number.
 const WITHIN_NUMBER: [char; 6] = [' ', '-', '/', '.', '_', '\u{a0}'];
 const LIST_SEPARATORS: [&str; 6] = [",", ";", "+", "&", "a", "and"];
@@ -62,7 +68,7 @@ pub struct Remittance {
     pub keys: Vec<String>,
     /// The keys of further symbols that it lists, which count only if it equals all their sums.
     pub listed_keys: Vec<String>,
-    /// The keys of payments that its message only suggests, for a person to look at.
+    /// The keys of payments that it only suggests, for a person to look at.
     pub suggested_keys: Vec<String>,
 }
 
@@ -78,33 +84,46 @@ impl Remittance {
         let by_symbol = |symbol: &str| symbol_key(account, symbol);
         let by_reference = |reference: &str| reference_key(account, reference);
         let structured = entry.creditor_references.iter().map(String::as_str);
+        let references = end_to_end_id.into_iter().chain(structured);
         let mut keys: Vec<String> = variable_symbols
             .iter()
             .filter_map(|it| by_symbol(it))
             .collect();
-        keys.extend(
-            end_to_end_id
-                .into_iter()
-                .chain(structured)
-                .filter_map(by_reference),
-        );
+        keys.extend(references.clone().filter_map(by_reference));
 
         let message = entry.message.unwrap_or_default();
-        let generated = Number::all_in(message).filter(Number::is_generated_symbol);
+        let (joined, description) = (
+            unwrapped(message),
+            unwrapped(entry.description.unwrap_or_default()),
+        );
+        // Czech banks copy the symbol into these fields, but a payer's own number stands there too.
+        let bare_numbers = references
+            .clone()
+            .filter(|it| unlabelled(Some(it)).is_some());
+        let generated = [joined.as_str(), &description]
+            .into_iter()
+            .chain(bare_numbers.clone())
+            .flat_map(Number::all_in)
+            .filter(Number::is_generated_symbol);
         let words = [message].into_iter().chain(message.split_whitespace());
-        let in_message = generated
+        let in_texts = generated
             .filter_map(|number| by_symbol(number.digits))
-            .chain(words.filter_map(by_reference));
+            .chain(words.clone().filter_map(by_reference));
         // The words of a message count only where the payer gave no symbol. A reference of digits
         // alone may as well be a bank's own number.
         let suggested_keys = if has_symbol {
-            distinct(in_message)
+            distinct(in_texts)
         } else {
-            keys.extend(in_message);
-            let readings = Number::all_in(message).flat_map(|number| number.readings());
-            distinct(readings.filter_map(|digits| by_symbol(&digits)))
+            keys.extend(in_texts);
+            let numbers = bare_numbers.chain([message]).flat_map(Number::all_in);
+            let readings = numbers.flat_map(|number| number.readings());
+            let paddings = references.chain(words).flat_map(other_paddings);
+            let suggested = readings
+                .filter_map(|digits| by_symbol(&digits))
+                .chain(paddings.filter_map(|it| by_reference(&it)));
+            distinct(suggested)
         };
-        let listed = listed_symbols(message)
+        let listed = listed_symbols(&joined)
             .into_iter()
             .filter_map(|it| by_symbol(&it));
         Self {
@@ -126,9 +145,13 @@ fn symbols(entry: &Texts<'_>, labels: &[&str]) -> Vec<String> {
         ))
         .filter(|found| !found.is_empty())
     };
-    let texts = [entry.end_to_end_id, entry.message, entry.description];
+    let lines = [entry.message, entry.description].map(|text| text.map(unwrapped));
+    let texts = entry
+        .end_to_end_id
+        .into_iter()
+        .chain(lines.iter().flatten().map(String::as_str));
     labelled(&mut entry.creditor_references.iter().map(String::as_str))
-        .or_else(|| labelled(&mut texts.into_iter().flatten()))
+        .or_else(|| labelled(&mut texts.clone()))
         .unwrap_or_default()
 }
 
@@ -146,6 +169,39 @@ fn listed_symbols(message: &str) -> Vec<String> {
         found.extend(symbol);
     }
     found
+}
+
+/// The text without the spaces that the ends of lines have put into its symbols.
+fn unwrapped(text: &str) -> String {
+    let (mut joined, mut length, mut rest) = (String::new(), 0, text);
+    let mut is_wrapped = false;
+    for number in Number::all_in(text) {
+        length += number.before.chars().count() + number.digits.len();
+        joined.push_str(if is_wrapped { "" } else { number.before });
+        joined.push_str(number.digits);
+        is_wrapped = !is_wrapped && number.is_wrapped(LINE_ENDS.contains(&length));
+        rest = number.after;
+    }
+    joined + rest
+}
+
+/// A reference such as `TABOR-0007` with more zeros before its last number, or fewer.
+fn other_paddings(reference: &str) -> Vec<String> {
+    let is_symbol = Number::all_in(reference).any(|it| it.has_label(ANY_SYMBOL));
+    let is_named = reference.contains(|it: char| it.is_ascii_alphabetic());
+    let is_short = reference.split_whitespace().nth(2).is_none();
+    let last = Number::all_in(reference).last();
+    let Some(last) =
+        last.filter(|it| is_named && is_short && !is_symbol && it.digits.len() <= SYMBOL_LENGTH)
+    else {
+        return Vec::new();
+    };
+    let (typed, digits) = (last.digits.len(), last.digits.trim_start_matches('0'));
+    let start = reference.get(..reference.len() - last.after.len() - typed);
+    let widths = (digits.len().max(1)..=PADDED_WIDTH.max(typed + 1)).filter(|it| *it != typed);
+    widths
+        .filter_map(|width| Some(format!("{}{digits:0>width$}{}", start?, last.after)))
+        .collect()
 }
 
 /// A field that holds a symbol and nothing else.
@@ -179,18 +235,20 @@ impl<'a> Number<'a> {
 
     /// The symbol, as in `VS:12`, `/VS/12`, `vs12`, `v.s. 12` or `var. symbol č. 12`.
     fn labelled(&self, labels: &[&str]) -> Option<String> {
+        self.whole().filter(|_| self.has_label(labels))
+    }
+
+    fn has_label(&self, labels: &[&str]) -> bool {
         let before = self.before.trim_end_matches(AFTER_LABEL);
         let before: String = before.chars().map(plain_capital).collect();
         let mut words = before
             .rsplit(|c: char| !c.is_alphabetic())
             .filter(|word| !word.is_empty())
             .skip_while(|word| NUMBER_WORDS.contains(word));
-        let last = words
-            .next()
-            .filter(|_| before.ends_with(char::is_alphabetic))?;
+        let last = words.next().unwrap_or_default();
         let last_two = format!("{}{last}", words.next().unwrap_or_default());
-        let is_labelled = labels.contains(&last) || labels.contains(&last_two.as_str());
-        self.whole().filter(|_| is_labelled)
+        before.ends_with(char::is_alphabetic)
+            && (labels.contains(&last) || labels.contains(&last_two.as_str()))
     }
 
     /// Its digits as a symbol, unless they are a part of a longer number.
@@ -201,10 +259,37 @@ impl<'a> Number<'a> {
 
     /// The digits that may be the rest of it, as in `2026-00017`.
     fn continuation(&self) -> Option<&'a str> {
-        // Our own SEPA code has the shop's message after `/VS/12` and a space.
-        let is_closed = self.before.ends_with('/') && self.after.starts_with(' ');
-        let next = leading_digits(self.after.trim_start_matches(WITHIN_NUMBER));
-        Some(next).filter(|_| !next.is_empty() && !is_closed && self.digits.len() < SYMBOL_LENGTH)
+        let next = self.next_digits().filter(|_| !self.is_closed());
+        next.filter(|_| self.digits.len() < SYMBOL_LENGTH)
+    }
+
+    /// The digits that follow with no word between, unless they start a date that stands apart.
+    fn next_digits(&self) -> Option<&'a str> {
+        let rest = self.after.trim_start_matches(WITHIN_NUMBER);
+        let gap = self.after.strip_suffix(rest)?;
+        let is_date = gap.contains(char::is_whitespace) && starts_with_date(rest);
+        Some(leading_digits(rest)).filter(|digits| !digits.is_empty() && !is_date)
+    }
+
+    /// Our own SEPA code has the shop's message after `/VS/12` and a space.
+    fn is_closed(&self) -> bool {
+        self.before.ends_with('/') && self.after.starts_with(' ')
+    }
+
+    /// Whether it is the first part of a symbol that goes on after one space: at the end of a line,
+    /// or wherever the two parts make one of ours.
+    fn is_wrapped(&self, ends_line: bool) -> bool {
+        let after_space = self.after.strip_prefix(' ').map(leading_digits);
+        let Some(next) = self.next_digits().filter(|it| Some(*it) == after_space) else {
+            return false;
+        };
+        let length = self.digits.len() + next.len();
+        let is_generated = length == SYMBOL_LENGTH && self.digits.starts_with('9');
+        if ends_line {
+            is_generated || (length <= SYMBOL_LENGTH && self.has_label(VARIABLE))
+        } else {
+            is_generated && !self.is_closed()
+        }
     }
 
     /// One of ours needs no label: no other number in a message is likely to equal it.
@@ -220,6 +305,21 @@ impl<'a> Number<'a> {
         let readings = joined.into_iter().chain([self.digits.to_owned()]);
         readings.filter(|digits| digits.len() <= SYMBOL_LENGTH)
     }
+}
+
+/// As in `25.12.2026`, `25. 12.` or `2026-12-25`.
+fn starts_with_date(text: &str) -> bool {
+    let mut parts = text.splitn(3, '.').map(str::trim_start);
+    let mut is_up_to = |most: u8| {
+        let part = parts.next().filter(|it| it.len() <= 2);
+        part.and_then(|it| it.parse().ok())
+            .is_some_and(|it| (1..=most).contains(&it))
+    };
+    let is_czech = is_up_to(31) && is_up_to(12) && parts.next().is_some();
+    is_czech
+        || text
+            .get(..10)
+            .is_some_and(|it| it.contains('-') && date::parse(it).is_ok())
 }
 
 /// Only the accents that the labels have are dropped.
