@@ -84,7 +84,7 @@ pub struct Details {
     /// The name that payers see
     #[arg(long)]
     name: Option<String>,
-    /// Where it is paid. Repeat it for each currency; one with no currency takes all the others
+    /// Where it is paid. Repeat it for each account; a currency's first is its default, and one with no currency takes all the others
     #[arg(long = "account", value_name = "[CURRENCY=]ACCOUNT[@BIC]")]
     accounts: Vec<String>,
     #[command(flatten)]

@@ -112,7 +112,7 @@ impl Merchant {
         Ok((merchant, resource))
     }
 
-    /// The account for a currency: its own, or else the one for all others.
+    /// The default account for a currency: the first with it, or else the first with none.
     pub fn account_for(&self, currency: Currency) -> Option<&MerchantAccount> {
         let with = |code| self.accounts.iter().find(|each| each.currency == code);
         with(Some(currency)).or_else(|| with(None))

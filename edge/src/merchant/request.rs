@@ -73,20 +73,21 @@ impl Merchant {
 }
 
 fn accounts(input: &mut Input, given: Vec<AccountParams>) -> Vec<MerchantAccount> {
-    let mut currencies = Vec::new();
+    let mut seen = Vec::new();
     let read = |(index, item): (usize, AccountParams)| {
         let path = |name| format!("accounts.{index}.{name}");
         let currency = input.parse(&path("currency"), item.currency, Currency::parse);
-        if currencies.contains(&currency) {
-            let message = "Another account has this currency, or none as well.";
-            input.refuse(&path("currency"), "repeated", message);
-        }
-        currencies.push(currency);
         let bic = input.parse(&path("bic"), item.bic, Bic::parse);
         let parse = |text: &str| Account::parse(text, bic.as_ref());
         let account = input.parse(&path("account"), item.account, parse)?;
-        // A Czech bank's BIC is filled in for each payment. Any other is needed for every one.
-        if account.czech().is_none() {
+        if seen.contains(&(account.clone(), currency)) {
+            let message =
+                "This account is already listed with this currency, or with none as well.";
+            input.refuse(&path("currency"), "repeated", message);
+        }
+        seen.push((account.clone(), currency));
+        // A Czech or Slovak bank's BIC is filled in for each payment. Any other is needed for every one.
+        if account.czech().is_none() && account.bic().is_none() {
             input.require(&path("bic"), bic.as_ref());
         }
         Some(MerchantAccount {

@@ -36,6 +36,7 @@ mod likeness;
 mod links;
 mod lists;
 mod matching;
+mod merchant_accounts;
 mod merchant_driver;
 mod migration;
 mod no_bank;

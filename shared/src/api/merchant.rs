@@ -28,9 +28,9 @@ request! {
     }
 
     pub struct AccountParams {
-        /// Absent for the account that takes every other currency.
+        /// Absent for an account that takes every other currency. A currency's first account is its default.
         currency: String = format::currency(),
-        /// Required unless the account is Czech.
+        /// Required unless the account is Czech or Slovak.
         bic: String = format::bic(),
         account: String = format::account(),
     }
@@ -64,7 +64,7 @@ pub struct Merchant {
 /// Where a merchant is paid.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 pub struct MerchantAccount {
-    /// Null for the account that takes every other currency.
+    /// Null for an account that takes every other currency.
     pub currency: Option<Currency>,
     /// An IBAN, where the account has one.
     pub account: Account,
