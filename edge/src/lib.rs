@@ -19,6 +19,7 @@ pub mod connection;
 pub mod context;
 pub mod deployment;
 pub mod http;
+pub mod index;
 pub mod inquiry;
 pub mod ledger;
 pub mod link;

@@ -7,7 +7,7 @@ use std::sync::LazyLock;
 use regex::Regex;
 
 /// Each imports only from those after it.
-const MODULES: [&str; 16] = [
+const MODULES: [&str; 17] = [
     "runtime",
     "context",
     "http",
@@ -16,6 +16,7 @@ const MODULES: [&str; 16] = [
     "connection",
     "link",
     "ledger",
+    "index",
     "payment",
     "platform",
     "merchant",

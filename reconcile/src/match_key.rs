@@ -1,7 +1,7 @@
 //! The keys under which a payment's money is looked for: an account, with a variable symbol or a
 //! reference. Keys are stored, so their form stays.
 
-use shared::{Account, Details};
+use shared::{Account, Details, Money};
 
 /// The one key under which a payment's money is expected.
 pub fn of_payment(details: &Details) -> Option<String> {
@@ -13,6 +13,11 @@ pub fn of_payment(details: &Details) -> Option<String> {
 /// Leading zeros do not count, and a symbol of zeros alone is how banks write none.
 pub fn bare(symbol: &str) -> Option<&str> {
     Some(symbol.trim_start_matches('0')).filter(|digits| !digits.is_empty())
+}
+
+/// The key under which a refund is looked for.
+pub fn refund_key(money: &Money) -> String {
+    format!("REFUND {} {}", money.amount.normalize(), money.currency.0)
 }
 
 pub fn symbol_key(account: &Account, symbol: &str) -> Option<String> {

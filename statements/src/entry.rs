@@ -67,30 +67,6 @@ impl Reference {
 }
 
 impl Entry {
-    /// Its batch as one entry, as a file that does not list the transactions would show it.
-    pub fn whole_batch(&self) -> Option<Self> {
-        let part = &self.statement_entry;
-        let money = Money {
-            amount: self
-                .batch_total
-                .filter(|it| it.is_sign_positive() && !part.reversal)?,
-            currency: part.money.currency.clone(),
-        };
-        let reference = match &self.reference {
-            Reference::InBatch { batch, .. } => Reference::Unique(batch.clone()),
-            other => other.clone(),
-        };
-        let whole = StatementEntry {
-            booking_date: part.booking_date,
-            value_date: part.value_date,
-            ..booked(money, Direction::Credit)
-        };
-        Some(Self {
-            statement: self.statement,
-            ..Self::new(self.line, reference, whole)
-        })
-    }
-
     /// An entry of the file's first statement. A reader of several statements sets the place.
     pub(crate) fn new(line: usize, reference: Reference, mut entry: StatementEntry) -> Self {
         entry.entry_reference = reference.unique_id();

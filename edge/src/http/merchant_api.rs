@@ -2,7 +2,9 @@
 
 use serde::de::DeserializeOwned;
 use serde_json::value::RawValue;
-use shared::api::{AssignCredit, ChangeLink, ErrorCode, Input, Page, Reconciliation, ReplayEvents};
+use shared::api::{
+    AssignCredit, ChangeLink, ErrorCode, Input, Page, Reconciliation, ReplayEvents, StatementImport,
+};
 use shared::{Date, Status, date};
 
 use super::auth::Caller;
@@ -10,7 +12,8 @@ use super::routes::{MerchantRoute as Route, Subject};
 use super::{Call, Reply, ReplyResult, Services};
 use crate::bank::statement::Step;
 use crate::connection::{self, Connection, FioToken, NewConnection, Task};
-use crate::ledger::{self, CreditFilter, EventFilter, Ledger};
+use crate::index::events::EventFilter;
+use crate::ledger::{self, CreditFilter, Decision, EntryFilter, Ledger, UploadFilter};
 use crate::link::{self, Link, NewLink};
 use crate::merchant::Merchant;
 use crate::payment::{self, NewPayment, Payment};
@@ -80,14 +83,7 @@ impl<S: Services> MerchantCall<'_, S> {
                 self.inquire(202, subject, topic).await
             }
             Route::CreatePayment => self.create_payment().await,
-            Route::Cancel(subject) => {
-                let (id, command) = (self.id(subject)?, payment::Command::Cancel { merchant_id });
-                let (status, payment): (Status, Json) =
-                    call.services.ask::<Payment, _>(id, command).await?;
-                // 202 says that the bank has yet to confirm, and that we keep asking.
-                let is_done = status == Status::Cancelled;
-                Reply::json(if is_done { 200 } else { 202 }, &payment)
-            }
+            Route::Cancel(subject) => self.cancel(subject).await,
             Route::CreateRefund => self.create_refund().await,
             Route::RefundsOfPayment => {
                 self.payment(payment::Command::Refunds { merchant_id })
@@ -144,15 +140,42 @@ impl<S: Services> MerchantCall<'_, S> {
                     .await
             }
             Route::AssignCredit => self.assign_credit().await,
-            Route::UnassignCredit => {
-                self.ask_ledger_about(|credit_id| ledger::Command::Unassign { credit_id })
+            Route::UnassignCredit => self.ledger(200, self.decision(Decision::Unassign)).await,
+            Route::DismissCredit => self.ledger(200, self.decision(Decision::Dismiss)).await,
+            Route::ListStatements => {
+                let query = UploadFilter::read(&call.request.url)?;
+                self.ledger(200, ledger::Command::ListUploads { merchant_id, query })
                     .await
             }
-            Route::DismissCredit => {
-                self.ask_ledger_about(|credit_id| ledger::Command::Dismiss { credit_id })
+            Route::TakeBackStatement => self.take_back_statement().await,
+            Route::ListEntries => {
+                let query = EntryFilter::read(&call.request.url)?;
+                self.ledger(200, ledger::Command::ListEntries { merchant_id, query })
+                    .await
+            }
+            Route::ShowEntry => {
+                self.ask_ledger_about(|id| ledger::Command::ShowEntry { id })
+                    .await
+            }
+            Route::DecideRepeat(is_repeat) => {
+                self.ledger(200, self.decision(Decision::Repeat(is_repeat)))
+                    .await
+            }
+            Route::Coverage => {
+                self.ledger(200, ledger::Command::Coverage { merchant_id })
                     .await
             }
         }
+    }
+
+    async fn cancel(&self, subject: Subject) -> ReplyResult {
+        let merchant_id = self.merchant.id.clone();
+        let (id, command) = (self.id(subject)?, payment::Command::Cancel { merchant_id });
+        let (status, payment): (Status, Json) =
+            self.call.services.ask::<Payment, _>(id, command).await?;
+        // 202 says that the bank has yet to confirm, and that we keep asking.
+        let is_done = status == Status::Cancelled;
+        Reply::json(if is_done { 200 } else { 202 }, &payment)
     }
 
     /// Payments and refunds share a namespace, but neither is found under the other's routes.
@@ -302,11 +325,10 @@ impl<S: Services> MerchantCall<'_, S> {
 
     async fn refund_credit(&self) -> ReplyResult {
         let (refund_id, ledger_id) = (self.new_refund_id()?, ledger::id_of(&self.merchant.id));
-        let command = ledger::Command::Refund {
-            credit_id: self.call.id.to_owned(),
+        let command = self.decision(Decision::Refund {
             refund_id: refund_id.clone(),
             body: self.body.clone(),
-        };
+        });
         let answer = self.call.services.ask::<Ledger, _>(&ledger_id, command);
         created(Collection::Refunds, &refund_id, &answer.await?)
     }
@@ -349,13 +371,31 @@ impl<S: Services> MerchantCall<'_, S> {
     async fn assign_credit(&self) -> ReplyResult {
         let mut input = Input::json(&self.body)?;
         let request: AssignCredit = input.read();
-        let (credit_id, payment) = (self.call.id.to_owned(), input.finish(request.payment)?);
-        let command = ledger::Command::Assign {
-            credit_id,
-            payment,
-            amount: request.amount,
-        };
-        self.ledger(200, command).await
+        let (payment, amount) = (input.finish(request.payment)?, request.amount);
+        self.ledger(200, self.decision(Decision::Assign { payment, amount }))
+            .await
+    }
+
+    async fn take_back_statement(&self) -> ReplyResult {
+        let (id, command) = (
+            ledger::id_of(&self.merchant.id),
+            self.decision(Decision::TakeBack),
+        );
+        let import: StatementImport = self.call.services.ask::<Ledger, _>(&id, command).await?;
+        Reply::json(
+            if import.reconciliation.finished {
+                200
+            } else {
+                202
+            },
+            &import,
+        )
+    }
+
+    /// About whatever the path names.
+    fn decision(&self, decision: Decision) -> ledger::Command {
+        let (id, key) = (self.call.id.to_owned(), self.caller.key.id());
+        ledger::Command::Decide { id, key, decision }
     }
 
     async fn ask_ledger_about(&self, command: fn(String) -> ledger::Command) -> ReplyResult {

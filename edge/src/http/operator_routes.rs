@@ -10,7 +10,8 @@ use shared::api::{
 use super::merchant_copies::compare;
 use super::{Call, Reply, ReplyResult, Services};
 use crate::deployment::{self, Deployment};
-use crate::ledger::{self, Command, CreditFilter, EventFilter, Ledger};
+use crate::index::events::EventFilter;
+use crate::ledger::{self, Command, CreditFilter, EntryFilter, Ledger, UploadFilter};
 use crate::merchant::{Key, Merchant};
 use crate::problem::Problem;
 use crate::store::{Collection, Query, encode_cursor, read_cursor};
@@ -94,6 +95,14 @@ impl<S: Services> Call<'_, S> {
             (_, Exported::Credits) => Command::ListCredits {
                 merchant_id,
                 query: CreditFilter::read(&url)?,
+            },
+            (_, Exported::Entries) => Command::ListEntries {
+                merchant_id,
+                query: EntryFilter::read(&url)?,
+            },
+            (_, Exported::Statements) => Command::ListUploads {
+                merchant_id,
+                query: UploadFilter::read(&url)?,
             },
             (_, Exported::Events) => Command::ListEvents {
                 merchant_id,

@@ -1,42 +1,53 @@
-//! What a ledger stores beside its tables: how far each account has been read.
+//! What a ledger stores beside its tables: how far each account has been read, and what is due. No I/O.
 
 use serde::{Deserialize, Serialize};
 use shared::api::{AccountReconciliation, Reconciliation, Tally, UnreadDays};
 use shared::time::{DAY, Millis, earliest};
 use shared::{Account, Date, date};
 
-use super::credit_store::due_times;
-use super::importing::OpenImport;
-use super::migration::Migration;
+use super::store::journal::Actor;
+use super::store::schema;
+use super::store::stored_credit::Queue;
 use crate::bank::statement::{Cursor, Source};
 use crate::config::Config;
 use crate::problem::Problem;
-use crate::store::{Record, Row, RuleContext, Storage, record_fields};
-use crate::webhook::Outbox;
+use crate::store::{Record, RecordHandle, Row, RuleContext, Storage, record_fields};
+use crate::webhook::{Backoff, Outbox};
 
+pub(super) const ID_PREFIX: &str = "book_";
+pub(super) const IMPORT_PREFIX: &str = "stm_";
 /// Each pass reads this far behind the last, for entries that the bank books with an earlier date.
 pub const OVERLAP: Millis = 7 * DAY;
 /// Banks may ask for a new login to show more than 90 days.
 pub const FARTHEST_BACK: Millis = 89 * DAY;
+
+pub(super) type Handle<P> = RecordHandle<P, Ledger>;
+
+pub fn id_of(merchant_id: &str) -> String {
+    merchant_id.replacen(crate::merchant::ID_PREFIX, ID_PREFIX, 1)
+}
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Ledger {
     id: String,
     pub(super) merchant_id: String,
     pub(super) accounts: Vec<AccountState>,
-    /// How many passes have begun, and how many credits are filed.
+    /// How many passes have begun, and how many entries there have been.
     passes: u64,
     pub(super) filed: u64,
-    /// When to go on reading or resolving.
+    /// When to go on polling, taking in or matching.
     pub(super) work_at: Option<Millis>,
-    /// When the first credit has a webhook to send or data to erase.
+    /// When the first credit has a refund to make or data to erase.
     pub(super) credits_due_at: Option<Millis>,
     /// When the first row of the table `requests` is due.
     #[serde(default)]
     pub(super) requests_due_at: Option<Millis>,
-    /// The credits below this serial are an earlier release's, and not yet in `events` or the totals.
+    /// The credits below this serial are an earlier release's, and have no entries yet.
+    #[serde(default, rename = "unindexed_credits")]
+    pub(super) released_credits: u64,
+    /// Whether anything of an earlier release's is still to be moved. Rows wait meanwhile.
     #[serde(default)]
-    pub(super) unindexed_credits: u64,
+    pub(super) is_upgrading: bool,
     #[serde(default)]
     pub(super) migration: Migration,
     /// How many of the changes to its tables have been made.
@@ -47,8 +58,72 @@ pub struct Ledger {
     /// The credits that it has told other merchants' ledgers it is about to use.
     #[serde(default)]
     pub(super) claims: Vec<String>,
+    /// How many statements' days there have been.
+    #[serde(default)]
+    pub(super) statement_days: u64,
+    /// The entries below this serial are erased.
+    #[serde(default)]
+    pub(super) erased_entries: u64,
+    /// When the first of the others came.
+    #[serde(default)]
+    pub(super) oldest_entry_at: Option<Millis>,
+    #[serde(default)]
+    payment_webhooks: WebhookQueue,
+    #[serde(default)]
+    income_webhooks: WebhookQueue,
     /// Always empty: each credit has its own.
     outbox: Outbox,
+}
+
+/// How far the move out of the object's keys and values, and out of D1, has come.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum Migration {
+    #[default]
+    Tables,
+    Credits,
+    Rows,
+    /// A deployment reaches objects one by one, so an older one may still write to D1 for a while.
+    LastRows(Millis),
+    Done,
+}
+
+/// An import that is not yet taken in.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) struct OpenImport {
+    pub id: String,
+    /// Absent once all its parts have come.
+    pub expires_at: Option<Millis>,
+    #[serde(default)]
+    pub stage: Stage,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum Stage {
+    #[default]
+    Received,
+    Observations,
+    /// With whoever has caused it.
+    Pairing(Actor),
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) struct WebhookQueue {
+    /// When its first event is due.
+    due_at: Option<Millis>,
+    /// Until when a task is taken to be delivering it.
+    pub busy_until: Millis,
+    pub backoff: Backoff,
+}
+
+impl WebhookQueue {
+    pub fn next_at(&self) -> Option<Millis> {
+        let due_at = self.due_at?;
+        let waits = self.backoff.down_at().is_some_and(|since| due_at > since);
+        let try_at = if waits { self.backoff.next_try_at() } else { 0 };
+        Some(due_at.max(self.busy_until).max(try_at))
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -73,7 +148,7 @@ pub(super) struct AccountState {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) struct Pass {
     pub number: u64,
-    began_at: Millis,
+    pub began_at: Millis,
     pub cursor: Cursor,
     pub failures: u32,
 }
@@ -91,7 +166,7 @@ impl Pass {
 impl Ledger {
     pub(super) fn new(merchant_id: &str) -> Self {
         Self {
-            id: super::id_of(merchant_id),
+            id: id_of(merchant_id),
             merchant_id: merchant_id.to_owned(),
             accounts: Vec::new(),
             passes: 0,
@@ -99,13 +174,85 @@ impl Ledger {
             work_at: None,
             credits_due_at: None,
             requests_due_at: None,
-            unindexed_credits: 0,
+            released_credits: 0,
+            is_upgrading: false,
+            statement_days: 0,
+            erased_entries: 0,
+            oldest_entry_at: None,
+            payment_webhooks: WebhookQueue::default(),
+            income_webhooks: WebhookQueue::default(),
             migration: Migration::default(),
             schema_changes: 0,
             imports: Vec::new(),
             claims: Vec::new(),
             outbox: Outbox::default(),
         }
+    }
+
+    /// The oldest one that has all its parts.
+    pub(super) fn current_import(&self) -> Option<&OpenImport> {
+        self.imports.iter().find(|it| it.expires_at.is_none())
+    }
+
+    pub(super) fn queue_import(&mut self, id: &str, stage: Stage, now: Millis) {
+        self.imports.push(OpenImport {
+            id: id.to_owned(),
+            expires_at: None,
+            stage,
+        });
+        self.work_at = Some(now);
+    }
+
+    /// `None` ends it.
+    pub(super) fn advance_import(&mut self, id: &str, next: Option<Stage>) {
+        let Some(place) = self.imports.iter().position(|it| it.id == id) else {
+            return;
+        };
+        match (next, self.imports.get_mut(place)) {
+            (Some(stage), Some(import)) => import.stage = stage,
+            _ => drop(self.imports.remove(place)),
+        }
+    }
+
+    /// It leaves alone the pause of a poll that has failed.
+    pub(super) fn work_soon(&mut self, now: Millis) {
+        if self.work_at.is_none() || self.current_pass().is_none() {
+            self.work_at = Some(now);
+        }
+    }
+
+    pub(super) fn current_pass(&self) -> Option<(Source, Pass)> {
+        self.accounts
+            .iter()
+            .find_map(|it| Some((it.source.clone(), it.pass.clone()?)))
+    }
+
+    pub(super) const fn queue(&self, queue: Queue) -> &WebhookQueue {
+        match queue {
+            Queue::Payments => &self.payment_webhooks,
+            Queue::OtherIncome => &self.income_webhooks,
+        }
+    }
+
+    pub(super) const fn queue_mut(&mut self, queue: Queue) -> &mut WebhookQueue {
+        match queue {
+            Queue::Payments => &mut self.payment_webhooks,
+            Queue::OtherIncome => &mut self.income_webhooks,
+        }
+    }
+
+    /// When the next step of the move from an earlier release is due.
+    pub(super) const fn migration_due_at(&self) -> Option<Millis> {
+        match self.migration {
+            _ if self.is_upgrading => Some(0),
+            Migration::Tables | Migration::Credits | Migration::Rows => Some(0),
+            Migration::LastRows(at) => Some(at),
+            Migration::Done => None,
+        }
+    }
+
+    pub(super) fn erasure_at(&self, config: &Config) -> Option<Millis> {
+        Some(self.oldest_entry_at? + config.retention)
     }
 
     pub(super) fn account(&mut self, iban: &Account) -> Option<&mut AccountState> {
@@ -153,7 +300,6 @@ impl Ledger {
         self.work_at = Some(at.now);
     }
 
-    /// Identical entries are counted within one pass, so reading from the start needs a new one.
     pub(super) fn begin_pass(&mut self, iban: &Account, now: Millis) {
         self.passes += 1;
         let number = self.passes;
@@ -215,11 +361,6 @@ impl Ledger {
         self.accounts.iter().any(is_fresh)
     }
 
-    pub(super) fn is_reading(&self) -> bool {
-        self.accounts.iter().any(|account| account.pass.is_some())
-            || self.import_to_file().is_some()
-    }
-
     pub(super) fn reconciliation(&self, ibans: &[Account]) -> Reconciliation {
         let asked = self
             .accounts
@@ -239,7 +380,7 @@ impl Ledger {
 }
 
 impl Record for Ledger {
-    const FORMAT: u32 = 5;
+    const FORMAT: u32 = 6;
 
     record_fields!();
 
@@ -248,18 +389,22 @@ impl Record for Ledger {
     }
 
     fn read_due_times(&mut self, storage: &impl Storage) -> Result<(), Problem> {
-        (self.credits_due_at, self.requests_due_at) = due_times(storage)?;
+        let due = schema::due_times(storage)?;
+        (self.credits_due_at, self.requests_due_at) = (due.credits, due.requests);
+        [self.payment_webhooks.due_at, self.income_webhooks.due_at] = due.webhooks;
         Ok(())
     }
 
-    fn due_at(&self, _: &Config) -> Option<Millis> {
+    fn due_at(&self, config: &Config) -> Option<Millis> {
         let upload = self.imports.iter().filter_map(|it| it.expires_at).min();
         earliest([
             self.work_at,
             self.credits_due_at,
             self.requests_due_at,
-            (self.unindexed_credits > 0).then_some(0),
-            self.migration.due_at(),
+            self.payment_webhooks.next_at(),
+            self.income_webhooks.next_at(),
+            self.erasure_at(config),
+            self.migration_due_at(),
             upload,
         ])
     }

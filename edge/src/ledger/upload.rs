@@ -1,52 +1,39 @@
-//! Turns a checked statement into commands for the ledger. It runs where the file is, so that the
-//! ledger never holds one, and makes one command at a time.
+//! Turns a checked file, or a reply of Fio's, into commands for the ledger. It runs where the file is,
+//! so that the ledger never holds one, and makes one command at a time.
 
 use std::collections::BTreeMap;
+use std::iter::Peekable;
 
-use serde::{Deserialize, Serialize};
-use serde_json::value::RawValue;
-use shared::api::{CreditStatus, EntrySource, StatementImport, StatementWarning, Tally};
-use shared::time::Millis;
-use shared::{Account, Currency};
-use statements::{Entry, Format, StatementFile};
+use reconcile::observation::{Batch, Observation};
+use shared::api::{EntrySource, StatementImport, StatementWarning};
+use shared::{Account, Currency, Date, date};
+use statements::{Entry, Format, Reference, StatementFile};
 
 use super::command::Command;
-use super::entry::SourceEntry;
-use super::importing::Import;
+use super::identity;
+use super::part::{ImportPart, Sections};
+use super::record::IMPORT_PREFIX;
+use super::store::imports::{Import, Summary};
 use crate::problem::Problem;
-use crate::store::{Environment, encode};
+use crate::store::Environment;
 
-const ID_PREFIX: &str = "stm_";
-/// SQLite takes a value of up to 2 MB.
-const BYTES_PER_PART: usize = 600_000;
 /// A shorter reference in a camt file is a place in its statement, which the next one uses again.
 const SHORTEST_ID: usize = 6;
 
-/// Some entries of an import.
-#[derive(Debug, Serialize, Deserialize)]
-pub struct ImportPart {
-    pub(super) import: Import,
-    /// How many entries came before these.
-    pub(super) position: usize,
-    /// An array of stored [`SourceEntry`] records.
-    pub(super) entries: Box<RawValue>,
-    pub(super) is_last: bool,
-}
-
-/// A statement on its way to the ledger.
+/// A file on its way to the ledger.
 pub struct Upload<'a> {
     merchant_id: &'a str,
     import: Import,
-    now: Millis,
-    entries: std::iter::Peekable<Box<dyn Iterator<Item = Entry> + 'a>>,
-    position: usize,
-    /// How often each identity has been met, by statement.
-    repeats: BTreeMap<(usize, String), u64>,
-    /// The id of the batch whose transactions are being read.
-    batch: Option<String>,
+    format: Format,
+    today: Date,
+    summaries: Peekable<std::slice::Iter<'a, statements::Summary>>,
+    entries: Peekable<Box<dyn Iterator<Item = Entry> + 'a>>,
+    /// How many batches have begun on each day of the statement that is being read.
+    batches: (usize, BTreeMap<Date, usize>),
 }
 
 impl<'a> Upload<'a> {
+    /// As it is, it is a poll of the bank's API.
     pub fn new(
         merchant_id: &'a str,
         account: &Account,
@@ -58,45 +45,38 @@ impl<'a> Upload<'a> {
             message: it.concern.to_string(),
         });
         let entries: Box<dyn Iterator<Item = Entry>> = Box::new(file.entries());
-        let import = Import {
-            id: format!("{ID_PREFIX}{}", at.token()),
-            account: account.clone(),
-            source: source_of(file.format()),
-            is_file: false,
-            assumed_currency: None,
-            warnings: warnings.collect(),
-            omitted_warnings: file.warnings().omitted,
-            tally: Tally {
-                entries: file.entry_count() as u64,
-                ..Tally::default()
-            },
-        };
+        let id = format!("{IMPORT_PREFIX}{}", at.token());
+        let mut import = Import::new(id, account, source_of(file.format()), at.now());
+        (import.warnings, import.omitted_warnings) = (warnings.collect(), file.warnings().omitted);
+        import.tally.entries = file.entry_count() as u64;
         Self {
             merchant_id,
             import,
-            now: at.now(),
+            format: file.format(),
+            today: date::in_prague(at.now()),
+            summaries: file.summaries().iter().peekable(),
             entries: entries.peekable(),
-            position: 0,
-            repeats: BTreeMap::new(),
-            batch: None,
+            batches: (0, BTreeMap::new()),
         }
     }
 
-    /// The merchant can ask about a file later, so its import is kept even if nothing in it is new.
+    /// The merchant's own upload is listed, and can be taken back.
     #[must_use]
-    pub const fn of_file(mut self, assumed_currency: Option<Currency>) -> Self {
-        (self.import.is_file, self.import.assumed_currency) = (true, assumed_currency);
+    pub fn of_file(mut self, name: Option<String>, assumed_currency: Option<Currency>) -> Self {
+        let import = &mut self.import;
+        (import.is_file, import.name, import.assumed_currency) = (true, name, assumed_currency);
         self
     }
 
-    /// Sends it part by part. Nothing is filed before the last one.
+    /// Sends it part by part. Nothing is taken in before the last one.
     pub async fn send(
         &mut self,
         ask: impl AsyncFn(Command) -> Result<StatementImport, Problem>,
     ) -> Result<StatementImport, Problem> {
+        let mut is_first = true;
         loop {
-            let (part, merchant_id) = (Box::new(self.next_part()?), self.merchant_id.to_owned());
-            let is_last = part.is_last;
+            let part = Box::new(self.next_part(std::mem::take(&mut is_first))?);
+            let (is_last, merchant_id) = (part.is_last, self.merchant_id.to_owned());
             let import = ask(Command::Import { merchant_id, part }).await?;
             if is_last {
                 return Ok(import);
@@ -104,80 +84,101 @@ impl<'a> Upload<'a> {
         }
     }
 
-    fn next_part(&mut self) -> Result<ImportPart, Problem> {
-        let (position, mut json) = (self.position, String::new());
-        while json.len() < BYTES_PER_PART
-            && let Some(entry) = self.entries.next()
-        {
-            for entry in self.source_entries(entry).into_iter().flatten() {
-                json.extend([
-                    if json.is_empty() { "" } else { "," },
-                    &encode(SourceEntry::FORMAT, &entry)?,
-                ]);
-                self.position += 1;
+    fn next_part(&mut self, is_first: bool) -> Result<ImportPart, Problem> {
+        let mut sections = Sections::default();
+        while let Some(summary) = self.summaries.next_if(|_| !sections.is_full()) {
+            sections.add_summary(Summary {
+                statement: summary.place,
+                identity: summary.identity.clone(),
+                currency: summary.currency.clone(),
+                period: summary.period.map(|it| (it.from, it.to)),
+                opening: summary.opening,
+                closing: summary.closing,
+                created_on: summary
+                    .created_on
+                    .or((!self.import.is_file).then_some(self.today)),
+                is_partial: false,
+            });
+        }
+        while let Some(entry) = self.entries.next_if(|_| !sections.is_full()) {
+            // A hold is not money.
+            if entry.statement_entry.is_booked() {
+                sections.add_row(entry.statement, &self.observation(entry))?;
             }
         }
         Ok(ImportPart {
             import: self.import.clone(),
-            position,
-            entries: RawValue::from_string(format!("[{json}]")).map_err(Problem::internal)?,
-            is_last: self.entries.peek().is_none(),
+            sections: sections.finish()?,
+            is_first,
+            is_last: self.summaries.peek().is_none() && self.entries.peek().is_none(),
         })
     }
 
-    /// The entry, and with the first transaction of a batch that whole batch too, since another file
-    /// may show it as one credit.
-    fn source_entries(&mut self, mut entry: Entry) -> [Option<SourceEntry>; 2] {
-        let booked = &mut entry.statement_entry;
-        if !booked.is_booked() {
-            return [None, None];
-        }
+    fn observation(&mut self, entry: Entry) -> Observation {
+        let (account, source) = (&self.import.account, self.import.source);
+        let is_camt = !matches!(self.format, Format::FioJson | Format::Gpc);
+        let text = entry.reference.text().cloned();
+        let is_number = !matches!(
+            entry.reference,
+            Reference::Unique(_) | Reference::InBatch { .. }
+        ) || (is_camt && text.iter().any(|it| it.len() < SHORTEST_ID));
+        let (number, reference) = if is_number {
+            (text, None)
+        } else {
+            (None, text)
+        };
+        let mut booked = entry.statement_entry;
         booked.booking_date = booked.booking_date.or(booked.value_date);
-        let is_first = entry.batch_position == Some(1);
-        let whole = entry.whole_batch().filter(|_| is_first).map(|whole| {
-            let mut whole = self.identified(whole);
-            let credit = &mut whole.credit;
-            (credit.status, credit.is_split, credit.is_unlisted) =
-                (CreditStatus::Dismissed, true, true);
-            whole
-        });
-        if is_first || entry.batch_position.is_none() {
-            self.batch = whole.as_ref().map(|it| it.credit.id().to_owned());
-        }
-        let batch = self.batch.clone();
-        [
-            Some(SourceEntry {
-                batch,
-                ..self.identified(entry)
-            }),
-            whole,
-        ]
-    }
+        booked.entry_reference.take_if(|_| is_number);
 
-    fn identified(&mut self, entry: Entry) -> SourceEntry {
-        let (source, mut booked) = (self.import.source, entry.statement_entry);
-        let number = entry.reference.text().map(String::as_str);
-        let is_camt = !matches!(source, EntrySource::Fio | EntrySource::Gpc);
-        if is_camt && number.is_some_and(|it| it.len() < SHORTEST_ID) {
-            booked.entry_reference = None;
+        let identity = if booked.entry_reference.is_some() {
+            identity::of_entry(account, &booked)
+        } else {
+            // GPC comes with messages or without, and camt's reports and statements are numbered anew.
+            let number = number
+                .as_ref()
+                .filter(|_| !matches!(self.format, Format::Camt052 | Format::Camt053));
+            let message = booked
+                .message
+                .as_ref()
+                .filter(|_| self.format != Format::Gpc && !entry.has_substitute_message);
+            let party = reconcile::observation::other_side(account, &booked).account_number();
+            let text = number.or(message).map_or("", String::as_str);
+            identity::of_row(
+                account,
+                &booked,
+                source.as_str(),
+                &party.unwrap_or_default(),
+                text,
+            )
+        };
+        let observation = Observation::new(source, account, booked, self.today);
+
+        if self.batches.0 != entry.statement {
+            self.batches = (entry.statement, BTreeMap::new());
         }
-        // A day's statement and a month's number one entry differently. A notification comes once.
-        let is_renumbered = matches!(source, EntrySource::Camt052 | EntrySource::Camt053);
-        let number = number.filter(|_| !is_renumbered);
-        let mut read = SourceEntry::new(source, &self.import.account, &booked, self.now);
-        let mut repeat = 0;
-        if booked.entry_reference.is_none() {
-            read.identify_by_contents(&booked, number);
-            // A numbered entry that stands in two statements of one file is there twice.
-            let statement = number.map_or(0, |_| entry.statement);
-            let count = self
-                .repeats
-                .entry((statement, read.identity.clone()))
-                .or_default();
-            repeat = std::mem::replace(count, *count + 1);
+        let batch = entry.batch_total.map(|total| {
+            let place = self.batches.1.entry(observation.booking_date).or_default();
+            *place += usize::from(entry.batch_position == Some(1));
+            Batch {
+                place: *place,
+                total,
+                reference: reference.clone(),
+            }
+        });
+        let bank_id = entry
+            .bank_id
+            .filter(|it| !is_camt || it.len() >= SHORTEST_ID);
+        Observation {
+            identity,
+            reference: reference.filter(|it| Some(it) != bank_id.as_ref()),
+            bank_id,
+            number,
+            has_substitute_message: entry.has_substitute_message,
+            batch,
+            is_batch_total: entry.is_batch_total,
+            ..observation
         }
-        read.set_repeat(self.merchant_id, repeat);
-        read
     }
 }
 

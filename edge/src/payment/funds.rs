@@ -2,7 +2,7 @@
 
 use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
-use shared::api::{ErrorCode, TimelineEvent as Event};
+use shared::api::{ErrorCode, Sender, TimelineEvent as Event};
 use shared::{Account, Currency, Money, Status};
 
 use super::record::{Payment, ReceivedFunds, Settlement};
@@ -96,14 +96,8 @@ impl Payment {
         if is_new {
             self.ensure_room_for(&funds, is_assigned)?;
             self.parts.push(funds.clone());
-        } else if let Some(settlement) = &mut self.settlement
-            && settlement.credit.id == funds.id
-            && settlement.credit.money.currency != funds.money.currency
-            && self.refunds.is_empty()
-        {
-            // Format 1 kept converted money as it was sent, whatever the payment's currency.
-            settlement.credit.money = funds.money.clone();
-            self.outbox.bump_version();
+        } else {
+            self.amend(&funds, settles_any_sum, at);
         }
         if !self.is_settled() && (settles_any_sum || self.is_covered_by(self.funds())) {
             self.settle_with(funds, at);
@@ -113,6 +107,37 @@ impl Payment {
             self.poll_soon(at);
         }
         Ok(())
+    }
+
+    /// Takes a later statement's word on the sum and the sender of money that it holds.
+    fn amend(&mut self, funds: &ReceivedFunds, settles_any_sum: bool, at: RuleContext<'_>) {
+        let was_covered = self.is_settled() && self.is_covered_by(self.funds());
+        let settling = self
+            .settlement
+            .iter_mut()
+            .filter(|it| !it.reversed)
+            .map(|it| &mut it.credit);
+        let Some(held) = settling.chain(&mut self.parts).find(|it| it.id == funds.id) else {
+            return;
+        };
+        let old = held.clone();
+        // Format 1 kept converted money as it was sent, whatever the payment's currency.
+        if held.money.currency == funds.money.currency || self.refunds.is_empty() {
+            held.money = funds.money.clone();
+        }
+        if self.erased_at.is_none() && funds.debtor != Sender::default() {
+            held.debtor = funds.debtor.clone();
+        }
+        if *held == old {
+            return;
+        }
+        let held = held.clone();
+        self.outbox.bump_version();
+        if was_covered && !settles_any_sum && !self.is_covered_by(self.funds()) {
+            self.give_up(&held.id, at);
+            self.add_to_timeline(Event::PartReceived, Some(&held.id), at);
+            self.parts.push(held);
+        }
     }
 
     fn ensure_room_for(&self, funds: &ReceivedFunds, is_assigned: bool) -> Result<(), Problem> {

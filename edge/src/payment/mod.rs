@@ -41,12 +41,11 @@ pub use self::record::{Debit, Payment, ReceivedFunds};
 pub use self::refund::{cancel_refund, make_refund};
 pub use self::refund_request::{Refundable, Share};
 pub use self::request::NewPayment;
-pub use self::reservation::{Refunds, in_scale_of, refunded_again};
+pub use self::reservation::{Refunds, refunded_again};
 pub use self::settlement::Receipt;
 use crate::config::Config;
 
-pub const ID_PREFIX: &str = "pay_";
-pub const REFUND_PREFIX: &str = "ref_";
+pub use reconcile::payment::{PAYMENT_PREFIX as ID_PREFIX, REFUND_PREFIX};
 
 /// The hosted page.
 pub fn page_url(config: &Config, id: &str) -> String {

@@ -12,10 +12,11 @@ use super::command::Command;
 use super::record::Payment;
 use super::refund_request::{Refundable, Share};
 use super::request::NewPayment;
-use super::reservation::{in_scale_of, refunded_again};
+use super::reservation::refunded_again;
 use crate::platform::Platform;
 use crate::problem::Problem;
 use crate::store::{Created, Creation, Inquiry, RecordHandle, RuleContext, Topic, fingerprint};
+use reconcile::payment::in_scale_of;
 
 impl Payment {
     /// What the payer paid: the credits' own sum where the merchant assigned one by hand.

@@ -8,11 +8,11 @@ use shared::{
 };
 
 use super::request::{NewPayment, lifetime};
-use super::reservation::in_scale_of;
 use super::terms::Terms;
 use crate::bank;
 use crate::problem::Problem;
 use crate::store::RuleContext;
+use reconcile::payment::in_scale_of;
 
 /// A refund holds its amount for this long once its code is shown, since its debit may be seen only
 /// with the month's statement.

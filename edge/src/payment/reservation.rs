@@ -209,12 +209,6 @@ impl Refunds {
     }
 }
 
-/// A sum with at least the decimal places of `paid`.
-pub fn in_scale_of(paid: Decimal, mut sum: Decimal) -> Decimal {
-    sum.rescale(paid.scale().max(sum.scale()));
-    sum
-}
-
 pub fn refunded_again() -> Problem {
     let detail =
         "That money has been refunded again. Cancel the new refund first, if it is unsigned.";

@@ -7,8 +7,9 @@ use shared::{Amount, Date, Debtor, Status, date};
 use super::record::Payment;
 use crate::config::Config;
 use crate::problem::Problem;
-use crate::store::{Candidate, CandidateOrder, RefundCode, RefundRow, Row};
+use crate::store::Row;
 use reconcile::match_key;
+use reconcile::payment::{Candidate, CandidateOrder, RefundCode, RefundRow};
 
 impl Payment {
     pub(super) fn to_row(&self, config: &Config) -> Result<Row, Problem> {

@@ -1,5 +1,6 @@
 //! What a record needs of the runtime that holds it.
 
+use serde::Serialize;
 use serde::de::DeserializeOwned;
 use shared::time::Millis;
 
@@ -58,6 +59,12 @@ impl<'a> From<&'a String> for SqlValue<'a> {
     }
 }
 
+impl From<u64> for SqlValue<'_> {
+    fn from(number: u64) -> Self {
+        Self::Integer(number.try_into().unwrap_or(i64::MAX))
+    }
+}
+
 impl From<usize> for SqlValue<'_> {
     fn from(count: usize) -> Self {
         Self::Integer(count.try_into().unwrap_or(i64::MAX))
@@ -93,6 +100,48 @@ pub trait Storage {
         let rows = self.select(sql, values)?;
         rows.iter().map(|row| from_stored_json(row)).collect()
     }
+
+    fn exists(&self, sql: &str, values: &[SqlValue<'_>]) -> Result<bool, Problem> {
+        Ok(!self.select(sql, values)?.is_empty())
+    }
+
+    /// Counts rows, of which `source` is all that follows `FROM`.
+    fn count<T: DeserializeOwned + Default>(
+        &self,
+        source: &str,
+        values: &[SqlValue<'_>],
+    ) -> Result<T, Problem> {
+        let sql = format!("SELECT json_quote(count(*)) FROM {source}");
+        Ok(self.select_json(&sql, values)?.pop().unwrap_or_default())
+    }
+
+    /// Runs a statement that reads `rows` from `json_each(?)`, in as few calls as their size allows.
+    fn execute_for(
+        &self,
+        sql: &str,
+        rows: impl IntoIterator<Item = impl Serialize>,
+    ) -> Result<(), Problem> {
+        let (mut rows, mut array) = (rows.into_iter().peekable(), Vec::new());
+        while let Some(row) = rows.next() {
+            array.push(if array.is_empty() { b'[' } else { b',' });
+            serde_json::to_writer(&mut array, &row).map_err(Problem::internal)?;
+            if array.len() >= BYTES_PER_VALUE || rows.peek().is_none() {
+                array.push(b']');
+                let text = str::from_utf8(&array).map_err(Problem::internal)?;
+                self.execute(sql, &[text.into()])?;
+                array.clear();
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Well under the 2 MB that a Durable Object's SQLite takes.
+pub const BYTES_PER_VALUE: usize = 500_000;
+
+/// For a parameter of a statement.
+pub fn json(value: &(impl Serialize + ?Sized)) -> Result<String, Problem> {
+    serde_json::to_string(value).map_err(Problem::internal)
 }
 
 /// The part of the platform that stores a record and empties its outbox.

@@ -49,6 +49,13 @@ pub fn read_cursor<T: DeserializeOwned>(input: &mut Input, cursor: Option<String
     position
 }
 
+/// Cuts a page to its limit, and gives its last item if another page follows.
+pub fn cut_to<T>(items: &mut Vec<T>, limit: usize) -> Option<&T> {
+    let has_more = items.len() > limit;
+    items.truncate(limit);
+    items.last().filter(|_| has_more)
+}
+
 pub fn page_size(limit: Option<i64>) -> usize {
     usize::try_from(limit.unwrap_or(DEFAULT_LIMIT)).unwrap_or(1)
 }

@@ -227,3 +227,9 @@ impl Random for SeededRandom {
         bytes
     }
 }
+
+/// A decision of the merchant's, as the Worker passes it on.
+pub fn decide(id: String, decision: edge::ledger::Decision) -> edge::ledger::Command {
+    let key = "key_tests".to_owned();
+    edge::ledger::Command::Decide { id, key, decision }
+}

@@ -34,7 +34,7 @@ impl ServerTables {
             names: TableNames::new(Vec::new()),
             checked: HashSet::new(),
         };
-        let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("src/ledger");
+        let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("src/ledger/store");
         let changes = (2..).map(|number| format!("schema-{number}.sql"));
         let files = std::iter::once("schema.sql".to_owned()).chain(changes);
         for sql in files.map_while(|name| std::fs::read_to_string(folder.join(name)).ok()) {

@@ -1,11 +1,12 @@
 //! What a person decides about a credit, and undoes.
 
-use edge::ledger::{Command, Ledger};
+use edge::ledger::{Decision, Ledger};
 use edge::payment::{self, Payment};
 use serde_json::json;
 use shared::api::ErrorCode;
 use shared::time::{DAY, HOUR};
 
+use crate::harness::decide;
 use crate::harness::faults::FaultRates;
 use crate::merchant_driver::reversal_of;
 use crate::scene::{ANNA, BORIS, Scene, id_of};
@@ -89,9 +90,7 @@ fn the_ledger_and_the_payment_agree_after_an_unassignment_whatever_fails() {
         });
         driver.spawn_call::<Ledger>(
             &driver.ledger_id(),
-            Command::Unassign {
-                credit_id: id_of(&credit),
-            },
+            decide(id_of(&credit), Decision::Unassign),
         );
         driver.wait(HOUR);
         driver.harness.faults.set(FaultRates::default());
@@ -113,11 +112,7 @@ fn a_dismissed_credit_cannot_be_assigned_until_that_is_undone_and_can_still_be_r
     let entry = scene.credit_from(ANNA);
     scene.read(&[&entry]);
     let (credit, payment) = (scene.credit(), scene.driver.payment("500.00", "8"));
-    let dismiss = || {
-        scene.ledger(Command::Dismiss {
-            credit_id: id_of(&credit),
-        })
-    };
+    let dismiss = || scene.ledger(decide(id_of(&credit), Decision::Dismiss));
     assert_eq!(dismiss().unwrap()["status"], "dismissed");
     assert_eq!(
         scene.assign(&credit, &payment).unwrap_err().code,

@@ -1,10 +1,11 @@
 //! Refunds of money that pays nothing.
 
-use edge::ledger::{Command, Ledger};
+use edge::ledger::{Decision, Ledger};
 use serde_json::{Value, json};
 use shared::api::ErrorCode;
 use shared::time::{DAY, HOUR, SECOND};
 
+use crate::harness::decide;
 use crate::harness::faults::FaultRates;
 use crate::merchant_driver::reversal_of;
 use crate::scene::{ANNA, BORIS, Scene, fields, id_of, saying, without_sender};
@@ -123,14 +124,10 @@ fn no_money_that_an_undecided_reversal_may_take_back_is_refunded() {
         );
     }
     scene
-        .ledger(Command::Dismiss {
-            credit_id: id_of(&scene.credit()),
-        })
+        .ledger(decide(id_of(&scene.credit()), Decision::Dismiss))
         .unwrap();
     scene
-        .ledger(Command::Dismiss {
-            credit_id: duplicate.clone(),
-        })
+        .ledger(decide(duplicate.clone(), Decision::Dismiss))
         .unwrap();
     assert_eq!(
         scene.refund(&duplicate, &json!({})).unwrap_err().code,
@@ -205,11 +202,7 @@ fn refunds_of_a_credit_never_exceed_it_and_each_is_made_whatever_fails() {
         let body = json!({ "amount": "100" }).to_string();
         driver.spawn_call::<Ledger>(
             &driver.ledger_id(),
-            Command::Refund {
-                credit_id,
-                refund_id,
-                body,
-            },
+            decide(credit_id, Decision::Refund { refund_id, body }),
         );
         driver.wait(harness.random.pick(&[0, 5, 30 * SECOND]));
     }

@@ -4,13 +4,14 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use edge::connection::{Connection, Task};
-use edge::ledger::{Command, Ledger};
+use edge::ledger::{Decision, Ledger};
 use edge::payment::Payment;
 use rust_decimal::Decimal;
 use serde_json::{Value, json};
 use shared::date;
 use shared::time::{DAY, HOUR, SECOND};
 
+use crate::harness::decide;
 use crate::harness::faults::FaultRates;
 use crate::merchant_driver::{MerchantDriver, reversal_of};
 
@@ -85,11 +86,13 @@ fn run_scenario(driver: &MerchantDriver) -> (Vec<String>, BTreeSet<String>) {
                     for payment in [random.pick(&payments), random.pick(&payments)] {
                         driver.spawn_call::<Ledger>(
                             &driver.ledger_id(),
-                            Command::Assign {
-                                credit_id: credit_id.clone(),
-                                payment,
-                                amount: None,
-                            },
+                            decide(
+                                credit_id.clone(),
+                                Decision::Assign {
+                                    payment,
+                                    amount: None,
+                                },
+                            ),
                         );
                     }
                 }

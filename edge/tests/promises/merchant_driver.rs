@@ -238,7 +238,7 @@ impl MerchantDriver {
         async move {
             let file = read_file(text.as_bytes(), &account).unwrap();
             let mut upload =
-                Upload::new(&merchant_id, &account.account, &file, &worker).of_file(None);
+                Upload::new(&merchant_id, &account.account, &file, &worker).of_file(None, None);
             let sent = upload.send(async |command| ledger.call(&command).await);
             sent.await.map(drop)
         }

@@ -1,13 +1,14 @@
 //! Payments that are paid in parts, and transfers that pay several.
 
 use edge::bank::Browser;
-use edge::ledger;
+use edge::ledger::Decision;
 use edge::payment::{Command, StartParams};
 use edge::problem::Problem;
 use serde_json::{Value, json};
 use shared::api::ErrorCode;
 use shared::time::{DAY, MINUTE};
 
+use crate::harness::decide;
 use crate::merchant_driver::reversal_of;
 use crate::scene::{ANNA, BORIS, Scene, details, fields, id_of, saying, without_sender};
 
@@ -210,21 +211,17 @@ fn a_reversed_part_no_longer_counts_and_one_of_two_equal_parts_needs_no_person()
 
 #[test]
 fn a_part_gives_way_to_whatever_the_merchant_decides() {
-    type Decision = fn(&Scene, &Value) -> Result<Value, Problem>;
-    let decisions: [Decision; 4] = [
+    type Act = fn(&Scene, &Value) -> Result<Value, Problem>;
+    let decisions: [Act; 4] = [
         Scene::unassign,
         |scene, credit| scene.refund(&id_of(credit), &json!({})),
         |scene, credit| scene.assign(credit, &scene.driver.payment("600.00", "8")),
-        |scene, credit| {
-            scene.ledger(ledger::Command::Dismiss {
-                credit_id: id_of(credit),
-            })
-        },
+        |scene, credit| scene.ledger(decide(id_of(credit), Decision::Dismiss)),
     ];
-    for decide in decisions {
+    for act in decisions {
         let (scene, payment) = owing_1000();
         scene.read(&[&scene.transfer("600.00")]);
-        decide(&scene, &scene.credit()).unwrap();
+        act(&scene, &scene.credit()).unwrap();
         scene.read(&[&scene.transfer("400.00")]);
         assert_eq!(standing(&scene, &payment), json!(["open", "400.00", false]));
     }

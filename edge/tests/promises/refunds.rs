@@ -1,7 +1,7 @@
 //! Refunds that are requested, repeated and cancelled at once, under crashes and lost answers.
 
 use edge::connection::{Connection, Task};
-use edge::ledger::{self, Ledger};
+use edge::ledger::{Decision, Ledger};
 use edge::payment::{Command, Payment};
 use edge::problem::Problem;
 use rust_decimal::Decimal;
@@ -10,6 +10,7 @@ use shared::Account;
 use shared::api::ErrorCode;
 use shared::time::{DAY, HOUR, SECOND};
 
+use crate::harness::decide;
 use crate::harness::faults::FaultRates;
 use crate::harness::settings::MERCHANT_IBAN;
 use crate::merchant_driver::{MerchantDriver, reversal_of};
@@ -149,11 +150,13 @@ fn a_refund_of_money_that_came_in_another_currency_must_name_it() {
         .as_str()
         .unwrap()
         .to_owned();
-    let assign = ledger::Command::Assign {
+    let assign = decide(
         credit_id,
-        payment: payment.clone(),
-        amount: None,
-    };
+        Decision::Assign {
+            payment: payment.clone(),
+            amount: None,
+        },
+    );
     driver.call::<Ledger>(&driver.ledger_id(), assign).unwrap();
     for (currency, code) in [(None, "required"), (Some("CZK"), "currency_mismatch")] {
         let body = json!({ "amount": "39.00", "currency": currency });

@@ -1,7 +1,7 @@
 //! A shop with a connected account, its payers, and what they put on its statement.
 
 use edge::bank::{Browser, CallbackParams};
-use edge::ledger::{self, Ledger};
+use edge::ledger::{self, Decision, Ledger};
 use edge::payment::{Command, Form, Payment, StartParams};
 use edge::problem::Problem;
 use serde_json::{Value, json};
@@ -11,6 +11,7 @@ use url::Url;
 
 use crate::files::{Format, Movement};
 use crate::harness::bank::clients::Login;
+use crate::harness::decide;
 use crate::merchant_driver::MerchantDriver;
 
 /// She banks with Citfin, and can sign there.
@@ -181,11 +182,13 @@ impl Scene {
     }
 
     pub fn assign(&self, credit: &Value, payment: &str) -> Result<Value, Problem> {
-        self.ledger(ledger::Command::Assign {
-            credit_id: id_of(credit),
-            payment: payment.to_owned(),
-            amount: None,
-        })
+        self.ledger(decide(
+            id_of(credit),
+            Decision::Assign {
+                payment: payment.to_owned(),
+                amount: None,
+            },
+        ))
     }
 
     pub fn assign_part(
@@ -194,11 +197,13 @@ impl Scene {
         payment: &str,
         amount: &str,
     ) -> Result<Value, Problem> {
-        self.ledger(ledger::Command::Assign {
-            credit_id: id_of(credit),
-            payment: payment.to_owned(),
-            amount: Some(amount.to_owned()),
-        })
+        self.ledger(decide(
+            id_of(credit),
+            Decision::Assign {
+                payment: payment.to_owned(),
+                amount: Some(amount.to_owned()),
+            },
+        ))
     }
 
     /// Refunds a payment or a credit.
@@ -209,11 +214,7 @@ impl Scene {
             .new_id("ref_", None, &driver.harness.random);
         let created = if id.starts_with("cre_") {
             let credit_id = id.to_owned();
-            self.ledger(ledger::Command::Refund {
-                credit_id,
-                refund_id,
-                body,
-            })
+            self.ledger(decide(credit_id, Decision::Refund { refund_id, body }))
         } else {
             let merchant_id = driver.merchant_id.clone();
             driver.call::<Payment>(
@@ -242,9 +243,7 @@ impl Scene {
     }
 
     pub fn unassign(&self, credit: &Value) -> Result<Value, Problem> {
-        self.ledger(ledger::Command::Unassign {
-            credit_id: id_of(credit),
-        })
+        self.ledger(decide(id_of(credit), Decision::Unassign))
     }
 
     pub fn ledger(&self, command: ledger::Command) -> Result<Value, Problem> {

@@ -1,12 +1,13 @@
 //! Two merchants who are paid to one account.
 
 use edge::connection::{Connection, Task};
-use edge::ledger::{Command, Ledger};
+use edge::ledger::{Decision, Ledger};
 use serde_json::{Value, json};
 use shared::api::ErrorCode;
 use shared::time::{DAY, HOUR, MINUTE};
 
 use crate::harness::bank::clients::Login;
+use crate::harness::decide;
 use crate::harness::faults::FaultRates;
 use crate::merchant_driver::{MerchantDriver, reversal_of};
 use crate::scene::{ANNA, BORIS, Scene, id_of, saying};
@@ -134,11 +135,13 @@ fn a_credit_pays_one_shop_when_both_want_it_at_once_whatever_fails() {
                 match credit {
                     Some(credit_id) => driver.spawn_call::<Ledger>(
                         &driver.ledger_id(),
-                        Command::Assign {
+                        decide(
                             credit_id,
-                            payment,
-                            amount: None,
-                        },
+                            Decision::Assign {
+                                payment,
+                                amount: None,
+                            },
+                        ),
                     ),
                     None => driver
                         .spawn_call::<Connection>(&shop.connection, driver.task(Task::Reconcile)),

@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use edge::ledger::{self, Ledger};
+use edge::ledger::{self, Decision, Ledger};
 use edge::payment::Payment;
 use edge::store::{Inquiry, Topic};
 use serde_json::{Value, json};
@@ -13,6 +13,7 @@ use super::entry::Kind;
 use super::observed::{Observed, allocations, text};
 use super::scenario::Scenario;
 use super::truth::written;
+use crate::harness::decide;
 
 /// What a shop asks of its ledger about one entry.
 struct Request {
@@ -52,7 +53,7 @@ impl Scenario<'_> {
         let (before, shop) = (self.observe(), self.any_shop());
         if let Some(entry) = self.any_credit(&before, shop, |it| !allocations(it).is_empty()) {
             let credit_id = text(&before.credits[shop][entry]["id"]).to_owned();
-            let command = ledger::Command::Unassign { credit_id };
+            let command = decide(credit_id, Decision::Unassign);
             let line = "unassigns".to_owned();
             self.ask(
                 &before,
@@ -109,11 +110,7 @@ impl Scenario<'_> {
         );
         let line = format!("assigns to{name} {sum} of");
         let credit_id = text(&seen.credits[shop][entry]["id"]).to_owned();
-        let command = ledger::Command::Assign {
-            credit_id,
-            payment,
-            amount,
-        };
+        let command = decide(credit_id, Decision::Assign { payment, amount });
         Some(Request {
             shop,
             entry,
@@ -123,11 +120,13 @@ impl Scenario<'_> {
     }
 
     fn credit_refund(&self, seen: &Observed, shop: usize, entry: usize) -> Option<Request> {
-        let command = ledger::Command::Refund {
-            credit_id: seen.credits[shop][entry]["id"].as_str()?.to_owned(),
-            refund_id: self.new_refund_id(shop),
-            body: self.refund_body("CZK", &[]),
-        };
+        let command = decide(
+            seen.credits[shop][entry]["id"].as_str()?.to_owned(),
+            Decision::Refund {
+                refund_id: self.new_refund_id(shop),
+                body: self.refund_body("CZK", &[]),
+            },
+        );
         let line = "refunds".to_owned();
         Some(Request {
             shop,
@@ -186,8 +185,9 @@ impl Scenario<'_> {
         let payments = allocations(credit).iter().map(|it| text(&it["payment"]));
         let mut moved: Vec<&str> = payments.chain([text(&credit["id"])]).collect();
         match &request.command {
-            ledger::Command::Assign {
-                payment, amount, ..
+            ledger::Command::Decide {
+                decision: Decision::Assign { payment, amount },
+                ..
             } => {
                 moved.push(payment);
                 self.count(match amount {
@@ -195,7 +195,10 @@ impl Scenario<'_> {
                     Some(_) => "a part of a credit is assigned by hand",
                 });
             }
-            ledger::Command::Refund { refund_id, .. } => {
+            ledger::Command::Decide {
+                decision: Decision::Refund { refund_id, .. },
+                ..
+            } => {
                 let driver = &self.shops[request.shop];
                 let inquiry = Inquiry {
                     merchant_id: driver.merchant_id.clone(),

@@ -1,0 +1,5 @@
+//! What the merchant decides, and how they undo a decision.
+
+pub mod assignment;
+pub mod refund;
+pub mod repeats;

@@ -1,0 +1,114 @@
+//! Gives each group of rows the entry that it has been so far, so that ids and decisions stay.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, HashMap};
+
+use super::batches::Split;
+use super::known::{KnownEntry, Standing};
+use super::pairing::Group;
+use super::row::Row;
+
+/// The known entry of each group, if it has one. An entry follows the observation that says most.
+pub(super) fn known_entries<'a>(
+    rows: &[Row],
+    groups: &[Group],
+    known: &[&'a KnownEntry],
+) -> Vec<Option<&'a KnownEntry>> {
+    let mut found = HashMap::new();
+    for (place, group) in groups.iter().enumerate().filter(|_| !known.is_empty()) {
+        let rows = group.rows.iter().filter_map(|it| rows.get(*it));
+        found.extend(rows.map(|it| (it.serial, (place, it.detail()))));
+    }
+    let mut claims = Vec::new();
+    for entry in known {
+        let mut own: Vec<_> = entry
+            .observations
+            .iter()
+            .filter_map(|it| found.get(it))
+            .collect();
+        own.sort_by_key(|(_, detail)| Reverse(*detail));
+        let best = own.first().map(|(_, detail)| *detail);
+        let seniority = (
+            !entry.is_in_use,
+            entry.standing != Standing::Counted,
+            entry.serial,
+        );
+        let claim =
+            |(group, detail): &(usize, u8)| (Some(*detail) != best, seniority, *group, *entry);
+        claims.extend(own.into_iter().map(claim));
+    }
+    claims.sort_by_key(|(is_vaguer, seniority, ..)| (*is_vaguer, *seniority));
+    let mut entries = vec![None; groups.len()];
+    let mut placed = std::collections::HashSet::new();
+    for (.., group, entry) in claims {
+        if let Some(slot @ None) = entries.get_mut(group)
+            && placed.insert(entry.serial)
+        {
+            *slot = Some(entry);
+        }
+    }
+    entries
+}
+
+/// `serials` has each group's entry, known or new.
+pub(super) fn standings(
+    groups: &[Group],
+    splits: &[Split],
+    entries: &[Option<&KnownEntry>],
+    serials: &[u64],
+) -> Vec<Standing> {
+    let known = |group: usize| entries.get(group).copied().flatten();
+    let serial = |group: usize| serials.get(group).copied().unwrap_or_default();
+    let is_in_use = |group: usize| known(group).is_some_and(|it| it.is_in_use);
+    let mut standings = vec![Standing::Counted; groups.len()];
+    let mut set = |group: usize, standing| {
+        if let Some(slot) = standings.get_mut(group) {
+            *slot = standing;
+        }
+    };
+    let mut lookalikes = BTreeMap::<usize, Vec<usize>>::new();
+    for (group, first) in groups
+        .iter()
+        .enumerate()
+        .filter_map(|(place, it)| Some((place, it.may_repeat?)))
+    {
+        lookalikes
+            .entry(first)
+            .or_insert_with(|| vec![first])
+            .push(group);
+    }
+    for mut groups in lookalikes.into_values() {
+        // Of entries that may be one, the one that has counted so far goes on counting.
+        groups.sort_by_key(|group| {
+            let has_counted = known(*group).is_some_and(|it| it.standing == Standing::Counted);
+            (!has_counted, !is_in_use(*group), serial(*group))
+        });
+        if let Some((first, others)) = groups.split_first() {
+            for other in others {
+                set(*other, Standing::PossibleRepeat(serial(*first)));
+            }
+        }
+    }
+    for Split {
+        total,
+        parts,
+        is_doubtful,
+    } in splits
+    {
+        let first = parts
+            .first()
+            .map(|it| Standing::PossibleRepeat(serial(*it)));
+        let are_parts_free = !parts.iter().any(|it| is_in_use(*it));
+        match (is_in_use(*total), first) {
+            (true, _) if *is_doubtful => {}
+            (true, Some(_)) if are_parts_free => {
+                for part in parts {
+                    set(*part, Standing::Superseded);
+                }
+            }
+            (false, Some(doubt)) if *is_doubtful => set(*total, doubt),
+            _ => set(*total, Standing::Superseded),
+        }
+    }
+    standings
+}

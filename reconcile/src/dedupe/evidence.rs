@@ -1,0 +1,402 @@
+//! What speaks for and against two rows being one entry.
+
+use std::collections::{BTreeMap, HashMap, HashSet};
+
+use rust_decimal::Decimal;
+use shared::Date;
+use shared::api::EntrySource;
+
+use super::overlap::{Day, Days, Overlap};
+use super::row::{Key, Row, key};
+use crate::statement::Statement;
+use crate::text::share_their_start;
+
+/// No format cuts a message to fewer letters.
+const SHORTEST_CUT: usize = 15;
+/// A bank's final rate or fee changes a sum by less than one part in so many.
+const CORRECTION: i64 = 20;
+/// How many of a day's statements are asked whether they lack a row.
+const MOST_WITNESSES: usize = 16;
+
+/// Weakest first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Objection {
+    None,
+    /// They may as well be two entries.
+    Doubt,
+    /// They are two, unless a statement of the whole day has room for only one.
+    Unlikely,
+    /// They name other symbols, senders or ids.
+    Contradiction,
+    Impossible,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Comparison {
+    pub objection: Objection,
+    /// Whether their statements leave no room for two entries.
+    pub is_proved: bool,
+    /// Whether their sums and days fit. If not, a third row may still fit both.
+    pub is_linked: bool,
+    pub is_worded_alike: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Wording {
+    /// One says nothing, or a part of what the other says.
+    Alike,
+    /// Other words, as a bank's own may be.
+    Reworded,
+    /// Other numbers or references, as a payer's are.
+    Different,
+}
+
+/// What all the rows together say about any two of them.
+pub(super) struct Evidence<'a> {
+    pub days: Days<'a>,
+    /// The sums that each statement's day has, alone and with each id.
+    shown: HashSet<Key>,
+    /// The days on which each id has a reversal, with that one's statement.
+    reversals: HashMap<Key, Vec<(Date, u64)>>,
+    /// Two sources that use the same ids on a day.
+    shared_ids: HashSet<Key>,
+    /// The serials of the rows that a later statement no longer has on their day.
+    displaced: HashSet<u64>,
+}
+
+const fn against(objection: Objection) -> Comparison {
+    Comparison {
+        objection,
+        is_proved: false,
+        is_linked: true,
+        is_worded_alike: false,
+    }
+}
+
+fn differ(one: Option<Key>, other: Option<Key>) -> bool {
+    one.zip(other).is_some_and(|(one, other)| one != other)
+}
+
+fn agree(one: Option<Key>, other: Option<Key>) -> bool {
+    one.is_some() && one == other
+}
+
+fn sources_key(date: Date, one: EntrySource, other: EntrySource) -> Key {
+    let (one, other) = (one.as_str(), other.as_str());
+    key((date, one.min(other), one.max(other)))
+}
+
+impl<'a> Evidence<'a> {
+    /// Each row's `day` is a place in `days`.
+    pub fn new(days: Days<'a>, statements: &[Statement], rows: &[Row]) -> Self {
+        let mut evidence = Self {
+            days,
+            shown: HashSet::new(),
+            reversals: HashMap::new(),
+            shared_ids: HashSet::new(),
+            displaced: HashSet::new(),
+        };
+        let mut first_source = HashMap::new();
+        for row in rows {
+            let sums = row.bank_id.map(Some).into_iter().chain([None]);
+            evidence
+                .shown
+                .extend(sums.map(|id| key((row.day, row.amount, id))));
+            for id in row.ids().filter(|_| row.is_reversal) {
+                let known = evidence
+                    .reversals
+                    .entry(key((id, -row.amount)))
+                    .or_default();
+                known.push((row.booked, row.day));
+                known.dedup();
+            }
+            if let Some((id, day)) = row.bank_id.zip(evidence.day_of(row)) {
+                let source = day.stored.source;
+                let seen: &mut Vec<_> = first_source.entry((id, row.booked)).or_default();
+                if !seen.contains(&source) {
+                    let pairs = seen.iter().map(|it| sources_key(row.booked, *it, source));
+                    evidence.shared_ids.extend(pairs);
+                    seen.push(source);
+                }
+            }
+        }
+        evidence.displaced = evidence.find_displaced(statements, rows);
+        evidence
+    }
+
+    pub fn day_of(&self, row: &Row) -> Option<&Day<'a>> {
+        self.days.all.get(usize::try_from(row.day).ok()?)
+    }
+
+    pub fn overlap(&self, one: &Row, other: &Row) -> Overlap {
+        let days = self.day_of(one).zip(self.day_of(other));
+        days.map_or(Overlap::Disjoint, |(one, other)| {
+            self.days.overlap(one, other)
+        })
+    }
+
+    pub fn has_displaced_rows(&self) -> bool {
+        !self.displaced.is_empty()
+    }
+
+    fn shows(&self, day: u64, amount: Decimal, id: Option<Key>) -> bool {
+        self.shown.contains(&key((day, amount, id)))
+    }
+
+    /// A row is displaced if there are statements that would have to show it, and none of them does.
+    fn find_displaced(&self, statements: &[Statement], rows: &[Row]) -> HashSet<u64> {
+        let mut witnesses = BTreeMap::<Date, (Vec<(u64, &Day<'_>)>, Vec<&Statement>)>::new();
+        for (place, day) in (0..).zip(&self.days.all) {
+            let (showing, _) = witnesses.entry(day.stored.date).or_default();
+            if day.is_closed || day.stored.is_latest_poll {
+                showing.push((place, day));
+            }
+        }
+        for (date, (_, empty)) in &mut witnesses {
+            let covers =
+                |it: &Statement| it.covered().is_some_and(|it| (it.0..=it.1).contains(date));
+            let is_empty = |it: &&Statement| {
+                it.day(*date).is_none() && (it.has_closed(*date) || (it.is_polled && covers(it)))
+            };
+            empty.extend(statements.iter().filter(is_empty).take(MOST_WITNESSES));
+        }
+        let is_displaced = |row: &Row| {
+            let (own, (showing, empty)) = self.day_of(row).zip(witnesses.get(&row.booked))?;
+            let source = own.stored.source;
+            let mut showing = (showing.iter().take(MOST_WITNESSES))
+                .filter(|(_, it)| it.is_closed || it.stored.source == source)
+                .filter(|(_, it)| self.days.overlap(own, it) != Overlap::Disjoint)
+                .peekable();
+            // One that goes on from this row's statement may name its day without covering it.
+            let end = own.stored.balances.map(|(_, end)| end);
+            let mut empty = empty.iter().filter(|it| end.is_none() || it.opening != end);
+            let has_witness = showing.peek().is_some()
+                || empty.any(|it| it.source == source || it.has_closed(row.booked));
+            let is_shown = showing.any(|(place, it)| {
+                let id = row.bank_id.filter(|_| it.stored.source == source);
+                self.shows(*place, row.amount, id)
+            });
+            let is_last_word = own.stored.is_latest_poll || (own.is_closed && own.traits.is_final);
+            (has_witness && !is_shown && !is_last_word).then_some(row.serial)
+        };
+        rows.iter().filter_map(is_displaced).collect()
+    }
+
+    pub fn compare(&self, one: &Row, other: &Row) -> Comparison {
+        let Some((own, others)) = self.day_of(one).zip(self.day_of(other)) else {
+            return against(Objection::Impossible);
+        };
+        let overlap = self.days.overlap(own, others);
+        let is_one_source = own.stored.source == others.stored.source;
+        let has_unique_ids = is_one_source && own.traits.has_unique_ids;
+        if overlap == Overlap::Disjoint
+            || one.is_money_out() != other.is_money_out()
+            || (has_unique_ids && differ(one.bank_id, other.bank_id))
+            || (is_one_source && differ(one.released_id, other.released_id))
+        {
+            return against(Objection::Impossible);
+        }
+        if has_unique_ids && agree(one.bank_id, other.bank_id) {
+            let none = against(Objection::None);
+            return Comparison {
+                is_proved: true,
+                is_worded_alike: true,
+                ..none
+            };
+        }
+        let has_one_id = one.shares_an_id_with(other);
+        if contradicts((one, own), (other, others), has_one_id)
+            || contradicts((other, others), (one, own), has_one_id)
+        {
+            return against(Objection::Contradiction);
+        }
+        self.weigh((one, own), (other, others), overlap)
+    }
+
+    /// For rows that contradict each other in nothing.
+    fn weigh(
+        &self,
+        (one, own): (&Row, &Day<'_>),
+        (other, others): (&Row, &Day<'_>),
+        overlap: Overlap,
+    ) -> Comparison {
+        let is_one_source = own.stored.source == others.stored.source;
+        let has_one_id = one.shares_an_id_with(other);
+        let is_displaced = [one, other]
+            .iter()
+            .any(|it| self.displaced.contains(&it.serial));
+        let is_one_day = one.booked == other.booked;
+        let is_value_date =
+            !is_one_source && (one.valued == other.booked || other.valued == one.booked);
+        let is_moved = !is_one_day && !is_value_date;
+        let shares_detail = agree(one.symbol, other.symbol) || agree(one.sender, other.sender);
+        if is_moved && !has_one_id && !(is_displaced && shares_detail) {
+            let objection = if is_one_source && !is_displaced {
+                Objection::Impossible
+            } else {
+                Objection::None
+            };
+            return Comparison {
+                is_linked: false,
+                ..against(objection)
+            };
+        }
+        let is_corrected = one.amount != other.amount;
+        let is_near = (one.amount - other.amount).abs() * Decimal::from(CORRECTION)
+            < one.amount.abs().max(other.amount.abs());
+        if is_corrected && !agree(one.sent, other.sent) && !(has_one_id && is_near) {
+            return Comparison {
+                is_linked: false,
+                ..against(Objection::None)
+            };
+        }
+        let ids = sources_key(one.booked, own.stored.source, others.stored.source);
+        let has_other_id = differ(one.bank_id, other.bank_id);
+        if has_other_id && (is_one_source || self.shared_ids.contains(&ids)) {
+            let is_proved = overlap == Overlap::Nested;
+            return Comparison {
+                is_proved,
+                ..against(Objection::Contradiction)
+            };
+        }
+        let mut wording = wording((one, own), (other, others));
+        if self.is_counted_in_total(one, other) || self.is_counted_in_total(other, one) {
+            return against(Objection::Impossible);
+        }
+        let is_proved = overlap >= Overlap::Contained;
+        let is_worded_alike = wording == Wording::Alike && !is_corrected;
+        if is_corrected && (!has_one_id || one.sent.or(other.sent).is_none()) {
+            wording = wording.max(Wording::Reworded);
+        }
+        let is_renumbered =
+            is_one_source && !has_one_id && one.is_referenced && other.is_referenced;
+        let is_cumulative = overlap == Overlap::Presumed;
+        let objection = match wording {
+            _ if is_proved => Objection::None,
+            _ if is_renumbered || (has_other_id && wording != Wording::Alike) => {
+                Objection::Unlikely
+            }
+            _ if has_one_id && self.is_reversed_between(one, other) => {
+                if is_one_day {
+                    Objection::Doubt
+                } else {
+                    Objection::Unlikely
+                }
+            }
+            _ if is_moved && !(has_one_id && is_displaced) => Objection::Doubt,
+            // A source that tells of single entries tells of each once.
+            Wording::Alike if has_one_id || is_cumulative || !is_one_source => Objection::None,
+            Wording::Reworded if has_one_id && (is_cumulative || !is_corrected) => Objection::None,
+            Wording::Reworded if is_cumulative && shares_detail => Objection::None,
+            Wording::Alike | Wording::Reworded => Objection::Doubt,
+            Wording::Different if has_one_id || agree(one.symbol, other.symbol) => Objection::Doubt,
+            Wording::Different if is_cumulative && is_one_source => Objection::Doubt,
+            Wording::Different => Objection::Unlikely,
+        };
+        Comparison {
+            objection,
+            is_proved,
+            is_linked: true,
+            is_worded_alike,
+        }
+    }
+
+    /// A statement that has a batch's total does not have its transactions too.
+    fn is_counted_in_total(&self, part: &Row, other: &Row) -> bool {
+        let is_twin = (part.symbol, part.sender) == (other.symbol, other.sender) && !part.is_bare();
+        let total = part
+            .batch
+            .as_ref()
+            .filter(|_| other.batch.is_none() && !is_twin);
+        total.is_some_and(|it| self.shows(other.day, it.total, None))
+    }
+
+    /// After a reversal, a bank may book the transfer anew under the same reference.
+    fn is_reversed_between(&self, one: &Row, other: &Row) -> bool {
+        let days = one.booked.min(other.booked)..=one.booked.max(other.booked);
+        let ids = one.ids().filter(|id| other.ids().any(|it| it == *id));
+        let reversals = ids.filter_map(|id| self.reversals.get(&key((id, one.amount))));
+        let mut between = reversals.flatten().filter(|(day, _)| days.contains(day));
+        // A statement of that day that has the reversal would also have both transfers.
+        let is_beside =
+            |it: &(Date, u64)| one.booked == other.booked && [one.day, other.day].contains(&it.1);
+        between.clone().next().is_some() && !between.any(is_beside)
+    }
+}
+
+/// It is asked both ways round.
+fn contradicts(
+    (one, own): (&Row, &Day<'_>),
+    (other, others): (&Row, &Day<'_>),
+    has_one_id: bool,
+) -> bool {
+    let may_hide =
+        |day: &Day<'_>, party: &Row| day.traits.hides_foreign_accounts && party.is_foreign;
+    let has_other_sender = differ(one.sender, other.sender)
+        && one.names_bank == other.names_bank
+        && !may_hide(own, other)
+        && !may_hide(others, one);
+    let marks = own.traits.marks_every_reversal || own.stored.source == others.stored.source;
+    let is_released_total = one.is_batch_total && one.released_id.is_some();
+    has_other_sender
+        || differ(one.symbol, other.symbol)
+        || differ(one.specific_symbol, other.specific_symbol)
+        || (other.is_reversal && !one.is_reversal && marks)
+        || (is_released_total && !other.is_bare() && !has_one_id)
+}
+
+fn wording((one, own): (&Row, &Day<'_>), (other, others): (&Row, &Day<'_>)) -> Wording {
+    let is_one_source = own.stored.source == others.stored.source;
+    let omits_symbol = |row: &Row, day: &Day<'_>, other: &Row| {
+        other.symbol.is_some()
+            && row.symbol.is_none()
+            && row.sender.is_some()
+            && !day.traits.lacks_texts
+    };
+    if omits_symbol(one, own, other)
+        || omits_symbol(other, others, one)
+        || (is_one_source && differ(one.payers_reference, other.payers_reference))
+    {
+        return Wording::Different;
+    }
+    let has_other_name =
+        is_one_source && differ(one.name, other.name) && !agree(one.sender, other.sender);
+    let least = if has_other_name {
+        Wording::Reworded
+    } else {
+        Wording::Alike
+    };
+    let is_comparable = one.has_substitute_message == other.has_substitute_message
+        && (is_one_source || !one.has_substitute_message);
+    if is_comparable {
+        least.max(wording_of_messages(one, other))
+    } else {
+        least
+    }
+}
+
+fn wording_of_messages(one: &Row, other: &Row) -> Wording {
+    // All that such a row has is the bank's name for its kind.
+    let is_label = |it: &Row| it.is_bare() && it.numbers.is_empty();
+    let (short, long) = if one.letters.len() < other.letters.len() {
+        (one, other)
+    } else {
+        (other, one)
+    };
+    let has_all = |it: &Row, of: &Row| {
+        of.numbers
+            .iter()
+            .all(|n| it.numbers.binary_search(n).is_ok())
+    };
+    let has_other_numbers = !has_all(one, other) && !has_all(other, one);
+    let is_cut = short.letters.len() >= SHORTEST_CUT && long.letters.contains(&*short.letters);
+    if one.letters == other.letters || is_cut {
+        Wording::Alike
+    } else if has_other_numbers {
+        Wording::Different
+    } else if is_label(one) || is_label(other) || share_their_start(&one.letters, &other.letters) {
+        Wording::Alike
+    } else {
+        Wording::Reworded
+    }
+}
