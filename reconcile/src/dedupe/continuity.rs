@@ -1,12 +1,12 @@
 //! Gives each group of rows the entry that it has been so far, so that ids and decisions stay.
 
 use std::cmp::Reverse;
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::batches::Split;
 use super::known::{KnownEntry, Standing};
 use super::pairing::Group;
-use super::row::Row;
+use super::row::{Key, Row, key};
 
 /// The known entry of each group, if it has one. An entry follows the observation that says most.
 pub(super) fn known_entries<'a>(
@@ -39,7 +39,7 @@ pub(super) fn known_entries<'a>(
     }
     claims.sort_by_key(|(is_vaguer, seniority, ..)| (*is_vaguer, *seniority));
     let mut entries = vec![None; groups.len()];
-    let mut placed = std::collections::HashSet::new();
+    let mut placed = HashSet::new();
     for (.., group, entry) in claims {
         if let Some(slot @ None) = entries.get_mut(group)
             && placed.insert(entry.serial)
@@ -47,7 +47,42 @@ pub(super) fn known_entries<'a>(
             *slot = Some(entry);
         }
     }
+    let mut left: Vec<&KnownEntry> = known.to_vec();
+    left.retain(|it| !placed.contains(&it.serial) && !it.observations.is_empty());
+    left.sort_by_key(|it| (!it.is_in_use, it.serial));
+    place_with_twins(rows, groups, &left, &mut entries);
     entries
+}
+
+/// Rows of one statement that look alike may swap their groups. An entry whose own row has gone to
+/// another entry takes the group of that row's twin.
+fn place_with_twins<'a>(
+    rows: &[Row],
+    groups: &[Group],
+    left: &[&'a KnownEntry],
+    entries: &mut [Option<&'a KnownEntry>],
+) {
+    if left.is_empty() {
+        return;
+    }
+    let look = |it: &Row| key((it.day, it.amount, it.is_reversal, it.symbol, it.sender));
+    let looks: HashMap<u64, Key> = rows.iter().map(|it| (it.serial, look(it))).collect();
+    let mut twins = HashMap::<Key, Vec<usize>>::new();
+    for (place, group) in groups.iter().enumerate() {
+        for row in group.rows.iter().filter_map(|it| rows.get(*it)) {
+            twins.entry(look(row)).or_default().push(place);
+        }
+    }
+    for entry in left {
+        let mut own = entry.observations.iter().filter_map(|it| looks.get(it));
+        let free = own.find_map(|look| {
+            let groups = twins.get_mut(look)?;
+            std::iter::from_fn(|| groups.pop()).find(|it| entries.get(*it) == Some(&None))
+        });
+        if let Some(slot) = free.and_then(|it| entries.get_mut(it)) {
+            *slot = Some(entry);
+        }
+    }
 }
 
 /// `serials` has each group's entry, known or new.

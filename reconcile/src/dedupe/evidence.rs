@@ -54,7 +54,7 @@ enum Wording {
 /// What all the rows together say about any two of them.
 pub(super) struct Evidence<'a> {
     pub days: Days<'a>,
-    /// The sums that each statement's day has, alone and with each id.
+    /// The sums that each statement's day has, alone and with each row's id.
     shown: HashSet<Key>,
     /// The days on which each id has a reversal, with that one's statement.
     reversals: HashMap<Key, Vec<(Date, u64)>>,
@@ -98,10 +98,11 @@ impl<'a> Evidence<'a> {
         };
         let mut first_source = HashMap::new();
         for row in rows {
-            let sums = row.bank_id.map(Some).into_iter().chain([None]);
-            evidence
-                .shown
-                .extend(sums.map(|id| key((row.day, row.amount, id))));
+            let sums = [
+                key((row.day, row.amount)),
+                key((row.day, row.amount, row.bank_id)),
+            ];
+            evidence.shown.extend(sums);
             for id in row.ids().filter(|_| row.is_reversal) {
                 let known = evidence
                     .reversals
@@ -139,8 +140,13 @@ impl<'a> Evidence<'a> {
         !self.displaced.is_empty()
     }
 
+    /// A row that has no id may be the one of any id.
     fn shows(&self, day: u64, amount: Decimal, id: Option<Key>) -> bool {
-        self.shown.contains(&key((day, amount, id)))
+        let has = |id: Option<Key>| self.shown.contains(&key((day, amount, id)));
+        match id {
+            Some(_) => has(id) || has(None),
+            None => self.shown.contains(&key((day, amount))),
+        }
     }
 
     /// A row is displaced if there are statements that would have to show it, and none of them does.
@@ -264,7 +270,8 @@ impl<'a> Evidence<'a> {
             return against(Objection::Impossible);
         }
         let is_proved = overlap >= Overlap::Contained;
-        let is_worded_alike = wording == Wording::Alike && !is_corrected;
+        let is_worded_alike =
+            wording == Wording::Alike && !is_corrected && one.symbol == other.symbol;
         if is_corrected && (!has_one_id || one.sent.or(other.sent).is_none()) {
             wording = wording.max(Wording::Reworded);
         }

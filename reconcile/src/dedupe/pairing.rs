@@ -87,6 +87,14 @@ impl<'a> Pairing<'a> {
     fn pair(&mut self, day: Range<usize>) {
         let mut waiting: Vec<usize> = day.collect();
         for least in [Fit::Plain, Fit::Reworded, Fit::Forced, Fit::Doubtful] {
+            if least == Fit::Reworded {
+                // A notification that has come twice must not give its symbol to another entry.
+                waiting.retain(|place| {
+                    let has_id = self.rows.get(*place).is_some_and(|it| it.ids().count() > 0);
+                    let least = if has_id { Fit::Forced } else { Fit::Doubtful };
+                    !self.take(*place, Tier::Contents, least)
+                });
+            }
             if least == Fit::Forced {
                 let mut stuck = HashSet::new();
                 waiting.retain(|row| !self.take_over(*row, &mut stuck));
