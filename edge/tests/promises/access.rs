@@ -33,6 +33,7 @@ impl Shop {
             "credits": api.column("/v1/credits?status=unmatched", "id")[0],
             "links": api.create("/v1/links", &json!({ "amount": "5", "currency": "CZK" })),
             "connections": fio.show()["id"],
+            "entries": api.column("/v1/entries", "id")[0],
             "statements": import["id"],
             "keys": key["id"],
         });
@@ -40,6 +41,8 @@ impl Shop {
             &format!("/v1/refunds/{}/cancel", ids["refunds"].as_str().unwrap()),
             &json!({}),
         );
+        // It is worked out when it is first read.
+        api.get("/v1/coverage");
         let reading_key = key["secret_key"].as_str().unwrap().to_owned();
         Self {
             fio,

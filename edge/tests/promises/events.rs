@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use serde_json::{Value, json};
 use shared::time::{HOUR, rfc3339};
 
-use crate::files::Format;
+use crate::files::{Format, Movement};
 use crate::fio_shop::FioShop;
 use crate::harness::faults::FaultRates;
 use crate::uploader::Uploader;
@@ -38,7 +38,7 @@ fn seen(shop: &Uploader, only_taken: bool) -> BTreeSet<String> {
         .collect()
 }
 
-/// One event of a payment, and one of a credit.
+/// One event of a payment, one of its credit, and one of a stray credit.
 fn cause_events(shop: &Uploader, number: u32) {
     shop.payment(number);
     let entries = [number, number + 500].map(|it| shop.movement(it as usize, it));
@@ -60,11 +60,11 @@ fn the_list_has_every_event_that_the_endpoint_saw_newest_first() {
     let ids = listed(shop, "");
     assert_eq!(
         (ids.len(), BTreeSet::from_iter(ids)),
-        (4, seen(shop, false))
+        (5, seen(shop, false))
     );
     let kinds = shop.column("/v1/events", "type");
     assert_eq!(
-        [&kinds[0], &kinds[3]],
+        [&kinds[0], &kinds[4]],
         ["refund.cancelled", "connection.active"]
     );
     assert_eq!(
@@ -85,9 +85,10 @@ fn all_that_failed_since_a_moment_is_replayed_through_crashes_and_nothing_else()
     (3..33).for_each(|number| cause_events(&shop, number));
     shop.wait_days(4);
     let failing = BTreeSet::from_iter(listed(&shop, "failing=true"));
+    let all = BTreeSet::from_iter(listed(&shop, ""));
     assert_eq!(
         (failing.len(), &failing),
-        (62, &(&seen(&shop, false) - &seen(&shop, true)))
+        (93, &(&all - &seen(&shop, true)))
     );
 
     shop.set_endpoint_down(false);
@@ -97,7 +98,7 @@ fn all_that_failed_since_a_moment_is_replayed_through_crashes_and_nothing_else()
         .post("/v1/events/replay", &json!({ "since": since }).to_string());
     assert_eq!(
         (queued.status, queued.json()),
-        (202, json!({ "queued": 60 }))
+        (202, json!({ "queued": 90 }))
     );
     harness.faults.set(FaultRates {
         crashes: 5,
@@ -113,7 +114,72 @@ fn all_that_failed_since_a_moment_is_replayed_through_crashes_and_nothing_else()
         &failing - &BTreeSet::from_iter(early.clone())
     );
     assert_eq!(listed(&shop, "failing=true"), early);
-    assert_eq!(shop.get("/v1/overview")["attention"]["failing_events"], 2);
+    assert_eq!(shop.get("/v1/overview")["attention"]["failing_events"], 3);
+}
+
+#[test]
+fn a_credit_says_that_it_is_matched_each_time_that_it_becomes_so() {
+    let shop = Uploader::new();
+    let payment = shop.payment(7);
+    for format in [Format::Gpc, Format::Camt053] {
+        shop.upload(format, &[&shop.movement(1, 7)]);
+    }
+    assert_eq!(shop.events("credit.matched"), 1);
+    let credit = shop.column("/v1/credits", "id").remove(0);
+    let path = format!("/v1/credits/{}", credit.as_str().unwrap());
+    shop.act(&format!("{path}/unassign"), &json!({}));
+    shop.act(&format!("{path}/assign"), &json!({ "payment": payment }));
+    assert_eq!(
+        shop.column(&format!("{path}/events"), "type"),
+        ["credit.matched", "credit.unmatched", "credit.matched"]
+    );
+    assert_eq!(shop.events("credit.matched"), 2);
+}
+
+fn strays(shop: &Uploader) -> Vec<Movement> {
+    (1000..1600)
+        .map(|it| shop.movement(it as usize, it))
+        .collect()
+}
+
+#[test]
+fn an_endpoint_that_is_down_is_tried_about_once_a_minute_however_much_waits() {
+    let shop = Uploader::new();
+    let harness = &shop.0.harness;
+    shop.set_endpoint_down(true);
+    shop.upload(Format::Gpc, &Vec::from_iter(&strays(&shop)));
+    harness.executor.run_for(HOUR);
+    let attempts = harness.webhooks.borrow().len();
+    assert!((6..=80).contains(&attempts), "{attempts}");
+    shop.set_endpoint_down(false);
+    shop.wait_days(1);
+    assert_eq!(seen(&shop, true).len(), 600);
+    assert_eq!(listed(&shop, "failing=true"), [""; 0]);
+}
+
+#[test]
+fn news_about_a_payment_does_not_wait_behind_other_income() {
+    let shop = Uploader::new();
+    shop.payment(7);
+    shop.payment(8);
+    let mut movements = strays(&shop);
+    movements.push(shop.movement(1, 7));
+    movements.push(Movement {
+        koruny: 600,
+        ..shop.movement(2, 8)
+    });
+    shop.upload(Format::Gpc, &Vec::from_iter(&movements));
+    shop.wait_days(1);
+    let webhooks = shop.0.harness.webhooks.borrow();
+    let place = |text: &str| {
+        webhooks
+            .iter()
+            .position(|it| it.message.body.contains(text))
+    };
+    let others_after = |text| webhooks.len() - place(text).unwrap();
+    for news in ["payment.settled", "credit.matched", "too_much"] {
+        assert!(others_after(news) > 300, "{news}: {:?}", place(news));
+    }
 }
 
 #[test]

@@ -40,8 +40,13 @@ impl Format {
     ];
 
     pub fn write(self, iban: &str, movements: &[Movement]) -> String {
+        self.write_after(0, iban, movements)
+    }
+
+    /// For a statement before which so many koruny have come.
+    pub fn write_after(self, koruny: i64, iban: &str, movements: &[Movement]) -> String {
         match self {
-            Self::Gpc => gpc(iban, movements),
+            Self::Gpc => gpc(iban, 100_000_000 + 100 * koruny, movements),
             Self::Fio => fio(iban, movements),
             _ => {
                 let entries = movements.iter().enumerate();
@@ -110,7 +115,7 @@ fn tx_dtls(it: &Movement) -> String {
 }
 
 /// With the posting codes of Česká spořitelna.
-fn gpc(iban: &str, movements: &[Movement]) -> String {
+fn gpc(iban: &str, opening: i64, movements: &[Movement]) -> String {
     let own = &iban[8..];
     let sum = |is_outgoing: bool| -> i64 {
         let side = movements
@@ -118,7 +123,7 @@ fn gpc(iban: &str, movements: &[Movement]) -> String {
             .filter(|it| it.is_outgoing() == is_outgoing);
         side.map(|it| it.koruny * 100).sum()
     };
-    let (debits, credits, opening) = (-sum(true), sum(false), 100_000_000);
+    let (debits, credits) = (-sum(true), sum(false));
     let signed = |it: i64| format!("{:014}{}", it.abs(), if it < 0 { '-' } else { '0' });
     let mut file = format!(
         "074{own}{:20}010127{opening:014}+{:014}+{}{}001310127{:14}\r\n",

@@ -73,7 +73,11 @@ fn a_months_statement_that_numbers_its_entries_anew_adds_only_what_the_days_lack
         let tuesday = unnumbered(8);
         shop.upload(format, &[&tuesday, &tuesday]);
         shop.upload(format, &[&monday, &tuesday, &tuesday]);
-        assert_eq!(shop.credits().len(), 3, "{format:?}");
+        let mut credits = shop.credits();
+        let held = credits.extract_if(.., |it| it.ends_with("possible_repeat"));
+        // A report with neither a period nor balances may have only the latest transfers.
+        let doubts = if format == Format::Camt052 { 2 } else { 0 };
+        assert_eq!((held.count(), credits.len()), (doubts, 3), "{format:?}");
     }
 }
 
@@ -89,7 +93,7 @@ fn a_reversal_in_any_format_takes_back_a_credit_of_any_other_once() {
             is_reversal: true,
             ..shop.movement(2, 7)
         };
-        shop.upload(second, &[&reversal]);
+        shop.upload_text(&second.write_after(500, MERCHANT_IBAN, std::slice::from_ref(&reversal)));
         shop.upload(first, &[&credit, &reversal]);
         assert_eq!(
             shop.credits(),
@@ -205,8 +209,8 @@ fn a_posting_code_that_the_bank_does_not_define_settles_nothing_and_is_reported(
 #[test]
 fn a_long_file_is_filed_whole_while_objects_crash() {
     let shop = Uploader::new();
-    let payment = shop.payment(2500);
-    let movements: Vec<Movement> = (1..=2500)
+    let payment = shop.payment(11_000);
+    let movements: Vec<Movement> = (1..=11_000)
         .map(|it| shop.movement(it as usize, it))
         .collect();
     let answer = shop.0.post(
@@ -235,7 +239,7 @@ fn a_long_file_is_filed_whole_while_objects_crash() {
     );
     assert_eq!(
         (tally, &import["remaining"]),
-        (json!([2500, 1, 2499]), &json!(0))
+        (json!([11_000, 1, 10_999]), &json!(0))
     );
     assert_eq!(shop.status(&payment), "settled");
     assert_eq!(

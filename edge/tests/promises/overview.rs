@@ -6,6 +6,7 @@ use shared::time::{DAY, HOUR, MINUTE};
 use crate::files::{Format, Movement};
 use crate::fio_shop::{FioShop, TOKEN};
 use crate::harness::bank::clients::Login;
+use crate::harness::settings::MERCHANT_IBAN;
 use crate::index::search;
 use crate::scene::Scene;
 use crate::uploader::Uploader;
@@ -86,7 +87,7 @@ fn a_reversed_payment_and_an_unsent_refund_need_a_person_for_a_time() {
         ..shop.movement(3, 1)
     };
     shop.upload(Format::Gpc, &[&shop.movement(1, 1), &shop.movement(2, 2)]);
-    shop.upload(Format::Gpc, &[&reversal]);
+    shop.upload_text(&Format::Gpc.write_after(1000, MERCHANT_IBAN, &[reversal]));
     shop.create(&format!("/v1/payments/{refunded}/refunds"), &json!({}));
     assert_eq!(
         attention(&shop),

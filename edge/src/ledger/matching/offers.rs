@@ -153,7 +153,10 @@ async fn finish(
                     store_receipt(ledger, &receipt, id)?;
                     (receipt.refusal, receipt.is_complete)
                 }
-                Err(problem) if problem.status == 404 => (Some(problem), false),
+                // A payment that is gone says nothing of what it holds.
+                Err(problem) if problem.status == 404 => {
+                    (Some(problem), credit.reason != Some(Reason::TooLittle))
+                }
                 Err(problem) => return Err(problem),
             };
             change(ledger, id, |credit| {
