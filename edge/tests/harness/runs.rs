@@ -1,4 +1,4 @@
-//! What both simulations do around their runs.
+//! What the simulations do around their runs.
 
 use std::collections::BTreeMap;
 

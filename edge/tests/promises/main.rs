@@ -1,7 +1,7 @@
 //! Single promises of the edge, each checked on the simulation's harness. A test injects only
 //! the faults that it needs.
 //!
-//! The two simulations are modules of this program, since each program that runs the edge's flows
+//! The three simulations are modules of this program, since each program that runs the edge's flows
 //! compiles them anew.
 
 mod access;
@@ -16,6 +16,8 @@ mod credit_refunds;
 mod endpoints;
 mod erasure;
 mod events;
+#[path = "../exports/mod.rs"]
+mod exports;
 mod files;
 mod fio_connecting;
 mod fio_errors;
@@ -41,6 +43,7 @@ mod merchant_driver;
 mod migration;
 mod no_bank;
 mod operations;
+mod ordinary_life;
 mod overview;
 mod parts;
 mod payment_driver;

@@ -1,0 +1,111 @@
+//! A batch counts as its transfers, whichever file shows only its total.
+
+use super::story::{
+    OPENING, assert_both_settle, cash, first_day, from_boris, from_cyril, in_every_order,
+    notification, to_supplier,
+};
+use crate::exports::file::Row;
+use crate::exports::shop::Shop;
+use crate::exports::truth::{POOL, party};
+use crate::files::Format::{Camt053, Gpc};
+
+fn listing(parts: &[Row]) -> Row {
+    Row {
+        amount: parts.iter().map(|it| it.amount).sum(),
+        parts: parts.to_vec(),
+        ..cash(None).described("Hromadna platba")
+    }
+}
+
+fn total_of(parts: &[Row]) -> Row {
+    Row {
+        parts: Vec::new(),
+        unlisted_parts: Some(parts.len()),
+        ..listing(parts)
+    }
+}
+
+#[test]
+fn a_total_with_a_sender_in_gpc_gives_way_to_the_transfers_that_camt_lists() {
+    let parts = [from_boris(101), from_cyril(102)];
+    for symbol in [None, Some(20_270_112)] {
+        let total = Row {
+            party: Some(party("Ceska posta", POOL)),
+            symbol,
+            ..total_of(&parts)
+        };
+        let listed = listing(&parts);
+        for camt in [first_day(Camt053, &[&listed]), notification(9, &[&listed])] {
+            assert_both_settle(&[first_day(Gpc, &[&total]), camt]);
+        }
+    }
+}
+
+#[test]
+fn a_total_in_a_statement_gives_way_to_transfers_that_a_notification_has_as_entries() {
+    for ids in [
+        [None; 3],
+        [Some(77_000_001), Some(77_000_002), Some(77_000_003)],
+    ] {
+        let parts = [
+            from_boris(101).with_id(ids[0]),
+            from_cyril(102).with_id(ids[1]),
+        ];
+        let total = total_of(&parts).with_id(ids[2]);
+        assert_both_settle(&[
+            first_day(Camt053, &[&total]),
+            notification(9, &[&parts[0], &parts[1]]),
+        ]);
+    }
+}
+
+#[test]
+fn a_transfer_that_equals_the_sum_of_two_others_in_its_statement_is_no_total() {
+    let rows = [from_boris(101), from_cyril(102), cash(None).of(1000)];
+    let files = [
+        first_day(Camt053, &rows.each_ref()),
+        notification(9, &[&rows[0], &rows[1]]),
+    ];
+    in_every_order(
+        &files,
+        |_| (),
+        |shop, ()| {
+            assert_eq!(shop.booked(), ["1000.00", "500.00", "500.00"]);
+            shop.assert_nobody_is_needed();
+        },
+    );
+}
+
+#[test]
+fn a_batch_of_debits_leaves_the_account_once() {
+    let parts = [to_supplier(300), to_supplier(200)];
+    let files = [
+        first_day(Gpc, &[&total_of(&parts)]),
+        first_day(Camt053, &[&listing(&parts)]),
+    ];
+    in_every_order(
+        &files,
+        |_| (),
+        |shop, ()| {
+            assert_eq!(shop.booked(), ["-200.00", "-300.00"]);
+            assert_eq!(shop.coverage()[0].balance, Some((OPENING - 500).into()));
+            shop.assert_nobody_is_needed();
+        },
+    );
+}
+
+#[test]
+fn a_total_counts_again_when_the_file_that_listed_its_transfers_is_taken_back() {
+    let (shop, parts) = (Shop::new(), [from_boris(101), from_cyril(102)]);
+    shop.upload(&first_day(Gpc, &[&total_of(&parts)]));
+    let listed = shop.upload(&first_day(Camt053, &[&listing(&parts)]));
+    assert_eq!(
+        shop.0.column("/v1/entries?status=superseded", "amount"),
+        ["1000.00"]
+    );
+    assert_eq!(shop.spare_money(), "1000.00");
+    shop.take_back(&listed);
+    assert_eq!(shop.booked(), ["1000.00"]);
+    assert_eq!(shop.spare_money(), "1000.00");
+    shop.assert_nobody_is_needed();
+}
