@@ -36,7 +36,14 @@ impl Bank<'_> {
         for &format in &self.habits.formats {
             for day in 1..=self.truth.last_day {
                 for (kind, periods) in self.periods(format, day) {
-                    offers.push(self.export(kind, format, &periods));
+                    let export = self.export(kind, format, &periods);
+                    if format == Format::Camt054 && self.rng.u8(..6) == 0 {
+                        let mut again = export.clone();
+                        again.kind = "a notification that is sent again";
+                        again.file.delay = 2;
+                        offers.push(again);
+                    }
+                    offers.push(export);
                 }
             }
         }
@@ -58,14 +65,7 @@ impl Bank<'_> {
         if format == Format::Camt054 {
             let booked_at = self.truth.bookings.iter().map(|it| it.hour);
             let of_day = booked_at.filter(|it| hours.contains(it));
-            let mut files = Vec::new();
-            for hour in of_day {
-                files.push(one("a notification", hour..hour + 1));
-                if self.rng.u8(..6) == 0 {
-                    files.push(one("a notification that is sent again", hour..hour + 1));
-                }
-            }
-            return files;
+            return of_day.map(|it| one("a notification", it..it + 1)).collect();
         }
         let is_report = format == Format::Camt052;
         if is_report && habits.reports_incrementally {
@@ -112,6 +112,7 @@ impl Bank<'_> {
             iban: self.habits.iban,
             currency: "CZK",
             statements,
+            delay: 0,
         };
         Export {
             kind,

@@ -214,6 +214,7 @@ impl Run<'_> {
             let kind = match verdict {
                 Verdict::Exact => continue,
                 Verdict::Wrong => Some("the entries are wrong, and nobody is told"),
+                Verdict::Totals => None,
                 _ if is_final => Some("the entries are wrong after the final statement"),
                 Verdict::Held | Verdict::Flagged => None,
             };

@@ -110,12 +110,14 @@ pub struct File {
     pub currency: &'static str,
     /// Fio's JSON has only one.
     pub statements: Vec<Statement>,
+    /// The hours from the end of its last statement until the bank wrote it.
+    pub delay: i64,
 }
 
 impl File {
     /// The hour at which the bank wrote it.
     pub fn written_at(&self) -> i64 {
-        self.statements.iter().map(|it| it.hours.end).max().unwrap()
+        self.statements.iter().map(|it| it.hours.end).max().unwrap() + self.delay
     }
 
     pub fn text(&self) -> String {

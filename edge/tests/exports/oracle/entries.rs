@@ -3,7 +3,7 @@
 use shared::Direction;
 use shared::api::{Coverage, Entry, EntryStatus};
 
-use super::super::file::{Row, date_of, decimal};
+use super::super::file::{Row, Statement, date_of, decimal};
 use super::super::shown::Shown;
 use super::super::truth::{symbol_of, transfers_of};
 use super::{Fault, hundredths};
@@ -13,6 +13,8 @@ use crate::files::Format;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Verdict {
     Exact,
+    /// They are right, but a total stands for transfers that are held as possible repeats.
+    Totals,
     /// They are right once a person has decided the possible repeats.
     Held,
     /// They are wrong, and the coverage names the day.
@@ -36,6 +38,10 @@ pub fn judge_day(shown: &Shown<'_>, day: i64, entries: &[Entry], coverage: &[Cov
         .map(|it| forms_of(shown, it))
         .collect();
     let best: Vec<Expected<'_>> = forms.iter().flat_map(|it| it[0].clone()).collect();
+    let mut totals = forms.clone();
+    for forms in totals.iter_mut().filter(|it| it[0].len() == 1) {
+        forms.truncate(1);
+    }
     let is_named = |it: &Coverage| {
         let missing = it.missing.iter().map(|it| it.from..=it.to);
         let mut spans = missing.chain(it.differences.iter().map(|it| it.from..=it.to));
@@ -43,6 +49,8 @@ pub fn judge_day(shown: &Shown<'_>, day: i64, entries: &[Entry], coverage: &[Cov
     };
     if can_pair(&best, &booked, &[]) {
         Verdict::Exact
+    } else if !held.is_empty() && can_pair_in_some_form(&totals, &[], &booked, &[]) {
+        Verdict::Totals
     } else if !held.is_empty() && can_pair_in_some_form(&forms, &[], &booked, &held) {
         Verdict::Held
     } else if coverage.iter().any(is_named) {
@@ -179,6 +187,11 @@ pub fn check_coverage(shown: &Shown<'_>, coverage: &[Coverage]) -> Option<Fault>
             .first()
             .is_some_and(|form| form.iter().map(|it| it.amount).sum::<i64>() == it.row.amount)
     });
+    // GPC and Fio's JSON do not say that their last day is cut short.
+    let seems_whole = |(format, it): &(Format, &Statement)| {
+        matches!(format, Format::Gpc | Format::Fio) && it.hours.end == end && end % 24 != 0
+    };
+    let is_complete = is_complete && !shown.statements.iter().any(seems_whole);
     if unseen != 0 && !coverage.iter().any(Coverage::needs_a_person) {
         Some((
             "the coverage hides money that no file showed",

@@ -35,9 +35,17 @@ fn a_total_with_a_sender_in_gpc_gives_way_to_the_transfers_that_camt_lists() {
             ..total_of(&parts)
         };
         let listed = listing(&parts);
-        for camt in [first_day(Camt053, &[&listed]), notification(9, &[&listed])] {
-            assert_both_settle(&[first_day(Gpc, &[&total]), camt]);
-        }
+        let gpc = first_day(Gpc, &[&total]);
+        assert_both_settle(&[gpc.clone(), first_day(Camt053, &[&listed])]);
+        // The GPC may be from noon, and the batch a later one, so a person may be asked.
+        in_every_order(
+            &[gpc, notification(9, &[&listed])],
+            |_| (),
+            |shop, ()| {
+                assert_eq!(shop.booked(), ["500.00", "500.00"]);
+                assert_eq!(shop.spare_money(), "1000.00");
+            },
+        );
     }
 }
 
@@ -108,4 +116,44 @@ fn a_total_counts_again_when_the_file_that_listed_its_transfers_is_taken_back() 
     assert_eq!(shop.booked(), ["1000.00"]);
     assert_eq!(shop.spare_money(), "1000.00");
     shop.assert_nobody_is_needed();
+}
+
+#[test]
+fn a_total_gives_way_to_one_notifications_entries_beside_anothers() {
+    let (parts, other) = ([from_boris(101), from_cyril(102)], cash(None).of(70));
+    let files = [
+        notification(9, &parts.each_ref()),
+        notification(14, &[&other]),
+        first_day(Camt053, &[&total_of(&parts), &other]),
+    ];
+    in_every_order(
+        &files,
+        |_| (),
+        |shop, ()| {
+            assert_eq!(shop.booked(), ["500.00", "500.00", "70.00"]);
+            shop.assert_nobody_is_needed();
+        },
+    );
+}
+
+#[test]
+fn a_transfer_in_a_batch_is_not_its_twin_outside_the_batch() {
+    for [id, twins_id] in [[Some(77_000_001), Some(77_000_002)], [None; 2]] {
+        let (parts, twin) = (
+            [from_boris(101), from_cyril(102)],
+            from_cyril(102).with_id(twins_id),
+        );
+        let files = [
+            notification(9, &[&listing(&parts).with_id(id)]),
+            first_day(Camt053, &[&twin, &total_of(&parts).with_id(id)]),
+        ];
+        in_every_order(
+            &files,
+            |_| (),
+            |shop, ()| {
+                assert_eq!(shop.booked(), ["500.00"; 3]);
+                shop.assert_nobody_is_needed();
+            },
+        );
+    }
 }

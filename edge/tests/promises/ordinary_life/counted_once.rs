@@ -147,3 +147,38 @@ fn one_debit_that_two_formats_word_differently_completes_one_of_two_equal_refund
         shop.assert_nobody_is_needed();
     });
 }
+
+#[test]
+fn a_converted_sum_is_one_entry_though_gpc_has_no_room_for_what_was_sent() {
+    let [provisional, last] = [97_500, 97_360].map(|amount| Row {
+        amount,
+        euro_cents: Some(4_000),
+        ..from_cyril(101)
+    });
+    let files = [notification(9, &[&provisional]), first_day(Gpc, &[&last])];
+    in_every_order(
+        &files,
+        |shop| shop.order(101, 4_000, "EUR"),
+        |shop, _| {
+            assert_eq!(shop.booked().len(), 1);
+        },
+    );
+}
+
+#[test]
+fn a_symbol_tells_two_deposits_apart_better_than_the_banks_text() {
+    for format in STATEMENTS {
+        let files = [["Vklad", "Pokladna"], ["Pokladna", "Vklad"]].map(|[one, other]| {
+            let rows = [cash(None).described(one), cash(Some(101)).described(other)];
+            first_day(format, &rows.each_ref())
+        });
+        in_every_order(
+            &files,
+            |shop| shop.open(101, 1000),
+            |shop, order| {
+                assert_eq!(shop.booked(), ["500.00", "500.00"]);
+                assert_eq!(shop.received(order), "500.00");
+            },
+        );
+    }
+}

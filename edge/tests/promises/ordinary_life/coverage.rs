@@ -205,3 +205,33 @@ fn notifications_alone_prove_nothing_and_ask_for_nobody() {
     assert_eq!(shown(&shop, &names), json!([MERCHANT_IBAN, null, null, []]));
     assert_eq!(shop.unreconciled_accounts(), 0);
 }
+
+#[test]
+fn money_between_a_days_two_statements_needs_a_person() {
+    for (morning, afternoon) in [(Camt053, Camt053), (Camt053, Gpc), (Gpc, Gpc)] {
+        let shop = Shop::new();
+        shop.upload(&at_noon(morning, &[&from_boris(101)]));
+        shop.upload(&file(
+            afternoon,
+            39..48,
+            OPENING + 1200,
+            &[&to_supplier(120)],
+        ));
+        assert_eq!(
+            shop.unreconciled_accounts(),
+            1,
+            "{morning:?}, {afternoon:?}"
+        );
+    }
+}
+
+#[test]
+fn a_day_whose_two_statements_end_where_it_began_is_proven() {
+    for format in STATEMENTS {
+        let shop = Shop::new();
+        shop.upload(&at_noon(format, &[&from_boris(101)]));
+        shop.upload(&file(format, 36..48, OPENING + 500, &[&to_supplier(500)]));
+        shop.upload(&one_day(format, 2, OPENING, &[&from_cyril(102).on(2)]));
+        shop.assert_nobody_is_needed();
+    }
+}

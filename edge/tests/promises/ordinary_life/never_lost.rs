@@ -220,3 +220,20 @@ fn a_credit_that_was_assigned_while_it_was_bare_learns_its_sender() {
     assert_eq!(credit.debtor.name.as_deref(), Some("Boris"));
     assert_eq!(credit.payment, Some(order));
 }
+
+#[test]
+fn twins_with_two_ids_are_two_though_different_camt_messages_show_them() {
+    let [early, late] = [ID, ID + 1].map(|it| from_boris(101).with_id(it));
+    let files = [
+        notification(9, &[&early]),
+        file(Camt052, 36..48, OPENING + 500, &[&late]),
+    ];
+    in_every_order(
+        &files,
+        |shop| shop.open(101, 1000),
+        |shop, order| {
+            assert_eq!(shop.booked(), ["500.00", "500.00"]);
+            assert!(shop.is_paid(order));
+        },
+    );
+}

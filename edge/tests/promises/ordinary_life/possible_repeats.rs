@@ -3,9 +3,10 @@
 use serde_json::{Value, json};
 use shared::api::Entry;
 
-use super::story::{STATEMENTS, cash, first_day, notification};
+use super::story::{OPENING, STATEMENTS, cash, first_day, notification, one_day};
 use crate::exports::file::Row;
 use crate::exports::shop::Shop;
+use crate::files::Format;
 use crate::scene::fields;
 
 fn deposits() -> [Row; 2] {
@@ -109,11 +110,15 @@ fn the_same_notifications_again_add_no_further_repeat() {
 }
 
 #[test]
-fn a_confirmed_entry_pays_until_it_is_reopened() {
+fn a_confirmed_entry_pays_and_can_be_reopened_once_it_is_unassigned() {
     let it = Doubt::new();
     assert_eq!(it.decide("confirm"), "booked");
     assert_eq!(it.state(), json!(["1000.00", 2, 0]));
     assert!(it.shop.is_paid(&it.order));
+    assert_eq!(it.shop.0.0.post(&it.path("reopen"), "{}").status, 409);
+    it.shop
+        .0
+        .act(&format!("{}/unassign", it.credit), &json!({}));
     assert_eq!(it.decide("reopen"), "possible_repeat");
     assert_eq!(it.state(), json!(["500.00", 1, 1]));
     assert!(!it.shop.is_paid(&it.order));
@@ -201,6 +206,10 @@ fn a_statement_with_one_entry_shows_that_the_second_was_a_repeat() {
         for row in deposits() {
             let it = Doubt::new();
             it.shop.upload(&first_day(format, &[&row]));
+            // GPC has no time of day, so only the next day's balance shows that it was whole.
+            if format == Format::Gpc {
+                it.shop.upload(&one_day(format, 2, OPENING + 500, &[]));
+            }
             assert_eq!(it.state(), json!(["500.00", 1, 0]), "{format:?}, {row}");
             it.shop.assert_nobody_is_needed();
         }

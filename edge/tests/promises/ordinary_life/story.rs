@@ -111,6 +111,7 @@ pub fn file(format: Format, hours: Range<i64>, opening: i64, rows: &[&Row]) -> F
         iban: MERCHANT_IBAN,
         currency: "CZK",
         statements: vec![statement],
+        delay: 0,
     }
 }
 

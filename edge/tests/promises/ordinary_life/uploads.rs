@@ -97,7 +97,7 @@ fn taking_an_upload_back_unsettles_its_payment_and_the_file_settles_it_again() {
             .0
             .post(&format!("/v1/payments/{order}/refunds"), "{}")
             .status,
-        409
+        422
     );
     assert_eq!(shop.0.get("/v1/overview")["received"], json!([]));
     assert_eq!(shop.attention("unmatched_credits"), 0);
