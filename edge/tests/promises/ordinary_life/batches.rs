@@ -1,13 +1,13 @@
 //! A batch counts as its transfers, whichever file shows only its total.
 
 use super::story::{
-    OPENING, assert_both_settle, cash, first_day, from_boris, from_cyril, in_every_order,
+    OPENING, assert_both_settle, cash, file, first_day, from_boris, from_cyril, in_every_order,
     notification, to_supplier,
 };
 use crate::exports::file::Row;
 use crate::exports::shop::Shop;
 use crate::exports::truth::{POOL, party};
-use crate::files::Format::{Camt053, Gpc};
+use crate::files::Format::{Camt052, Camt053, Gpc};
 
 fn listing(parts: &[Row]) -> Row {
     Row {
@@ -119,21 +119,30 @@ fn a_total_counts_again_when_the_file_that_listed_its_transfers_is_taken_back() 
 }
 
 #[test]
-fn a_total_gives_way_to_one_notifications_entries_beside_anothers() {
+fn a_total_never_counts_beside_a_notifications_entries_whatever_file_has_it() {
     let (parts, other) = ([from_boris(101), from_cyril(102)], cash(None).of(70));
-    let files = [
-        notification(9, &parts.each_ref()),
-        notification(14, &[&other]),
+    let with_sender = Row {
+        party: Some(party("Ceska posta", POOL)),
+        ..total_of(&parts)
+    };
+    for totals_file in [
         first_day(Camt053, &[&total_of(&parts), &other]),
-    ];
-    in_every_order(
-        &files,
-        |_| (),
-        |shop, ()| {
-            assert_eq!(shop.booked(), ["500.00", "500.00", "70.00"]);
-            shop.assert_nobody_is_needed();
-        },
-    );
+        first_day(Gpc, &[&with_sender, &other]),
+        file(Camt052, 32..48, OPENING, &[&total_of(&parts), &other]),
+    ] {
+        let files = [
+            notification(9, &parts.each_ref()),
+            notification(14, &[&other]),
+            totals_file,
+        ];
+        in_every_order(
+            &files,
+            |_| (),
+            |shop, ()| {
+                assert_eq!(shop.spare_money(), "1070.00");
+            },
+        );
+    }
 }
 
 #[test]

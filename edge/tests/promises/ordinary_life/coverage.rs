@@ -8,7 +8,7 @@ use super::story::{
 };
 use crate::exports::file::{FIO_IBAN, date_of};
 use crate::exports::shop::Shop;
-use crate::files::Format::{Camt053, Fio, Gpc};
+use crate::files::Format::{Camt052, Camt053, Fio, Gpc};
 use crate::harness::settings::MERCHANT_IBAN;
 use crate::scene::fields;
 
@@ -208,20 +208,26 @@ fn notifications_alone_prove_nothing_and_ask_for_nobody() {
 
 #[test]
 fn money_between_a_days_two_statements_needs_a_person() {
+    let (early, late) = (from_boris(101), to_supplier(120));
+    let rows: [(&[_], &[_]); 3] = [(&[&early], &[&late]), (&[&early], &[]), (&[], &[&late])];
     for (morning, afternoon) in [(Camt053, Camt053), (Camt053, Gpc), (Gpc, Gpc)] {
-        let shop = Shop::new();
-        shop.upload(&at_noon(morning, &[&from_boris(101)]));
-        shop.upload(&file(
-            afternoon,
-            39..48,
-            OPENING + 1200,
-            &[&to_supplier(120)],
-        ));
-        assert_eq!(
-            shop.unreconciled_accounts(),
-            1,
-            "{morning:?}, {afternoon:?}"
-        );
+        for (early, late) in rows {
+            let shop = Shop::new();
+            let files = [
+                at_noon(morning, early),
+                file(afternoon, 39..48, OPENING + 1200, late),
+            ];
+            for file in &files {
+                shop.upload(file);
+            }
+            assert_eq!(
+                shop.unreconciled_accounts(),
+                1,
+                "{}\n{}",
+                files[0],
+                files[1]
+            );
+        }
     }
 }
 
@@ -231,7 +237,18 @@ fn a_day_whose_two_statements_end_where_it_began_is_proven() {
         let shop = Shop::new();
         shop.upload(&at_noon(format, &[&from_boris(101)]));
         shop.upload(&file(format, 36..48, OPENING + 500, &[&to_supplier(500)]));
-        shop.upload(&one_day(format, 2, OPENING, &[&from_cyril(102).on(2)]));
+        shop.upload(&file(
+            Camt052,
+            48..60,
+            OPENING,
+            &[&from_cyril(102).of(70).on(2)],
+        ));
+        shop.upload(&file(
+            Camt052,
+            60..72,
+            OPENING + 70,
+            &[&from_cyril(103).on(2)],
+        ));
         shop.assert_nobody_is_needed();
     }
 }

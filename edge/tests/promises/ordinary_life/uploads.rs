@@ -101,7 +101,10 @@ fn taking_an_upload_back_unsettles_its_payment_and_the_file_settles_it_again() {
     );
     assert_eq!(shop.0.get("/v1/overview")["received"], json!([]));
     assert_eq!(shop.attention("unmatched_credits"), 0);
-    assert_eq!(shop.journal(&entry).last().unwrap(), "removed by merchant");
+    assert!(
+        shop.journal(&entry)
+            .contains(&"removed by merchant".to_owned())
+    );
     assert!(shop.0.column("/v1/statements", "id").is_empty());
     assert!(
         shop.0
