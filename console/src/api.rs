@@ -36,6 +36,14 @@ pub fn path_of(id: &str) -> String {
         Some("stm") => "statements",
         _ => "payments",
     };
+    path_in(collection, id)
+}
+
+pub fn entry_path(id: &str) -> String {
+    path_in("entries", id)
+}
+
+fn path_in(collection: &str, id: &str) -> String {
     let id: String = form_urlencoded::byte_serialize(id.as_bytes()).collect();
     format!("/{collection}/{id}")
 }

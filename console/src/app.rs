@@ -68,6 +68,8 @@ fn SignedIn(account: AccountSettings) -> impl IntoView {
                     <Route path=path!("/console/payments/:id") view=pages::PaymentPage />
                     <Route path=path!("/console/credits") view=pages::Credits />
                     <Route path=path!("/console/credits/:id") view=pages::CreditPage />
+                    <Route path=path!("/console/entries") view=pages::Entries />
+                    <Route path=path!("/console/entries/:id") view=pages::EntryPage />
                     <Route path=path!("/console/statements") view=pages::Statements />
                     <Route path=path!("/console/links") view=pages::Links />
                     <Route path=path!("/console/settings") view=pages::Settings />
@@ -92,6 +94,7 @@ fn Masthead() -> impl IntoView {
                 <A href="/console" exact=true>{t("Přehled", "Overview")}</A>
                 <A href="/console/payments">{t("Platby", "Payments")}</A>
                 <A href="/console/credits">{t("Příjmy", "Credits")}</A>
+                <A href="/console/entries">{t("Pohyby", "Entries")}</A>
                 <A href="/console/statements">{t("Výpisy", "Statements")}</A>
                 <A href="/console/links">{t("Odkazy", "Links")}</A>
                 <A href="/console/settings">{t("Nastavení", "Settings")}</A>

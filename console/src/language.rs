@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use leptos::prelude::{document, window};
 use rust_decimal::Decimal;
 use shared::time::Timestamp;
-use shared::{Date, Locale, api, date};
+use shared::{Date, Direction, Locale, api, date};
 
 const STORAGE_KEY: &str = "pbb-console-language";
 
@@ -43,7 +43,16 @@ pub fn t(cs: &'static str, en: &'static str) -> &'static str {
 }
 
 pub fn sum(amount: Decimal, currency: &str) -> String {
-    shared::local_sum(amount, currency, locale())
+    let sign = if amount < Decimal::ZERO { "−" } else { "" };
+    sign.to_owned() + &shared::local_sum(amount.abs(), currency, locale())
+}
+
+/// Money out has a minus.
+pub fn directed_sum(amount: Decimal, direction: Direction, currency: &str) -> String {
+    match direction {
+        Direction::Credit => sum(amount, currency),
+        Direction::Debit => sum(-amount, currency),
+    }
 }
 
 pub fn sum_of(payment: &api::Payment) -> String {
@@ -55,6 +64,15 @@ pub fn sum_of(payment: &api::Payment) -> String {
 
 pub fn day(day: Date) -> String {
     date::local(day, locale())
+}
+
+/// Both ends are included.
+pub fn period(from: Date, to: Date) -> String {
+    if from == to {
+        day(from)
+    } else {
+        format!("{} – {}", day(from), day(to))
+    }
 }
 
 /// In Prague, as the API's days and the bank's are.

@@ -29,6 +29,13 @@ impl Refusal {
         matches!(self, Self::Problem(problem) if problem.status == status)
     }
 
+    pub const fn code(&self) -> Option<ErrorCode> {
+        match self {
+            Self::Problem(problem) => Some(problem.code),
+            _ => None,
+        }
+    }
+
     pub fn concerns(&self, field: &str) -> bool {
         match self {
             Self::NoAnswer => false,
@@ -78,7 +85,7 @@ pub fn of_code(code: ErrorCode, english: &str) -> String {
 
 fn of_field(problem: &FieldProblem) -> String {
     let label = match problem.field.as_str() {
-        "amount" => t("Částka", "Amount"),
+        "amount" | "amount_min" | "amount_max" => t("Částka", "Amount"),
         "currency" => t("Měna", "Currency"),
         "account" | "creditor.account" => t("Účet", "Account"),
         "name" | "creditor.name" => t("Název", "Name"),
@@ -87,8 +94,10 @@ fn of_field(problem: &FieldProblem) -> String {
         "reference" => "Reference",
         "symbols.variable" => t("Variabilní symbol", "Variable symbol"),
         "payment" => t("Platba", "Payment"),
-        "search" => t("Hledání", "Search"),
+        "search" | "q" => t("Hledání", "Search"),
         "since" => t("Od", "Since"),
+        "from" => t("Od", "From"),
+        "to" => t("Do", "To"),
         "token" => "Token",
         "webhook_url" => "URL",
         "allowed_origins" => t("Weby", "Origins"),
@@ -125,6 +134,7 @@ const fn in_czech(code: ErrorCode) -> &'static str {
         ErrorCode::NotCancellable => "To už nelze zrušit.",
         ErrorCode::NotAssignable => "To s tímto příjmem udělat nelze:",
         ErrorCode::NotRefundable => "Tyto peníze teď nelze vrátit:",
+        ErrorCode::NotRepeat => "O tomto pohybu už je rozhodnuto jinak. Načtěte stránku znovu.",
         ErrorCode::LastFullKey => "Toto je poslední trvalý klíč s plným přístupem. Nejprve vytvořte jiný.",
         ErrorCode::TooManyKeys => "Klíčů je příliš mnoho. Nejprve některý zrušte.",
         ErrorCode::NoWebhookUrl => "Nejprve uložte URL webhooku.",

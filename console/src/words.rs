@@ -1,10 +1,10 @@
 //! What the API's statuses, reasons and events are called.
 
-use shared::Status;
 use shared::api::{
-    Connection, ConnectionStatus, Credit, CreditStatus, Delivery, MatchedBy, Payment, Reason,
-    TimelineEvent,
+    Connection, ConnectionStatus, Coverage, Credit, CreditStatus, Decider, Delivery, Entry,
+    EntrySource, EntryStatus, JournalAction, MatchedBy, Payment, Reason, TimelineEvent,
 };
+use shared::{Direction, Status};
 
 use crate::language::t;
 
@@ -57,10 +57,67 @@ pub fn credit(credit: &Credit) -> Label {
         CreditStatus::Pending => (t("Zpracovává se", "Pending"), Tone::Plain),
         CreditStatus::Matched if credit.reversal => (t("Storno", "Reversal"), Tone::Plain),
         CreditStatus::Matched => (t("Spárováno", "Matched"), Tone::Good),
+        CreditStatus::Unmatched if credit.reason == Some(Reason::PossibleRepeat) => {
+            entry_status(EntryStatus::PossibleRepeat)
+        }
+        CreditStatus::Dismissed if credit.repeat_of.is_some() => entry_status(EntryStatus::Repeat),
         CreditStatus::Unmatched => (t("Nespárováno", "Unmatched"), Tone::Waiting),
         CreditStatus::Reversed => (t("Stornováno", "Reversed"), Tone::Bad),
         CreditStatus::Dismissed => (t("Vyřazeno", "Dismissed"), Tone::Plain),
         CreditStatus::Refunded => (t("Vráceno", "Refunded"), Tone::Plain),
+    }
+}
+
+pub fn entry_status(status: EntryStatus) -> Label {
+    match status {
+        EntryStatus::Booked => (t("Platný", "Booked"), Tone::Plain),
+        EntryStatus::PossibleRepeat => (t("Možná duplicita", "Possible repeat"), Tone::Waiting),
+        EntryStatus::Repeat => (t("Duplicita", "Repeat"), Tone::Plain),
+        EntryStatus::Superseded => (t("Nahrazený", "Superseded"), Tone::Plain),
+        EntryStatus::Removed => (t("Odebraný", "Removed"), Tone::Plain),
+    }
+}
+
+/// What kind of movement it is, unless it does not count.
+pub fn entry(entry: &Entry) -> Label {
+    match (entry.status, entry.direction) {
+        (EntryStatus::Booked, _) if entry.reversal => (t("Storno", "Reversal"), Tone::Plain),
+        (EntryStatus::Booked, _) if entry.refund.is_some() => (t("Vratka", "Refund"), Tone::Plain),
+        (EntryStatus::Booked, Direction::Credit) => (t("Příchozí", "Money in"), Tone::Good),
+        (EntryStatus::Booked, Direction::Debit) => (t("Odchozí", "Money out"), Tone::Plain),
+        (status, _) => entry_status(status),
+    }
+}
+
+#[rustfmt::skip]
+pub fn entry_explanation(status: EntryStatus) -> Option<&'static str> {
+    Some(match status {
+        EntryStatus::Booked => return None,
+        EntryStatus::PossibleRepeat => reason(Reason::PossibleRepeat),
+        EntryStatus::Repeat => t("Rozhodli jste, že je to tentýž převod podruhé, takže se nepočítá.", "You decided that it is the same transfer once more, so it does not count."),
+        EntryStatus::Superseded => t("Nepočítá se, protože jeho peníze jsou v jiných pohybech, například v položkách hromadné platby.", "It does not count, because its money is in other entries, such as the transfers of a batch."),
+        EntryStatus::Removed => t("Nepočítá se. Jeho výpis byl vzat zpět, nebo úplnější výpis ukázal, že jde o jiný, už známý pohyb.", "It does not count. Its upload was taken back, or a fuller statement showed it to be another entry."),
+    })
+}
+
+pub fn coverage(coverage: &Coverage) -> Label {
+    if !coverage.differences.is_empty() {
+        (t("Nesouhlasí", "Does not agree"), Tone::Bad)
+    } else if !coverage.missing.is_empty() {
+        (t("Chybějí dny", "Days are missing"), Tone::Waiting)
+    } else if coverage.balance.is_none() {
+        (t("Neověřeno", "Not checked"), Tone::Plain)
+    } else {
+        (t("Souhlasí", "Agrees"), Tone::Good)
+    }
+}
+
+pub const fn source(source: EntrySource) -> &'static str {
+    match source {
+        EntrySource::Citfin => "Citfin",
+        EntrySource::Fio => "Fio",
+        EntrySource::Gpc => "GPC",
+        EntrySource::Camt052 | EntrySource::Camt053 | EntrySource::Camt054 => source.as_str(),
     }
 }
 
@@ -99,7 +156,7 @@ pub fn reason(reason: Reason) -> &'static str {
         Reason::Reversal => t("Banka stornovala pohyb a nevíme který. Zeptejte se jí, u dotčeného příjmu zrušte přiřazení a pak oba vyřaďte.", "The bank reversed an entry, and we cannot tell which. Ask the bank, undo the credit that it names, and then dismiss both."),
         Reason::Unassigned => t("Dřívější rozhodnutí bylo vzato zpět.", "An earlier decision was undone."),
         Reason::OtherMerchant => t("Patří jinému obchodu se stejným účtem.", "It is for another shop that shares this account."),
-        Reason::PossibleRepeat => t("Může to být jiný příjem podruhé. Nahrajte výpis za celý den, nebo rozhodněte sami.", "It may be another credit once more. Upload the statement of the whole day, or decide yourself."),
+        Reason::PossibleRepeat => t("Možná je to převod, který už známe, a tak se zatím nepočítá. Nahrajte výpis za celý den, nebo se podívejte do banky a rozhodněte sami.", "This may be a transfer that we already know, so it does not count yet. Upload the statement of the whole day, or look at your bank and decide yourself."),
     }
 }
 
@@ -142,5 +199,33 @@ pub fn timeline(event: TimelineEvent) -> &'static str {
         TimelineEvent::RefundRequested => t("Vytvořena vratka", "A refund was made"),
         TimelineEvent::RefundChanged => t("Změna vratky", "A refund changed"),
         TimelineEvent::PayerDataErased => t("Údaje plátce smazány", "The payer's data was erased"),
+    }
+}
+
+#[rustfmt::skip]
+pub fn journal(action: JournalAction) -> &'static str {
+    match action {
+        JournalAction::Allocated => t("Přiřazeno", "Assigned"),
+        JournalAction::Unallocated => t("Přiřazení zrušeno", "Assignment undone"),
+        JournalAction::Refunded => t("Vytvořena vratka", "A refund was made"),
+        JournalAction::CompletedRefund => t("Dokončil vratku", "It completed a refund"),
+        JournalAction::Reversed => t("Storno příjmu", "A credit was reversed"),
+        JournalAction::Unreversed => t("Storno vzato zpět", "The reversal was undone"),
+        JournalAction::Dismissed => t("Vyřazeno jako jiný příjem", "Dismissed as other income"),
+        JournalAction::Undismissed => t("Vyřazení vzato zpět", "The dismissal was undone"),
+        JournalAction::Booked => t("Započítán jako samostatný převod", "Counted as a separate transfer"),
+        JournalAction::Held => t("Zadržen jako možná duplicita", "Held as a possible repeat"),
+        JournalAction::Repeat => t("Označen jako duplicita", "Marked as a repeat"),
+        JournalAction::Superseded => t("Nahrazen jinými pohyby", "Superseded by other entries"),
+        JournalAction::Removed => t("Odebrán", "Removed"),
+    }
+}
+
+pub fn decider(decider: Decider) -> &'static str {
+    match decider {
+        Decider::Ledger => t("Automaticky", "Automatically"),
+        Decider::Merchant => t("Ručně", "By hand"),
+        Decider::Operator => t("Oprava provozovatele", "The operator's repair"),
+        Decider::EarlierRelease => t("Před zavedením deníku", "Before the journal was kept"),
     }
 }

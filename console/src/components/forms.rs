@@ -7,7 +7,7 @@ use leptos::task::spawn_local;
 use shared::{Amount, Currency};
 
 use super::Failure;
-use crate::api::Result;
+use crate::api::{self, Result};
 use crate::language::t;
 use crate::refusal::Refusal;
 use crate::session::session;
@@ -26,6 +26,19 @@ pub fn read_amount(typed: Option<String>, currency: Currency) -> Result<Option<S
         .transpose()
         .map_err(|cause| Refusal::of_field("amount", cause))?;
     Ok(amount.map(|it| it.to_string()))
+}
+
+/// Posts to a route that takes no body, and then tells the outcome, which shows on `page`.
+pub fn decision(path: String, outcome: &'static str, page: String) -> Submit {
+    let session = session();
+    Action::new_local(move |()| {
+        let (decided, page) = (api::act(path.clone()), page.clone());
+        async move {
+            decided.await?;
+            session.done(outcome, Some(page));
+            Ok(())
+        }
+    })
 }
 
 fn refusal_of(action: Submit) -> Option<Refusal> {
@@ -165,6 +178,7 @@ pub fn Choice(
     label: &'static str,
     value: RwSignal<String>,
     options: Vec<(String, String)>,
+    #[prop(optional)] required: bool,
 ) -> impl IntoView {
     let option = move |(own, label): (String, String)| {
         view! { <option value=own.clone() prop:selected=move || value.get() == own>{label}</option> }
@@ -172,7 +186,7 @@ pub fn Choice(
     view! {
         <label class="field">
             {label}
-            <select aria-label=label on:change:target=move |event| value.set(event.target().value())>
+            <select aria-label=label required=required on:change:target=move |event| value.set(event.target().value())>
                 {options.into_iter().map(option).collect_view()}
             </select>
         </label>

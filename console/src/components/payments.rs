@@ -13,8 +13,13 @@ pub fn page_of(id: &str) -> String {
     match id.split('_').next() {
         Some("cre") => format!("/console/credits/{id}"),
         Some("con") => "/console/statements".to_owned(),
+        Some("stm") => format!("/console/statements?statement={id}"),
         _ => format!("/console/payments/{id}"),
     }
+}
+
+pub fn entry_page(id: &str) -> String {
+    format!("/console/entries/{id}")
 }
 
 /// Its reference, or else enough of its id to tell it from others.

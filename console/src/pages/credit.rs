@@ -1,16 +1,17 @@
 //! A credit beside the payments that it pays or may be for, and what can be decided about it.
 
 use leptos::prelude::*;
-use shared::api::{self as wire, Credit, CreditStatus, Payment};
+use shared::api::{self as wire, Credit, CreditStatus, Payment, Reason};
 use shared::{Account, Direction};
 
 use super::assign::{AssignQuestion, needs_money};
+use super::repeat::{ReopenQuestion, RepeatQuestions};
 use crate::api::{self, Result};
 use crate::components::{
-    Badge, Empty, Fact, Loaded, Question, RefundQuestion, Submit, name_of, outside, page_of,
+    Badge, Empty, Fact, Loaded, Question, RefundQuestion, Submit, decision, entry_page, name_of,
+    outside, page_of,
 };
-use crate::language::{day, sum, sum_of, t};
-use crate::session::session;
+use crate::language::{day, directed_sum, sum, sum_of, t};
 use crate::words;
 
 fn sender(credit: &Credit) -> String {
@@ -20,12 +21,7 @@ fn sender(credit: &Credit) -> String {
 }
 
 fn signed_sum(credit: &Credit) -> String {
-    let sign = if credit.direction == Direction::Debit {
-        "−"
-    } else {
-        ""
-    };
-    format!("{sign}{}", sum(credit.amount, &credit.currency.0))
+    directed_sum(credit.amount, credit.direction, &credit.currency.0)
 }
 
 #[component]
@@ -80,17 +76,21 @@ async fn related(credit: Credit) -> Result<Vec<Payment>> {
     Ok(payments)
 }
 
+/// Whether it may repeat another credit, or a person has said that it does.
+fn is_repeat(credit: &Credit) -> bool {
+    credit.reason == Some(Reason::PossibleRepeat)
+        || (credit.status == CreditStatus::Dismissed && credit.repeat_of.is_some())
+}
+
 #[component]
 pub fn CreditCard(credit: Credit) -> impl IntoView {
     let credit = StoredValue::new(credit);
-    let related = LocalResource::new(move || related(credit.get_value()));
     let shown = credit.get_value();
     let why = shown
         .reason
         .map(words::reason)
         .or(shown.matched_by.map(words::evidence));
-    let left =
-        Some(shown.refundable_amount).filter(|left| !left.is_zero() && *left != shown.amount);
+    let entry = shown.entry.clone();
     view! {
         <article class="card">
             <div class="headline">
@@ -99,22 +99,70 @@ pub fn CreditCard(credit: Credit) -> impl IntoView {
                 <Badge label=words::credit(&shown) />
             </div>
             {why.map(|text| view! { <p class:advice=shown.status == CreditStatus::Unmatched>{text}</p> })}
-            <div class="columns even">
-                <dl>
-                    <Fact label=t("Zaúčtováno", "Booked") value=day(shown.booking_date) />
-                    <Fact label=t("Variabilní symbol", "Variable symbol") value=shown.variable_symbol.clone() />
-                    <Fact label=t("Zpráva", "Message") value=outside(shown.message.as_ref()) />
-                    <Fact label=t("Protiúčet", "Their account") value=shown.debtor.account.as_deref().map(Account::familiar) />
-                    <Fact label=t("Zbývá", "Left") value=left.map(|it| sum(it, &shown.currency.0)) />
-                </dl>
-                <div>
-                    <Loaded resource=related let:payments>
-                        <Related credit=credit.get_value() payments />
-                    </Loaded>
-                </div>
+            {match shown.repeat_of.clone().filter(|_| is_repeat(&shown)) {
+                Some(original) => view! {
+                    <div class="columns even pair">
+                        <div><h3>{t("Tento příjem", "This credit")}</h3><Facts credit=credit.get_value() is_compared=true /></div>
+                        <div><Original id=original /></div>
+                    </div>
+                }.into_any(),
+                None => view! {
+                    <div class="columns even">
+                        <Facts credit=credit.get_value() />
+                        <div><RelatedPayments credit=credit.get_value() /></div>
+                    </div>
+                }.into_any(),
+            }}
+            <div class="actions">
+                {match (is_repeat(&shown), shown.status) {
+                    (true, CreditStatus::Dismissed) => view! { <ReopenQuestion entry=entry.clone() is_confirmed=false /> }.into_any(),
+                    (true, _) => view! { <RepeatQuestions entry=entry.clone() /> }.into_any(),
+                    _ => view! { <Decisions credit=credit.get_value() /> }.into_any(),
+                }}
+                <a href=entry_page(&entry)>{t("Pohyb a jeho deník", "Its entry and journal")}</a>
             </div>
-            <Decisions credit=shown />
         </article>
+    }
+}
+
+/// A credit that is compared with another also shows what its headline would.
+#[component]
+fn Facts(credit: Credit, #[prop(optional)] is_compared: bool) -> impl IntoView {
+    let left =
+        Some(credit.refundable_amount).filter(|left| !left.is_zero() && *left != credit.amount);
+    let compared = |text: String| is_compared.then_some(text);
+    view! {
+        <dl>
+            <Fact label=t("Částka", "Amount") value=compared(signed_sum(&credit)) />
+            <Fact label=t("Odesílatel", "Sender") value=compared(sender(&credit)) />
+            <Fact label=t("Zaúčtováno", "Booked") value=day(credit.booking_date) />
+            <Fact label=t("Variabilní symbol", "Variable symbol") value=credit.variable_symbol.clone() />
+            <Fact label=t("Zpráva", "Message") value=outside(credit.message.as_ref()) />
+            <Fact label=t("Protiúčet", "Their account") value=credit.debtor.account.as_deref().map(Account::familiar) />
+            <Fact label=t("Zbývá", "Left") value=left.map(|it| sum(it, &credit.currency.0)) />
+            <Fact label=t("Zdroj", "Read from") value=compared(words::source(credit.source).to_owned()) />
+        </dl>
+    }
+}
+
+#[component]
+fn Original(id: String) -> impl IntoView {
+    let (page, path) = (page_of(&id), api::path_of(&id));
+    let original = LocalResource::new(move || api::get::<Credit>(path.clone()));
+    view! {
+        <h3><a href=page>{t("Příjem, kterému se podobá", "The credit that it looks like")}</a></h3>
+        <Loaded resource=original let:credit><Facts credit is_compared=true /></Loaded>
+    }
+}
+
+#[component]
+fn RelatedPayments(credit: Credit) -> impl IntoView {
+    let credit = StoredValue::new(credit);
+    let related = LocalResource::new(move || related(credit.get_value()));
+    view! {
+        <Loaded resource=related let:payments>
+            <Related credit=credit.get_value() payments />
+        </Loaded>
     }
 }
 
@@ -161,25 +209,25 @@ fn is_assignable(credit: &Credit) -> bool {
         && (credit.reversal || !credit.refundable_amount.is_zero())
 }
 
-fn decision(id: &str, route: &str, outcome: &'static str) -> Submit {
-    let (session, page, path) = (
-        session(),
-        page_of(id),
-        format!("{}/{route}", api::path_of(id)),
-    );
-    Action::new_local(move |()| {
-        let (decided, page) = (api::act(path.clone()), page.clone());
-        async move {
-            decided.await?;
-            session.done(outcome, Some(page));
-            Ok(())
-        }
+fn decide(id: &str, route: &str, outcome: &'static str) -> Submit {
+    let path = format!("{}/{route}", api::path_of(id));
+    decision(path, outcome, page_of(id))
+}
+
+/// What undoing would do, if there is something to undo.
+#[rustfmt::skip]
+fn undoing(credit: &Credit) -> Option<&'static str> {
+    Some(match credit.status {
+        CreditStatus::Dismissed => t("Příjem se vrátí mezi nespárované.", "The credit goes back among the unmatched."),
+        _ if !credit.allocations.is_empty() => t("Platba o tyto peníze přijde. Byla-li uhrazená, obchod se dozví, že je stornovaná.", "The payment loses this money. If it was settled, your shop is told that it is reversed."),
+        CreditStatus::Matched if credit.reverses.is_some() => t("Stornovaný příjem se bude opět počítat a toto storno se vrátí mezi nespárované.", "The credit that it took back counts again, and this reversal goes back among the unmatched."),
+        _ => return None,
     })
 }
 
 #[component]
 fn Decisions(credit: Credit) -> impl IntoView {
-    let undo = decision(
+    let undo = decide(
         &credit.id,
         "unassign",
         t(
@@ -187,36 +235,26 @@ fn Decisions(credit: Credit) -> impl IntoView {
             "The credit is unmatched again.",
         ),
     );
-    let dismiss = decision(
+    let dismiss = decide(
         &credit.id,
         "dismiss",
         t("Příjem je vyřazen.", "The credit is dismissed."),
     );
-    let is_dismissed = credit.status == CreditStatus::Dismissed;
     let left = Some(credit.refundable_amount).filter(|left| !left.is_zero());
     let left = left.zip(credit.currency.payable());
     view! {
-        <div class="actions">
-            {is_assignable(&credit).then(|| view! { <AssignQuestion credit=credit.clone() /> })}
-            {left.map(|left| view! { <RefundQuestion id=credit.id.clone() left=Some(left) /> })}
-            {(credit.status == CreditStatus::Unmatched).then(|| view! {
-                <Question label=t("Vyřadit", "Dismiss") title=t("Vyřadit tento příjem?", "Dismiss this credit?") confirm=t("Ano, vyřadit", "Yes, dismiss it") action=dismiss>
-                    <p>{t("Peníze vám zůstanou jako jiný příjem. Lze to vzít zpět.", "You keep the money as other income. This can be undone.")}</p>
-                </Question>
-            })}
-            {(is_dismissed || !credit.allocations.is_empty()).then(|| view! {
-                <Question label=t("Vzít zpět", "Undo") title=t("Vzít rozhodnutí zpět?", "Undo this decision?") confirm=t("Ano, vzít zpět", "Yes, undo it") action=undo>
-                    <p>{if is_dismissed {
-                        t("Příjem se vrátí mezi nespárované.", "The credit goes back among the unmatched.")
-                    } else {
-                        t(
-                            "Platba o tyto peníze přijde. Byla-li uhrazená, obchod se dozví, že je stornovaná.",
-                            "The payment loses this money. If it was settled, your shop is told that it is reversed.",
-                        )
-                    }}</p>
-                </Question>
-            })}
-            {credit.reverses.as_deref().map(|id| view! { <a href=page_of(id)>{t("Stornovaný příjem", "The credit that it took back")}</a> })}
-        </div>
+        {is_assignable(&credit).then(|| view! { <AssignQuestion credit=credit.clone() /> })}
+        {left.map(|left| view! { <RefundQuestion id=credit.id.clone() left=Some(left) /> })}
+        {(credit.status == CreditStatus::Unmatched).then(|| view! {
+            <Question label=t("Vyřadit", "Dismiss") title=t("Vyřadit tento příjem?", "Dismiss this credit?") confirm=t("Ano, vyřadit", "Yes, dismiss it") action=dismiss>
+                <p>{t("Peníze vám zůstanou jako jiný příjem. Lze to vzít zpět.", "You keep the money as other income. This can be undone.")}</p>
+            </Question>
+        })}
+        {undoing(&credit).map(|effect| view! {
+            <Question label=t("Vzít zpět", "Undo") title=t("Vzít rozhodnutí zpět?", "Undo this decision?") confirm=t("Ano, vzít zpět", "Yes, undo it") action=undo>
+                <p>{effect}</p>
+            </Question>
+        })}
+        {credit.reverses.as_deref().map(|id| view! { <a href=page_of(id)>{t("Stornovaný příjem", "The credit that it took back")}</a> })}
     }
 }

@@ -1,21 +1,29 @@
-//! The six pages, and signing in.
+//! The pages, and signing in.
 
 mod assign;
 mod chart;
 mod connections;
+mod coverage;
 mod credit;
 mod credits;
+mod entries;
+mod entry;
 mod keys;
 mod links;
 mod overview;
 mod payment;
 mod payments;
+mod repeat;
 mod settings;
 mod sign_in;
 mod statements;
+mod upload;
+mod uploads;
 mod webhook;
 
 pub use self::credits::{CreditPage, Credits};
+pub use self::entries::Entries;
+pub use self::entry::EntryPage;
 pub use self::links::Links;
 pub use self::overview::Overview;
 pub use self::payment::PaymentPage;
