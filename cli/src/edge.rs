@@ -329,6 +329,7 @@ fn parse_problem(status: u16, detail: &str, document: &Value) -> Failure {
     Failure {
         code: Some(code),
         line: document["line"].as_u64(),
+        field: document["errors"][0]["field"].as_str().map(str::to_owned),
         ..failure
     }
 }

@@ -28,6 +28,8 @@ pub struct Failure {
     pub code: Option<String>,
     /// The `line` of the edge's problem document, for a statement file.
     pub line: Option<u64>,
+    /// The first field that the edge's problem document names.
+    pub field: Option<String>,
 }
 
 impl Failure {
@@ -38,6 +40,7 @@ impl Failure {
             notes: Vec::new(),
             code: None,
             line: None,
+            field: None,
         }
     }
 

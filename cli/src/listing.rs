@@ -68,6 +68,19 @@ impl Pagination {
         view: &'static View,
         format: Format,
     ) -> Result {
+        self.print_laid_out(edge, path, filter, view, format, |row| row)
+    }
+
+    /// `lay_out` makes each row into what is printed.
+    pub fn print_laid_out(
+        self,
+        edge: &Edge,
+        path: &[&str],
+        filter: &impl Serialize,
+        view: &'static View,
+        format: Format,
+        lay_out: impl Fn(Value) -> Value,
+    ) -> Result {
         let mut writer = ListWriter::stdout(format, view);
         let mut remaining = if self.all {
             usize::MAX
@@ -85,8 +98,9 @@ impl Pagination {
                 query["cursor"] = json!(cursor);
             }
             let page = parse_page(edge.query(path, &query)?, cursor.as_deref())?;
-            writer.write_page(&page.data)?;
-            remaining = remaining.saturating_sub(page.data.len());
+            let rows: Vec<_> = page.data.into_iter().map(&lay_out).collect();
+            writer.write_page(&rows)?;
+            remaining = remaining.saturating_sub(rows.len());
             cursor = page.next;
             if remaining == 0 || cursor.is_none() {
                 break;

@@ -25,7 +25,7 @@ use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::bank::BankOptions;
 use crate::commands::{
-    Group, account, accounts, app, connection, credit, events, key, link, merchant, payment,
+    Group, account, accounts, app, connection, credit, entry, events, key, link, merchant, payment,
     refund, statement, status, transactions,
 };
 use crate::edge::{MerchantAuth, OperatorAuth};
@@ -85,9 +85,12 @@ enum Command {
     Balances(accounts::Balances),
     /// Print an account's history, newest first
     Transactions(transactions::Transactions),
-    /// Import statement files from any bank, and settle the payments that they show
+    /// Import statement files from any bank, take one back, and check that none is missing
     #[command(after_help = statement::EXAMPLES)]
     Statement(Group<statement::Command, MerchantAuth>),
+    /// List every movement on your accounts, and decide about possible repeats
+    #[command(after_help = entry::EXAMPLES)]
+    Entry(Group<entry::Command, MerchantAuth>),
     /// Review money that arrived, and assign it to payments
     #[command(after_help = credit::EXAMPLES)]
     Credit(Group<credit::Command, MerchantAuth>),
@@ -134,6 +137,7 @@ fn run(command: Command, format: Format) -> Result {
         Command::Balances(command) => command.run(format),
         Command::Transactions(command) => command.run(format),
         Command::Statement(command) => command.run(format),
+        Command::Entry(command) => command.run(format),
         Command::Credit(command) => command.run(format),
         Command::Event(command) => command.run(format),
         Command::Key(command) => command.run(format),

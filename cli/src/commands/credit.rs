@@ -62,7 +62,7 @@ pub enum Command {
         #[arg(long, allow_negative_numbers = true)]
         amount: Option<String>,
     },
-    /// Take a credit away from the payment that it settled, or undo its dismissal
+    /// Take a credit away from the payment that it settled, or undo its dismissal or a reversal's match
     Unassign {
         /// The credit, cre_…
         id: String,

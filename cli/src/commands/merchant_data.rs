@@ -133,7 +133,10 @@ fn export(edge: &Edge, id: &str) -> Result {
     output::print(&line("merchant", &edge.get(&["admin", "merchants", id])?))?;
     let mut lines = 1;
     for collection in Exported::NAMES {
-        let kind = collection.trim_end_matches('s');
+        let kind = match *collection {
+            "entries" => "entry",
+            plural => plural.trim_end_matches('s'),
+        };
         let path = ["admin", "merchants", id, "export", collection];
         listing::for_each_page(edge, &path, |page| {
             lines += page.len();

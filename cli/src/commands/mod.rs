@@ -5,6 +5,7 @@ pub mod accounts;
 pub mod app;
 pub mod connection;
 pub mod credit;
+pub mod entry;
 pub mod events;
 mod funds_check;
 pub mod key;
@@ -55,6 +56,10 @@ mod tests {
             unknown::<api::BankOrder>(&payment::BANK_ORDER),
             unknown::<api::Link>(&link::LINK),
             unknown::<api::Credit>(&credit::CREDIT),
+            unknown::<api::Entry>(&entry::ENTRY),
+            unknown::<api::Observation>(&entry::OBSERVATION),
+            unknown::<api::JournalLine>(&entry::JOURNAL_LINE),
+            unknown::<api::Coverage>(&statement::COVERAGE),
             unknown::<api::Connection>(&connection::CONNECTION),
             unknown::<api::AccountReconciliation>(&connection::RECONCILED),
             unknown::<api::Funds>(&funds_check::ANSWER),
@@ -74,8 +79,13 @@ mod tests {
 
     #[test]
     fn every_column_of_an_import_is_a_field_of_it_or_of_its_account_or_is_added_by_the_command() {
-        let not_of_account = unknown::<api::AccountReconciliation>(&statement::IMPORT);
-        let mut unknown = unknown::<api::StatementImport>(&statement::IMPORT);
+        let views = [
+            &statement::IMPORT,
+            &statement::WIDE_IMPORT,
+            &statement::UPLOAD,
+        ];
+        let not_of_account = views.map(unknown::<api::AccountReconciliation>).concat();
+        let mut unknown = views.map(unknown::<api::StatementImport>).concat();
         unknown.retain(|path| not_of_account.contains(path));
         assert_eq!(
             std::collections::BTreeSet::from_iter(unknown),
@@ -84,6 +94,8 @@ mod tests {
                 "error.line",
                 "error.message",
                 "file",
+                "money_in",
+                "money_out",
                 "result"
             ]
             .into()

@@ -17,12 +17,13 @@ const MERCHANT: View = View {
         ("DISAGREEING", "faults.disagreeing"),
         ("FAILING WEBHOOKS", "faults.failing_events"),
         ("STOPPED CONNECTIONS", "faults.stopped_connections"),
+        ("UNRECONCILED ACCOUNTS", "faults.unreconciled_accounts"),
         ("RECORDS", "faults.records"),
         ("ERROR", "error"),
     ],
     csv_header: "\
         id,name,faults.stuck,faults.unknown,faults.failing_events,faults.stopped_connections,\
-        faults.records,faults.queued,error,faults.disagreeing",
+        faults.records,faults.queued,error,faults.disagreeing,faults.unreconciled_accounts",
 };
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -32,6 +33,7 @@ enum Kind {
     Unknown,
     Webhooks,
     Connections,
+    Accounts,
 }
 
 #[derive(clap::Args)]
@@ -67,6 +69,11 @@ fn faults_of(merchant: &MerchantStatus) -> Vec<(Option<Kind>, &'static str)> {
             faults.stopped_connections,
             Kind::Connections,
             "Connections have stopped.",
+        ),
+        (
+            faults.unreconciled_accounts,
+            Kind::Accounts,
+            "Accounts have missing days, or do not agree with the bank's balance.",
         ),
     ];
     let found = counts.into_iter().filter(|(count, ..)| *count > 0);

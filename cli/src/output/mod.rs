@@ -141,7 +141,7 @@ fn field<'a>(record: &'a Value, path: &str) -> &'a Value {
 }
 
 fn is_money(path: &str) -> bool {
-    path.ends_with("amount")
+    path.ends_with("amount") || ["balance", "difference", "money_in", "money_out"].contains(&path)
 }
 
 #[cfg(test)]

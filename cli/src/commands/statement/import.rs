@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use shared::api::{ErrorCode, ImportQuery};
 use shared::{Canonical, Currency};
 
-use super::{IMPORT, file, laid_out, print_warnings};
+use super::{IMPORT, WIDE_IMPORT, file, laid_out, print_warnings};
 use crate::edge::Edge;
 use crate::failure::{Exit, Failure, Result};
 use crate::output::Format;
@@ -19,13 +19,15 @@ const MAX_POLL_INTERVAL: Duration = Duration::from_secs(2);
 const STALL_TIMEOUT: Duration = Duration::from_mins(2);
 /// A line of progress that wraps cannot be replaced.
 const MAX_PROGRESS_NAME_CHARS: usize = 32;
+/// The edge's limit for a file's name.
+const MAX_NAME_CHARS: usize = 255;
 
 #[derive(clap::Args)]
 pub struct Import {
     /// Statements in GPC (ABO), camt.052, camt.053 or camt.054, of up to 16 MB each
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
-    /// Your account that they are for, as an IBAN or a Czech number [default: your only one]
+    /// Your account that they are for, as an IBAN or a Czech number [default: the one that each file names]
     #[arg(long)]
     account: Option<String>,
     /// The account's currency, for a GPC file that does not prove its own
@@ -43,14 +45,14 @@ struct Outcome {
 
 impl Import {
     pub fn run(self, edge: &Edge, format: Format) -> Result {
-        let query = ImportQuery {
-            account: self.account,
-            currency: self.currency.as_ref().map(Currency::to_text),
-            name: None,
-        };
-        let (mut rows, mut failures) = (Vec::new(), Vec::new());
+        let (mut rows, mut failures) = (Vec::<Value>::new(), Vec::new());
         for (index, path) in self.files.iter().enumerate() {
-            let outcome = if failures.last().is_some_and(would_repeat) {
+            let query = ImportQuery {
+                account: self.account.clone(),
+                currency: self.currency.as_ref().map(Currency::to_text),
+                name: Some(name_of(path, MAX_NAME_CHARS)),
+            };
+            let outcome = if failures.last().is_some_and(|it| would_repeat(it, &query)) {
                 Outcome::default()
             } else {
                 let label = progress_label(path, index, self.files.len());
@@ -61,12 +63,24 @@ impl Import {
             rows.push(outcome.to_row(&name));
             failures.extend(outcome.failure);
         }
-        let has_unmatched = |row: &Value| row["accounts"][0]["unmatched"].as_u64() > Some(0);
-        let has_unmatched = rows.iter().any(has_unmatched);
+        let has_any = |pointer| {
+            let mut counts = rows.iter().filter_map(|row| row.pointer(pointer)?.as_u64());
+            counts.any(|count| count > 0)
+        };
+        let (has_unmatched, has_repeats) = (
+            has_any("/accounts/0/unmatched"),
+            has_any("/possible_repeats"),
+        );
+        let is_wide = has_repeats || has_any("/completed_refunds") || has_any("/reversed_credits");
         let rows: Vec<_> = rows.into_iter().map(|row| laid_out(row, format)).collect();
-        let printed = format.list(&IMPORT, &rows);
+        let printed = format.list(if is_wide { &WIDE_IMPORT } else { &IMPORT }, &rows);
         if has_unmatched {
             terminal::hint(&["To see what is left: paybybank credit list --status unmatched"]);
+        }
+        if has_repeats {
+            terminal::hint(&[
+                "To see what may be a repeat: paybybank entry list --status possible_repeat",
+            ]);
         }
         // A closed pipe must not hide that a file failed.
         summarize(&failures, &rows).and(printed)
@@ -78,17 +92,20 @@ fn import_file(edge: &Edge, path: &Path, query: &ImportQuery, label: &str) -> Ou
     let uploaded = file::read(path).and_then(|bytes| upload(edge, query, &bytes));
     let (import, failure) = match uploaded {
         Ok(mut import) => {
-            let polled = poll(&mut import, STALL_TIMEOUT, |import| {
-                terminal::progress(&format!("{label}: matching, {} left…", import["remaining"]));
-                edge.get(&["v1", "statements", id_of(import)])
-            });
+            let polled = wait_for(edge, &mut import, &format!("{label}: matching"));
             (Some(import), polled.err())
         }
         Err(failure) if failure.exit == Exit::Unreachable => {
             let note = "It is safe to import the file again: the same money counts once.";
             (None, Some(failure.note(note)))
         }
-        Err(failure) => (None, Some(failure)),
+        Err(failure) => match needed_option(&failure, query) {
+            Some(option) => (
+                None,
+                Some(failure.note(format!("Import this file again with {option}."))),
+            ),
+            None => (None, Some(failure)),
+        },
     };
     terminal::progress("");
     Outcome { import, failure }
@@ -100,9 +117,23 @@ fn upload(edge: &Edge, query: &ImportQuery, bytes: &[u8]) -> Result<Value> {
     let send = |bytes| edge.upload(&["v1", "statements"], query, bytes);
     send(bytes).map_err(|failure| {
         let refusal = (failure.exit == Exit::Unreachable).then(|| send(&[]).err());
-        let is_cause = |it: &Failure| it.exit != Exit::Unreachable && would_repeat(it);
+        let is_cause = |it: &Failure| it.exit != Exit::Unreachable && would_repeat(it, query);
         refusal.flatten().filter(is_cause).unwrap_or(failure)
     })
+}
+
+pub fn wait_for(edge: &Edge, import: &mut Value, work: &str) -> Result {
+    poll(import, STALL_TIMEOUT, |import| {
+        terminal::progress(&format!("{work}, {} left…", import["remaining"]));
+        edge.get(&["v1", "statements", id_of(import)])
+    })
+}
+
+pub fn how_to_follow(import: &Value) -> String {
+    format!(
+        "The edge goes on in the background. To see how far it is: paybybank statement show {}",
+        id_of(import)
+    )
 }
 
 /// Keeps `import` up to date until it is finished, or has not changed for `stall_timeout`.
@@ -150,10 +181,7 @@ impl Outcome {
         if let Some(import) = &self.import {
             print_warnings(file, import);
             if import["finished"] != true {
-                terminal::message(&format!(
-                    "{file}: The edge goes on in the background. To see how far it is: paybybank statement show {}",
-                    id_of(import)
-                ));
+                terminal::message(&format!("{file}: {}", how_to_follow(import)));
             }
         }
     }
@@ -173,14 +201,30 @@ fn id_of(import: &Value) -> &str {
     import["id"].as_str().unwrap_or_default()
 }
 
-fn progress_label(path: &Path, index: usize, count: usize) -> String {
+fn name_of(path: &Path, max_chars: usize) -> String {
     let name = path.file_name().unwrap_or_default().to_string_lossy();
-    let name: String = name.chars().take(MAX_PROGRESS_NAME_CHARS).collect();
-    format!("[{}/{count}] {}", index + 1, terminal::sanitize(&name))
+    terminal::sanitize(&name).chars().take(max_chars).collect()
+}
+
+fn progress_label(path: &Path, index: usize, count: usize) -> String {
+    let name = name_of(path, MAX_PROGRESS_NAME_CHARS);
+    format!("[{}/{count}] {name}", index + 1)
+}
+
+/// The option that the edge asks for because this file does not say it.
+fn needed_option(failure: &Failure, query: &ImportQuery) -> Option<&'static str> {
+    match failure.field.as_deref()? {
+        "account" if query.account.is_none() => Some("--account"),
+        "currency" if query.currency.is_none() => Some("--currency"),
+        _ => None,
+    }
 }
 
 /// Whether the cause is not in the file, so that the next one would fail in the same way.
-fn would_repeat(failure: &Failure) -> bool {
+fn would_repeat(failure: &Failure, query: &ImportQuery) -> bool {
+    if needed_option(failure, query).is_some() {
+        return false;
+    }
     let codes = [
         ErrorCode::Unauthorized,
         ErrorCode::MerchantDisabled,

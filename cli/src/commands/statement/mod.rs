@@ -1,13 +1,18 @@
 //! `paybybank statement`
 
+mod coverage;
 mod file;
 mod import;
 
 use serde_json::Value;
+use shared::api::UploadQuery;
 
+#[cfg(test)]
+pub(super) use self::coverage::COVERAGE;
 use super::Group;
 use crate::edge::MerchantAuth;
 use crate::failure::Result;
+use crate::listing::Pagination;
 use crate::output::{Format, View};
 use crate::terminal;
 
@@ -15,9 +20,12 @@ pub const EXAMPLES: &str = "\
 Examples:
   paybybank statement import january.gpc february.xml
   paybybank statement import --account 19-2000145399/0800 --currency EUR euro.gpc
-  paybybank statement show stm_…";
+  paybybank statement list
+  paybybank statement take-back stm_…
+  paybybank statement coverage";
 
-pub(super) const IMPORT: View = View {
+/// For the imports that did more than bring credits.
+pub(super) const WIDE_IMPORT: View = View {
     columns: &[
         ("FILE", "file"),
         ("RESULT", "result"),
@@ -26,10 +34,38 @@ pub(super) const IMPORT: View = View {
         ("NEW CREDITS", "new_credits"),
         ("SETTLED", "settled"),
         ("UNMATCHED", "unmatched"),
+        ("REFUNDS", "completed_refunds"),
+        ("REVERSED", "reversed_credits"),
+        ("POSSIBLE REPEATS", "possible_repeats"),
     ],
     csv_header: "\
         file,result,id,format,iban,finished,remaining,entries,new_credits,settled,unmatched,\
-        assumed_currency,warnings,omitted_warnings,error.code,error.line,error.message",
+        assumed_currency,warnings,omitted_warnings,error.code,error.line,error.message,\
+        name,from,to,sums,completed_refunds,reversed_credits,possible_repeats,created_at,\
+        taken_back_at",
+};
+
+pub(super) const IMPORT: View = View {
+    columns: WIDE_IMPORT.columns.split_at(7).0,
+    ..WIDE_IMPORT
+};
+
+pub(super) const UPLOAD: View = View {
+    columns: &[
+        ("ID", "id"),
+        ("NAME", "name"),
+        ("FROM", "from"),
+        ("TO", "to"),
+        ("MONEY IN", "money_in"),
+        ("MONEY OUT", "money_out"),
+        ("SETTLED", "settled"),
+        ("REFUNDS", "completed_refunds"),
+        ("REVERSED", "reversed_credits"),
+        ("POSSIBLE REPEATS", "possible_repeats"),
+    ],
+    csv_header: "\
+        id,name,format,iban,from,to,sums,finished,remaining,entries,new_credits,settled,unmatched,\
+        completed_refunds,reversed_credits,possible_repeats,created_at,taken_back_at",
 };
 
 #[derive(clap::Subcommand)]
@@ -41,6 +77,22 @@ pub enum Command {
         /// The import, stm_…
         id: String,
     },
+    /// List the files that were imported
+    List {
+        /// Only those that were taken back, which are otherwise left out
+        #[arg(long)]
+        taken_back: bool,
+        #[command(flatten)]
+        pagination: Pagination,
+    },
+    /// Remove the entries that only this import has shown, which reverses the payments that they settled
+    TakeBack {
+        /// The import, stm_…
+        id: String,
+    },
+    /// Show how far each account is known, and whether its entries give the bank's balance
+    #[command(after_help = "Exits with 1 if days are missing or there is a difference.")]
+    Coverage,
 }
 
 impl Group<Command, MerchantAuth> {
@@ -52,11 +104,33 @@ impl Group<Command, MerchantAuth> {
                 let import = edge.get(&["v1", "statements", &id])?;
                 format.record(&IMPORT, &laid_out(import, format))
             }
+            Command::List {
+                taken_back,
+                pagination,
+            } => {
+                let query = UploadQuery {
+                    taken_back: taken_back.then(|| "true".to_owned()),
+                    ..UploadQuery::default()
+                };
+                let (path, lay_out) = (["v1", "statements"], |row| laid_out(row, format));
+                pagination.print_laid_out(edge, &path, &query, &UPLOAD, format, lay_out)
+            }
+            Command::TakeBack { id } => {
+                let mut import = edge.delete(&["v1", "statements", &id])?;
+                let waited = import::wait_for(edge, &mut import, "Taking it back");
+                terminal::progress("");
+                if import["finished"] != true {
+                    terminal::message(&import::how_to_follow(&import));
+                }
+                waited.and(format.record(&UPLOAD, &laid_out(import, format)))
+            }
+            Command::Coverage => coverage::run(edge, format),
         }
     }
 }
 
 /// A file is for one account, so a table and CSV give that account's counts as the file's own.
+/// A table gives each sum with its currency.
 fn laid_out(mut import: Value, format: Format) -> Value {
     if format != Format::Json
         && let Some(fields) = import.as_object_mut()
@@ -64,6 +138,25 @@ fn laid_out(mut import: Value, format: Format) -> Value {
     {
         for (name, value) in accounts[0].as_object().into_iter().flatten() {
             fields.entry(name).or_insert_with(|| value.clone());
+        }
+    }
+    if format == Format::Table
+        && let Some(Value::Array(sums)) = import.get_mut("sums").map(Value::take)
+    {
+        for name in [
+            "opening_balance",
+            "money_in",
+            "money_out",
+            "closing_balance",
+        ] {
+            let written = |it: &Value| {
+                Some(format!(
+                    "{} {}",
+                    it[name].as_str()?,
+                    it["currency"].as_str()?
+                ))
+            };
+            import[name] = sums.iter().filter_map(written).collect();
         }
     }
     import
