@@ -101,10 +101,10 @@ pub fn entry_explanation(status: EntryStatus) -> Option<&'static str> {
 }
 
 pub fn coverage(coverage: &Coverage) -> Label {
-    if !coverage.differences.is_empty() {
-        (t("Nesouhlasí", "Does not agree"), Tone::Bad)
-    } else if !coverage.missing.is_empty() {
+    if !coverage.missing.is_empty() {
         (t("Chybějí dny", "Days are missing"), Tone::Waiting)
+    } else if !coverage.differences.is_empty() {
+        (t("Nesouhlasí", "Does not agree"), Tone::Bad)
     } else if coverage.balance.is_none() {
         (t("Neověřeno", "Not checked"), Tone::Plain)
     } else {

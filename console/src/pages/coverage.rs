@@ -69,9 +69,11 @@ fn proof(coverage: &Coverage) -> String {
 fn AccountRow(coverage: Coverage) -> impl IntoView {
     let currency = &coverage.currency.0;
     let name = format!("{} {currency}", Account::familiar(coverage.iban.as_str()));
-    let gaps = coverage.missing.iter().copied().map(gap).collect_view();
+    let gaps = coverage.missing.iter();
+    let gaps = gaps.map(|it| gap(*it, &coverage)).collect_view();
     let differences = coverage.differences.iter();
     let differences = differences
+        .filter(|it| !coverage.missing.iter().any(|gap| explains(*gap, it)))
         .map(|it| difference(*it, currency))
         .collect_view();
     let summary = format!("{} {}", known_days(&coverage), proof(&coverage));
@@ -89,30 +91,46 @@ fn AccountRow(coverage: Coverage) -> impl IntoView {
     }
 }
 
-fn gap(MissingDays { from, to }: MissingDays) -> impl IntoView {
-    view! {
-        <p class="advice">
-            <strong>{format!("{} {}", t("Chybí", "Missing:"), period(from, to))}</strong>
-            {t(
-                "Stáhněte z banky výpis za tyto dny a nahrajte ho.",
-                "Export a statement from your bank, and upload these days.",
-            )}
-        </p>
-    }
+fn explains(gap: MissingDays, difference: &Difference) -> bool {
+    gap.from <= difference.to && difference.from <= gap.to
 }
 
 #[rustfmt::skip]
-fn difference(Difference { from, to, amount }: Difference, currency: &str) -> impl IntoView + use<> {
-    let side = if amount.is_sign_positive() {
+fn in_words(difference: Difference, currency: &str) -> String {
+    let side = if difference.amount.is_sign_positive() {
         t("více, než dávají pohyby", "more than the entries give")
     } else {
         t("méně, než dávají pohyby", "less than the entries give")
     };
-    let (days, amount) = (period(from, to), sum(amount.abs(), currency));
-    let entries = api::with_query("/console/entries", &[("from", &date::iso(from)), ("to", &date::iso(to))]);
+    let (days, amount) = (period(difference.from, difference.to), sum(difference.amount.abs(), currency));
+    format!("{days}: {} {amount} {side}.", t("v bance je o", "the bank has"))
+}
+
+/// A difference in the missing days needs no advice of its own.
+fn gap(gap: MissingDays, coverage: &Coverage) -> impl IntoView + use<> {
+    let explained = coverage.differences.iter().filter(|it| explains(gap, it));
+    let explained = explained
+        .map(|it| view! { <small>{in_words(*it, &coverage.currency.0)}</small> })
+        .collect_view();
     view! {
         <p class="advice">
-            <strong>{format!("{days}: {} {amount} {side}", t("v bance je o", "the bank has"))}</strong>
+            <strong>{format!("{} {}", t("Chybí", "Missing:"), period(gap.from, gap.to))}</strong>
+            {t(
+                "Stáhněte z banky výpis za tyto dny a nahrajte ho.",
+                "Export a statement from your bank, and upload these days.",
+            )}
+            {explained}
+        </p>
+    }
+}
+
+fn difference(difference: Difference, currency: &str) -> impl IntoView + use<> {
+    let (from, to) = (date::iso(difference.from), date::iso(difference.to));
+    let entries = api::with_query("/console/entries", &[("from", &from), ("to", &to)]);
+    let what = in_words(difference, currency);
+    view! {
+        <p class="advice">
+            <strong>{what}</strong>
             {t(
                 "Některý pohyb chybí, nebo se počítá dvakrát. Nahrajte znovu výpis za celé tyto dny. Pokud rozdíl zůstane, porovnejte pohyby s bankou.",
                 "An entry is missing, or counts twice. Upload a statement of these whole days again. If the difference stays, compare the entries with your bank's.",
