@@ -4,10 +4,13 @@ import { once } from "node:events";
 import { mkdirSync, writeFileSync } from "node:fs";
 import { buffer } from "node:stream/consumers";
 import { Command, PROGRAM } from "../harness/command.ts";
+import { Demo } from "../harness/demo.ts";
 import { serve } from "../harness/loopback.ts";
 import { Merchant } from "../harness/merchant.ts";
 import { expect } from "./fixtures.ts";
 import { test as base } from "./no-bank.ts";
+import { camtOf, holdPossibleRepeat } from "./statement-files.ts";
+import { todayInPrague } from "./steps.ts";
 
 const MAX_BYTES = 16 << 20;
 const IBAN = "CZ6508000000192000145399";
@@ -129,6 +132,60 @@ test("a GPC file settles a payment, and the same money in camt counts once", asy
   expect(await cli.must("credit list --format csv")).toMatch(/,created_at,source\r\n.*,gpc\r\n/);
 });
 
+test("a gap fails coverage and status, an import is taken back, and a repeat is decided", async ({
+  save,
+}) => {
+  // Coverage speaks of all that the account ever got, so this test has a bank of its own.
+  const demo = await Demo.start({ args: ["--no-bank"] });
+  const merchant = await Merchant.add(demo);
+  const cli = Command.asOperator(demo).with({ SECRET_KEY: merchant.key });
+  const [early, between, late] = [-8, -5, -2].map((days) => todayInPrague(days));
+  await demo.bank.post("/transfers", [
+    { amount: "100.00", booking_date: early },
+    { amount: "200.00", booking_date: between },
+    { amount: "35.00", booking_date: late, direction: "debit", debtor_name: "Courier" },
+  ]);
+  await cli.must("statement import", [
+    save("first.xml", await camtOf(demo, -9, -7)),
+    save("last.xml", await camtOf(demo, -3, -1)),
+  ]);
+  const gap = await cli.run("statement coverage");
+  expect(gap.code).toBe(1);
+  expect(gap.err).toContain(`${IBAN} CZK, ${todayInPrague(-6)} to ${todayInPrague(-4)}: No`);
+  expect(await cli.run("status")).toMatchObject({
+    code: 1,
+    err: expect.stringContaining("Accounts have missing days"),
+  });
+  expect((await cli.run("status --ignore accounts")).code).toBe(0);
+  expect((await cli.json("entry list --search courier --amount-max 35,-")).data).toMatchObject([
+    { direction: "debit", amount: "35.00", booking_date: late },
+  ]);
+
+  expect(await cli.must("statement list")).toMatch(
+    /last\.xml .* 0\.00 CZK +35\.00 CZK .*\n.*first/,
+  );
+  const [last] = (await cli.json("statement list")).data;
+  expect(await cli.must("statement take-back", last.id)).toMatch(/^taken_back_at +\d/m);
+  expect((await cli.json("statement list --taken-back")).data).toMatchObject([{ id: last.id }]);
+  expect((await cli.json("statement coverage")).data).toMatchObject([
+    { known_until: todayInPrague(-7), missing: [], difference: "0.00" },
+  ]);
+
+  const { id } = await holdPossibleRepeat(demo, merchant, { amount: "300.00" });
+  for (const [decision, status] of [
+    ["dismiss", "repeat"],
+    ["reopen", "possible_repeat"],
+    ["confirm", "booked"],
+  ]) {
+    expect((await cli.json("entry", decision, id)).status).toBe(status);
+  }
+  expect(await cli.must("entry show", id)).toMatch(
+    /\nSOURCE .*\nAT .* booked +300\.00 .*merchant/s,
+  );
+  merchant.endpoint.close();
+  await demo.remove();
+});
+
 test("a refused file is named with its line, and the next is imported with its warning", async ({
   bank,
   cli,
@@ -178,7 +235,7 @@ test("a missing file, a folder and a file over 16 MB are not uploaded @no-edge",
     "",
   ]);
   expect(requests).toEqual([
-    { call: "POST /v1/statements?account=19-2000145399%2F0800", body: bytes },
+    { call: "POST /v1/statements?account=19-2000145399%2F0800&name=good", body: bytes },
   ]);
 });
 
@@ -239,7 +296,7 @@ test("an import is polled to its end, with progress in a terminal only @no-edge"
   expect(piped).toMatchObject({ code: 0, err: "" });
   expect(piped.out).toMatch(/imported +gpc +9 +9 +9 +0\n$/);
   expect(requests.map(({ call }) => call)).toEqual([
-    "POST /v1/statements",
+    "POST /v1/statements?name=a.gpc",
     "GET /v1/statements/stm_1",
     "GET /v1/statements/stm_1",
   ]);

@@ -4,9 +4,10 @@ import { Demo } from "../harness/demo.ts";
 import { Merchant } from "../harness/merchant.ts";
 import { ScriptedPayer } from "../harness/payer.ts";
 import { signIn } from "./staff.ts";
+import { camtOf, holdPossibleRepeat, withoutEntry } from "./statement-files.ts";
 import { todayInPrague } from "./steps.ts";
 
-const PAGES = ["", "payments", "credits", "statements", "links", "settings"];
+const PAGES = ["", "payments", "credits", "entries", "statements", "links", "settings"];
 const SENDERS = ["Jana Nováková", "Petr Svoboda", "Kavárna U Tří zvonů s.r.o.", "Eva Dvořáková"];
 
 /** A month of a small shop, with one of each thing that needs a person. */
@@ -44,7 +45,21 @@ async function fill(demo, merchant) {
       variable_symbol: "1",
     });
   }
-  const statement = (await merchant.upload(await demo.statement("camt053"))).body;
+  await demo.bank.post("/transfers", [
+    {
+      amount: "14500.00",
+      direction: "debit",
+      debtor_name: "Pražírna Brno a.s.",
+      message: "Faktura 2207",
+    },
+    { amount: "480.00", debtor_name: "Dropped", booking_date: todayInPrague(-20) },
+  ]);
+  await merchant.upload(withoutEntry(await camtOf(demo, -30, -15), "Dropped"), "?name=older.xml");
+  const statement = (await merchant.upload(await camtOf(demo, -11, 0), "?name=latest.xml")).body;
+  const held = await holdPossibleRepeat(demo, merchant, {
+    amount: "640.00",
+    debtor_name: SENDERS[3],
+  });
   merchant.respond = (response) => response.writeHead(502).end("<html><h1>502 Bad Gateway</h1>");
   const signed = await merchant.create({ reference: "order-1047" });
   await new ScriptedPayer().pay(signed.url);
@@ -59,7 +74,7 @@ async function fill(demo, merchant) {
   });
   await merchant.post("/keys", { name: "Bookkeeper", access: "read" });
   await merchant.post("/connections", { provider: "fio", token: demo.info.fio_token });
-  return { payment: last, refund, statement };
+  return { payment: last, refund, statement, held };
 }
 
 export async function tourConsole(page, onScreen) {
@@ -83,7 +98,7 @@ export async function tourConsole(page, onScreen) {
   await signIn(page, demo, merchant.key, "?");
   for (const path of PAGES) await visit(path, `empty ${path || "overview"}`);
 
-  const { payment, refund, statement } = await fill(demo, merchant);
+  const { payment, refund, statement, held } = await fill(demo, merchant);
   for (const path of PAGES) await visit(path, path || "overview");
   await ask(page.getByRole("button", { name: /^(New key|Nový klíč)$/ }), "new key");
   await page.getByRole("dialog").getByRole("textbox").fill("The shop");
@@ -91,6 +106,14 @@ export async function tourConsole(page, onScreen) {
   await expect(page.locator(".advice code")).toBeVisible();
   await show("its secret");
   await visit(`statements?statement=${statement.id}`, "uploaded");
+  await ask(page.getByRole("button", { name: /^(Take back|Vzít zpět)$/ }), "taking back");
+  await visit("statements?show=taken_back", "taken back");
+  await visit("entries?show=repeats", "possible repeats");
+  await ask(page.getByRole("button", { name: /separate|samostatný/ }), "confirming");
+  await visit(`entries/${held.id}`, "possible repeat");
+  await visit(`credits/${held.credit}`, "its credit");
+  const settled = await merchant.get(`/credits/${(await merchant.show(payment)).credit}`);
+  await visit(`entries/${settled.entry}`, "entry");
   await visit("credits?show=all", "all credits");
   await page.goto(`${demo.info.edge_url}/console/credits`);
   await ask(page.getByRole("button", { name: /Find its|Najít/ }).first(), "assigning");
@@ -101,6 +124,15 @@ export async function tourConsole(page, onScreen) {
   await page.keyboard.press("Enter");
   await expect(page.getByRole("alert")).toBeVisible();
   await show("refund refused");
+
+  await demo.admin.must("PATCH", `/merchants/${merchant.id}`, {
+    accounts: ["CZK", "EUR"].map((currency) => ({ account: "19-2000145399/0800", currency })),
+  });
+  await page.goto(`${demo.info.edge_url}/console/statements`);
+  const gpc = { name: "leden.gpc", mimeType: "text/plain", buffer: await demo.statement("gpc") };
+  await page.locator("input[type=file]").setInputFiles(gpc);
+  await expect(page.getByRole("combobox")).toBeVisible();
+  await show("which currency");
 
   await page.route("**/v1/links*", (route) => route.abort());
   await visit("links", "no answer");

@@ -4,6 +4,7 @@ import { Demo } from "../harness/demo.ts";
 import { Merchant, verify } from "../harness/merchant.ts";
 import { test as base, expect } from "./fixtures.ts";
 import { confirm, openPage, row, section, signIn } from "./staff.ts";
+import { camtOf, holdPossibleRepeat, withoutEntry } from "./statement-files.ts";
 import { button, field, heading, payCode, qrCode, todayInPrague } from "./steps.ts";
 
 const test = base.extend({
@@ -24,11 +25,16 @@ test.use({
 
 const MARKUP = `<img src=x onerror="document.title='ran'"><b>bold</b>`;
 
-async function upload(page, demo) {
+function chooseFile(page, name, content) {
+  const file = { name, mimeType: "application/octet-stream", buffer: Buffer.from(content) };
+  return page.locator("input[type=file]").setInputFiles(file);
+}
+
+async function upload(page, demo, name = "today.xml", content = demo.statement("camt053")) {
   await openPage(page, "Statements");
-  const file = { name: "today.xml", mimeType: "text/xml", buffer: await demo.statement("camt053") };
-  await page.locator("input[type=file]").setInputFiles(file);
-  await expect(section(page, "What it settled")).toContainText("Entries");
+  await expect(section(page, "Uploads")).toBeVisible();
+  await chooseFile(page, name, await content);
+  await expect(section(page, "What it settled")).toContainText(name);
 }
 
 const order = (merchant, number, amount) =>
@@ -103,6 +109,121 @@ test("a statement is dropped, and its stray credit is assigned, undone and split
   expect((await merchant.waitForWebhook(third, "payment.settled")).data.amount_received).toBe(
     "200.00",
   );
+});
+
+test("an upload is asked for its currency, is listed with what it did, and is taken back", async ({
+  page,
+  own: { demo, merchant },
+}) => {
+  const account = "19-2000145399/0800";
+  await demo.admin.must("PATCH", `/merchants/${merchant.id}`, {
+    accounts: ["CZK", "EUR"].map((currency) => ({ account, currency })),
+  });
+  const paid = await order(merchant, 1, "500");
+  await demo.bank.post("/transfers", [
+    { amount: "500.00", variable_symbol: "1", debtor_name: "Jana Novakova" },
+    { amount: "35.00", direction: "debit", debtor_name: "Courier" },
+  ]);
+  await signIn(page, demo, merchant.key, "/statements");
+  await chooseFile(page, "výpis 1.gpc", await demo.statement("gpc"));
+  await expect(page.getByRole("alert")).toContainText("does not say which currency");
+  await expect(field(page, "Currency")).toHaveValue("");
+  expect(await merchant.all("/entries")).toEqual([]);
+  await field(page, "Currency").selectOption("CZK");
+  await button(page, "Upload").click();
+  await expect(row(page, "Jana Novakova")).toContainText("Matched");
+
+  await page.getByRole("link", { name: "All uploads" }).click();
+  const listed = row(section(page, "Uploads"), "výpis 1.gpc");
+  await expect(listed).toContainText("in CZK 500.00, out CZK 35.00");
+  await expect(listed).toContainText("Settled: 1");
+  await button(listed, "Take back").click();
+  await expect(page.getByRole("dialog")).toContainText("your shop is told that it is reversed");
+  await confirm(page, "Yes, take it back");
+  await merchant.waitForWebhook(paid, "payment.reversed");
+  await expect(listed).toBeHidden();
+  await page.getByRole("link", { name: "Taken back" }).click();
+  await expect(listed).toContainText("Taken back");
+  await expect(button(listed, "Take back")).toBeHidden();
+
+  const refunded = await order(merchant, 2, "70");
+  await demo.bank.post("/transfers", { amount: "70.00", variable_symbol: "2" });
+  await upload(page, demo);
+  await merchant.post(`/payments/${refunded.id}/refunds`, {});
+  await button(page, "Take back").click();
+  await button(page, "Yes, take it back").click();
+  await expect(page.getByRole("alert")).toContainText("a refund rests on its entries");
+});
+
+test("missing days and a difference are shown until the statements agree with the bank", async ({
+  page,
+  own: { demo, merchant },
+}) => {
+  const on = (days) => ({ booking_date: todayInPrague(days) });
+  await demo.bank.post("/transfers", [
+    { amount: "100.00", debtor_name: "Early", ...on(-8) },
+    { amount: "200.00", debtor_name: "Between", ...on(-5) },
+    { amount: "1250.50", debtor_name: "Landlord", direction: "debit", ...on(-2) },
+  ]);
+  const written = (days) =>
+    new Date(todayInPrague(days)).toUTCString().slice(5, 16).replace(/^0/, "");
+  const accounts = section(page, "Accounts");
+  await signIn(page, demo, merchant.key);
+  await upload(page, demo, "first.xml", camtOf(demo, -9, -7));
+  await expect(accounts).toContainText(`until ${written(-7)}. It agrees with the bank's balance`);
+
+  await upload(page, demo, "last.xml", camtOf(demo, -3, -1));
+  await openPage(page, "Overview");
+  await page.getByRole("link", { name: "Accounts with missing days or a difference 1" }).click();
+  await expect(accounts).toContainText(`Missing: ${written(-6)} – ${written(-4)}`);
+
+  const between = await camtOf(demo, -6, -4);
+  await upload(page, demo, "short.xml", withoutEntry(between, "Between"));
+  await expect(accounts).toContainText("the bank has CZK 200.00 more than the entries give");
+  await expect(accounts).not.toContainText("Missing");
+  await upload(page, demo, "whole.xml", between);
+  await expect(accounts).toContainText("It agrees with the bank's balance");
+
+  await openPage(page, "Entries");
+  await expect(page.getByRole("rowheader")).toHaveCount(3);
+  await field(page, "Amount from").fill("1 250,50");
+  await button(page, "Search").click();
+  await expect(page.locator("tbody tr")).toHaveText([/Landlord−CZK\s1,250.50Money out/]);
+});
+
+test("a possible repeat is shown beside its like, and either decision is undone", async ({
+  page,
+  own: { demo, merchant },
+}) => {
+  const transfer = { amount: "300.00", debtor_name: "Jana Novakova" };
+  const held = await holdPossibleRepeat(demo, merchant, transfer);
+  const statusNow = async () => (await merchant.get(`/entries/${held.id}`)).status;
+  await signIn(page, demo, merchant.key);
+  await page.getByRole("link", { name: "Possible repeats 1" }).click();
+  const card = page.getByRole("article");
+  await expect(card.locator("dl")).toHaveText([/CZK\s300.00/, /CZK\s300.00/]);
+  await button(card, "It is a separate transfer").click();
+  await confirm(page, "Yes, count it");
+  await expect(page.getByText("There is nothing to decide")).toBeVisible();
+  expect(await statusNow()).toBe("booked");
+  await page.getByRole("link", { name: "Show" }).click();
+  await expect(row(section(page, "Journal"), "separate transfer")).toContainText("By hand");
+  await button(card, "Undo").click();
+  await confirm(page, "Yes, undo it");
+
+  await page.getByRole("link", { name: "Its credit and payments" }).click();
+  await expect(heading(page, "Credit")).toBeVisible();
+  await expect(card.getByRole("button")).toHaveText([
+    "It is a separate transfer",
+    "It is a repeat",
+  ]);
+  await button(card, "It is a repeat").click();
+  await confirm(page, "Yes, it is a repeat");
+  expect(await statusNow()).toBe("repeat");
+  await button(card, "Undo").click();
+  await confirm(page, "Yes, undo it");
+  await expect(card).toContainText("Possible repeat");
+  expect(await statusNow()).toBe("possible_repeat");
 });
 
 test("a credit is given to one of its candidates, dismissed, or sent back", async ({
@@ -453,7 +574,8 @@ test("a reading key is offered no action, and markup stays text on every page", 
     { amount: "1245.44", variable_symbol: "1", debtor_name: MARKUP },
     { amount: "99.00", variable_symbol: "2", debtor_name: MARKUP },
   ]);
-  const statement = (await merchant.upload(await demo.statement("camt053"))).body;
+  const named = `?${new URLSearchParams({ name: MARKUP })}`;
+  const statement = (await merchant.upload(await demo.statement("camt053"), named)).body;
   const refund = await merchant.post(`/payments/${paid.id}/refunds`, { amount: "1" });
   await merchant.post("/links", { amount: "5", currency: "CZK", reference: MARKUP });
   await merchant.post("/connections", {
@@ -463,6 +585,7 @@ test("a reading key is offered no action, and markup stays text on every page", 
   });
   const { secret_key } = await merchant.post("/keys", { name: MARKUP, access: "read" });
   const credits = (await merchant.all("/credits")).map(({ id }) => `/credits/${id}`);
+  const entries = (await merchant.all("/entries")).map(({ id }) => `/entries/${id}`);
 
   await signIn(page, demo, secret_key);
   const pages = [
@@ -471,12 +594,15 @@ test("a reading key is offered no action, and markup stays text on every page", 
     "/credits",
     "/credits?show=all",
     `/statements?statement=${statement.id}`,
+    "/statements",
+    "/entries",
     "/links",
     "/settings",
   ];
   for (const path of [
     ...pages,
     ...credits,
+    ...entries,
     ...[paid, open, refund].map(({ id }) => `/payments/${id}`),
   ]) {
     await page.goto(`${demo.info.edge_url}/console${path}`);

@@ -8,6 +8,7 @@ import { Demo } from "../harness/demo.ts";
 import { Merchant } from "../harness/merchant.ts";
 import { ScriptedPayer } from "../harness/payer.ts";
 import { test as base, expect } from "./fixtures.ts";
+import { camtOf, holdPossibleRepeat } from "./statement-files.ts";
 
 const CHECKS = [
   "not_a_server_error",
@@ -95,7 +96,13 @@ async function seedResources(demo, merchant) {
   const fio = await merchant.post("/connections", { provider: "fio", token: await fioToken() });
   const camt = String(await demo.statement("camt053"));
   const { body: statement } = await merchant.upload(camt);
+  const { body: spareStatement } = await merchant.upload(await camtOf(demo, -60, -50));
+  const hold = (daysAgo) =>
+    holdPossibleRepeat(demo, merchant, { amount: `${daysAgo}.00` }, daysAgo);
+  const held = { confirm: await hold(100), dismiss: await hold(120), reopen: await hold(140) };
+  await merchant.post(`/entries/${held.reopen.id}/dismiss`);
   const owners = {
+    entries: { id: credit.entry },
     statements: statement,
     payments: paid,
     refunds: refund,
@@ -105,10 +112,12 @@ async function seedResources(demo, merchant) {
     keys: await merchant.post("/keys", { name: "Spare", access: "read" }),
   };
 
-  async function valuesFor(path) {
+  async function valuesFor(path, method) {
     const collection = path.split("/")[2];
     if (!owners[collection]) return {};
     const { id } = owners[collection];
+    if (collection === "entries") return { id: [held[path.split("/")[4]]?.id ?? id] };
+    if (collection === "statements" && method === "DELETE") return { id: [spareStatement.id] };
     if (path.endsWith("/revoke")) return { id: [spare.id] };
     if (path.endsWith("/dismiss")) return { id: [otherIncome.id] };
     if (path === "/v1/credits/{id}/refunds") return { id: [stray.id] };
@@ -134,8 +143,8 @@ async function seedResources(demo, merchant) {
 /** Gives what Schemathesis found, and the operations that it never got to succeed. */
 async function runSchemathesis(demo, prefix, key, { valuesFor, examples = {}, camt, endpoint }) {
   const file = described();
-  for (const { path, parameters = [] } of operationsOf(file, prefix)) {
-    const values = await valuesFor(path);
+  for (const { path, method, parameters = [] } of operationsOf(file, prefix)) {
+    const values = await valuesFor(path, method);
     // It keeps to these when it means to be right, and makes up others when it means to be wrong.
     for (const each of parameters.filter((each) => each.in === "path")) {
       each.schema = { type: "string", enum: values[each.name], examples: [values[each.name][0]] };
@@ -147,7 +156,7 @@ async function runSchemathesis(demo, prefix, key, { valuesFor, examples = {}, ca
   if (camt) {
     const { requestBody, parameters } = file.paths["/v1/statements"].post;
     requestBody.content["application/octet-stream"].example = camt;
-    const query = { account: "19-2000145399/0800", currency: "CZK" };
+    const query = { account: "19-2000145399/0800", currency: "CZK", name: "january.xml" };
     for (const each of parameters.filter((each) => each.in === "query")) {
       each.schema.examples = [query[each.name]];
     }
@@ -280,7 +289,7 @@ test("Schemathesis finds no fault in the admin API", async ({ fresh }) => {
     id: [id],
     payment: [payment.id],
     reference: ["pay_"],
-    collection: ["payments", "keys", "events"],
+    collection: ["payments", "entries", "statements", "keys", "events"],
   };
   const resources = { valuesFor: () => values };
   const { findings, unreached } = await runSchemathesis(

@@ -157,7 +157,9 @@ test("a merchant is exported, its rows rebuilt, and one payer erased", async ({ 
   });
   await merchant.upload(await demo.statement("camt053"));
   await merchant.post("/links", { amount: "1", currency: "CZK" });
-  await expect.poll(async () => (await merchant.get("/events")).data[0].delivery).toBe("delivered");
+  await expect
+    .poll(() => merchant.all("/events"))
+    .toMatchObject(Array(2).fill({ delivery: "delivered" }));
   await demo.api.post("/payments", { amount: "1", currency: "CZK" });
   const exported = () => {
     follow(own, "Exporting a merchant");
@@ -176,11 +178,13 @@ test("a merchant is exported, its rows rebuilt, and one payer erased", async ({ 
     "1 key",
     "101 payment",
     "1 credit",
+    "1 entry",
+    "1 statement",
     "1 link",
-    "1 event",
+    "2 event",
     "1 end",
   ]);
-  expect(lines.at(-1).data).toEqual({ lines: 106 });
+  expect(lines.at(-1).data).toEqual({ lines: 109 });
   expect([text.includes("Jana Novakova"), /sk_|whsec_/.test(text)]).toEqual([true, false]);
 
   expect(follow(own, "Rebuilding a ledger's rows")).toMatch(/queued +102/);
