@@ -178,7 +178,7 @@ impl Operation {
                 "event" => "An event's `id`.",
                 "reference" => "The start of an id, as the log gives it.",
                 "collection" => {
-                    "`keys`, `payments`, `refunds`, `credits`, `links`, `connections` or `events`."
+                    "`keys`, `payments`, `refunds`, `credits`, `entries`, `statements`, `links`, `connections` or `events`."
                 }
                 "account" => "An `id` from the connection's accounts.",
                 _ => "The `id` that it was given when it was created.",

@@ -33,7 +33,12 @@ pub fn all(types: &mut SchemaGenerator) -> Value {
         ConnectionStatus::Pending.as_str(),
         &["expiring", "reading_stopped", "reading_resumed"],
     );
-    let of_credit = [CreditStatus::Unmatched, CreditStatus::Reversed].map(CreditStatus::as_str);
+    let of_credit = [
+        CreditStatus::Matched,
+        CreditStatus::Unmatched,
+        CreditStatus::Reversed,
+    ]
+    .map(CreditStatus::as_str);
     json!({
         "payment": webhook::<api::Payment>("payment", &of_payment, types),
         "refund": webhook::<api::Payment>("refund", &of_payment, types),
