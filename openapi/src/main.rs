@@ -2,10 +2,12 @@
 
 mod account;
 mod document;
+mod entries;
 mod merchant;
 mod operation;
 mod operator;
 mod payer;
+mod statements;
 mod webhooks;
 
 fn text() -> String {

@@ -7,8 +7,8 @@ use shared::api::{self, CreditStatus, Page, Reconciliation, Request};
 use shared::statement::StatementEntry;
 use shared::{Balance, BankAccount};
 
-use crate::account;
 use crate::operation::{Describe, Operation, of};
+use crate::{account, entries, statements};
 
 pub fn describe(route: MerchantRoute) -> Operation {
     let operation = match route {
@@ -82,7 +82,7 @@ pub fn describe(route: MerchantRoute) -> Operation {
         .takes::<api::AssignCredit>("Assignment"),
         MerchantRoute::UnassignCredit => decide(
             "unassign_*",
-            "Undo the match or the dismissal of a *",
+            "Undo the match or the dismissal of a *, or of a reversal",
             "It is unmatched, and its payment reversed.",
         ),
         MerchantRoute::RefundCredit => refund(
@@ -90,13 +90,14 @@ pub fn describe(route: MerchantRoute) -> Operation {
             "refund_*",
             "Send back a * that pays nothing",
         ),
-        MerchantRoute::ImportStatement => import_statement(),
-        MerchantRoute::ShowStatement => Operation::new(
-            "statements",
-            "show_statement",
-            "Show what has become of an uploaded statement",
-        )
-        .gives(200, "As it is now.", of::<api::StatementImport>()),
+        MerchantRoute::ImportStatement => statements::import(),
+        MerchantRoute::ListStatements => statements::list(),
+        MerchantRoute::ShowStatement => statements::show(),
+        MerchantRoute::TakeBackStatement => statements::take_back(),
+        MerchantRoute::Coverage => statements::coverage(),
+        MerchantRoute::ListEntries => entries::list(),
+        MerchantRoute::ShowEntry => entries::show(),
+        MerchantRoute::DecideRepeat(is_repeat) => entries::decide(is_repeat),
         MerchantRoute::ListEvents => Operation::new("events", "list_events", "List all events")
             .queried_by::<api::EventQuery>(&Value::Null)
             .gives(200, "Newest first.", of::<Page<api::Event>>()),
@@ -222,23 +223,6 @@ fn reconcile() -> Operation {
     )
     .gives(200, "The statement was read to its end.", outcome)
     .gives(202, "The reading goes on in the background.", outcome)
-}
-
-fn import_statement() -> Operation {
-    let outcome = of::<api::StatementImport>();
-    Operation::new(
-        "statements",
-        "import_statement",
-        "Upload a statement file, and settle payments",
-    )
-    .queried_by::<api::ImportQuery>(&Value::Null)
-    .takes_file("GPC, camt.052, camt.053, camt.054 or Fio's JSON, of up to 16 MB.")
-    .gives(200, "All of it is filed and matched.", outcome)
-    .gives(
-        202,
-        "It is accepted, and the work goes on in the background.",
-        outcome,
-    )
 }
 
 /// What a merchant decides about a credit.
