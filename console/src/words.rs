@@ -213,7 +213,7 @@ pub fn journal(action: JournalAction) -> &'static str {
         JournalAction::Unreversed => t("Storno vzato zpět", "The reversal was undone"),
         JournalAction::Dismissed => t("Vyřazeno jako jiný příjem", "Dismissed as other income"),
         JournalAction::Undismissed => t("Vyřazení vzato zpět", "The dismissal was undone"),
-        JournalAction::Booked => t("Započítán jako samostatný převod", "Counted as a separate transfer"),
+        JournalAction::Booked => t("Započítán jako samostatný pohyb", "Counted as a separate transfer"),
         JournalAction::Held => t("Zadržen jako možná duplicita", "Held as a possible repeat"),
         JournalAction::Repeat => t("Označen jako duplicita", "Marked as a repeat"),
         JournalAction::Superseded => t("Nahrazen jinými pohyby", "Superseded by other entries"),

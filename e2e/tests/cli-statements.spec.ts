@@ -7,9 +7,9 @@ import { Command, PROGRAM } from "../harness/command.ts";
 import { Demo } from "../harness/demo.ts";
 import { serve } from "../harness/loopback.ts";
 import { Merchant } from "../harness/merchant.ts";
+import { camtOf, holdPossibleRepeat } from "./exports.ts";
 import { expect } from "./fixtures.ts";
 import { test as base } from "./no-bank.ts";
-import { camtOf, holdPossibleRepeat } from "./statement-files.ts";
 import { todayInPrague } from "./steps.ts";
 
 const MAX_BYTES = 16 << 20;

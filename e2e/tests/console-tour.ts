@@ -3,8 +3,8 @@ import { expect } from "@playwright/test";
 import { Demo } from "../harness/demo.ts";
 import { Merchant } from "../harness/merchant.ts";
 import { ScriptedPayer } from "../harness/payer.ts";
+import { camtOf, holdPossibleRepeat, withoutEntry } from "./exports.ts";
 import { signIn } from "./staff.ts";
-import { camtOf, holdPossibleRepeat, withoutEntry } from "./statement-files.ts";
 import { todayInPrague } from "./steps.ts";
 
 const PAGES = ["", "payments", "credits", "entries", "statements", "links", "settings"];

@@ -2,9 +2,9 @@
 import { readFileSync } from "node:fs";
 import { Demo } from "../harness/demo.ts";
 import { Merchant, verify } from "../harness/merchant.ts";
+import { camtOf, holdPossibleRepeat, withoutEntry } from "./exports.ts";
 import { test as base, expect } from "./fixtures.ts";
 import { confirm, openPage, row, section, signIn } from "./staff.ts";
-import { camtOf, holdPossibleRepeat, withoutEntry } from "./statement-files.ts";
 import { button, field, heading, payCode, qrCode, todayInPrague } from "./steps.ts";
 
 const test = base.extend({
@@ -149,10 +149,16 @@ test("an upload is asked for its currency, is listed with what it did, and is ta
   const refunded = await order(merchant, 2, "70");
   await demo.bank.post("/transfers", { amount: "70.00", variable_symbol: "2" });
   await upload(page, demo);
-  await merchant.post(`/payments/${refunded.id}/refunds`, {});
+  const refund = await merchant.post(`/payments/${refunded.id}/refunds`, {});
+  await fetch(`${refund.url}/transfer`, { method: "POST" });
+  const debit = { amount: "70.00", direction: "debit", variable_symbol: refund.symbols.variable };
+  await demo.bank.post("/transfers", debit);
+  await upload(page, demo, "later.xml");
+  await merchant.waitForWebhook(refund, "refund.executed");
+  await expect(section(page, "What it settled")).toContainText("Refunds completed1");
   await button(page, "Take back").click();
   await button(page, "Yes, take it back").click();
-  await expect(page.getByRole("alert")).toContainText("a refund rests on its entries");
+  await expect(page.getByRole("alert")).toContainText("a refund that has been sent rests on");
 });
 
 test("missing days and a difference are shown until the statements agree with the bank", async ({

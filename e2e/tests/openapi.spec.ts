@@ -7,8 +7,8 @@ import { Api } from "../harness/api.ts";
 import { Demo } from "../harness/demo.ts";
 import { Merchant } from "../harness/merchant.ts";
 import { ScriptedPayer } from "../harness/payer.ts";
+import { camtOf, holdPossibleRepeat } from "./exports.ts";
 import { test as base, expect } from "./fixtures.ts";
-import { camtOf, holdPossibleRepeat } from "./statement-files.ts";
 
 const CHECKS = [
   "not_a_server_error",

@@ -3,10 +3,7 @@
 use leptos::prelude::*;
 use leptos_router::hooks::use_params_map;
 use shared::Account;
-use shared::api::{
-    self as wire, Decider, Entry, EntryHistory, EntryStatus, JournalAction, JournalLine, Key,
-    Observation,
-};
+use shared::api::{self as wire, Entry, EntryHistory, EntryStatus, JournalLine, Key, Observation};
 
 use super::repeat::{ReopenQuestion, RepeatQuestions};
 use crate::api;
@@ -28,14 +25,6 @@ pub fn signed_sum(entry: &Entry) -> String {
     directed_sum(entry.amount, entry.direction, &entry.currency.0)
 }
 
-/// Whether it counts only because a person said that it is no repeat.
-fn is_confirmed(history: &EntryHistory) -> bool {
-    let mut latest_first = history.journal.iter().rev();
-    let booked = latest_first.find(|it| it.action == JournalAction::Booked);
-    history.entry.status == EntryStatus::Booked
-        && booked.is_some_and(|it| it.decided_by == Decider::Merchant)
-}
-
 #[component]
 pub fn EntryPage() -> impl IntoView {
     let params = use_params_map();
@@ -55,7 +44,7 @@ pub fn EntryPage() -> impl IntoView {
 
 #[component]
 fn Sections(history: EntryHistory, keys: Vec<Key>) -> impl IntoView {
-    let (is_confirmed, currency) = (is_confirmed(&history), history.entry.currency.0.clone());
+    let currency = history.entry.currency.0.clone();
     let observations = history.observations.iter();
     let observations = observations
         .map(|it| observation(it, &currency))
@@ -67,7 +56,7 @@ fn Sections(history: EntryHistory, keys: Vec<Key>) -> impl IntoView {
         view! { <ol class="rows">{lines.collect_view()}</ol> }.into_any()
     };
     view! {
-        <EntryCard entry=history.entry is_confirmed />
+        <EntryCard entry=history.entry />
         <div class="columns even">
             <Card title=t("Co uvedla banka", "What the bank said")><ul class="rows">{observations}</ul></Card>
             <Card title=t("Deník", "Journal")>{journal}</Card>
@@ -76,7 +65,8 @@ fn Sections(history: EntryHistory, keys: Vec<Key>) -> impl IntoView {
 }
 
 #[component]
-pub fn EntryCard(entry: Entry, #[prop(optional)] is_confirmed: bool) -> impl IntoView {
+pub fn EntryCard(entry: Entry) -> impl IntoView {
+    let is_confirmed = entry.status == EntryStatus::Booked && entry.repeat_of.is_some();
     let is_undecided = entry.status == EntryStatus::PossibleRepeat;
     let may_reopen = is_confirmed || entry.status == EntryStatus::Repeat;
     let why = words::entry_explanation(entry.status).or_else(|| {

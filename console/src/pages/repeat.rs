@@ -59,8 +59,8 @@ pub fn ReopenQuestion(entry: String, is_confirmed: bool) -> impl IntoView {
         <Question label=t("Vzít zpět", "Undo") title=t("Vzít rozhodnutí zpět?", "Undo this decision?") confirm=t("Ano, vzít zpět", "Yes, undo it") action>
             <p>{t("Pohyb se vrátí mezi možné duplicity.", "The entry goes back among the possible repeats.")}</p>
             {is_confirmed.then(|| view! { <p>{t(
-                "Pokud uhradil platbu, ta o peníze přijde a obchod se dozví, že je stornovaná.",
-                "If it has settled a payment, that payment loses the money, and your shop is told that it is reversed.",
+                "Pokud už uhradil platbu, vezměte nejprve zpět přiřazení jeho příjmu.",
+                "If it has settled a payment, first undo that on its credit's page.",
             )}</p> })}
         </Question>
     }

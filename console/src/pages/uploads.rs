@@ -125,7 +125,7 @@ fn UploadRow(import: StatementImport) -> impl IntoView {
 #[rustfmt::skip]
 fn why_it_stays(refusal: Refusal) -> Refusal {
     let text = match refusal.code() {
-        Some(ErrorCode::RefundExists) => t("Výpis nelze vzít zpět, protože se o jeho pohyby opírá vratka. Pokud ještě neodešla, zrušte ji a zkuste to znovu. Nic se nezměnilo.", "This upload cannot be taken back, because a refund rests on its entries. If that refund has not been sent, cancel it and try again. Nothing has changed."),
+        Some(ErrorCode::RefundExists) => t("Výpis nelze vzít zpět, protože se o jeho pohyby opírá už odeslaná vratka. Nahrajte nejprve správný výpis, který tyto pohyby také obsahuje. Nic se nezměnilo.", "This upload cannot be taken back, because a refund that has been sent rests on its entries. First upload a correct statement that has those entries too. Nothing has changed."),
         Some(ErrorCode::Conflict) => t("Právě se zpracovává výpis. Zkuste to za chvíli. Nic se nezměnilo.", "A statement is still being read. Try again in a moment. Nothing has changed."),
         _ => return refusal,
     };

@@ -225,6 +225,7 @@ pub const ROUTES: &[(&str, &str, Route)] = {
         ("GET", "/console/{page}", Console(ConsoleRoute::Page)),
         ("GET", "/console/payments/{id}", Console(ConsoleRoute::Page)),
         ("GET", "/console/credits/{id}", Console(ConsoleRoute::Page)),
+        ("GET", "/console/entries/{id}", Console(ConsoleRoute::Page)),
         ("GET", "/admin/diagnosis", Admin(A::Diagnosis)),
         ("GET", "/admin/status", Admin(A::Status)),
         ("POST", "/admin/restore-merchants", Admin(A::RestoreMerchants)),
