@@ -98,9 +98,7 @@ pub fn describe(route: MerchantRoute) -> Operation {
         MerchantRoute::ListEntries => entries::list(),
         MerchantRoute::ShowEntry => entries::show(),
         MerchantRoute::DecideRepeat(is_repeat) => entries::decide(is_repeat),
-        MerchantRoute::ListEvents => Operation::new("events", "list_events", "List all events")
-            .queried_by::<api::EventQuery>(&Value::Null)
-            .gives(200, "Newest first.", of::<Page<api::Event>>()),
+        MerchantRoute::ListEvents => list_events(),
         MerchantRoute::ReplayEvents => replay_events(),
         MerchantRoute::Overview => overview(),
         MerchantRoute::Account(route) => account::describe(route),
@@ -149,6 +147,12 @@ fn create_link() -> Operation {
             .as_object_mut()
             .and_then(|it| it.remove("execution_date"));
     })
+}
+
+fn list_events() -> Operation {
+    Operation::new("events", "list_events", "List all events")
+        .queried_by::<api::EventQuery>(&Value::Null)
+        .gives(200, "Newest first.", of::<Page<api::Event>>())
 }
 
 fn replay_events() -> Operation {
