@@ -11,7 +11,32 @@ use crate::source::traits;
 use crate::statement::{Statement, days_after};
 
 /// What the entries of an account miss the bank's balance by, at the start of a day.
-type Residual = (Date, Decimal);
+#[derive(Clone, Copy)]
+struct Residual {
+    day: Date,
+    amount: Decimal,
+    /// Whether that balance may be from some time in the day.
+    is_doubtful: bool,
+}
+
+/// The balances that statements give for the start of one day.
+#[derive(Default)]
+struct Stated {
+    certain: Vec<Decimal>,
+    /// The opening balances of those that may start in mid-day.
+    doubtful: Vec<Decimal>,
+}
+
+impl Stated {
+    fn add(&mut self, balance: Decimal, is_certain: bool) {
+        let own = if is_certain {
+            &mut self.certain
+        } else {
+            &mut self.doubtful
+        };
+        own.push(balance);
+    }
+}
 
 /// A statement that claims to show whole days.
 struct Covering<'a> {
@@ -46,7 +71,7 @@ pub fn coverage(
     {
         let closings = last.iter().filter_map(|it| it.statement.closing);
         let stated = balances.entry(days_after(first.to, 1)).or_default();
-        stated.splice(0..0, closings);
+        stated.certain.splice(0..0, closings);
     }
     let residuals = residuals(&balances, nets);
 
@@ -57,11 +82,11 @@ pub fn coverage(
     };
     let steps = residuals.iter().zip(residuals.iter().skip(1));
     let differences: Vec<Difference> = steps
-        .filter(|(one, next)| one.1 != next.1)
+        .filter(|(one, next)| one.amount != next.amount)
         .map(|(one, next)| Difference {
-            from: one.0,
-            to: days_after(next.0, -1),
-            amount: scaled(next.1.saturating_sub(one.1)),
+            from: one.day,
+            to: days_after(next.day, i64::from(next.is_doubtful) - 1),
+            amount: scaled(next.amount.saturating_sub(one.amount)),
         })
         .collect();
     let amounts = differences.iter().map(|it| it.amount);
@@ -87,6 +112,17 @@ fn last_statements<'a, 'b>(covering: &'b [Covering<'a>]) -> Vec<&'b Covering<'a>
     let closed = covering.iter().filter(|it| it.statement.closing.is_some());
     let last_day = closed.clone().map(|it| it.to).max();
     let mut last: Vec<_> = closed.filter(|it| Some(it.to) == last_day).collect();
+    let goes_on = |it: &&Covering<'_>| !it.statement.is_cumulative_on(it.to);
+    let later: BTreeSet<Option<Decimal>> = (last.iter().copied().filter(goes_on))
+        .map(|it| it.statement.opening)
+        .collect();
+    // A statement that starts in mid-day reaches further than one that starts before it.
+    last.retain(|it| {
+        let (statement, day) = (it.statement, it.statement.day(it.to));
+        let start =
+            (statement.closing).map(|sum| day.map_or(sum, |day| sum.saturating_sub(day.net)));
+        later.is_empty() || later.contains(&start) || statement.has_end_of(it.to)
+    });
     let continued: BTreeSet<Decimal> = (last.iter().filter(|it| it.from == it.to))
         .filter(|it| it.statement.opening != it.statement.closing)
         .filter_map(|it| it.statement.opening)
@@ -105,7 +141,7 @@ fn last_statements<'a, 'b>(covering: &'b [Covering<'a>]) -> Vec<&'b Covering<'a>
 /// Whether a source with no balances may know entries of the last day that came after this statement.
 fn may_be_outrun(last: &Covering<'_>, statements: &[Statement], today: Date) -> bool {
     let mut others = statements.iter().filter(|it| it.day(last.to).is_some());
-    !last.statement.has_closed(last.to)
+    !last.statement.has_end_of(last.to)
         && others.any(|it| match it.covered() {
             Some(_) => it.closing.is_none(),
             None => last.to >= today,
@@ -114,21 +150,25 @@ fn may_be_outrun(last: &Covering<'_>, statements: &[Statement], today: Date) -> 
 
 /// For each day on which a statement begins or ends, every balance that is stated for its start. A
 /// closing balance is one only if its day was over, since an export may be from noon.
-fn stated_balances(covering: &[Covering<'_>]) -> BTreeMap<Date, Vec<Decimal>> {
+fn stated_balances(covering: &[Covering<'_>]) -> BTreeMap<Date, Stated> {
     let first_booked = |it: &Covering<'_>| it.statement.days.first().map_or(it.to, |day| day.date);
-    let mut balances = BTreeMap::<Date, Vec<Decimal>>::new();
+    let mut balances = BTreeMap::<Date, Stated>::new();
     for it in covering {
         let (statement, is_proved) = (it.statement, it.statement.proved_balances().is_some());
         let ends = [
             (first_booked(it), statement.opening.is_some()),
             (it.to, is_proved),
-            (days_after(it.to, 1), statement.has_closed(it.to)),
+            (days_after(it.to, 1), statement.has_end_of(it.to)),
             (
                 days_after(it.to, 1),
                 statement.closing.is_some() && !is_proved,
             ),
         ];
-        balances.extend(ends.iter().filter(|it| it.1).map(|it| (it.0, Vec::new())));
+        balances.extend(
+            ends.iter()
+                .filter(|it| it.1)
+                .map(|it| (it.0, Stated::default())),
+        );
     }
     // A statement that goes on from another in mid-day does not open with the day's balance.
     let closings: BTreeSet<(Date, Decimal)> = (covering.iter())
@@ -153,11 +193,13 @@ fn stated_balances(covering: &[Covering<'_>]) -> BTreeMap<Date, Vec<Decimal>> {
                 (after, statement.closing),
             ];
             for (day, balance) in ends {
-                balances.entry(day).and_modify(|it| it.extend(balance));
+                if let Some((stated, balance)) = balances.get_mut(&day).zip(balance) {
+                    stated.add(balance, statement.is_cumulative_on(day));
+                }
             }
             continue;
         };
-        let end = if statement.has_closed(it.to) {
+        let end = if statement.has_end_of(it.to) {
             after
         } else {
             it.to
@@ -167,7 +209,7 @@ fn stated_balances(covering: &[Covering<'_>]) -> BTreeMap<Date, Vec<Decimal>> {
             while let Some(day) = days.next_if(|day| day.date < *date) {
                 balance = balance.saturating_add(day.net);
             }
-            stated.push(balance);
+            stated.add(balance, statement.is_cumulative_on(*date));
         }
     }
     balances
@@ -175,34 +217,41 @@ fn stated_balances(covering: &[Covering<'_>]) -> BTreeMap<Date, Vec<Decimal>> {
 
 /// Of several balances for one day, any that the entries lead to proves them. The others are from
 /// mid-day, or from before the bank corrected a sum or a date.
-fn residuals(
-    balances: &BTreeMap<Date, Vec<Decimal>>,
-    nets: &BTreeMap<Date, Decimal>,
-) -> Vec<Residual> {
+fn residuals(balances: &BTreeMap<Date, Stated>, nets: &BTreeMap<Date, Decimal>) -> Vec<Residual> {
     let (mut nets, mut booked) = (nets.iter().peekable(), Decimal::ZERO);
     let possible = balances.iter().map(|(date, stated)| {
         while let Some((_, net)) = nets.next_if(|(day, _)| *day < date) {
             booked = booked.saturating_add(*net);
         }
+        let is_doubtful = stated.certain.is_empty();
+        let stated = if is_doubtful {
+            &stated.doubtful
+        } else {
+            &stated.certain
+        };
         let missed = stated.iter().map(|it| it.saturating_sub(booked));
-        (*date, missed.collect::<Vec<_>>())
+        (*date, missed.collect::<Vec<_>>(), is_doubtful)
     });
-    let possible: Vec<(Date, Vec<Decimal>)> = possible.collect();
-    let second: BTreeSet<&Decimal> = possible
-        .iter()
-        .skip(1)
-        .take(1)
-        .flat_map(|it| &it.1)
-        .collect();
-    let first = possible.first().into_iter().flat_map(|it| &it.1);
-    let mut current = first.copied().find(|it| second.contains(it));
-    let choose = |(date, missed): &(Date, Vec<Decimal>)| {
-        current = current
-            .filter(|it| missed.contains(it))
-            .or(missed.first().copied());
-        Some((*date, current?))
+    let possible: Vec<(Date, Vec<Decimal>, bool)> = possible.collect();
+    let mut current = None;
+    let choose = |(place, (day, missed, is_doubtful)): (usize, &(Date, Vec<Decimal>, bool))| {
+        let next: BTreeSet<&Decimal> = possible
+            .get(place + 1)
+            .into_iter()
+            .flat_map(|it| &it.1)
+            .collect();
+        // A balance that may be from mid-day counts only if the entries lead to it or on from it.
+        let amount = (current.filter(|it| missed.contains(it)))
+            .or_else(|| missed.iter().copied().find(|it| next.contains(it)))
+            .or(missed.first().copied().filter(|_| !is_doubtful))?;
+        current = Some(amount);
+        Some(Residual {
+            day: *day,
+            amount,
+            is_doubtful: *is_doubtful,
+        })
     };
-    possible.iter().filter_map(choose).collect()
+    possible.iter().enumerate().filter_map(choose).collect()
 }
 
 fn gaps(covering: &[Covering<'_>]) -> Vec<MissingDays> {
@@ -223,8 +272,8 @@ fn gaps(covering: &[Covering<'_>]) -> Vec<MissingDays> {
 
 /// Whether the entries lead from the last balance before a gap to the first after it.
 fn is_bridged(gap: MissingDays, residuals: &[Residual]) -> bool {
-    let place = residuals.partition_point(|it| it.0 <= gap.from);
+    let place = residuals.partition_point(|it| it.day <= gap.from);
     let before = place.checked_sub(1).and_then(|it| residuals.get(it));
     let sums = before.zip(residuals.get(place));
-    sums.is_some_and(|(before, after)| before.1 == after.1)
+    sums.is_some_and(|(before, after)| before.amount == after.amount)
 }

@@ -286,6 +286,8 @@ impl Credit {
         }
         if self.is_in_use() || self.reverses.is_some() || self.status == CreditStatus::Reversed {
             entry.is_reversal = self.entry.is_reversal;
+            // It may pay in the currency that was sent.
+            entry.sent = entry.sent.or_else(|| self.entry.sent.clone());
         }
         let (old, new) = (std::mem::replace(&mut self.entry, entry), &self.entry);
         let has_other_sum = (&old.money, &old.sent) != (&new.money, &new.sent);

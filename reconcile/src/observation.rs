@@ -85,6 +85,7 @@ pub struct Batch {
     pub place: usize,
     /// Negative for money out.
     pub total: Decimal,
+    pub bank_id: Option<String>,
     pub reference: Option<String>,
 }
 

@@ -22,6 +22,8 @@ pub struct Traits {
     pub is_final: bool,
     /// Whether its id for an entry never changes, and is never given to another.
     pub has_unique_ids: bool,
+    /// Its ids are the account servicer's references, which all such sources share.
+    pub has_servicer_ids: bool,
     pub marks_every_reversal: bool,
     /// It has no room for a foreign account, and may show one of the bank's own in its place.
     pub hides_foreign_accounts: bool,
@@ -37,11 +39,16 @@ pub const fn traits(source: EntrySource) -> Traits {
         extent: Extent::Days,
         is_final: true,
         has_unique_ids: false,
+        has_servicer_ids: false,
         marks_every_reversal: false,
         hides_foreign_accounts: false,
         lacks_texts: false,
         has_symbols_as_ids: false,
         is_newest_first: false,
+    };
+    const CAMT: Traits = Traits {
+        has_servicer_ids: true,
+        ..FILE
     };
     match source {
         EntrySource::Citfin => Traits {
@@ -64,13 +71,13 @@ pub const fn traits(source: EntrySource) -> Traits {
         EntrySource::Camt052 => Traits {
             extent: Extent::DaysIfStated,
             is_final: false,
-            ..FILE
+            ..CAMT
         },
-        EntrySource::Camt053 => FILE,
+        EntrySource::Camt053 => CAMT,
         EntrySource::Camt054 => Traits {
             extent: Extent::SingleEntries,
             is_final: false,
-            ..FILE
+            ..CAMT
         },
     }
 }

@@ -16,6 +16,8 @@ pub struct Statement {
     pub is_partial: bool,
     /// The days that it says it covers, both included.
     pub period: Option<(Date, Date)>,
+    /// Whether it may go on from another statement of its first day.
+    pub may_start_mid_day: bool,
     pub opening: Option<Decimal>,
     pub closing: Option<Decimal>,
     pub created_on: Option<Date>,
@@ -94,8 +96,19 @@ impl Statement {
         dates.clone().min().zip(dates.max())
     }
 
-    /// Whether it was made after this day had ended, and is known to lack nothing of it.
+    /// Whether it has this day's entries from the day's start, as far as the day had got.
+    pub fn is_cumulative_on(&self, day: Date) -> bool {
+        let has_start = |(first, _)| day > first || !self.may_start_mid_day;
+        self.covered().is_some_and(has_start)
+    }
+
+    /// Whether it is known to lack nothing of this day.
     pub fn has_closed(&self, day: Date) -> bool {
+        self.has_end_of(day) && self.is_cumulative_on(day)
+    }
+
+    /// Whether it was made after this day had ended, and has its last entries.
+    pub(crate) fn has_end_of(&self, day: Date) -> bool {
         let is_over = |(from, to)| (from..=to).contains(&day) && self.is_made_after(day, to);
         (self.is_polled || self.proved_balances().is_some()) && self.covered().is_some_and(is_over)
     }

@@ -21,6 +21,8 @@ pub struct Entry {
     pub is_batch_total: bool,
     /// The net sum of the batch that it is a transaction of. Money in is positive.
     pub batch_total: Option<Decimal>,
+    /// The `AcctSvcrRef` of that batch.
+    pub batch_id: Option<String>,
     /// Its place in a batch, counted from 1, whether or not that has a reference.
     pub batch_position: Option<usize>,
     /// Whether its message is a text from another field, taken because the payer's was empty.
@@ -77,6 +79,7 @@ impl Entry {
             bank_id: None,
             is_batch_total: false,
             batch_total: None,
+            batch_id: None,
             batch_position: None,
             has_substitute_message: false,
             statement_entry: entry,

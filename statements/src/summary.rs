@@ -14,9 +14,12 @@ pub struct Summary {
     pub identity: String,
     /// That of the balances, or else of the account.
     pub currency: Option<CurrencyCode>,
-    /// The days that it covers, from the start of the first. The last may not have been over, and
-    /// entries may be dated outside them.
+    /// The days that it covers. The last may not have been over, and entries may be dated outside them.
     pub period: Option<Period>,
+    /// Whether it may go on from another statement of its first day.
+    pub may_start_mid_day: bool,
+    /// Whether it says that it stops before the end of its last day.
+    pub ends_mid_day: bool,
     /// Negative if the account is overdrawn, as is `closing`.
     pub opening: Option<Decimal>,
     /// The booked balance, and never an available or a forward one.

@@ -94,8 +94,8 @@ impl<'a> Upload<'a> {
                 period: summary.period.map(|it| (it.from, it.to)),
                 opening: summary.opening,
                 closing: summary.closing,
-                created_on: summary
-                    .created_on
+                may_start_mid_day: summary.may_start_mid_day,
+                created_on: (summary.created_on.filter(|_| !summary.ends_mid_day))
                     .or((!self.import.is_file).then_some(self.today)),
                 is_partial: false,
             });
@@ -163,6 +163,7 @@ impl<'a> Upload<'a> {
             Batch {
                 place: *place,
                 total,
+                bank_id: entry.batch_id.filter(|it| it.len() >= SHORTEST_ID),
                 reference: reference.clone(),
             }
         });

@@ -1,305 +1,210 @@
-//! Finds a batch's total in one statement whose transactions are entries of their own in another.
+//! A batch that one statement lists may be one row in another. So each listed batch is first paired
+//! as one row, and its transactions afterwards.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use rust_decimal::Decimal;
-use shared::Date;
 
-use super::evidence::Evidence;
-use super::overlap::Overlap;
-use super::pairing::Group;
-use super::row::{Key, Row};
+use super::overlap::Days;
+use super::row::{Key, Member, Row, key};
+use crate::source::Extent;
 
-/// How many entries of a batch's sum, and how many of a day's statements, are looked at.
-const MOST_COMPARED: usize = 64;
+/// How many statements that have a batch's sum are searched for its transactions.
+const MOST_SEARCHED: usize = 64;
 
-/// Groups that hold the same money.
-pub(super) struct Split {
-    pub total: usize,
+/// The transactions of one batch in one statement.
+pub(super) struct Listing {
+    /// Their places among the rows.
+    parts: Vec<usize>,
+    /// If not, they are all the entries of a notification, which may or may not be a batch.
+    pub is_declared: bool,
+    /// Of their sums.
+    sums: Key,
+    /// Of their sums, symbols and senders, if it has every sender.
+    details: Option<Key>,
+    /// The statements' days that have an entry like each of them.
+    pub with_twins: Vec<u64>,
+    /// Those that have an entry for each of them that may be it.
+    pub with_room: Vec<u64>,
+}
+
+/// One batch, as all the statements show it. Its rows are given as their places.
+#[derive(Default)]
+pub(super) struct Batch {
     pub parts: Vec<usize>,
-    /// Whether the total may as well be another transfer of that sum.
-    pub is_doubtful: bool,
+    pub totals: Vec<usize>,
+    /// Those that may as well be another transfer of its sum.
+    pub doubtful_totals: Vec<usize>,
+    /// The statements' days that show it.
+    pub days: Vec<u64>,
 }
 
-struct Search<'a> {
-    rows: &'a [Row],
-    evidence: &'a Evidence<'a>,
-    groups: &'a [Group],
-    /// The groups that are a total or a part already.
-    used: HashSet<usize>,
-    splits: Vec<Split>,
+#[derive(Default)]
+pub(super) struct Listings {
+    /// By the serial of the row that stands for each.
+    all: HashMap<u64, Listing>,
 }
 
-pub(super) fn splits(rows: &[Row], evidence: &Evidence<'_>, groups: &[Group]) -> Vec<Split> {
-    let mut search = Search {
-        rows,
-        evidence,
-        groups,
-        used: HashSet::new(),
-        splits: Vec::new(),
-    };
-    let mut by_date = BTreeMap::<Date, Vec<usize>>::new();
-    for (place, _) in groups
-        .iter()
-        .enumerate()
-        .filter(|it| it.1.may_repeat.is_none())
-    {
-        if let Some(row) = search.rows_of(place).next() {
-            by_date.entry(row.booked).or_default().push(place);
+impl Batch {
+    /// Whether or not they are its total, their statements have its transactions nowhere else.
+    fn add_doubtful(&mut self, other: &Self) {
+        self.doubtful_totals.extend(&other.totals);
+        self.days.extend(&other.days);
+    }
+}
+
+impl Listing {
+    pub fn contradicts(&self, other: &Self) -> bool {
+        let details = self.details.zip(other.details);
+        self.sums != other.sums || details.is_some_and(|(one, other)| one != other)
+    }
+}
+
+impl Listings {
+    /// Also gives the rows to pair: one for each listing, and all others that have such a sum.
+    pub fn find(rows: &[Row], days: &Days<'_>) -> (Self, Vec<Row>) {
+        let mut parts = BTreeMap::<(u64, Option<usize>, bool), Vec<usize>>::new();
+        let is_notification = |row: &Row| {
+            let day = days.at(row.day);
+            day.is_some_and(|it| it.traits.extent == Extent::SingleEntries)
+        };
+        for (place, row) in rows.iter().enumerate() {
+            let listing = match &row.batch {
+                Some(batch) => (row.day, Some(batch.place), false),
+                None if is_notification(row) && row.released_id.is_none() => {
+                    (row.day, None, row.is_money_out())
+                }
+                None => continue,
+            };
+            parts.entry(listing).or_default().push(place);
         }
-    }
-    for groups in by_date.values() {
-        search.declared_batches(groups);
-        search.released_totals(groups);
-        search.undeclared_batches(groups);
-    }
-    search.splits
-}
-
-impl<'a> Search<'a> {
-    fn rows_of(&self, group: usize) -> impl Iterator<Item = &'a Row> + Clone + use<'a> {
-        let (rows, group) = (self.rows, self.groups.get(group));
-        let places = group.into_iter().flat_map(|it| &it.rows);
-        places.filter_map(move |it| rows.get(*it))
-    }
-
-    fn amount(&self, group: usize) -> Decimal {
-        self.rows_of(group)
-            .next()
-            .map_or(Decimal::ZERO, |it| it.amount)
-    }
-
-    fn sum(&self, groups: &[usize]) -> Decimal {
-        let amounts = groups.iter().map(|it| self.amount(*it));
-        amounts.fold(Decimal::ZERO, Decimal::saturating_add)
-    }
-
-    /// `Disjoint` if any two of their rows are, and otherwise the closest.
-    fn overlap(&self, one: usize, other: usize) -> Overlap {
-        let pairs = self
-            .rows_of(one)
-            .flat_map(|a| self.rows_of(other).map(move |b| (a, b)));
-        let overlaps = pairs.map(|(a, b)| self.evidence.overlap(a, b));
-        let is_apart = overlaps.clone().any(|it| it == Overlap::Disjoint);
-        overlaps
-            .max()
-            .filter(|_| !is_apart)
-            .unwrap_or(Overlap::Disjoint)
+        parts.retain(|(_, batch, _), parts| batch.is_some() || parts.len() > 1);
+        if parts.is_empty() {
+            return (Self::default(), Vec::new());
+        }
+        let singles = Singles::of(rows);
+        let (mut all, mut paired, mut listed) = (HashMap::new(), Vec::new(), HashSet::new());
+        for (places, serial) in parts.into_values().zip((0..u64::MAX).rev()) {
+            let parts: Vec<&Row> = places.iter().filter_map(|it| rows.get(*it)).collect();
+            let Some(row) = Row::of_batch(serial, &parts) else {
+                continue;
+            };
+            let listing = singles.listing(&row, &parts, places);
+            if listing.is_declared || singles.days.contains_key(&row.amount) {
+                listed.extend(parts.iter().map(|it| it.serial));
+                all.insert(serial, listing);
+                paired.push(row);
+            }
+        }
+        let totals: HashSet<Decimal> = paired.iter().map(|it| it.amount).collect();
+        // An earlier release's total stands beside its own transactions.
+        let may_be_total = |it: &&Row| {
+            totals.contains(&it.amount)
+                && !listed.contains(&it.serial)
+                && !(it.is_batch_total && it.released_id.is_some())
+        };
+        paired.extend(rows.iter().filter(may_be_total).cloned());
+        paired.sort_by_key(|it| it.day);
+        (Self { all }, paired)
     }
 
-    fn is_cumulative(&self, group: usize) -> bool {
-        let mut days = self
-            .rows_of(group)
-            .filter_map(|it| self.evidence.day_of(it));
-        days.any(|it| it.stored.is_cumulative)
+    pub fn get(&self, row: &Row) -> Option<&Listing> {
+        self.all.get(&row.serial).filter(|_| row.is_batch_total)
     }
 
-    fn add(&mut self, total: usize, parts: Vec<usize>, is_doubtful: bool) {
-        self.used.extend(parts.iter().chain([&total]));
-        self.splits.push(Split {
-            total,
-            parts,
-            is_doubtful,
-        });
-    }
-
-    fn declared_batches(&mut self, groups: &[usize]) {
-        let mut batches = BTreeMap::<(u64, usize), (Decimal, Option<Key>, Vec<usize>)>::new();
-        for group in groups {
-            for row in self.rows_of(*group) {
-                if let Some(batch) = &row.batch {
-                    let new = || (batch.total, batch.reference, Vec::new());
-                    batches
-                        .entry((row.day, batch.place))
-                        .or_insert_with(new)
-                        .2
-                        .push(*group);
+    /// Each of `groups` has the rows of one entry, and the group that it may repeat. The rows of the
+    /// batches among them are marked.
+    pub fn batches(&self, groups: &[(Vec<&Row>, Option<usize>)], rows: &mut [Row]) -> Vec<Batch> {
+        let places: HashMap<u64, usize> = rows.iter().map(|it| it.serial).zip(0..).collect();
+        let batch = |(own, _): &(Vec<&Row>, _)| Batch {
+            parts: (own.iter().filter_map(|it| self.get(it)))
+                .flat_map(|it| it.parts.iter().copied())
+                .collect(),
+            totals: (own.iter().filter_map(|it| places.get(&it.serial).copied())).collect(),
+            doubtful_totals: Vec::new(),
+            days: own.iter().map(|it| it.day).collect(),
+        };
+        let mut batches: Vec<Batch> = groups.iter().map(batch).collect();
+        for (place, (_, first)) in groups.iter().enumerate() {
+            if let Some(Ok([one, other])) = first.map(|it| batches.get_disjoint_mut([place, it])) {
+                match (one.parts.is_empty(), other.parts.is_empty()) {
+                    (true, false) => other.add_doubtful(one),
+                    (false, true) => one.add_doubtful(other),
+                    _ => {}
                 }
             }
         }
-        let mut by_amount = HashMap::<Decimal, Vec<usize>>::new();
-        for group in groups.iter().filter(|_| !batches.is_empty()) {
-            if self.rows_of(*group).all(|it| it.batch.is_none()) {
-                by_amount
-                    .entry(self.amount(*group))
-                    .or_default()
-                    .push(*group);
-            }
-        }
-        for (total, reference, parts) in batches.into_values() {
-            let Some(alike) = by_amount.get_mut(&total) else {
-                continue;
-            };
-            if parts.iter().any(|it| self.used.contains(it)) {
-                continue;
-            }
-            let ranked = alike
-                .iter()
-                .filter_map(|it| Some((self.rank(*it, reference, &parts)?, *it)));
-            let mut ranked: Vec<(u8, usize)> = ranked.take(MOST_COMPARED).collect();
-            ranked.sort_unstable();
-            // Statements that were not paired with each other may each have the total.
-            let mut totals = Vec::new();
-            for (rank, total) in ranked {
-                if totals
-                    .iter()
-                    .all(|it| self.overlap(*it, total) != Overlap::Disjoint)
-                {
-                    self.add(total, parts.clone(), rank == DOUBTFUL);
-                    totals.push(total);
+        batches.retain(|it| !it.parts.is_empty() && it.days.len() > 1);
+        for (found, batch) in batches.iter().zip(0..) {
+            for (places, is_total) in [(&found.parts, false), (&found.totals, true)] {
+                for place in places {
+                    if let Some(row) = rows.get_mut(*place) {
+                        row.member = Some(Member { batch, is_total });
+                    }
                 }
             }
-            alike.retain(|it| !totals.contains(it));
         }
-    }
-
-    /// The lower, the more speaks for a group of the right sum being this batch's total.
-    fn rank(&self, total: usize, reference: Option<Key>, parts: &[usize]) -> Option<u8> {
-        let mut overlap = Overlap::Unknown;
-        for part in parts {
-            overlap = overlap
-                .max(Some(self.overlap(total, *part)).filter(|it| *it != Overlap::Disjoint)?);
-        }
-        let mut rows = self.rows_of(total);
-        let symbol = rows.clone().find_map(|it| it.symbol);
-        let mut of_parts = parts.iter().flat_map(|it| self.rows_of(*it));
-        let has_own_symbol = symbol.is_some() && !of_parts.any(|it| it.symbol == symbol);
-        let is_cumulative = self.is_cumulative(total);
-        if rows
-            .clone()
-            .any(|it| it.is_batch_total || it.ids().any(|id| Some(id) == reference))
-        {
-            Some(0)
-        } else if rows.all(Row::is_bare) {
-            Some(1)
-        } else if is_cumulative && overlap >= Overlap::Contained {
-            Some(2 + u8::from(has_own_symbol))
-        } else if !is_cumulative || has_own_symbol {
-            None
-        } else if parts.iter().all(|it| self.is_cumulative(*it)) {
-            Some(2)
-        } else {
-            Some(DOUBTFUL)
-        }
-    }
-
-    /// An earlier release knew that a total had given way to its parts, and not to which.
-    fn released_totals(&mut self, groups: &[usize]) {
-        let is_total = |it: &usize| {
-            self.rows_of(*it)
-                .any(|it| it.is_batch_total && it.released_id.is_some())
-        };
-        let (totals, mut others): (Vec<usize>, Vec<usize>) =
-            groups.iter().copied().partition(is_total);
-        others.retain(|it| !totals.is_empty() && self.amount(*it).is_sign_positive());
-        let money_in = self.sum(&others);
-        for total in totals {
-            if !self.used.contains(&total) && self.amount(total) <= money_in {
-                self.add(total, Vec::new(), false);
-            }
-        }
-    }
-
-    /// A statement of the day lacks entries that notifications have, and has their sum as one row.
-    fn undeclared_batches(&mut self, groups: &[usize]) {
-        let rows = groups.iter().flat_map(|it| self.rows_of(*it));
-        let statements: BTreeSet<u64> = rows.map(|it| it.day).collect();
-        if statements.len() < 2 {
-            return;
-        }
-        let mut totals = BTreeMap::<u64, Vec<usize>>::new();
-        for group in groups
-            .iter()
-            .filter(|it| !self.used.contains(it) && self.is_cumulative(**it))
-        {
-            let mut rows = self.rows_of(*group);
-            if rows
-                .clone()
-                .all(|it| it.batch.is_none() && (it.symbol.is_none() || it.is_batch_total))
-            {
-                totals
-                    .entry(rows.next().map_or(0, |it| it.day))
-                    .or_default()
-                    .push(*group);
-            }
-        }
-        for totals in totals.into_values().take(MOST_COMPARED) {
-            for is_money_out in [false, true] {
-                let has_sign = |it: &usize| self.amount(*it).is_sign_negative() == is_money_out;
-                let totals = totals.iter().copied().filter(has_sign).collect();
-                self.find_parts(totals, groups.iter().copied().filter(has_sign).collect());
-            }
-        }
-    }
-
-    /// `totals` all begin with a row of one statement.
-    fn find_parts(&mut self, mut totals: Vec<usize>, mut lacking: Vec<usize>) {
-        let Some(own) = totals.first().and_then(|it| self.rows_of(*it).next()) else {
-            return;
-        };
-        let overlaps = |it: usize| self.rows_of(it).map(|row| self.evidence.overlap(own, row));
-        let is_proved = |it: usize| overlaps(it).any(|it| it >= Overlap::Contained);
-        lacking.retain(|it| {
-            !self.used.contains(it)
-                && overlaps(*it).all(|it| it != Overlap::Disjoint)
-                && (!self.is_cumulative(*it) || is_proved(*it))
-        });
-        if lacking.len() < 2 {
-            return;
-        }
-        let are_proved = lacking.iter().all(|it| is_proved(*it));
-        let (mut by_id, mut by_statement) = (
-            HashMap::<Key, Vec<usize>>::new(),
-            BTreeMap::<u64, Vec<usize>>::new(),
-        );
-        for group in &lacking {
-            let ids: BTreeSet<Key> = self.rows_of(*group).flat_map(Row::ids).collect();
-            for id in ids {
-                by_id.entry(id).or_default().push(*group);
-            }
-            for row in self.rows_of(*group) {
-                by_statement.entry(row.day).or_default().push(*group);
-            }
-        }
-        let mut by_sum = HashMap::<Decimal, Vec<Vec<usize>>>::new();
-        for parts in [lacking.clone()]
-            .into_iter()
-            .chain(by_statement.into_values())
-        {
-            by_sum.entry(self.sum(&parts)).or_default().push(parts);
-        }
-        let is_nameless = |search: &Self, total: usize| {
-            let mut rows = search.rows_of(total);
-            rows.clone().any(|it| it.is_batch_total) || rows.all(Row::is_bare)
-        };
-        totals.retain(|it| !self.used.contains(it));
-        totals.sort_by_key(|it| !is_nameless(self, *it));
-        for total in &totals {
-            let amount = self.amount(*total);
-            let named = self
-                .rows_of(*total)
-                .flat_map(Row::ids)
-                .find_map(|id| by_id.remove(&id));
-            let named = named.filter(|it| self.sum(it) == amount);
-            let may_be_total = are_proved || is_nameless(self, *total);
-            let parts = named.or_else(|| by_sum.get_mut(&amount).filter(|_| may_be_total)?.pop());
-            let is_free = |it: &usize| {
-                !self.used.contains(it) && self.overlap(*total, *it) != Overlap::Disjoint
-            };
-            if let Some(parts) = parts.filter(|it| it.len() > 1 && it.iter().all(is_free)) {
-                self.add(*total, parts, false);
-            }
-        }
-        // Several batches, whose transactions nothing tells apart.
-        totals
-            .retain(|it| !self.used.contains(it) && self.rows_of(*it).any(|it| it.is_batch_total));
-        lacking.retain(|it| !self.used.contains(it));
-        if totals.len() <= MOST_COMPARED && self.sum(&totals) == self.sum(&lacking) {
-            for total in totals {
-                self.add(total, lacking.clone(), false);
-            }
-        }
+        batches
     }
 }
 
-const DOUBTFUL: u8 = 4;
+/// The rows that are in no declared batch.
+struct Singles {
+    /// The statements' days that have each sum.
+    days: HashMap<Decimal, Vec<u64>>,
+    /// How many each has of a sum, alone and with a symbol and a sender.
+    counts: HashMap<Key, usize>,
+}
+
+impl Singles {
+    fn of(rows: &[Row]) -> Self {
+        let (mut days, mut counts) = (HashMap::<_, Vec<u64>>::new(), HashMap::new());
+        for row in rows.iter().filter(|it| it.batch.is_none()) {
+            let own = days.entry(row.amount).or_default();
+            if own.last() != Some(&row.day) {
+                own.push(row.day);
+            }
+            for look in Self::looks(row.day, row) {
+                *counts.entry(look).or_default() += 1;
+            }
+        }
+        Self { days, counts }
+    }
+
+    fn looks(day: u64, row: &Row) -> [Key; 2] {
+        let sum = (day, row.amount);
+        [key(sum), key((sum, row.symbol, row.sender))]
+    }
+
+    fn listing(&self, whole: &Row, parts: &[&Row], places: Vec<usize>) -> Listing {
+        let is_declared = parts.iter().any(|it| it.batch.is_some());
+        let has_all = |day: &u64, look: fn([Key; 2]) -> Key| {
+            let count = |day, row| self.counts.get(&look(Self::looks(day, row))).copied();
+            let mut wanted = HashMap::<Key, usize>::new();
+            parts.iter().all(|part| {
+                // Twins that stand beside the batch in its own statement are not its transactions.
+                let beside = count(whole.day, part).filter(|_| is_declared);
+                let own = wanted.entry(look(Self::looks(*day, part)));
+                let wanted = own.or_insert(beside.unwrap_or(0));
+                *wanted += 1;
+                count(*day, part) >= Some(*wanted)
+            })
+        };
+        let days = self.days.get(&whole.amount).into_iter().flatten();
+        let days = days.copied().take(MOST_SEARCHED);
+        let sorted = |look: fn(&Row) -> Key| {
+            let mut looks: Vec<Key> = parts.iter().map(|it| look(it)).collect();
+            looks.sort_unstable();
+            key(looks)
+        };
+        Listing {
+            parts: places,
+            is_declared,
+            sums: sorted(|it| key(it.amount)),
+            details: (parts.iter().all(|it| it.sender.is_some()))
+                .then(|| sorted(|it| key((it.amount, it.symbol, it.sender)))),
+            with_twins: (days.clone().filter(|it| has_all(it, |[_, all]| all))).collect(),
+            with_room: days.filter(|it| has_all(it, |[sum, _]| sum)).collect(),
+        }
+    }
+}

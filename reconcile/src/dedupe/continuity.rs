@@ -3,10 +3,10 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashMap, HashSet};
 
-use super::batches::Split;
 use super::known::{KnownEntry, Standing};
 use super::pairing::Group;
 use super::row::{Key, Row, key};
+use super::splits::Split;
 
 /// The known entry of each group, if it has one. An entry follows the observation that says most.
 pub(super) fn known_entries<'a>(
@@ -135,6 +135,7 @@ pub(super) fn standings(
             .map(|it| Standing::PossibleRepeat(serial(*it)));
         let are_parts_free = !parts.iter().any(|it| is_in_use(*it));
         match (is_in_use(*total), first) {
+            // It has paid by a symbol of its own.
             (true, _) if *is_doubtful => {}
             (true, Some(_)) if are_parts_free => {
                 for part in parts {

@@ -6,13 +6,13 @@ use rust_decimal::Decimal;
 use shared::Date;
 use shared::api::EntrySource;
 
+use super::batches::{Batch, Listing, Listings};
 use super::overlap::{Day, Days, Overlap};
-use super::row::{Key, Row, key};
+use super::row::{Key, Row, agree, differ, key};
+use super::wording::{Wording, wording};
+use crate::source::Extent;
 use crate::statement::Statement;
-use crate::text::share_their_start;
 
-/// No format cuts a message to fewer letters.
-const SHORTEST_CUT: usize = 15;
 /// A bank's final rate or fee changes a sum by less than one part in so many.
 const CORRECTION: i64 = 20;
 /// How many of a day's statements are asked whether they lack a row.
@@ -41,19 +41,11 @@ pub(super) struct Comparison {
     pub is_worded_alike: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Wording {
-    /// One says nothing, or a part of what the other says.
-    Alike,
-    /// Other words, as a bank's own may be.
-    Reworded,
-    /// Other numbers or references, as a payer's are.
-    Different,
-}
-
 /// What all the rows together say about any two of them.
 pub(super) struct Evidence<'a> {
     pub days: Days<'a>,
+    pub listings: Listings,
+    pub batches: Vec<Batch>,
     /// The sums that each statement's day has, alone and with each row's id.
     shown: HashSet<Key>,
     /// The days on which each id has a reversal, with that one's statement.
@@ -73,14 +65,6 @@ const fn against(objection: Objection) -> Comparison {
     }
 }
 
-fn differ(one: Option<Key>, other: Option<Key>) -> bool {
-    one.zip(other).is_some_and(|(one, other)| one != other)
-}
-
-fn agree(one: Option<Key>, other: Option<Key>) -> bool {
-    one.is_some() && one == other
-}
-
 fn sources_key(date: Date, one: EntrySource, other: EntrySource) -> Key {
     let (one, other) = (one.as_str(), other.as_str());
     key((date, one.min(other), one.max(other)))
@@ -91,6 +75,8 @@ impl<'a> Evidence<'a> {
     pub fn new(days: Days<'a>, statements: &[Statement], rows: &[Row]) -> Self {
         let mut evidence = Self {
             days,
+            listings: Listings::default(),
+            batches: Vec::new(),
             shown: HashSet::new(),
             reversals: HashMap::new(),
             shared_ids: HashSet::new(),
@@ -126,7 +112,7 @@ impl<'a> Evidence<'a> {
     }
 
     pub fn day_of(&self, row: &Row) -> Option<&Day<'a>> {
-        self.days.all.get(usize::try_from(row.day).ok()?)
+        self.days.at(row.day)
     }
 
     pub fn overlap(&self, one: &Row, other: &Row) -> Overlap {
@@ -134,6 +120,14 @@ impl<'a> Evidence<'a> {
         days.map_or(Overlap::Disjoint, |(one, other)| {
             self.days.overlap(one, other)
         })
+    }
+
+    /// From now on a batch's rows are compared as its members.
+    pub fn add_batches(&mut self, batches: Vec<Batch>, rows: &[Row]) {
+        self.batches = batches;
+        for row in rows.iter().filter(|it| it.member.is_some()) {
+            self.displaced.remove(&row.serial);
+        }
     }
 
     pub fn has_displaced_rows(&self) -> bool {
@@ -192,7 +186,12 @@ impl<'a> Evidence<'a> {
         let Some((own, others)) = self.day_of(one).zip(self.day_of(other)) else {
             return against(Objection::Impossible);
         };
-        let overlap = self.days.overlap(own, others);
+        let mut overlap = self.days.overlap(own, others);
+        if overlap != Overlap::Disjoint && one.member.is_some() && one.member == other.member {
+            overlap = overlap.max(Overlap::Contained);
+        } else if self.is_apart_from_batch(one, other) || self.is_apart_from_batch(other, one) {
+            return against(Objection::Impossible);
+        }
         let is_one_source = own.stored.source == others.stored.source;
         let has_unique_ids = is_one_source && own.traits.has_unique_ids;
         if overlap == Overlap::Disjoint
@@ -216,7 +215,14 @@ impl<'a> Evidence<'a> {
         {
             return against(Objection::Contradiction);
         }
-        self.weigh((one, own), (other, others), overlap)
+        let mut comparison = self.weigh((one, own), (other, others), overlap);
+        for (whole, total) in [((one, own), (other, others)), ((other, others), (one, own))] {
+            if let Some(listing) = self.listings.get(whole.0) {
+                let objection = self.objection_to_total(listing, whole, total, overlap);
+                comparison.objection = comparison.objection.max(objection);
+            }
+        }
+        comparison
     }
 
     /// For rows that contradict each other in nothing.
@@ -250,7 +256,14 @@ impl<'a> Evidence<'a> {
         let is_corrected = one.amount != other.amount;
         let is_near = (one.amount - other.amount).abs() * Decimal::from(CORRECTION)
             < one.amount.abs().max(other.amount.abs());
-        if is_corrected && !agree(one.sent, other.sent) && !(has_one_id && is_near) {
+        let is_provisional = |it: &Row, day: &Day<'_>| it.sent.is_some() && !day.traits.is_final;
+        let is_converted = one.sent.is_some() != other.sent.is_some()
+            && (is_provisional(one, own) || is_provisional(other, others))
+            && shares_detail;
+        if is_corrected
+            && !agree(one.sent, other.sent)
+            && !(is_near && (has_one_id || is_converted))
+        {
             return Comparison {
                 is_linked: false,
                 ..against(Objection::None)
@@ -266,21 +279,22 @@ impl<'a> Evidence<'a> {
             };
         }
         let mut wording = wording((one, own), (other, others));
-        if self.is_counted_in_total(one, other) || self.is_counted_in_total(other, one) {
-            return against(Objection::Impossible);
-        }
         let is_proved = overlap >= Overlap::Contained;
-        let is_worded_alike =
-            wording == Wording::Alike && !is_corrected && one.symbol == other.symbol;
+        let is_worded_alike = wording == Wording::Alike
+            && !is_corrected
+            && (one.symbol, one.sender) == (other.symbol, other.sender);
         if is_corrected && (!has_one_id || one.sent.or(other.sent).is_none()) {
             wording = wording.max(Wording::Reworded);
         }
         let is_renumbered =
             is_one_source && !has_one_id && one.is_referenced && other.is_referenced;
         let is_cumulative = overlap == Overlap::Presumed;
+        let has_one_series = own.traits.has_servicer_ids && others.traits.has_servicer_ids;
         let objection = match wording {
             _ if is_proved => Objection::None,
-            _ if is_renumbered || (has_other_id && wording != Wording::Alike) => {
+            _ if is_renumbered
+                || (has_other_id && (has_one_series || wording != Wording::Alike)) =>
+            {
                 Objection::Unlikely
             }
             _ if has_one_id && self.is_reversed_between(one, other) => {
@@ -291,6 +305,11 @@ impl<'a> Evidence<'a> {
                 }
             }
             _ if is_moved && !(has_one_id && is_displaced) => Objection::Doubt,
+            Wording::Alike | Wording::Reworded
+                if !has_one_id && (lacks_symbol_of(one, other) || lacks_symbol_of(other, one)) =>
+            {
+                Objection::Doubt
+            }
             // A source that tells of single entries tells of each once.
             Wording::Alike if has_one_id || is_cumulative || !is_one_source => Objection::None,
             Wording::Reworded if has_one_id && (is_cumulative || !is_corrected) => Objection::None,
@@ -308,14 +327,58 @@ impl<'a> Evidence<'a> {
         }
     }
 
-    /// A statement that has a batch's total does not have its transactions too.
-    fn is_counted_in_total(&self, part: &Row, other: &Row) -> bool {
-        let is_twin = (part.symbol, part.sender) == (other.symbol, other.sender) && !part.is_bare();
-        let total = part
-            .batch
-            .as_ref()
-            .filter(|_| other.batch.is_none() && !is_twin);
-        total.is_some_and(|it| self.shows(other.day, it.total, None))
+    /// A batch's total is no other entry. A statement that shows a batch, or that follows one that
+    /// does, has its transactions nowhere else.
+    fn is_apart_from_batch(&self, row: &Row, other: &Row) -> bool {
+        let days = |row: &Row| {
+            let batch = row
+                .member
+                .and_then(|it| self.batches.get(it.batch as usize));
+            let days = batch
+                .into_iter()
+                .flat_map(|it| &it.days)
+                .copied()
+                .chain([row.day]);
+            days.filter_map(|it| self.days.at(it))
+        };
+        row.member.is_some_and(|member| {
+            let is_apart =
+                |day| days(other).any(|it| self.days.overlap(it, day) == Overlap::Disjoint);
+            member.is_total || days(row).any(is_apart)
+        })
+    }
+
+    /// What speaks against a row being the batch that `whole` stands for.
+    fn objection_to_total(
+        &self,
+        listing: &Listing,
+        (whole, own): (&Row, &Day<'_>),
+        (total, others): (&Row, &Day<'_>),
+        overlap: Overlap,
+    ) -> Objection {
+        let is_certain =
+            whole.shares_an_id_with(total) || (listing.is_declared && total.is_batch_total);
+        let has_transactions = listing.with_twins.contains(&total.day)
+            || (!listing.is_declared
+                && !total.is_batch_total
+                && listing.with_room.contains(&total.day));
+        // Two statements from the start of one day differ only in how far they reach.
+        let are_nested = own.stored.is_cumulative && others.stored.is_cumulative;
+        let is_single = others.traits.extent == Extent::SingleEntries;
+        match self.listings.get(total) {
+            _ if whole.amount != total.amount => Objection::Impossible,
+            Some(other) if listing.contradicts(other) => Objection::Impossible,
+            Some(_) => Objection::None,
+            None if is_certain => Objection::None,
+            None if has_transactions => Objection::Impossible,
+            None if total.is_batch_total => Objection::None,
+            None if is_single && !total.is_bare() => Objection::Impossible,
+            None if total.symbol.is_some() && !listing.is_declared => Objection::Impossible,
+            None if total.is_bare() || are_nested || overlap >= Overlap::Contained => {
+                Objection::None
+            }
+            None => Objection::Doubt,
+        }
     }
 
     /// After a reversal, a bank may book the transfer anew under the same reference.
@@ -329,6 +392,11 @@ impl<'a> Evidence<'a> {
             |it: &(Date, u64)| one.booked == other.booked && [one.day, other.day].contains(&it.1);
         between.clone().next().is_some() && !between.any(is_beside)
     }
+}
+
+/// Whether a row names its sender and no symbol, where the other's would have to show.
+const fn lacks_symbol_of(row: &Row, other: &Row) -> bool {
+    row.symbol.is_none() && row.sender.is_some() && other.has_stated_symbol && !other.is_foreign
 }
 
 /// It is asked both ways round.
@@ -350,60 +418,5 @@ fn contradicts(
         || differ(one.specific_symbol, other.specific_symbol)
         || (other.is_reversal && !one.is_reversal && marks)
         || (is_released_total && !other.is_bare() && !has_one_id)
-}
-
-fn wording((one, own): (&Row, &Day<'_>), (other, others): (&Row, &Day<'_>)) -> Wording {
-    let is_one_source = own.stored.source == others.stored.source;
-    let omits_symbol = |row: &Row, day: &Day<'_>, other: &Row| {
-        other.symbol.is_some()
-            && row.symbol.is_none()
-            && row.sender.is_some()
-            && !day.traits.lacks_texts
-    };
-    if omits_symbol(one, own, other)
-        || omits_symbol(other, others, one)
-        || (is_one_source && differ(one.payers_reference, other.payers_reference))
-    {
-        return Wording::Different;
-    }
-    let has_other_name =
-        is_one_source && differ(one.name, other.name) && !agree(one.sender, other.sender);
-    let least = if has_other_name {
-        Wording::Reworded
-    } else {
-        Wording::Alike
-    };
-    let is_comparable = one.has_substitute_message == other.has_substitute_message
-        && (is_one_source || !one.has_substitute_message);
-    if is_comparable {
-        least.max(wording_of_messages(one, other))
-    } else {
-        least
-    }
-}
-
-fn wording_of_messages(one: &Row, other: &Row) -> Wording {
-    // All that such a row has is the bank's name for its kind.
-    let is_label = |it: &Row| it.is_bare() && it.numbers.is_empty();
-    let (short, long) = if one.letters.len() < other.letters.len() {
-        (one, other)
-    } else {
-        (other, one)
-    };
-    let has_all = |it: &Row, of: &Row| {
-        of.numbers
-            .iter()
-            .all(|n| it.numbers.binary_search(n).is_ok())
-    };
-    let has_other_numbers = !has_all(one, other) && !has_all(other, one);
-    let is_cut = short.letters.len() >= SHORTEST_CUT && long.letters.contains(&*short.letters);
-    if one.letters == other.letters || is_cut {
-        Wording::Alike
-    } else if has_other_numbers {
-        Wording::Different
-    } else if is_label(one) || is_label(other) || share_their_start(&one.letters, &other.letters) {
-        Wording::Alike
-    } else {
-        Wording::Reworded
-    }
+        || (one.is_batch_total && other.batch.is_some())
 }

@@ -13,13 +13,16 @@ mod known;
 mod overlap;
 mod pairing;
 mod row;
+mod splits;
 mod tier;
+mod wording;
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use shared::Date;
 
+use self::batches::Listings;
 use self::evidence::Evidence;
 pub use self::known::{Change, KnownEntry, Standing};
 use self::overlap::{Days, Overlap};
@@ -43,6 +46,12 @@ pub struct Snapshot<'a> {
 pub fn reach(first: Date, last: Date) -> (Date, Date) {
     let margin = 2 * MOST_DAYS_MOVED;
     (days_after(first, -margin), days_after(last, margin))
+}
+
+/// The days that a statement of this span says something of. Its opening balance shows that the one
+/// before it had all of its last day.
+pub fn affected_days((first, last): (Date, Date)) -> (Date, Date) {
+    (days_after(first, -MOST_DAYS_MOVED), last)
 }
 
 /// The dates that a plan for the `changed` ones needs. `statements` and `days` are those in their
@@ -77,9 +86,12 @@ pub fn plan(snapshot: Snapshot<'_>) -> Vec<Change> {
             .any(|it| days.overlap(one, it) != Overlap::Disjoint)
     });
     let compared = if has_overlap { &rows[..] } else { &[] };
-    let evidence = Evidence::new(days, snapshot.statements, compared);
+    let mut evidence = Evidence::new(days, snapshot.statements, compared);
+    if has_overlap {
+        pair_batches(&mut rows, &mut evidence);
+    }
     let groups = Pairing::run(&rows, &evidence, fixed);
-    let splits = batches::splits(&rows, &evidence, &groups);
+    let splits = splits::splits(&rows, &evidence, &groups);
     let entries = continuity::known_entries(&rows, &groups, &known);
 
     let rows_of = |group: &Group| {
@@ -157,6 +169,23 @@ pub fn plan(snapshot: Snapshot<'_>) -> Vec<Change> {
         )
     });
     changes
+}
+
+/// Pairs each listed batch as one row, and marks the rows of those that other statements show too.
+fn pair_batches(rows: &mut [Row], evidence: &mut Evidence<'_>) {
+    let (listings, paired) = Listings::find(rows, &evidence.days);
+    if paired.is_empty() {
+        return;
+    }
+    evidence.listings = listings;
+    let with_rows = |group: Group| {
+        let own = group.rows.iter().filter_map(|it| paired.get(*it));
+        (own.collect(), group.may_repeat)
+    };
+    let groups = Pairing::run(&paired, evidence, Vec::new());
+    let groups: Vec<_> = groups.into_iter().map(with_rows).collect();
+    let batches = std::mem::take(&mut evidence.listings).batches(&groups, rows);
+    evidence.add_batches(batches, rows);
 }
 
 /// The statements that know most go first, and so do the rows that say most. Each row's `day`

@@ -2,11 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
+use rust_decimal::Decimal;
 use shared::{Date, date};
 
 use crate::observation::MOST_DAYS_MOVED;
 use crate::source::{Traits, traits};
-use crate::statement::{Statement, StatementDay};
+use crate::statement::{Statement, StatementDay, days_after};
 
 /// With more statements in a day, only neighbours are known to follow each other.
 const LONGEST_SEQUENCE: usize = 64;
@@ -44,13 +45,26 @@ pub(super) struct Days<'a> {
 impl<'a> Days<'a> {
     pub fn new(stored: &'a [StatementDay], statements: &[Statement]) -> Self {
         let mut holders = HashMap::<u64, (Vec<usize>, bool)>::new();
+        let openings = statements.iter().filter(|it| !it.may_start_mid_day);
+        let openings = openings.filter_map(|it| Some((it.covered()?.0, it.proved_balances()?.0)));
+        let openings: HashSet<(Date, Decimal)> = openings.collect();
         for (place, statement) in statements.iter().enumerate() {
-            let is_whole = statement.is_polled || statement.proved_balances().is_some();
-            let last_day = statement.covered().filter(|_| is_whole).map(|it| it.1);
+            let balances = statement.proved_balances();
+            let whole = (statement.covered()).filter(|_| statement.is_polled || balances.is_some());
+            // A later day that opens with its closing balance shows that it was made after its last.
+            let is_continued = whole
+                .zip(balances)
+                .is_some_and(|((_, last), (_, closing))| {
+                    let mut later = (1..=MOST_DAYS_MOVED).map(|it| days_after(last, it));
+                    later.any(|day| openings.contains(&(day, closing)))
+                });
             for day in &statement.days {
                 let (places, is_closed) = holders.entry(day.id).or_default();
                 places.push(place);
-                *is_closed |= last_day.is_some_and(|last| statement.is_made_after(day.date, last));
+                *is_closed |= whole.is_some_and(|(first, last)| {
+                    (is_continued || statement.is_made_after(day.date, last))
+                        && (day.date > first || !statement.may_start_mid_day)
+                });
             }
         }
         let day = |stored: &'a StatementDay| {
@@ -66,6 +80,11 @@ impl<'a> Days<'a> {
             all: stored.iter().map(day).collect(),
             sequences: sequences(stored),
         }
+    }
+
+    /// A row's `day` is such a place.
+    pub fn at(&self, place: u64) -> Option<&Day<'a>> {
+        self.all.get(usize::try_from(place).ok()?)
     }
 
     pub fn overlap(&self, one: &Day<'_>, other: &Day<'_>) -> Overlap {

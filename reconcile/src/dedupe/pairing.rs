@@ -11,6 +11,8 @@ use super::tier::{Indexes, Tier};
 
 /// How many groups that do not fit a row are looked at under one key.
 const MOST_REJECTED: usize = 64;
+/// How many rows under one key are looked at to make room for another.
+const MOST_MOVED: usize = 16;
 
 /// The rows of one entry, as their places.
 #[derive(Default)]
@@ -26,10 +28,23 @@ enum Fit {
     Plain,
     Reworded,
     /// It may be a second entry beside one of the group's rows, but a whole day has room for one.
+    Repeated,
+    /// The same, where it is likely to be a second one.
     Forced,
     Doubtful,
+    /// It names another id, but a whole day has room for one.
+    Contradicted,
     None,
 }
+
+/// The fits that one pass accepts.
+type Fits = &'static [Fit];
+
+const PLAIN: Fits = &[Fit::Plain];
+const ALIKE: Fits = &[Fit::Plain, Fit::Reworded];
+const REPEATED: Fits = &[Fit::Repeated, Fit::Doubtful];
+const FORCED: Fits = &[Fit::Plain, Fit::Reworded, Fit::Repeated, Fit::Forced];
+const DOUBTFUL: Fits = &[Fit::Doubtful, Fit::Contradicted];
 
 /// Where a search of an index goes on, past the groups that are known to be of no use.
 type Skips = HashMap<(Tier, usize), usize>;
@@ -38,7 +53,12 @@ pub(super) struct Pairing<'a> {
     rows: &'a [Row],
     evidence: &'a Evidence<'a>,
     indexes: Indexes<'a>,
+    has_converted: bool,
     groups: Vec<Group>,
+    /// So many of the first rows stay in the groups that they came with.
+    fixed: usize,
+    /// For each group, the rows that may repeat it.
+    repeats: HashMap<usize, Vec<usize>>,
     /// For each row that has been placed. Rows are placed in their order.
     group_of: Vec<usize>,
     /// For the statement's day that is being paired, the row that has taken each group.
@@ -58,8 +78,11 @@ impl<'a> Pairing<'a> {
             rows,
             evidence,
             indexes: Indexes::new(rows),
+            has_converted: rows.iter().any(|it| it.sent.is_some()),
             groups,
             group_of: placed.iter().map(|(_, group)| *group).collect(),
+            fixed: placed.len(),
+            repeats: HashMap::new(),
             taken: HashMap::new(),
             skips_of_day: Skips::new(),
             skips_of_source: HashMap::new(),
@@ -86,53 +109,63 @@ impl<'a> Pairing<'a> {
 
     fn pair(&mut self, day: Range<usize>) {
         let mut waiting: Vec<usize> = day.collect();
-        for least in [Fit::Plain, Fit::Reworded, Fit::Forced, Fit::Doubtful] {
-            if least == Fit::Reworded {
-                // A notification that has come twice must not give its symbol to another entry.
-                waiting.retain(|place| {
-                    let has_id = self.rows.get(*place).is_some_and(|it| it.ids().count() > 0);
-                    let least = if has_id { Fit::Forced } else { Fit::Doubtful };
-                    !self.take(*place, Tier::Contents, least)
-                });
-            }
-            if least == Fit::Forced {
-                let mut stuck = HashSet::new();
-                waiting.retain(|row| !self.take_over(*row, &mut stuck));
-            }
-            for tier in self.tiers() {
-                waiting.retain(|row| !self.take(*row, tier, least));
-            }
+        self.pass(&mut waiting, |_| true, PLAIN);
+        self.pass(&mut waiting, Tier::is_by_party, ALIKE);
+        // A notification that has come twice must not give its details to a vaguer entry.
+        waiting.retain(|place| {
+            let is_total = self.rows.get(*place).is_some_and(|it| it.is_batch_total);
+            is_total || !self.take(*place, Tier::SymbolAndSender, REPEATED)
+        });
+        self.pass(&mut waiting, |it| !it.is_by_party(), ALIKE);
+        let mut stuck = HashSet::new();
+        waiting.retain(|row| !self.take_over(*row, &mut stuck) && !self.make_room(*row));
+        self.pass(&mut waiting, |_| true, FORCED);
+        self.pass(&mut waiting, |_| true, DOUBTFUL);
+    }
+
+    fn pass(&mut self, waiting: &mut Vec<usize>, is_wanted: fn(Tier) -> bool, fits: Fits) {
+        for tier in self.tiers().filter(|it| is_wanted(*it)) {
+            let fits = if tier.is_by_id() && fits == PLAIN {
+                ALIKE
+            } else {
+                fits
+            };
+            waiting.retain(|row| !self.take(*row, tier, fits));
         }
     }
 
     fn tiers(&self) -> impl Iterator<Item = Tier> + use<> {
-        let has_moved = self.evidence.has_displaced_rows();
-        Tier::ALL
-            .into_iter()
-            .filter(move |it| *it != Tier::AnyDay || has_moved)
+        let (has_moved, has_converted) = (self.evidence.has_displaced_rows(), self.has_converted);
+        Tier::ALL.into_iter().filter(move |it| match it {
+            Tier::AnyDay => has_moved,
+            Tier::Party => has_converted,
+            _ => true,
+        })
     }
 
     /// Has a row take the first free group of a tier that fits well enough.
-    fn take(&mut self, place: usize, tier: Tier, least: Fit) -> bool {
+    fn take(&mut self, place: usize, tier: Tier, fits: Fits) -> bool {
         let Some(row) = self.rows.get(place) else {
             return false;
-        };
-        let least = if tier.is_by_id() {
-            least.max(Fit::Reworded)
-        } else {
-            least
         };
         let source = self.source_of(row);
         for range in self.indexes.ranges(tier, row, self.group_of.len()) {
             // A group that this source has not shown yet goes first.
             let mut skips = self.skips_of_source.remove(source).unwrap_or_default();
-            let is_shown = |it: &Row| self.source_of(it) == source;
-            let mut found = self.search(row, (tier, range.clone()), least, &mut skips, &is_shown);
+            let is_shown = |group: usize| {
+                let repeats = self.repeats.get(&group).into_iter().flatten();
+                let repeats = repeats.filter_map(|it| self.rows.get(*it));
+                (self.rows_of(group).chain(repeats)).any(|it| self.source_of(it) == source)
+            };
+            let mut found = self.search(row, (tier, range.clone()), fits, &mut skips, &is_shown);
             self.skips_of_source.insert(source, skips);
             if found.is_none() {
                 let mut skips = std::mem::take(&mut self.skips_of_day);
-                let is_apart = |it: &Row| self.evidence.overlap(it, row) == Overlap::Disjoint;
-                found = self.search(row, (tier, range), least, &mut skips, &is_apart);
+                let is_apart = |group: usize| {
+                    self.rows_of(group)
+                        .any(|it| self.evidence.overlap(it, row) == Overlap::Disjoint)
+                };
+                found = self.search(row, (tier, range), fits, &mut skips, &is_apart);
                 self.skips_of_day = skips;
             }
             if let Some((group, fit)) = found {
@@ -147,9 +180,9 @@ impl<'a> Pairing<'a> {
         &self,
         row: &Row,
         (tier, range): (Tier, Range<usize>),
-        least: Fit,
+        fits: Fits,
         skips: &mut Skips,
-        rules_out: &dyn Fn(&Row) -> bool,
+        rules_out: &dyn Fn(usize) -> bool,
     ) -> Option<(usize, Fit)> {
         let mut position = range.start;
         for _ in 0..MOST_REJECTED {
@@ -160,9 +193,7 @@ impl<'a> Pairing<'a> {
                     .filter(|_| position < range.end);
                 match (group, skips.get(&(tier, position))) {
                     (Some(_), Some(next)) => position = *next,
-                    (Some(it), None)
-                        if self.taken.contains_key(&it) || self.rows_of(it).any(rules_out) =>
-                    {
+                    (Some(it), None) if self.taken.contains_key(&it) || rules_out(it) => {
                         position += 1;
                     }
                     _ => break group,
@@ -172,7 +203,7 @@ impl<'a> Pairing<'a> {
                 skips.insert((tier, start), position);
             }
             let fit = self.fit(row, group?);
-            if fit <= least {
+            if fits.contains(&fit) {
                 return Some((group?, fit));
             }
             position += 1;
@@ -203,10 +234,7 @@ impl<'a> Pairing<'a> {
             if fit > Fit::Reworded {
                 continue;
             }
-            if self
-                .tiers()
-                .any(|tier| self.take(holder, tier, Fit::Reworded))
-            {
+            if self.tiers().any(|tier| self.take(holder, tier, ALIKE)) {
                 self.taken.insert(group, (place, Tier::Compatible, fit));
                 return true;
             }
@@ -215,10 +243,87 @@ impl<'a> Pairing<'a> {
         false
     }
 
+    /// Has a row take a group from which rows of earlier statements keep it, if those fit others.
+    fn make_room(&mut self, place: usize) -> bool {
+        let Some(row) = self.rows.get(place) else {
+            return false;
+        };
+        for group in self
+            .compatible_groups(row)
+            .filter(|it| !self.taken.contains_key(it))
+            .collect::<Vec<_>>()
+        {
+            let members = self.groups.get(group).into_iter().flat_map(|it| &it.rows);
+            let (staying, leaving): (Vec<usize>, Vec<usize>) = members.partition(|it| {
+                self.fit_with(row, [**it].into_iter()) <= Fit::Reworded || **it < self.fixed
+            });
+            let fit = self.fit_with(row, staying.iter().copied());
+            let moves = leaving.iter().map(|it| Some((*it, self.other_group(*it)?)));
+            let moves = (fit <= Fit::Reworded).then(|| moves.collect::<Option<Vec<_>>>());
+            let Some(moves) = moves.flatten().filter(|it| self.are_compatible(it)) else {
+                continue;
+            };
+            for (member, target) in moves {
+                if let Some((own, group)) = self
+                    .group_of
+                    .get_mut(member)
+                    .zip(self.groups.get_mut(target))
+                {
+                    *own = target;
+                    group.rows.push(member);
+                }
+            }
+            if let Some(group) = self.groups.get_mut(group) {
+                group.rows = staying;
+            }
+            self.taken.insert(group, (place, Tier::Compatible, fit));
+            self.skips_of_day.clear();
+            self.skips_of_source.clear();
+            return true;
+        }
+        false
+    }
+
+    /// Another group that a placed row fits.
+    fn other_group(&self, place: usize) -> Option<usize> {
+        let row = self.rows.get(place)?;
+        self.compatible_groups(row).find(|group| {
+            let own = self.groups.get(*group).filter(|it| it.may_repeat.is_none());
+            let coming = self.taken.get(group).map(|(row, ..)| *row);
+            own.is_some_and(|it| {
+                self.fit_with(row, it.rows.iter().copied().chain(coming)) <= Fit::Reworded
+            })
+        })
+    }
+
+    /// Whether rows that move to one group fit each other.
+    fn are_compatible(&self, moves: &[(usize, usize)]) -> bool {
+        moves.iter().all(|(one, target)| {
+            let others = moves.iter().filter(|it| it.0 != *one && it.1 == *target);
+            others
+                .filter_map(|it| self.rows.get(it.0))
+                .all(|other| self.fit_with(other, [*one].into_iter()) <= Fit::Reworded)
+        })
+    }
+
+    /// The first few of those whose sum, day, symbol and sender fit.
+    fn compatible_groups(&self, row: &Row) -> impl Iterator<Item = usize> {
+        let ranges = self
+            .indexes
+            .ranges(Tier::Compatible, row, self.group_of.len());
+        let positions = ranges.into_iter().flat_map(|it| it.take(MOST_MOVED));
+        positions.filter_map(|it| self.group_at(Tier::Compatible, it))
+    }
+
     fn fit(&self, row: &Row, group: usize) -> Fit {
+        let members = self.groups.get(group).into_iter().flat_map(|it| &it.rows);
+        self.fit_with(row, members.copied())
+    }
+
+    fn fit_with(&self, row: &Row, members: impl Iterator<Item = usize>) -> Fit {
         let (mut worst, mut is_proved, mut is_linked) = (Objection::None, false, false);
         let mut is_plain = true;
-        for member in self.rows_of(group) {
+        for member in members.filter_map(|it| self.rows.get(it)) {
             let comparison = self.evidence.compare(row, member);
             worst = worst.max(comparison.objection);
             is_proved |= comparison.is_proved;
@@ -229,8 +334,10 @@ impl<'a> Pairing<'a> {
             _ if !is_linked => Fit::None,
             (Objection::None, _) if is_plain => Fit::Plain,
             (Objection::None, _) => Fit::Reworded,
-            (Objection::Doubt | Objection::Unlikely, true) => Fit::Forced,
-            (Objection::Doubt, false) | (Objection::Contradiction, true) => Fit::Doubtful,
+            (Objection::Doubt, true) => Fit::Repeated,
+            (Objection::Unlikely, true) => Fit::Forced,
+            (Objection::Doubt, false) => Fit::Doubtful,
+            (Objection::Contradiction, true) => Fit::Contradicted,
             _ => Fit::None,
         }
     }
@@ -244,10 +351,13 @@ impl<'a> Pairing<'a> {
         let taken: HashMap<usize, (usize, Fit)> = taken.collect();
         for row in day {
             let group = match taken.get(&row) {
-                Some((group, fit)) if *fit != Fit::Doubtful => *group,
+                Some((group, fit)) if !DOUBTFUL.contains(fit) => *group,
                 doubt => {
                     let first = |it: usize| self.groups.get(it)?.may_repeat.or(Some(it));
                     let may_repeat = doubt.and_then(|(group, _)| first(*group));
+                    if let Some(first) = may_repeat {
+                        self.repeats.entry(first).or_default().push(row);
+                    }
                     self.groups.push(Group {
                         rows: Vec::new(),
                         may_repeat,

@@ -21,6 +21,14 @@ pub(super) fn key(value: impl Hash) -> Key {
     Key::new(hash).unwrap_or(Key::MIN)
 }
 
+pub(super) fn differ(one: Option<Key>, other: Option<Key>) -> bool {
+    one.zip(other).is_some_and(|(one, other)| one != other)
+}
+
+pub(super) fn agree(one: Option<Key>, other: Option<Key>) -> bool {
+    one.is_some() && one == other
+}
+
 #[derive(Clone, Debug)]
 #[expect(clippy::struct_excessive_bools, reason = "each is a fact of its own")]
 pub struct Row {
@@ -43,6 +51,8 @@ pub struct Row {
     /// The id that an earlier release would have given it.
     derived_id: Option<Key>,
     pub(super) symbol: Option<Key>,
+    /// Whether that has a field of its own, which every format shows of a domestic transfer.
+    pub(super) has_stated_symbol: bool,
     pub(super) specific_symbol: Option<Key>,
     pub(super) sender: Option<Key>,
     pub(super) names_bank: bool,
@@ -57,7 +67,16 @@ pub struct Row {
     pub(super) numbers: Box<[Key]>,
     pub(super) batch: Option<Box<Part>>,
     pub(super) is_batch_total: bool,
+    /// Set once its batch is found in another statement too.
+    pub(super) member: Option<Member>,
     pub(super) is_erased: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Member {
+    /// The place of its batch among those that are found.
+    pub batch: u32,
+    pub is_total: bool,
 }
 
 /// What a transaction says of its batch.
@@ -65,6 +84,7 @@ pub struct Row {
 pub(super) struct Part {
     pub place: usize,
     pub total: Decimal,
+    pub bank_id: Option<Key>,
     pub reference: Option<Key>,
 }
 
@@ -103,6 +123,8 @@ impl Row {
             released_id: it.released.as_ref().map(|it| key(&it.credit_id)),
             derived_id: None,
             symbol: text(&it.variable_symbol),
+            has_stated_symbol: !it.is_erased
+                && (it.creditor_references.iter()).any(|it| it.starts_with("VS:")),
             specific_symbol: text(&it.specific_symbol),
             names_bank: (sender.iter()).any(|it| it.iban().is_some() || it.as_str().contains('/')),
             is_foreign: sender.iter().any(|it| is_foreign(it, account)),
@@ -116,12 +138,47 @@ impl Row {
                 Box::new(Part {
                     place: batch.place,
                     total: batch.total,
+                    bank_id: id(&batch.bank_id),
                     reference: id(&batch.reference),
                 })
             }),
             is_batch_total: it.is_batch_total,
+            member: None,
             is_erased: it.is_erased,
         }
+    }
+
+    /// One that stands for all the transactions of a batch.
+    pub(super) fn of_batch(serial: u64, parts: &[&Self]) -> Option<Self> {
+        let (first, sums) = (*parts.first()?, parts.iter().map(|it| it.amount));
+        let batch = first.batch.as_deref();
+        let sum = || sums.fold(Decimal::ZERO, Decimal::saturating_add);
+        let reference = batch.and_then(|it| it.reference);
+        Some(Self {
+            serial,
+            amount: batch.map_or_else(sum, |it| it.total).normalize(),
+            is_reversal: parts.iter().all(|it| it.is_reversal),
+            sent: None,
+            identity: reference.unwrap_or(key(serial)),
+            is_referenced: reference.is_some(),
+            bank_id: batch.and_then(|it| it.bank_id),
+            reference,
+            long_number: batch.and(first.long_number),
+            derived_id: None,
+            symbol: None,
+            has_stated_symbol: false,
+            specific_symbol: None,
+            sender: None,
+            is_foreign: false,
+            name: None,
+            payers_reference: None,
+            letters: Box::default(),
+            has_substitute_message: false,
+            numbers: Box::default(),
+            batch: None,
+            is_batch_total: true,
+            ..first.clone()
+        })
     }
 
     /// By this id it is known again among the credits of an earlier release.

@@ -8,6 +8,8 @@ use super::row::{Key, Row, key};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) enum Tier {
+    /// The rows of one batch, which has been paired as a whole.
+    Batch,
     IdAndContents,
     AllContents,
     Contents,
@@ -19,6 +21,8 @@ pub(super) enum Tier {
     /// Either may lack its symbol or its sender, and one's booking day may be the other's value day.
     Compatible,
     SentSum,
+    /// A source with no room for the sum that was sent may have the bank's final rate.
+    Party,
     AnyDay,
 }
 
@@ -39,13 +43,14 @@ impl Pattern {
     fn fitting(value: Option<Key>) -> Vec<Self> {
         match value {
             Some(_) => vec![Self::Exactly(value), Self::Exactly(None)],
-            None => vec![Self::Any],
+            None => vec![Self::Exactly(None), Self::Any],
         }
     }
 }
 
 impl Tier {
-    pub const ALL: [Self; 11] = [
+    pub const ALL: [Self; 13] = [
+        Self::Batch,
         Self::IdAndContents,
         Self::AllContents,
         Self::Contents,
@@ -56,18 +61,38 @@ impl Tier {
         Self::Message,
         Self::Compatible,
         Self::SentSum,
+        Self::Party,
         Self::AnyDay,
     ];
 
     pub const fn is_by_id(self) -> bool {
-        matches!(self, Self::IdAndContents | Self::IdAndSum | Self::Id)
+        matches!(
+            self,
+            Self::Batch | Self::IdAndContents | Self::IdAndSum | Self::Id
+        )
+    }
+
+    /// Whether its rows agree in an id, or in whose money they are.
+    pub const fn is_by_party(self) -> bool {
+        !matches!(self, Self::Message | Self::Compatible | Self::AnyDay)
     }
 
     fn keys(self, row: &Row, patterns: fn(Option<Key>) -> Vec<Pattern>) -> Vec<Key> {
-        let party = (row.booked, row.amount, row.symbol, row.sender);
+        let party = (
+            row.booked,
+            row.amount,
+            row.symbol,
+            row.sender,
+            row.is_batch_total,
+        );
         let contents = (party, row.is_reversal, &row.letters);
         let only_if = |applies: bool, key: Key| Vec::from_iter(applies.then_some(key));
         match self {
+            Self::Batch => row.member.map_or_else(Vec::new, |it| {
+                let ids = row.bank_id.map(|id| key((it, id)));
+                let looks = [key((it, contents)), key((it, party)), key((it, row.amount))];
+                ids.into_iter().chain(looks).collect()
+            }),
             Self::IdAndContents => row.ids().map(|id| key((id, contents))).collect(),
             Self::AllContents => {
                 vec![key((
@@ -103,6 +128,12 @@ impl Tier {
                 keys
             }
             Self::SentSum => Vec::from_iter(row.sent.map(|it| key((it, row.is_money_out())))),
+            Self::Party => {
+                let details = [row.symbol, row.sender].into_iter().flatten();
+                details
+                    .map(|it| key((row.booked, row.is_money_out(), it)))
+                    .collect()
+            }
             Self::AnyDay => {
                 let details = [row.symbol, row.sender].into_iter().flatten();
                 details.map(|it| key((row.amount, it))).collect()

@@ -140,6 +140,19 @@ fn spare_copy<'a>(credits: &[&'a Credit], candidates: &[&Candidate]) -> Option<&
         );
     }
     let of_last = paid.last()?;
+    // An older transfer for the same payment, which was read too late to pay it.
+    let is_late_copy = |it: &&&Credit| {
+        let mut paid = last.allocations.iter();
+        it.reason == Some(Reason::Duplicate)
+            && it.created_at > last.created_at
+            && !it.is_in_use()
+            && paid.any(|paid| it.candidates.contains(&paid.payment))
+    };
+    if earlier.iter().all(|it| is_copy(last, it))
+        && let Some(spare) = earlier.iter().rev().find(is_late_copy)
+    {
+        return Some(spare);
+    }
     let is_spare = match last.status {
         // Its money has gone back already.
         _ if last.refunded.is_any_signed => false,
@@ -165,7 +178,12 @@ pub fn overturned<'a>(
     candidates: &[&Candidate],
 ) -> Option<Original<'a>> {
     let mut restored = taken.clone();
-    restored.status = CreditStatus::Matched;
+    // One that was reversed as soon as it was read has yet to be judged.
+    restored.status = if taken.reversed_allocations.is_empty() {
+        CreditStatus::Pending
+    } else {
+        CreditStatus::Matched
+    };
     restored.allocations.clone_from(&taken.reversed_allocations);
     // It does not matter which of two transfers for one payment is gone.
     let offers = would_pay(late, candidates);

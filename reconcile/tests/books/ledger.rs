@@ -61,7 +61,7 @@ impl Ledger {
             self.days.push(StatementDay {
                 digest: contents.into_iter().collect(),
                 count: day.count,
-                is_cumulative: statement.covered().is_some(),
+                is_cumulative: statement.is_cumulative_on(day.date),
                 balances,
                 ..StatementDay::new(day.id, day.date, statement.source)
             });
@@ -133,6 +133,7 @@ impl Ledger {
 
     /// Only the days that `span` bears on are compared.
     fn pair(&mut self, span: Option<(Date, Date)>) {
+        let span = span.map(dedupe::affected_days);
         let is_changed = |day: &Date| span.is_some_and(|(from, to)| (from..=to).contains(day));
         let changed = (0..DAYS).map(date).filter(is_changed).collect();
         let dates = dedupe::dates_to_compare(changed, &self.statements, &self.days, &[]);

@@ -209,6 +209,7 @@ impl<'a> Batch<'a> {
         let entry = Entry {
             bank_id: bank_id.filter(|id| !self.repeats_ids && Some(id) != self.reference.text()),
             batch_total: Some(signed(self.whole.money.amount, self.whole.direction)),
+            batch_id: self.whole.references.account_servicer.clone(),
             batch_position: Some(self.position),
             ..Entry::new(self.line, reference, entry)
         };

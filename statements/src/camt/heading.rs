@@ -82,6 +82,9 @@ impl Heading {
             identity: ids.map(String::as_str).join("|"),
             currency: currency.or(self.account_currency.as_ref()).cloned(),
             period: self.period(balances).filter(|_| is_whole),
+            may_start_mid_day: (self.span.iter())
+                .any(|(from, _)| value::day_starting_at(from).is_none()),
+            ends_mid_day: self.span.iter().any(|(_, to)| is_in_daytime(to)),
             opening: opening.map(|it| it.amount),
             closing: closing.map(|it| it.amount),
             created_on: value::iso_day(&self.created).or_else(|| value::iso_day(&message.created)),
@@ -92,9 +95,15 @@ impl Heading {
         let Some((from, to)) = &self.span else {
             return balances.period();
         };
-        let from = value::day_starting_at(from)?;
+        let from = value::day_starting_at(from).or_else(|| value::iso_day(from))?;
         period(from, last_day(to, from, balances)?)
     }
+}
+
+/// The hours around midnight may be the end of a day in another time zone.
+fn is_in_daytime(time: &str) -> bool {
+    let hour = time.get(11..13).filter(|_| time.get(10..11) == Some("T"));
+    hour.is_some_and(|it| ("03".."21").contains(&it))
 }
 
 /// A period that ends at 00:00 ends the day before. Some banks write every day with that time, and

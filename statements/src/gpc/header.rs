@@ -4,6 +4,7 @@ use rust_decimal::Decimal;
 use shared::statement::StatementEntry;
 use shared::{Date, Direction};
 
+use super::dialect::Dialect;
 use super::record::Record;
 use crate::summary::period_after;
 use crate::value::is_digits;
@@ -81,11 +82,14 @@ impl<'a> Header<'a> {
     }
 
     /// Its days and balances. The old balance's date serves nothing else, so it may be unreadable.
-    pub fn summary(&self) -> Summary {
+    pub fn summary(&self, dialect: Dialect) -> Summary {
         let previous = self.record.date(40, "old balance's date").ok().flatten();
         let days = previous.zip(self.date);
         Summary {
             period: days.and_then(|(previous, last)| period_after(previous, last)),
+            // Fio dates the old balance with the first day of any statement.
+            may_start_mid_day: dialect != Dialect::Fio
+                && days.is_some_and(|(previous, last)| previous == last),
             opening: Some(self.opening),
             closing: Some(self.closing),
             ..Summary::default()

@@ -79,7 +79,7 @@ impl<'a> GpcReader<'a> {
         let (header, line) = (&statement.header, statement.header.record.line);
         let mut summary = Summary::default();
         if statement.is_asked {
-            summary = header.summary();
+            summary = header.summary(self.dialect);
             if let Some(concern) = header.concern() {
                 findings.warnings.add(line, concern);
             }

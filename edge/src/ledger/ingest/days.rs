@@ -3,6 +3,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
+use reconcile::dedupe;
 use reconcile::statement::{Statement, StatementDay};
 use rust_decimal::Decimal;
 use shared::api::EntrySource;
@@ -126,7 +127,7 @@ pub fn store(ledger: &Handle<impl Platform>, id: &str) -> Result<(), Problem> {
             continue;
         };
         let of = Subaccount::new(&import.account, &first.currency);
-        let all = statements::days_between(storage, &of, span)?.into_iter();
+        let all = statements::days_between(storage, &of, dedupe::affected_days(span))?.into_iter();
         let earlier = statements::between(storage, &of, span)?;
         let mut days = Days {
             storage,
@@ -178,10 +179,14 @@ impl<S: Storage> Days<'_, S> {
             ..
         } in incoming
         {
-            let (source, is_cumulative) = (statement.source, statement.covered().is_some());
+            let source = statement.source;
+            let dates = statement.days.iter().map(|it| it.date);
+            let partial = dates.take(1).find(|it| !statement.is_cumulative_on(*it));
+            let is_covered = statement.covered().is_some();
             let balances = statement.daily_balances();
             for ((sum, day), balances) in statement.days.iter_mut().zip(&days).zip(balances) {
                 // With no balances, two notifications of equal transfers differ only in their headers.
+                let is_cumulative = is_covered && partial != Some(sum.date);
                 let identity = balances.is_none().then_some(&identity);
                 let digest = digest(&json(&(
                     day.digest,
@@ -210,11 +215,19 @@ impl<S: Storage> Days<'_, S> {
         }
         // A statement also says what its days lack.
         let dates: BTreeSet<Date> = self.all.values().map(|it| it.date).collect();
-        self.dates.extend(
-            spans
-                .into_iter()
-                .flat_map(|(from, to)| dates.range(from..=to)),
-        );
+        let mut seen = BTreeSet::new();
+        let shared = self
+            .all
+            .values()
+            .map(|it| it.date)
+            .filter(|it| !seen.insert(*it));
+        let shared: BTreeSet<Date> = shared.collect();
+        for (from, to) in spans {
+            // Its opening balance may close an earlier day, on which statements differ.
+            let earlier = shared.range(dedupe::affected_days((from, to)).0..from);
+            self.dates
+                .extend(dates.range(from..=to).chain(earlier.last()));
+        }
         statements::add(self.storage, &self.of, Some(upload), &added)
     }
 

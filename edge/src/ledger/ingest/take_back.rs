@@ -3,6 +3,7 @@
 
 use std::collections::{BTreeSet, HashSet};
 
+use reconcile::dedupe;
 use reconcile::observation::MOST_DAYS_MOVED;
 use reconcile::statement::{StatementDay, days_after};
 use shared::Date;
@@ -114,7 +115,7 @@ fn removals(storage: &impl Storage, id: &str) -> Result<Vec<Removal>, Problem> {
                 gone.remove(&day.id);
             }
         }
-        let mut days = statements::days_between(storage, of, span)?;
+        let mut days = statements::days_between(storage, of, dedupe::affected_days(span))?;
         let dates = days.iter().map(|it| it.date).collect();
         days.retain(|it| gone.contains(&it.id));
         removals.push(Removal {

@@ -7,6 +7,8 @@ use reconcile::matching::reversal::{
     original, overturned,
 };
 use reconcile::matching::snapshot::Snapshot;
+use reconcile::statement::days_after;
+use shared::Date;
 use shared::api::{CreditStatus, Reason};
 
 use super::{offers, peers};
@@ -118,7 +120,13 @@ pub async fn take_back(
     withdraw_money(ledger, &original, original.payment.as_ref()).await?;
     ledger.transaction(|| {
         change(ledger, &original.id, Credit::mark_reversed)?;
-        change(ledger, &reversal.id, Credit::mark_matched)
+        change(ledger, &reversal.id, Credit::mark_matched)?;
+        // The payer's second try may have been read before the reversal.
+        reopen_spare_credits(
+            ledger,
+            &original,
+            days_after(reversal.entry.booking_date, 1),
+        )
     })
 }
 
@@ -164,17 +172,27 @@ pub async fn void(
             change(ledger, original, Credit::restore)?;
         }
         change(ledger, id, Credit::end_voiding)?;
-        // A credit that was one too many for these payments may now be the one that they need.
-        let is_spare = |it: &Credit| matches!(it.reason, Some(Reason::Duplicate | Reason::TooMuch));
-        for allocation in &credit.allocations {
-            if let Some(payment) =
-                indexed::find(storage, &allocation.payment)?.and_then(|it| it.candidate)
-            {
-                rows::reopen_credits(ledger, &payment, is_spare)?;
-            }
-        }
-        Ok(())
+        reopen_spare_credits(ledger, &credit, Date::MIN)
     })
+}
+
+/// A credit that was one too many for the payments of `gone` may now be the one that they need.
+fn reopen_spare_credits(
+    ledger: &Handle<impl Platform>,
+    gone: &Credit,
+    since: Date,
+) -> Result<(), Problem> {
+    let is_spare = |it: &Credit| {
+        matches!(it.reason, Some(Reason::Duplicate | Reason::TooMuch))
+            && it.entry.booking_date >= since
+    };
+    for allocation in &gone.allocations {
+        let row = indexed::find(ledger.storage(), &allocation.payment)?;
+        if let Some(payment) = row.and_then(|it| it.candidate) {
+            rows::reopen_credits(ledger, &payment, is_spare)?;
+        }
+    }
+    Ok(())
 }
 
 /// Has a reversal let go of its credit, and leaves it to the merchant.
