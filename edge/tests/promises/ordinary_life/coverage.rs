@@ -233,22 +233,26 @@ fn money_between_a_days_two_statements_needs_a_person() {
 
 #[test]
 fn a_day_whose_two_statements_end_where_it_began_is_proven() {
+    let credit = from_boris(101);
     for format in STATEMENTS {
-        let shop = Shop::new();
-        shop.upload(&at_noon(format, &[&from_boris(101)]));
-        shop.upload(&file(format, 36..48, OPENING + 500, &[&to_supplier(500)]));
-        shop.upload(&file(
-            Camt052,
-            48..60,
-            OPENING,
-            &[&from_cyril(102).of(70).on(2)],
-        ));
-        shop.upload(&file(
-            Camt052,
-            60..72,
-            OPENING + 70,
-            &[&from_cyril(103).on(2)],
-        ));
-        shop.assert_nobody_is_needed();
+        for debit in [to_supplier(500), credit.clone().reversed()] {
+            let (shop, mut both) = (Shop::new(), at_noon(format, &[&credit]));
+            both.statements
+                .extend(file(format, 36..48, OPENING + 500, &[&debit]).statements);
+            shop.upload(&both);
+            shop.upload(&file(
+                Camt052,
+                48..60,
+                OPENING,
+                &[&from_cyril(102).of(250).on(2)],
+            ));
+            shop.upload(&file(
+                Camt052,
+                60..72,
+                OPENING + 250,
+                &[&from_cyril(103).of(1000).on(2)],
+            ));
+            shop.assert_nobody_is_needed();
+        }
     }
 }
