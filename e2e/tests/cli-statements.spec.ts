@@ -266,7 +266,7 @@ test("a wrong key or account is told once, even during a large upload", async ({
   }
 });
 
-test("a merchant with two accounts names the one that the files are for", async ({
+test("a merchant with two accounts names one only for a file that holds both", async ({
   demo,
   save,
   statement,
@@ -276,12 +276,16 @@ test("a merchant with two accounts names the one that the files are for", async 
   const merchant = await Merchant.add(demo, { accounts });
   merchant.endpoint.close();
   const cli = new Command({ URL: demo.info.edge_url, SECRET_KEY: merchant.key });
-  const file = [save("statement.xml", await statement("camt053"))];
-  expect((await cli.run("statement import", file)).err).toMatch(/^ {2}account: /m);
+  const camt = String(await statement("camt053"));
+  const twice = camt.replace(/<Stmt>.*<\/Stmt>/s, (own) => own + own.replaceAll(IBAN, other));
+  const [file, both] = [[save("statement.xml", camt)], [save("both.xml", twice)]];
+  const { out, err } = await cli.run("statement import", both, file);
+  expect(err).toMatch(/^ {2}account: .*Import this file again with --account\./ms);
+  expect(out).toMatch(/both\.xml +failed\n.*statement\.xml +imported /);
   expect((await cli.run("statement import --account", other, file)).err).toMatch(
     /statement\.xml: Line \d+: The statement is for the account /,
   );
-  expect(await cli.must("statement import --account", IBAN, file)).toContain("imported");
+  expect(await cli.must("statement import --account", IBAN, both)).toContain("imported");
 });
 
 test("an import is polled to its end, with progress in a terminal only @no-edge", async ({
