@@ -94,7 +94,7 @@ pub fn Uploads() -> impl IntoView {
 fn UploadRow(import: StatementImport) -> impl IntoView {
     let sums = import.sums.iter().map(|it| {
         format!(
-            "{} {}, {} {}",
+            "{}\u{a0}{}, {}\u{a0}{}",
             t("přišlo", "in"),
             sum(it.money_in, &it.currency.0),
             t("odešlo", "out"),
@@ -170,7 +170,13 @@ fn TakeBack(import: StatementImport) -> impl IntoView {
 pub fn Outcome(id: String) -> impl IntoView {
     let (session, cursor) = (session(), parameter("cursor"));
     let outcome = load(move || {
-        let credits = api::with_query("/credits", &[("statement", &id), ("cursor", &cursor.get())]);
+        // Few, so that a gap in the card below is seen after an upload.
+        let query = [
+            ("statement", id.as_str()),
+            ("limit", "10"),
+            ("cursor", &cursor.get()),
+        ];
+        let credits = api::with_query("/credits", &query);
         let import = api::get::<StatementImport>(api::path_of(&id));
         async move {
             Ok((
