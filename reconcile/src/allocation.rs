@@ -29,6 +29,8 @@ named! {
         Unassigning = "unassigning",
         /// It was a part, and is wanted for something else.
         Releasing = "releasing",
+        /// The statement that named its payment has been taken back.
+        Revoking = "revoking",
     }
 }
 

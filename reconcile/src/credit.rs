@@ -300,6 +300,16 @@ impl Credit {
                 held.state = State::Amending;
             }
         }
+        if !new.is_erased && new.remittance.has_lost_keys_of(&old.remittance) {
+            let is_by_key = |it: &&mut Allocation| {
+                it.payment.starts_with(PAYMENT_PREFIX)
+                    && it.matched_by != Some(MatchedBy::Assignment)
+                    && (!it.state.is_request() || it.state == State::Amending)
+            };
+            for held in self.allocations.iter_mut().filter(is_by_key) {
+                held.state = State::Revoking;
+            }
+        }
         let has_other_evidence = has_other_sum
             || old.remittance != new.remittance
             || old.party.account != new.party.account

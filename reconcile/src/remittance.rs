@@ -73,6 +73,18 @@ pub struct Remittance {
 }
 
 impl Remittance {
+    /// Whether it lacks the symbol that `old` had or, if that had none, all its keys.
+    pub fn has_lost_keys_of(&self, old: &Self) -> bool {
+        let all = [&self.keys, &self.listed_keys, &self.suggested_keys];
+        let count = if old.variable_symbol.is_some() {
+            1
+        } else {
+            old.keys.len()
+        };
+        let mut keys = old.keys.iter().take(count);
+        !old.keys.is_empty() && !keys.any(|key| all.iter().any(|it| it.contains(key)))
+    }
+
     pub fn of(account: &Account, entry: &Texts<'_>) -> Self {
         let end_to_end_id = entry.end_to_end_id;
         let as_symbol = |id| unlabelled(id).filter(|_| entry.has_symbols_as_ids);

@@ -18,6 +18,8 @@ pub struct Statement {
     pub period: Option<(Date, Date)>,
     /// Whether it may go on from another statement of its first day.
     pub may_start_mid_day: bool,
+    /// Whether it says that it stops before the end of its last day.
+    pub ends_mid_day: bool,
     pub opening: Option<Decimal>,
     pub closing: Option<Decimal>,
     pub created_on: Option<Date>,
@@ -114,7 +116,7 @@ impl Statement {
     }
 
     pub(crate) fn is_made_after(&self, day: Date, last_day: Date) -> bool {
-        day < last_day || self.created_on > Some(day)
+        day < last_day || (self.created_on > Some(day) && !self.ends_mid_day)
     }
 
     /// The balance before and after each of its days, if it is proved.

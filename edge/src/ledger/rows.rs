@@ -5,6 +5,7 @@ use reconcile::credit::Credit;
 use reconcile::entry::Entry;
 use reconcile::match_key::refund_key;
 use reconcile::payment::{Candidate, RefundRow};
+use shared::Date;
 use shared::api::{CreditStatus, Reason};
 use shared::time::Millis;
 
@@ -137,6 +138,25 @@ pub fn reopen_credits(
         change(ledger, &credit.id, |credit| credit.is_reopened = true)?;
     }
     Ok(!credits.is_empty())
+}
+
+/// A credit that was one too many for the payments of `gone` may now be the one that they need.
+pub fn reopen_spare_credits(
+    ledger: &Handle<impl Platform>,
+    gone: &Credit,
+    since: Date,
+) -> Result<(), Problem> {
+    let is_spare = |it: &Credit| {
+        matches!(it.reason, Some(Reason::Duplicate | Reason::TooMuch))
+            && it.entry.booking_date >= since
+    };
+    for allocation in &gone.allocations {
+        let row = indexed::find(ledger.storage(), &allocation.payment)?;
+        if let Some(payment) = row.and_then(|it| it.candidate) {
+            reopen_credits(ledger, &payment, is_spare)?;
+        }
+    }
+    Ok(())
 }
 
 /// Asks a payment or a refund for its row, and stores that.

@@ -95,7 +95,9 @@ impl<'a> Upload<'a> {
                 opening: summary.opening,
                 closing: summary.closing,
                 may_start_mid_day: summary.may_start_mid_day,
-                created_on: (summary.created_on.filter(|_| !summary.ends_mid_day))
+                ends_mid_day: summary.ends_mid_day,
+                created_on: summary
+                    .created_on
                     .or((!self.import.is_file).then_some(self.today)),
                 is_partial: false,
             });

@@ -18,6 +18,12 @@ pub struct Sighting<'a> {
     pub statement: usize,
 }
 
+/// Whether they share an id and a sum, as one entry does that the bank has moved to another day.
+fn may_have_moved(one: &Sighting<'_>, other: &Sighting<'_>) -> bool {
+    let is_near = (one.row.amount - other.row.amount).abs() * 10 < one.row.amount.abs();
+    one.id.is_some() && one.id == other.id && one.row.day != other.row.day && is_near
+}
+
 pub struct Shown<'a> {
     pub truth: &'a Truth,
     pub statements: Vec<(Format, &'a Statement)>,
@@ -68,7 +74,10 @@ impl<'a> Shown<'a> {
         let pairs = self.sightings.iter();
         let pairs = pairs.flat_map(|one| self.sightings.iter().map(move |other| (one, other)));
         pairs
-            .filter(|(one, other)| self.look_alike(one, other) && !self.are_counted(one, other))
+            .filter(|(one, other)| {
+                (self.look_alike(one, other) && !self.are_counted(one, other))
+                    || may_have_moved(one, other)
+            })
             .map(|(one, _)| one.row.day)
             .collect()
     }
@@ -77,6 +86,14 @@ impl<'a> Shown<'a> {
     fn sums_of(&self, booking: usize) -> impl Iterator<Item = i64> {
         let row = &self.truth.bookings[booking].row;
         row.parts.iter().chain([row]).map(|it| it.amount)
+    }
+
+    /// Whether a batch's total or transfers look like those of another booking of its day.
+    pub fn has_twin(&self, booking: usize) -> bool {
+        let day = |it: usize| self.truth.bookings[it].row.day;
+        let is_twin =
+            |it| it != booking && day(it) == day(booking) && self.share_a_sum(it, booking);
+        self.bookings().any(is_twin)
     }
 
     fn share_a_sum(&self, one: usize, other: usize) -> bool {

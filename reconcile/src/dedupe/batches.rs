@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use rust_decimal::Decimal;
 
 use super::overlap::Days;
-use super::row::{Key, Member, Row, key};
+use super::row::{Key, Member, Row, differ, key};
 use crate::source::Extent;
 
 /// How many statements that have a batch's sum are searched for its transactions.
@@ -22,6 +22,8 @@ pub(super) struct Listing {
     sums: Key,
     /// Of their sums, symbols and senders, if it has every sender.
     details: Option<Key>,
+    /// Of their ids, if it has every one.
+    ids: Option<Key>,
     /// The statements' days that have an entry like each of them.
     pub with_twins: Vec<u64>,
     /// Those that have an entry for each of them that may be it.
@@ -47,16 +49,17 @@ pub(super) struct Listings {
 
 impl Batch {
     /// Whether or not they are its total, their statements have its transactions nowhere else.
-    fn add_doubtful(&mut self, other: &Self) {
+    fn add_doubtful(&mut self, other: &mut Self) {
         self.doubtful_totals.extend(&other.totals);
-        self.days.extend(&other.days);
+        self.days.append(&mut other.days);
     }
 }
 
 impl Listing {
     pub fn contradicts(&self, other: &Self) -> bool {
-        let details = self.details.zip(other.details);
-        self.sums != other.sums || details.is_some_and(|(one, other)| one != other)
+        self.sums != other.sums
+            || differ(self.details, other.details)
+            || differ(self.ids, other.ids)
     }
 }
 
@@ -203,6 +206,8 @@ impl Singles {
             sums: sorted(|it| key(it.amount)),
             details: (parts.iter().all(|it| it.sender.is_some()))
                 .then(|| sorted(|it| key((it.amount, it.symbol, it.sender)))),
+            ids: (parts.iter().all(|it| it.bank_id.is_some()))
+                .then(|| sorted(|it| key(it.bank_id))),
             with_twins: (days.clone().filter(|it| has_all(it, |[_, all]| all))).collect(),
             with_room: days.filter(|it| has_all(it, |[sum, _]| sum)).collect(),
         }

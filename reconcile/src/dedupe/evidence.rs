@@ -286,8 +286,12 @@ impl<'a> Evidence<'a> {
         if is_corrected && (!has_one_id || one.sent.or(other.sent).is_none()) {
             wording = wording.max(Wording::Reworded);
         }
-        let is_renumbered =
-            is_one_source && !has_one_id && one.is_referenced && other.is_referenced;
+        // One source does not list a transfer now in a batch and now alone.
+        let is_in_other_form = one.batch.is_some() != other.batch.is_some()
+            && one.released_id.or(other.released_id).is_none();
+        let is_renumbered = is_one_source
+            && !has_one_id
+            && (is_in_other_form || (one.is_referenced && other.is_referenced));
         let is_cumulative = overlap == Overlap::Presumed;
         let has_one_series = own.traits.has_servicer_ids && others.traits.has_servicer_ids;
         let objection = match wording {
@@ -374,7 +378,7 @@ impl<'a> Evidence<'a> {
             None if total.is_batch_total => Objection::None,
             None if is_single && !total.is_bare() => Objection::Impossible,
             None if total.symbol.is_some() && !listing.is_declared => Objection::Impossible,
-            None if total.is_bare() || are_nested || overlap >= Overlap::Contained => {
+            None if total.symbol.is_none() || are_nested || overlap >= Overlap::Contained => {
                 Objection::None
             }
             None => Objection::Doubt,

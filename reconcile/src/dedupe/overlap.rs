@@ -31,6 +31,8 @@ pub(super) struct Day<'a> {
     pub traits: Traits,
     /// Whether it is known to have the whole day.
     pub is_closed: bool,
+    /// Whether a statement says that it stops within this day.
+    is_cut: bool,
     /// The places of the statements that have it, in order.
     statements: Vec<usize>,
 }
@@ -44,7 +46,7 @@ pub(super) struct Days<'a> {
 
 impl<'a> Days<'a> {
     pub fn new(stored: &'a [StatementDay], statements: &[Statement]) -> Self {
-        let mut holders = HashMap::<u64, (Vec<usize>, bool)>::new();
+        let mut holders = HashMap::<u64, (Vec<usize>, bool, bool)>::new();
         let openings = statements.iter().filter(|it| !it.may_start_mid_day);
         let openings = openings.filter_map(|it| Some((it.covered()?.0, it.proved_balances()?.0)));
         let openings: HashSet<(Date, Decimal)> = openings.collect();
@@ -59,7 +61,9 @@ impl<'a> Days<'a> {
                     later.any(|day| openings.contains(&(day, closing)))
                 });
             for day in &statement.days {
-                let (places, is_closed) = holders.entry(day.id).or_default();
+                let (places, is_closed, is_cut) = holders.entry(day.id).or_default();
+                *is_cut |=
+                    statement.ends_mid_day && whole.is_some_and(|(_, last)| day.date == last);
                 places.push(place);
                 *is_closed |= whole.is_some_and(|(first, last)| {
                     (is_continued || statement.is_made_after(day.date, last))
@@ -68,11 +72,12 @@ impl<'a> Days<'a> {
             }
         }
         let day = |stored: &'a StatementDay| {
-            let (statements, is_closed) = holders.remove(&stored.id).unwrap_or_default();
+            let (statements, is_closed, is_cut) = holders.remove(&stored.id).unwrap_or_default();
             Day {
                 stored,
                 traits: traits(stored.source),
                 is_closed,
+                is_cut: is_cut && !is_closed,
                 statements,
             }
         };
@@ -102,20 +107,8 @@ impl<'a> Days<'a> {
         if !is_one_day && is_one_source && one.traits.is_final && earlier.is_closed {
             return Overlap::Disjoint;
         }
-        if let Some(((a_start, a_end), (b_start, b_end))) = a.balances.zip(b.balances) {
-            let is_in_sequence = (a_end == b_start && a.date <= b.date)
-                || (b_end == a_start && b.date <= a.date)
-                || self.sequences.contains(&(a.id, b.id))
-                || self.sequences.contains(&(b.id, a.id));
-            if a_start == b_start || a_end == b_end {
-                return if is_one_day {
-                    Overlap::Nested
-                } else {
-                    Overlap::Presumed
-                };
-            } else if is_in_sequence && !(is_one_source && one.traits.has_unique_ids) {
-                return Overlap::Disjoint;
-            }
+        if let Some(overlap) = self.overlap_by_balances(one, other) {
+            return overlap;
         }
         if is_one_day && (one.is_closed || other.is_closed) {
             Overlap::Contained
@@ -123,6 +116,32 @@ impl<'a> Days<'a> {
             Overlap::Presumed
         } else {
             Overlap::Unknown
+        }
+    }
+
+    fn overlap_by_balances(&self, one: &Day<'_>, other: &Day<'_>) -> Option<Overlap> {
+        let (a, b) = (one.stored, other.stored);
+        let ((a_start, a_end), (b_start, b_end)) = a.balances.zip(b.balances)?;
+        let leads_to = |one: &StatementDay, end, other: &StatementDay, start| {
+            (end == start && one.date <= other.date) || self.sequences.contains(&(one.id, other.id))
+        };
+        let (is_first, is_second) = (
+            leads_to(a, a_end, b, b_start),
+            leads_to(b, b_end, a, a_start),
+        );
+        let shares_a_balance = a_start == b_start || a_end == b_end;
+        let has_unique_ids = a.source == b.source && one.traits.has_unique_ids;
+        if !shares_a_balance {
+            ((is_first || is_second) && !has_unique_ids).then_some(Overlap::Disjoint)
+        } else if a.date != b.date {
+            Some(Overlap::Presumed)
+        } else if a.is_cumulative == b.is_cumulative || !(is_first || is_second) {
+            Some(Overlap::Nested)
+        } else {
+            // The entries of one of them add up to nothing, so it may be a part of the other or not.
+            let is_before = (is_first && one.is_cut && a.is_cumulative)
+                || (is_second && other.is_cut && b.is_cumulative);
+            is_before.then_some(Overlap::Disjoint)
         }
     }
 

@@ -109,13 +109,17 @@ impl<'a> Pairing<'a> {
 
     fn pair(&mut self, day: Range<usize>) {
         let mut waiting: Vec<usize> = day.collect();
-        self.pass(&mut waiting, |_| true, PLAIN);
-        self.pass(&mut waiting, Tier::is_by_party, ALIKE);
+        self.pass(&mut waiting, |it| it <= Tier::IdAndContents, ALIKE);
         // A notification that has come twice must not give its details to a vaguer entry.
         waiting.retain(|place| {
-            let is_total = self.rows.get(*place).is_some_and(|it| it.is_batch_total);
-            is_total || !self.take(*place, Tier::SymbolAndSender, REPEATED)
+            let listing = (self.rows.get(*place)).and_then(|it| self.evidence.listings.get(it));
+            listing.is_none() || !self.take(*place, Tier::SymbolAndSender, REPEATED)
         });
+        self.pass(&mut waiting, |it| it <= Tier::Contents, PLAIN);
+        self.pass(&mut waiting, Tier::is_by_id, ALIKE);
+        self.pass(&mut waiting, |it| it > Tier::Id, PLAIN);
+        self.pass(&mut waiting, Tier::is_by_party, ALIKE);
+        waiting.retain(|row| !self.take(*row, Tier::SymbolAndSender, REPEATED));
         self.pass(&mut waiting, |it| !it.is_by_party(), ALIKE);
         let mut stuck = HashSet::new();
         waiting.retain(|row| !self.take_over(*row, &mut stuck) && !self.make_room(*row));
@@ -125,11 +129,6 @@ impl<'a> Pairing<'a> {
 
     fn pass(&mut self, waiting: &mut Vec<usize>, is_wanted: fn(Tier) -> bool, fits: Fits) {
         for tier in self.tiers().filter(|it| is_wanted(*it)) {
-            let fits = if tier.is_by_id() && fits == PLAIN {
-                ALIKE
-            } else {
-                fits
-            };
             waiting.retain(|row| !self.take(*row, tier, fits));
         }
     }

@@ -89,6 +89,7 @@ pub fn statements(
             is_partial: summary.is_partial,
             period: summary.period.filter(|(from, to)| from <= to),
             may_start_mid_day: summary.may_start_mid_day,
+            ends_mid_day: summary.ends_mid_day,
             opening: summary.opening.filter(|_| is_own),
             closing: summary.closing.filter(|_| is_own),
             created_on: summary.created_on,

@@ -3,6 +3,7 @@
 use futures_util::future::join_all;
 use reconcile::allocation::{Allocation, State};
 use reconcile::credit::Credit;
+use shared::Date;
 use shared::api::{CreditStatus, ErrorCode, Reason};
 
 use crate::ledger::changes::{change, change_as};
@@ -162,6 +163,9 @@ async fn finish(
             change(ledger, id, |credit| {
                 answered(credit, request, refusal.as_ref(), is_complete);
             })?;
+            if request.state == State::Revoking && refusal.is_none() {
+                rows::reopen_spare_credits(ledger, &credit, Date::MIN)?;
+            }
             Ok(refusal)
         })?;
         first_refusal = first_refusal.or(refusal);
@@ -189,6 +193,9 @@ fn answered(
         credit.candidates.push(request.payment.clone());
     }
     credit.conclude(reason);
+    if request.state == State::Revoking && !credit.is_in_use() && credit.is_booked() {
+        (credit.status, credit.reason) = (CreditStatus::Pending, None);
+    }
 }
 
 /// Sends a payment a command about a credit, and stores its answer.

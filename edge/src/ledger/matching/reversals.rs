@@ -12,7 +12,7 @@ use shared::Date;
 use shared::api::{CreditStatus, Reason};
 
 use super::{offers, peers};
-use crate::index::{candidates, rows as indexed};
+use crate::index::candidates;
 use crate::ledger::changes::{change, change_as};
 use crate::ledger::record::Handle;
 use crate::ledger::store::credits;
@@ -122,7 +122,7 @@ pub async fn take_back(
         change(ledger, &original.id, Credit::mark_reversed)?;
         change(ledger, &reversal.id, Credit::mark_matched)?;
         // The payer's second try may have been read before the reversal.
-        reopen_spare_credits(
+        rows::reopen_spare_credits(
             ledger,
             &original,
             days_after(reversal.entry.booking_date, 1),
@@ -172,27 +172,8 @@ pub async fn void(
             change(ledger, original, Credit::restore)?;
         }
         change(ledger, id, Credit::end_voiding)?;
-        reopen_spare_credits(ledger, &credit, Date::MIN)
+        rows::reopen_spare_credits(ledger, &credit, Date::MIN)
     })
-}
-
-/// A credit that was one too many for the payments of `gone` may now be the one that they need.
-fn reopen_spare_credits(
-    ledger: &Handle<impl Platform>,
-    gone: &Credit,
-    since: Date,
-) -> Result<(), Problem> {
-    let is_spare = |it: &Credit| {
-        matches!(it.reason, Some(Reason::Duplicate | Reason::TooMuch))
-            && it.entry.booking_date >= since
-    };
-    for allocation in &gone.allocations {
-        let row = indexed::find(ledger.storage(), &allocation.payment)?;
-        if let Some(payment) = row.and_then(|it| it.candidate) {
-            rows::reopen_credits(ledger, &payment, is_spare)?;
-        }
-    }
-    Ok(())
 }
 
 /// Has a reversal let go of its credit, and leaves it to the merchant.

@@ -74,6 +74,7 @@ pub struct Summary {
     pub currency: Option<CurrencyCode>,
     pub period: Option<(Date, Date)>,
     pub may_start_mid_day: bool,
+    pub ends_mid_day: bool,
     pub opening: Option<Decimal>,
     pub closing: Option<Decimal>,
     pub created_on: Option<Date>,

@@ -13,7 +13,8 @@ use crate::files::Format;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Verdict {
     Exact,
-    /// They are right, but a total stands for transfers that are held as possible repeats.
+    /// They are right, but a total stands for transfers that are held as possible repeats, or that
+    /// no file tells from others. Its credit is then before a person.
     Totals,
     /// They are right once a person has decided the possible repeats.
     Held,
@@ -33,14 +34,15 @@ pub fn judge_day(shown: &Shown<'_>, day: i64, entries: &[Entry], coverage: &[Cov
     let date = date_of(day);
     let of_day = entries.iter().filter(|it| it.booking_date == date);
     let (booked, held): (Vec<_>, Vec<_>) = of_day.partition(|it| it.status == EntryStatus::Booked);
-    let forms: Vec<_> = (shown.bookings())
-        .filter(|it| shown.truth.bookings[*it].row.day == day)
-        .map(|it| forms_of(shown, it))
-        .collect();
+    let bookings = (shown.bookings()).filter(|it| shown.truth.bookings[*it].row.day == day);
+    let bookings: Vec<usize> = bookings.collect();
+    let forms: Vec<_> = bookings.iter().map(|it| forms_of(shown, *it)).collect();
     let best: Vec<Expected<'_>> = forms.iter().flat_map(|it| it[0].clone()).collect();
     let mut totals = forms.clone();
-    for forms in totals.iter_mut().filter(|it| it[0].len() == 1) {
-        forms.truncate(1);
+    for (forms, booking) in totals.iter_mut().zip(bookings) {
+        if forms[0].len() == 1 || (held.is_empty() && !shown.has_twin(booking)) {
+            forms.truncate(1);
+        }
     }
     let is_named = |it: &Coverage| {
         let missing = it.missing.iter().map(|it| it.from..=it.to);
@@ -49,7 +51,7 @@ pub fn judge_day(shown: &Shown<'_>, day: i64, entries: &[Entry], coverage: &[Cov
     };
     if can_pair(&best, &booked, &[]) {
         Verdict::Exact
-    } else if !held.is_empty() && can_pair_in_some_form(&totals, &[], &booked, &[]) {
+    } else if can_pair_in_some_form(&totals, &[], &booked, &[]) {
         Verdict::Totals
     } else if !held.is_empty() && can_pair_in_some_form(&forms, &[], &booked, &held) {
         Verdict::Held
