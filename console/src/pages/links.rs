@@ -43,15 +43,13 @@ pub fn Links() -> impl IntoView {
 /// Those of the merchant's accounts. An account for all others is offered the usual ones.
 fn currencies() -> Vec<(String, String)> {
     let accounts = session().account.read_untracked().accounts.clone();
-    let mut codes: Vec<&str> = accounts
-        .iter()
-        .filter_map(|it| Some(it.currency?.as_str()))
-        .collect();
-    if accounts.iter().any(|it| it.currency.is_none()) {
-        for usual in ["CZK", "EUR", "USD"] {
-            if !codes.contains(&usual) {
-                codes.push(usual);
-            }
+    let own = accounts.iter().filter_map(|it| Some(it.currency?.as_str()));
+    let takes_any = accounts.iter().any(|it| it.currency.is_none());
+    let usual = ["CZK", "EUR", "USD"].into_iter().filter(|_| takes_any);
+    let mut codes = Vec::new();
+    for code in own.chain(usual) {
+        if !codes.contains(&code) {
+            codes.push(code);
         }
     }
     codes
