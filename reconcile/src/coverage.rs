@@ -25,6 +25,8 @@ struct Stated {
     certain: Vec<Decimal>,
     /// The opening balances of those that may start in mid-day.
     doubtful: Vec<Decimal>,
+    /// The sum of the day's entries that the first of those statements does not have.
+    others: Option<Decimal>,
 }
 
 impl Stated {
@@ -64,7 +66,7 @@ pub fn coverage(
     covering.sort_by_key(|it| !traits(it.statement.source).is_final);
 
     let last = last_statements(&covering);
-    let mut balances = stated_balances(&covering);
+    let mut balances = stated_balances(&covering, nets);
     if let Some(first) = last
         .first()
         .filter(|it| !may_be_outrun(it, statements, today))
@@ -143,14 +145,18 @@ fn may_be_outrun(last: &Covering<'_>, statements: &[Statement], today: Date) -> 
     let mut others = statements.iter().filter(|it| it.day(last.to).is_some());
     !last.statement.has_end_of(last.to)
         && others.any(|it| match it.covered() {
-            Some(_) => it.closing.is_none(),
-            None => last.to >= today,
+            // One that starts in mid-day is the day's last.
+            Some(_) => it.closing.is_none() && (it.is_polled || !last.statement.may_start_mid_day),
+            None => last.to >= today || last.statement.ends_mid_day,
         })
 }
 
 /// For each day on which a statement begins or ends, every balance that is stated for its start. A
 /// closing balance is one only if its day was over, since an export may be from noon.
-fn stated_balances(covering: &[Covering<'_>]) -> BTreeMap<Date, Stated> {
+fn stated_balances(
+    covering: &[Covering<'_>],
+    nets: &BTreeMap<Date, Decimal>,
+) -> BTreeMap<Date, Stated> {
     let first_booked = |it: &Covering<'_>| it.statement.days.first().map_or(it.to, |day| day.date);
     let mut balances = BTreeMap::<Date, Stated>::new();
     for it in covering {
@@ -210,6 +216,9 @@ fn stated_balances(covering: &[Covering<'_>]) -> BTreeMap<Date, Stated> {
                 balance = balance.saturating_add(day.net);
             }
             stated.add(balance, statement.is_cumulative_on(*date));
+            let own = statement.day(*date).map_or(Decimal::ZERO, |it| it.net);
+            let all = nets.get(date).copied().unwrap_or_default();
+            stated.others = stated.others.or(Some(all.saturating_sub(own)));
         }
     }
     balances
@@ -223,35 +232,31 @@ fn residuals(balances: &BTreeMap<Date, Stated>, nets: &BTreeMap<Date, Decimal>) 
         while let Some((_, net)) = nets.next_if(|(day, _)| *day < date) {
             booked = booked.saturating_add(*net);
         }
-        let is_doubtful = stated.certain.is_empty();
-        let stated = if is_doubtful {
+        let own = if stated.certain.is_empty() {
             &stated.doubtful
         } else {
             &stated.certain
         };
-        let missed = stated.iter().map(|it| it.saturating_sub(booked));
-        (*date, missed.collect::<Vec<_>>(), is_doubtful)
+        own.iter().map(|it| it.saturating_sub(booked)).collect()
     });
-    let possible: Vec<(Date, Vec<Decimal>, bool)> = possible.collect();
-    let mut current = None;
-    let choose = |(place, (day, missed, is_doubtful)): (usize, &(Date, Vec<Decimal>, bool))| {
-        let next: BTreeSet<&Decimal> = possible
-            .get(place + 1)
-            .into_iter()
-            .flat_map(|it| &it.1)
-            .collect();
-        // A balance that may be from mid-day counts only if the entries lead to it or on from it.
+    let possible: Vec<Vec<Decimal>> = possible.collect();
+    let (mut current, mut residuals) = (None, Vec::new());
+    for (place, ((day, stated), missed)) in balances.iter().zip(&possible).enumerate() {
+        let next: BTreeSet<&Decimal> = possible.get(place + 1).into_iter().flatten().collect();
+        let is_doubtful = stated.certain.is_empty();
+        // The day's other entries are taken to have come before a balance that may be from mid-day.
+        let before = stated.others.filter(|_| is_doubtful).unwrap_or_default();
         let amount = (current.filter(|it| missed.contains(it)))
             .or_else(|| missed.iter().copied().find(|it| next.contains(it)))
-            .or(missed.first().copied().filter(|_| !is_doubtful))?;
-        current = Some(amount);
-        Some(Residual {
+            .or_else(|| Some(missed.first()?.saturating_sub(before)));
+        current = amount.or(current);
+        residuals.extend(amount.map(|amount| Residual {
             day: *day,
             amount,
-            is_doubtful: *is_doubtful,
-        })
-    };
-    possible.iter().enumerate().filter_map(choose).collect()
+            is_doubtful,
+        }));
+    }
+    residuals
 }
 
 fn gaps(covering: &[Covering<'_>]) -> Vec<MissingDays> {

@@ -43,6 +43,9 @@ pub struct Credit {
     /// Whether a reversal had taken it back, and no longer does.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub is_restored: bool,
+    /// Whether a payment has given it up for want of evidence, and so may take it again.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_revoked: bool,
     /// On a reversal, whether the merchant has undone the matcher's choice.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub is_left_to_merchant: bool,
@@ -84,6 +87,7 @@ impl Credit {
             is_reopened: false,
             is_voiding: false,
             is_restored: false,
+            is_revoked: false,
             is_left_to_merchant: false,
             reversed_allocations: Vec::new(),
             allocations: Vec::new(),
@@ -200,7 +204,7 @@ impl Credit {
     }
 
     pub const fn mark_matched(&mut self) {
-        (self.status, self.reason) = (CreditStatus::Matched, None);
+        (self.status, self.reason, self.is_revoked) = (CreditStatus::Matched, None, false);
     }
 
     pub fn mark_unmatched(&mut self, reason: Reason, candidates: Vec<String>) {

@@ -25,6 +25,7 @@ pub struct Traits {
     /// Its ids are the account servicer's references, which all such sources share.
     pub has_servicer_ids: bool,
     pub marks_every_reversal: bool,
+    pub marks_batches: bool,
     /// It has no room for a foreign account, and may show one of the bank's own in its place.
     pub hides_foreign_accounts: bool,
     /// It may lack the texts in which a payer has put a symbol.
@@ -41,6 +42,7 @@ pub const fn traits(source: EntrySource) -> Traits {
         has_unique_ids: false,
         has_servicer_ids: false,
         marks_every_reversal: false,
+        marks_batches: false,
         hides_foreign_accounts: false,
         lacks_texts: false,
         has_symbols_as_ids: false,
@@ -48,6 +50,7 @@ pub const fn traits(source: EntrySource) -> Traits {
     };
     const CAMT: Traits = Traits {
         has_servicer_ids: true,
+        marks_batches: true,
         ..FILE
     };
     match source {

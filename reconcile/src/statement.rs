@@ -9,6 +9,7 @@ use crate::source::{Extent, traits};
 
 /// One statement of a file, or one poll of a bank's API.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[expect(clippy::struct_excessive_bools, reason = "each is a fact of its own")]
 pub struct Statement {
     pub source: EntrySource,
     pub is_polled: bool,

@@ -49,7 +49,7 @@ fn the_entries_are_the_banks_true_ones_or_a_person_is_shown_the_difference() {
         );
     }
     for (kind, seeds) in &report.failures {
-        let (count, first) = (seeds.len(), seeds.iter().take(6).collect::<Vec<_>>());
+        let (count, first) = (seeds.len(), seeds.iter().take(12).collect::<Vec<_>>());
         println!("{count} runs fail, first seeds {first:?}: {kind}");
     }
     let failed = report.failures.values().flatten().min().copied();

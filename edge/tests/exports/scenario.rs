@@ -81,7 +81,12 @@ pub fn run(seed: u64, is_traced: bool) -> Outcome {
     let final_days = match in_doubt.first().zip(in_doubt.last()) {
         Some((first, last)) => {
             harness.count("the uploads cannot tell two entries from one");
-            Some((*first, *last))
+            // An entry may also be another day's under the same id, which the bank has moved.
+            Some(if habits.reuses_ids() {
+                (1, truth.last_day)
+            } else {
+                (*first, *last)
+            })
         }
         None => (rng.u8(..5) == 0).then_some((1, truth.last_day)),
     };
@@ -215,6 +220,8 @@ impl Run<'_> {
                 Verdict::Exact => continue,
                 Verdict::Wrong => Some("the entries are wrong, and nobody is told"),
                 Verdict::Totals => None,
+                // No GPC file says which of two rows with a batch's sum is its total.
+                Verdict::Held if shown.has_batch_with_twin(day) => None,
                 _ if is_final => Some("the entries are wrong after the final statement"),
                 Verdict::Held | Verdict::Flagged => None,
             };

@@ -18,12 +18,6 @@ pub struct Sighting<'a> {
     pub statement: usize,
 }
 
-/// Whether they share an id and a sum, as one entry does that the bank has moved to another day.
-fn may_have_moved(one: &Sighting<'_>, other: &Sighting<'_>) -> bool {
-    let is_near = (one.row.amount - other.row.amount).abs() * 10 < one.row.amount.abs();
-    one.id.is_some() && one.id == other.id && one.row.day != other.row.day && is_near
-}
-
 pub struct Shown<'a> {
     pub truth: &'a Truth,
     pub statements: Vec<(Format, &'a Statement)>,
@@ -74,10 +68,7 @@ impl<'a> Shown<'a> {
         let pairs = self.sightings.iter();
         let pairs = pairs.flat_map(|one| self.sightings.iter().map(move |other| (one, other)));
         pairs
-            .filter(|(one, other)| {
-                (self.look_alike(one, other) && !self.are_counted(one, other))
-                    || may_have_moved(one, other)
-            })
+            .filter(|(one, other)| self.look_alike(one, other) && !self.are_counted(one, other))
             .map(|(one, _)| one.row.day)
             .collect()
     }
@@ -94,6 +85,13 @@ impl<'a> Shown<'a> {
         let is_twin =
             |it| it != booking && day(it) == day(booking) && self.share_a_sum(it, booking);
         self.bookings().any(is_twin)
+    }
+
+    pub fn has_batch_with_twin(&self, day: i64) -> bool {
+        self.bookings().any(|booking| {
+            let row = &self.truth.bookings[booking].row;
+            row.day == day && !row.parts.is_empty() && self.has_twin(booking)
+        })
     }
 
     fn share_a_sum(&self, one: usize, other: usize) -> bool {

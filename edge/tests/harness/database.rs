@@ -24,7 +24,7 @@ impl Database {
     pub fn connection(&self) -> &Connection {
         self.connection.get_or_init(|| {
             let connection = Connection::open_in_memory().unwrap();
-            connection.set_prepared_statement_cache_capacity(64);
+            connection.set_prepared_statement_cache_capacity(128);
             connection
         })
     }

@@ -55,6 +55,7 @@ const PAYMENTS: [&str; 14] = [
 const LINK: &str = include_str!("../fixtures/link-v1.json");
 const LINK_2: &str = include_str!("../fixtures/link-v2.json");
 const FAILING_CONNECTION: &str = include_str!("../fixtures/connection-v4-failing.json");
+pub const LEDGER_6: &str = include_str!("../fixtures/book-v6.json");
 pub const LEDGER_5: &str = include_str!("../fixtures/book-v5.json");
 const PENDING_CONNECTION: &str = include_str!("../fixtures/connection-v1-pending.json");
 pub const ACTIVE_CONNECTION: &str = include_str!("../fixtures/connection-v1-active.json");
@@ -150,7 +151,7 @@ fn every_fixture_opens_and_is_stored_again_without_loss() {
     ]);
     round_trip::<FioToken>(&[FIO_TOKEN]);
     round_trip::<Link>(&[LINK, LINK_2]);
-    round_trip::<Ledger>(&[LEDGER, LEDGER_2, LEDGER_3, LEDGER_4, LEDGER_5]);
+    round_trip::<Ledger>(&[LEDGER, LEDGER_2, LEDGER_3, LEDGER_4, LEDGER_5, LEDGER_6]);
     for fixture in [MERCHANT, MERCHANT_2, MERCHANT_3] {
         let merchant: Merchant = decode(Merchant::FORMAT, fixture).unwrap();
         assert_kept(fixture, &encode(Merchant::FORMAT, &merchant).unwrap());

@@ -294,7 +294,7 @@ pub fn reversal_of(entry: &Value) -> Value {
     reversal
 }
 
-struct Worker(Rc<Harness>, Rc<Config>);
+pub struct Worker(pub Rc<Harness>, pub Rc<Config>);
 
 impl Environment for Worker {
     fn config(&self) -> &Config {

@@ -22,8 +22,9 @@ pub(super) struct Listing {
     sums: Key,
     /// Of their sums, symbols and senders, if it has every sender.
     details: Option<Key>,
-    /// Of their ids, if it has every one.
-    ids: Option<Key>,
+    /// The ids that they have, and the sums, symbols and senders of those that have one.
+    ids: HashSet<Key>,
+    identified: HashSet<Key>,
     /// The statements' days that have an entry like each of them.
     pub with_twins: Vec<u64>,
     /// Those that have an entry for each of them that may be it.
@@ -39,6 +40,9 @@ pub(super) struct Batch {
     pub doubtful_totals: Vec<usize>,
     /// The statements' days that show it.
     pub days: Vec<u64>,
+    pub days_of_totals: Vec<u64>,
+    /// Batches that may be one have the same number.
+    pub first: usize,
 }
 
 #[derive(Default)]
@@ -49,17 +53,26 @@ pub(super) struct Listings {
 
 impl Batch {
     /// Whether or not they are its total, their statements have its transactions nowhere else.
-    fn add_doubtful(&mut self, other: &mut Self) {
+    fn add_doubtful(&mut self, other: &Self) {
         self.doubtful_totals.extend(&other.totals);
-        self.days.append(&mut other.days);
+        self.add_days_of_totals(other);
+    }
+
+    fn add_days_of_totals(&mut self, other: &Self) {
+        self.days.extend(&other.days_of_totals);
+        self.days_of_totals.extend(&other.days_of_totals);
     }
 }
 
 impl Listing {
+    pub fn shares_an_id_with(&self, other: &Self) -> bool {
+        !self.ids.is_disjoint(&other.ids)
+    }
+
     pub fn contradicts(&self, other: &Self) -> bool {
-        self.sums != other.sums
-            || differ(self.details, other.details)
-            || differ(self.ids, other.ids)
+        let has_other_ids =
+            !self.identified.is_disjoint(&other.identified) && !self.shares_an_id_with(other);
+        self.sums != other.sums || differ(self.details, other.details) || has_other_ids
     }
 }
 
@@ -111,15 +124,28 @@ impl Listings {
         (Self { all }, paired)
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.all.is_empty()
+    }
+
     pub fn get(&self, row: &Row) -> Option<&Listing> {
         self.all.get(&row.serial).filter(|_| row.is_batch_total)
     }
 
     /// Each of `groups` has the rows of one entry, and the group that it may repeat. The rows of the
     /// batches among them are marked.
-    pub fn batches(&self, groups: &[(Vec<&Row>, Option<usize>)], rows: &mut [Row]) -> Vec<Batch> {
+    pub fn batches(
+        &self,
+        groups: &[(Vec<&Row>, Option<usize>)],
+        rows: &mut [Row],
+        days: &Days<'_>,
+    ) -> Vec<Batch> {
         let places: HashMap<u64, usize> = rows.iter().map(|it| it.serial).zip(0..).collect();
-        let batch = |(own, _): &(Vec<&Row>, _)| Batch {
+        let batch = |(place, (own, first)): (usize, &(Vec<&Row>, Option<usize>))| Batch {
+            first: first.unwrap_or(place),
+            days_of_totals: (own.iter().filter(|it| self.get(it).is_none()))
+                .map(|it| it.day)
+                .collect(),
             parts: (own.iter().filter_map(|it| self.get(it)))
                 .flat_map(|it| it.parts.iter().copied())
                 .collect(),
@@ -127,16 +153,18 @@ impl Listings {
             doubtful_totals: Vec::new(),
             days: own.iter().map(|it| it.day).collect(),
         };
-        let mut batches: Vec<Batch> = groups.iter().map(batch).collect();
+        let mut batches: Vec<Batch> = groups.iter().enumerate().map(batch).collect();
         for (place, (_, first)) in groups.iter().enumerate() {
             if let Some(Ok([one, other])) = first.map(|it| batches.get_disjoint_mut([place, it])) {
                 match (one.parts.is_empty(), other.parts.is_empty()) {
                     (true, false) => other.add_doubtful(one),
                     (false, true) => one.add_doubtful(other),
-                    _ => {}
+                    (false, false) => one.add_days_of_totals(other),
+                    (true, true) => {}
                 }
             }
         }
+        doubt_rivals(&mut batches, rows, days);
         batches.retain(|it| !it.parts.is_empty() && it.days.len() > 1);
         for (found, batch) in batches.iter().zip(0..) {
             for (places, is_total) in [(&found.parts, false), (&found.totals, true)] {
@@ -151,11 +179,44 @@ impl Listings {
     }
 }
 
+/// Of rows with a batch's sum that name other senders and no symbol, any may be its total. So a
+/// person is asked about them all.
+fn doubt_rivals(batches: &mut [Batch], rows: &[Row], days: &Days<'_>) {
+    let looks = |batch: &Batch| {
+        let totals = batch.totals.iter().filter_map(|it| rows.get(*it));
+        let is_unmarked = |row: &Row| {
+            row.symbol.is_none() && days.at(row.day).is_some_and(|it| !it.traits.marks_batches)
+        };
+        let looks = totals.clone().map(|it| ((it.day, it.amount), it.sender));
+        looks
+            .filter(|_| totals.clone().all(is_unmarked))
+            .collect::<Vec<_>>()
+    };
+    let mut unlisted = HashMap::<_, Vec<(Option<Key>, Vec<usize>)>>::new();
+    for batch in batches.iter().filter(|it| it.parts.is_empty()) {
+        for (sum, sender) in looks(batch) {
+            unlisted
+                .entry(sum)
+                .or_default()
+                .push((sender, batch.totals.clone()));
+        }
+    }
+    for batch in batches.iter_mut().filter(|it| !it.parts.is_empty()) {
+        for (sum, sender) in looks(batch) {
+            let rivals = unlisted.get(&sum).into_iter().flatten().take(MOST_SEARCHED);
+            for (_, rival) in rivals.filter(|(other, _)| *other != sender) {
+                batch.doubtful_totals.append(&mut batch.totals);
+                batch.doubtful_totals.extend(rival);
+            }
+        }
+    }
+}
+
 /// The rows that are in no declared batch.
 struct Singles {
     /// The statements' days that have each sum.
     days: HashMap<Decimal, Vec<u64>>,
-    /// How many each has of a sum, alone and with a symbol and a sender.
+    /// How many each has of a sum with a symbol and a sender.
     counts: HashMap<Key, usize>,
 }
 
@@ -167,30 +228,43 @@ impl Singles {
             if own.last() != Some(&row.day) {
                 own.push(row.day);
             }
-            for look in Self::looks(row.day, row) {
-                *counts.entry(look).or_default() += 1;
-            }
+            let look = key((row.day, row.amount, row.symbol, row.sender));
+            *counts.entry(look).or_default() += 1;
         }
         Self { days, counts }
     }
 
-    fn looks(day: u64, row: &Row) -> [Key; 2] {
-        let sum = (day, row.amount);
-        [key(sum), key((sum, row.symbol, row.sender))]
+    /// How many rows like this one a statement's day has, with or without those that say less.
+    fn count(&self, day: u64, row: &Row, may_say_less: bool) -> usize {
+        let mut parties = vec![(row.symbol, row.sender)];
+        if may_say_less {
+            parties.extend([(row.symbol, None), (None, row.sender), (None, None)]);
+            parties.sort_unstable();
+            parties.dedup();
+        }
+        let look = |(symbol, sender)| key((day, row.amount, symbol, sender));
+        parties
+            .into_iter()
+            .filter_map(|it| self.counts.get(&look(it)))
+            .sum()
     }
 
     fn listing(&self, whole: &Row, parts: &[&Row], places: Vec<usize>) -> Listing {
         let is_declared = parts.iter().any(|it| it.batch.is_some());
-        let has_all = |day: &u64, look: fn([Key; 2]) -> Key| {
-            let count = |day, row| self.counts.get(&look(Self::looks(day, row))).copied();
+        let has_all = |day: &u64, may_say_less: bool| {
             let mut wanted = HashMap::<Key, usize>::new();
             parts.iter().all(|part| {
                 // Twins that stand beside the batch in its own statement are not its transactions.
-                let beside = count(whole.day, part).filter(|_| is_declared);
-                let own = wanted.entry(look(Self::looks(*day, part)));
-                let wanted = own.or_insert(beside.unwrap_or(0));
+                let beside = if is_declared {
+                    self.count(whole.day, part, false)
+                } else {
+                    0
+                };
+                let wanted = wanted
+                    .entry(key((part.amount, part.symbol, part.sender)))
+                    .or_insert(beside);
                 *wanted += 1;
-                count(*day, part) >= Some(*wanted)
+                self.count(*day, part, may_say_less) >= *wanted
             })
         };
         let days = self.days.get(&whole.amount).into_iter().flatten();
@@ -206,10 +280,12 @@ impl Singles {
             sums: sorted(|it| key(it.amount)),
             details: (parts.iter().all(|it| it.sender.is_some()))
                 .then(|| sorted(|it| key((it.amount, it.symbol, it.sender)))),
-            ids: (parts.iter().all(|it| it.bank_id.is_some()))
-                .then(|| sorted(|it| key(it.bank_id))),
-            with_twins: (days.clone().filter(|it| has_all(it, |[_, all]| all))).collect(),
-            with_room: days.filter(|it| has_all(it, |[sum, _]| sum)).collect(),
+            ids: parts.iter().filter_map(|it| it.bank_id).collect(),
+            identified: (parts.iter().filter(|it| it.bank_id.is_some()))
+                .map(|it| key((it.amount, it.symbol, it.sender)))
+                .collect(),
+            with_twins: (days.clone().filter(|it| has_all(it, false))).collect(),
+            with_room: days.filter(|it| has_all(it, true)).collect(),
         }
     }
 }

@@ -1,37 +1,25 @@
 //! What speaks for and against two rows being one entry.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{HashMap, HashSet};
 
 use rust_decimal::Decimal;
 use shared::Date;
 use shared::api::EntrySource;
 
-use super::batches::{Batch, Listing, Listings};
+use super::batches::{Batch, Listings};
+use super::displaced::displaced;
+use super::objection::Objection;
 use super::overlap::{Day, Days, Overlap};
 use super::row::{Key, Row, agree, differ, key};
+use super::totals::{is_apart_from_batch, objection_to_total};
 use super::wording::{Wording, wording};
-use crate::source::Extent;
 use crate::statement::Statement;
 
 /// A bank's final rate or fee changes a sum by less than one part in so many.
 const CORRECTION: i64 = 20;
-/// How many of a day's statements are asked whether they lack a row.
-const MOST_WITNESSES: usize = 16;
-
-/// Weakest first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Objection {
-    None,
-    /// They may as well be two entries.
-    Doubt,
-    /// They are two, unless a statement of the whole day has room for only one.
-    Unlikely,
-    /// They name other symbols, senders or ids.
-    Contradiction,
-    Impossible,
-}
 
 #[derive(Clone, Copy, Debug)]
+#[expect(clippy::struct_excessive_bools, reason = "each is a fact of its own")]
 pub(super) struct Comparison {
     pub objection: Objection,
     /// Whether their statements leave no room for two entries.
@@ -39,6 +27,8 @@ pub(super) struct Comparison {
     /// Whether their sums and days fit. If not, a third row may still fit both.
     pub is_linked: bool,
     pub is_worded_alike: bool,
+    /// Whether only one says that it is a batch, or a reversal.
+    pub is_of_other_kind: bool,
 }
 
 /// What all the rows together say about any two of them.
@@ -46,8 +36,6 @@ pub(super) struct Evidence<'a> {
     pub days: Days<'a>,
     pub listings: Listings,
     pub batches: Vec<Batch>,
-    /// The sums that each statement's day has, alone and with each row's id.
-    shown: HashSet<Key>,
     /// The days on which each id has a reversal, with that one's statement.
     reversals: HashMap<Key, Vec<(Date, u64)>>,
     /// Two sources that use the same ids on a day.
@@ -62,6 +50,7 @@ const fn against(objection: Objection) -> Comparison {
         is_proved: false,
         is_linked: true,
         is_worded_alike: false,
+        is_of_other_kind: false,
     }
 }
 
@@ -74,21 +63,15 @@ impl<'a> Evidence<'a> {
     /// Each row's `day` is a place in `days`.
     pub fn new(days: Days<'a>, statements: &[Statement], rows: &[Row]) -> Self {
         let mut evidence = Self {
+            displaced: displaced(&days, statements, rows),
             days,
             listings: Listings::default(),
             batches: Vec::new(),
-            shown: HashSet::new(),
             reversals: HashMap::new(),
             shared_ids: HashSet::new(),
-            displaced: HashSet::new(),
         };
         let mut first_source = HashMap::new();
         for row in rows {
-            let sums = [
-                key((row.day, row.amount)),
-                key((row.day, row.amount, row.bank_id)),
-            ];
-            evidence.shown.extend(sums);
             for id in row.ids().filter(|_| row.is_reversal) {
                 let known = evidence
                     .reversals
@@ -107,7 +90,6 @@ impl<'a> Evidence<'a> {
                 }
             }
         }
-        evidence.displaced = evidence.find_displaced(statements, rows);
         evidence
     }
 
@@ -134,54 +116,6 @@ impl<'a> Evidence<'a> {
         !self.displaced.is_empty()
     }
 
-    /// A row that has no id may be the one of any id.
-    fn shows(&self, day: u64, amount: Decimal, id: Option<Key>) -> bool {
-        let has = |id: Option<Key>| self.shown.contains(&key((day, amount, id)));
-        match id {
-            Some(_) => has(id) || has(None),
-            None => self.shown.contains(&key((day, amount))),
-        }
-    }
-
-    /// A row is displaced if there are statements that would have to show it, and none of them does.
-    fn find_displaced(&self, statements: &[Statement], rows: &[Row]) -> HashSet<u64> {
-        let mut witnesses = BTreeMap::<Date, (Vec<(u64, &Day<'_>)>, Vec<&Statement>)>::new();
-        for (place, day) in (0..).zip(&self.days.all) {
-            let (showing, _) = witnesses.entry(day.stored.date).or_default();
-            if day.is_closed || day.stored.is_latest_poll {
-                showing.push((place, day));
-            }
-        }
-        for (date, (_, empty)) in &mut witnesses {
-            let covers =
-                |it: &Statement| it.covered().is_some_and(|it| (it.0..=it.1).contains(date));
-            let is_empty = |it: &&Statement| {
-                it.day(*date).is_none() && (it.has_closed(*date) || (it.is_polled && covers(it)))
-            };
-            empty.extend(statements.iter().filter(is_empty).take(MOST_WITNESSES));
-        }
-        let is_displaced = |row: &Row| {
-            let (own, (showing, empty)) = self.day_of(row).zip(witnesses.get(&row.booked))?;
-            let source = own.stored.source;
-            let mut showing = (showing.iter().take(MOST_WITNESSES))
-                .filter(|(_, it)| it.is_closed || it.stored.source == source)
-                .filter(|(_, it)| self.days.overlap(own, it) != Overlap::Disjoint)
-                .peekable();
-            // One that goes on from this row's statement may name its day without covering it.
-            let end = own.stored.balances.map(|(_, end)| end);
-            let mut empty = empty.iter().filter(|it| end.is_none() || it.opening != end);
-            let has_witness = showing.peek().is_some()
-                || empty.any(|it| it.source == source || it.has_closed(row.booked));
-            let is_shown = showing.any(|(place, it)| {
-                let id = row.bank_id.filter(|_| it.stored.source == source);
-                self.shows(*place, row.amount, id)
-            });
-            let is_last_word = own.stored.is_latest_poll || (own.is_closed && own.traits.is_final);
-            (has_witness && !is_shown && !is_last_word).then_some(row.serial)
-        };
-        rows.iter().filter_map(is_displaced).collect()
-    }
-
     pub fn compare(&self, one: &Row, other: &Row) -> Comparison {
         let Some((own, others)) = self.day_of(one).zip(self.day_of(other)) else {
             return against(Objection::Impossible);
@@ -189,7 +123,10 @@ impl<'a> Evidence<'a> {
         let mut overlap = self.days.overlap(own, others);
         if overlap != Overlap::Disjoint && one.member.is_some() && one.member == other.member {
             overlap = overlap.max(Overlap::Contained);
-        } else if self.is_apart_from_batch(one, other) || self.is_apart_from_batch(other, one) {
+        } else if [(one, other), (other, one)]
+            .iter()
+            .any(|(row, other)| is_apart_from_batch(&self.days, &self.batches, row, other))
+        {
             return against(Objection::Impossible);
         }
         let is_one_source = own.stored.source == others.stored.source;
@@ -218,7 +155,9 @@ impl<'a> Evidence<'a> {
         let mut comparison = self.weigh((one, own), (other, others), overlap);
         for (whole, total) in [((one, own), (other, others)), ((other, others), (one, own))] {
             if let Some(listing) = self.listings.get(whole.0) {
-                let objection = self.objection_to_total(listing, whole, total, overlap);
+                let others = self.listings.get(total.0);
+                let objection = objection_to_total((listing, others), whole, total, overlap);
+                comparison.is_proved &= objection == Objection::None;
                 comparison.objection = comparison.objection.max(objection);
             }
         }
@@ -233,7 +172,9 @@ impl<'a> Evidence<'a> {
         overlap: Overlap,
     ) -> Comparison {
         let is_one_source = own.stored.source == others.stored.source;
-        let has_one_id = one.shares_an_id_with(other);
+        let listings = self.listings.get(one).zip(self.listings.get(other));
+        let has_one_id = one.shares_an_id_with(other)
+            || listings.is_some_and(|(one, other)| one.shares_an_id_with(other));
         let is_displaced = [one, other]
             .iter()
             .any(|it| self.displaced.contains(&it.serial));
@@ -254,25 +195,21 @@ impl<'a> Evidence<'a> {
             };
         }
         let is_corrected = one.amount != other.amount;
-        let is_near = (one.amount - other.amount).abs() * Decimal::from(CORRECTION)
-            < one.amount.abs().max(other.amount.abs());
-        let is_provisional = |it: &Row, day: &Day<'_>| it.sent.is_some() && !day.traits.is_final;
-        let is_converted = one.sent.is_some() != other.sent.is_some()
-            && (is_provisional(one, own) || is_provisional(other, others))
-            && shares_detail;
-        if is_corrected
-            && !agree(one.sent, other.sent)
-            && !(is_near && (has_one_id || is_converted))
-        {
+        let is_converted =
+            shares_detail && (is_provisional(one, own) || is_provisional(other, others));
+        if is_corrected && !may_be_corrected(one, other, has_one_id && !is_moved, is_converted) {
             return Comparison {
                 is_linked: false,
                 ..against(Objection::None)
             };
         }
         let ids = sources_key(one.booked, own.stored.source, others.stored.source);
-        let has_other_id = differ(one.bank_id, other.bank_id);
+        let batch_id = |it: &Row| it.batch.as_ref()?.bank_id;
+        let has_other_id =
+            differ(one.bank_id, other.bank_id) || differ(batch_id(one), batch_id(other));
         if has_other_id && (is_one_source || self.shared_ids.contains(&ids)) {
-            let is_proved = overlap == Overlap::Nested;
+            let is_proved =
+                overlap == Overlap::Nested || (one.member.is_some() && one.member == other.member);
             return Comparison {
                 is_proved,
                 ..against(Objection::Contradiction)
@@ -283,7 +220,7 @@ impl<'a> Evidence<'a> {
         let is_worded_alike = wording == Wording::Alike
             && !is_corrected
             && (one.symbol, one.sender) == (other.symbol, other.sender);
-        if is_corrected && (!has_one_id || one.sent.or(other.sent).is_none()) {
+        if is_corrected && !is_converted && (!has_one_id || one.sent.or(other.sent).is_none()) {
             wording = wording.max(Wording::Reworded);
         }
         // One source does not list a transfer now in a batch and now alone.
@@ -309,6 +246,11 @@ impl<'a> Evidence<'a> {
                 }
             }
             _ if is_moved && !(has_one_id && is_displaced) => Objection::Doubt,
+            _ if !has_one_id
+                && (overlap == Overlap::Following || one.is_reversal != other.is_reversal) =>
+            {
+                Objection::Doubt
+            }
             Wording::Alike | Wording::Reworded
                 if !has_one_id && (lacks_symbol_of(one, other) || lacks_symbol_of(other, one)) =>
             {
@@ -328,60 +270,9 @@ impl<'a> Evidence<'a> {
             is_proved,
             is_linked: true,
             is_worded_alike,
-        }
-    }
-
-    /// A batch's total is no other entry. A statement that shows a batch, or that follows one that
-    /// does, has its transactions nowhere else.
-    fn is_apart_from_batch(&self, row: &Row, other: &Row) -> bool {
-        let days = |row: &Row| {
-            let batch = row
-                .member
-                .and_then(|it| self.batches.get(it.batch as usize));
-            let days = batch
-                .into_iter()
-                .flat_map(|it| &it.days)
-                .copied()
-                .chain([row.day]);
-            days.filter_map(|it| self.days.at(it))
-        };
-        row.member.is_some_and(|member| {
-            let is_apart =
-                |day| days(other).any(|it| self.days.overlap(it, day) == Overlap::Disjoint);
-            member.is_total || days(row).any(is_apart)
-        })
-    }
-
-    /// What speaks against a row being the batch that `whole` stands for.
-    fn objection_to_total(
-        &self,
-        listing: &Listing,
-        (whole, own): (&Row, &Day<'_>),
-        (total, others): (&Row, &Day<'_>),
-        overlap: Overlap,
-    ) -> Objection {
-        let is_certain =
-            whole.shares_an_id_with(total) || (listing.is_declared && total.is_batch_total);
-        let has_transactions = listing.with_twins.contains(&total.day)
-            || (!listing.is_declared
-                && !total.is_batch_total
-                && listing.with_room.contains(&total.day));
-        // Two statements from the start of one day differ only in how far they reach.
-        let are_nested = own.stored.is_cumulative && others.stored.is_cumulative;
-        let is_single = others.traits.extent == Extent::SingleEntries;
-        match self.listings.get(total) {
-            _ if whole.amount != total.amount => Objection::Impossible,
-            Some(other) if listing.contradicts(other) => Objection::Impossible,
-            Some(_) => Objection::None,
-            None if is_certain => Objection::None,
-            None if has_transactions => Objection::Impossible,
-            None if total.is_batch_total => Objection::None,
-            None if is_single && !total.is_bare() => Objection::Impossible,
-            None if total.symbol.is_some() && !listing.is_declared => Objection::Impossible,
-            None if total.symbol.is_none() || are_nested || overlap >= Overlap::Contained => {
-                Objection::None
-            }
-            None => Objection::Doubt,
+            is_of_other_kind: !has_one_id
+                && (one.is_batch_total, one.is_reversal)
+                    != (other.is_batch_total, other.is_reversal),
         }
     }
 
@@ -395,6 +286,25 @@ impl<'a> Evidence<'a> {
         let is_beside =
             |it: &(Date, u64)| one.booked == other.booked && [one.day, other.day].contains(&it.1);
         between.clone().next().is_some() && !between.any(is_beside)
+    }
+}
+
+fn is_provisional(row: &Row, day: &Day<'_>) -> bool {
+    row.sent.is_some() && !day.traits.is_final
+}
+
+/// Whether the bank's final rate or fee may have made one sum of the other.
+fn may_be_corrected(one: &Row, other: &Row, has_one_id: bool, is_converted: bool) -> bool {
+    let is_near = (one.amount - other.amount).abs() * Decimal::from(CORRECTION)
+        < one.amount.abs().max(other.amount.abs());
+    let is_same_party = agree(one.symbol, other.symbol) || agree(one.sender, other.sender);
+    match (one.sent, other.sent) {
+        _ if one.is_batch_total || other.is_batch_total => false,
+        (Some(one), Some(other)) => one == other || (is_near && has_one_id),
+        (None, None) => {
+            is_near && has_one_id && (is_same_party || (one.is_bare() && other.is_bare()))
+        }
+        _ => is_near && (is_converted || (has_one_id && is_same_party)),
     }
 }
 

@@ -8,24 +8,29 @@
 
 mod batches;
 mod continuity;
+mod displaced;
 mod evidence;
+mod fit;
 mod known;
+mod objection;
 mod overlap;
 mod pairing;
 mod row;
 mod splits;
 mod tier;
+mod totals;
 mod wording;
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
+use rust_decimal::Decimal;
 use shared::Date;
 
 use self::batches::Listings;
 use self::evidence::Evidence;
 pub use self::known::{Change, KnownEntry, Standing};
-use self::overlap::{Days, Overlap};
+use self::overlap::{Day, Days, Overlap};
 use self::pairing::{Group, Pairing};
 pub use self::row::Row;
 use crate::observation::MOST_DAYS_MOVED;
@@ -76,7 +81,9 @@ pub fn plan(snapshot: Snapshot<'_>) -> Vec<Change> {
         .flat_map(|it| &it.observations)
         .collect();
     rows.retain(|it| !untouched.contains(&it.serial));
-    let days = in_order_of_pairing(Days::new(snapshot.days, snapshot.statements), &mut rows);
+    let mut days = Days::new(snapshot.days, snapshot.statements);
+    days.doubt_sequences(|day| booked_sums(&rows, day));
+    let days = in_order_of_pairing(days, &mut rows);
     let fixed = fixed_groups(&mut rows, &known);
 
     let has_overlap = (days.all.iter().enumerate()).any(|(place, one)| {
@@ -171,6 +178,22 @@ pub fn plan(snapshot: Snapshot<'_>) -> Vec<Change> {
     changes
 }
 
+/// The sums of a statement's day in order, with one for each batch.
+fn booked_sums(rows: &[Row], day: u64) -> Vec<Decimal> {
+    let mut batches = HashSet::new();
+    let sum = |row: &Row| match &row.batch {
+        Some(batch) => batches.insert(batch.place).then_some(batch.total),
+        None => Some(row.amount),
+    };
+    let mut sums: Vec<Decimal> = rows
+        .iter()
+        .filter(|it| it.day == day)
+        .filter_map(sum)
+        .collect();
+    sums.sort_unstable();
+    sums
+}
+
 /// Pairs each listed batch as one row, and marks the rows of those that other statements show too.
 fn pair_batches(rows: &mut [Row], evidence: &mut Evidence<'_>) {
     let (listings, paired) = Listings::find(rows, &evidence.days);
@@ -184,7 +207,7 @@ fn pair_batches(rows: &mut [Row], evidence: &mut Evidence<'_>) {
     };
     let groups = Pairing::run(&paired, evidence, Vec::new());
     let groups: Vec<_> = groups.into_iter().map(with_rows).collect();
-    let batches = std::mem::take(&mut evidence.listings).batches(&groups, rows);
+    let batches = std::mem::take(&mut evidence.listings).batches(&groups, rows, &evidence.days);
     evidence.add_batches(batches, rows);
 }
 
@@ -195,9 +218,24 @@ fn in_order_of_pairing<'a>(mut days: Days<'a>, rows: &mut Vec<Row>) -> Days<'a> 
     for row in rows.iter() {
         *detail.entry(row.day).or_default() += u64::from(row.detail());
     }
+    let named: HashSet<u64> = rows
+        .iter()
+        .filter(|it| !it.is_bare())
+        .map(|it| it.day)
+        .collect();
+    let is_named = |it: &&Day<'_>| it.stored.is_cumulative && named.contains(&it.stored.id);
+    let named_dates: HashSet<Date> = days
+        .all
+        .iter()
+        .filter(is_named)
+        .map(|it| it.stored.date)
+        .collect();
     days.all.sort_by_key(|it| {
         let (day, detail) = (it.stored, detail.get(&it.stored.id).copied());
+        // One that names nobody would be paired by chance, and its ids would mislead the others.
+        let is_bare = named_dates.contains(&day.date) && !named.contains(&day.id);
         let extent = (
+            !is_bare,
             day.is_cumulative,
             it.is_closed,
             detail,

@@ -11,11 +11,14 @@ use crate::statement::{Statement, StatementDay, days_after};
 
 /// With more statements in a day, only neighbours are known to follow each other.
 const LONGEST_SEQUENCE: usize = 64;
+const MOST_COMBINED: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Overlap {
     /// They are one statement, or one follows the other.
     Disjoint,
+    /// By their balances one follows the other, but both have entries that add up to nothing.
+    Following,
     /// Neither claims to have all the entries of its day.
     Unknown,
     /// One of them claims that, and may have been cut short.
@@ -42,6 +45,8 @@ pub(super) struct Days<'a> {
     pub all: Vec<Day<'a>>,
     /// The ids of two in one day, of which the second comes some time after the first.
     sequences: HashSet<(u64, u64)>,
+    /// The ids of two in one day that may share entries, whatever their balances say.
+    doubted: HashSet<(u64, u64)>,
 }
 
 impl<'a> Days<'a> {
@@ -84,7 +89,40 @@ impl<'a> Days<'a> {
         Self {
             all: stored.iter().map(day).collect(),
             sequences: sequences(stored),
+            doubted: HashSet::new(),
         }
+    }
+
+    /// Two statements that were cut at other times of a day may overlap by entries that cancel each
+    /// other. `sums` gives those of a statement's day, in order.
+    pub fn doubt_sequences(&mut self, sums: impl Fn(u64) -> Vec<Decimal>) {
+        let mut doubted = HashSet::new();
+        let mut ordered: Vec<&Day<'_>> = self
+            .all
+            .iter()
+            .filter(|it| it.stored.balances.is_some())
+            .collect();
+        ordered.sort_by_key(|it| it.stored.date);
+        let dates = ordered.chunk_by(|one, other| one.stored.date == other.stored.date);
+        let dates = dates.filter(|it| it.len() <= LONGEST_SEQUENCE);
+        let pairs = dates.flat_map(|it| {
+            it.iter()
+                .flat_map(move |one| it.iter().map(move |other| (one, other)))
+        });
+        for (first, second) in pairs {
+            let (a, b) = (first.stored, second.stored);
+            let is_next = a.balances.zip(b.balances).is_some_and(|(a, b)| a.1 == b.0);
+            // A source that says where it has cut a day cuts it once.
+            let is_one_cut = a.source == b.source && first.is_cut;
+            if a.id != b.id
+                && is_next
+                && !is_one_cut
+                && have_cancelling_sums(&sums(a.id), &sums(b.id))
+            {
+                doubted.extend([(a.id, b.id), (b.id, a.id)]);
+            }
+        }
+        self.doubted = doubted;
     }
 
     /// A row's `day` is such a place.
@@ -107,8 +145,12 @@ impl<'a> Days<'a> {
         if !is_one_day && is_one_source && one.traits.is_final && earlier.is_closed {
             return Overlap::Disjoint;
         }
-        if let Some(overlap) = self.overlap_by_balances(one, other) {
-            return overlap;
+        match self.overlap_by_balances(one, other) {
+            Some(Overlap::Disjoint) if self.doubted.contains(&(a.id, b.id)) => {
+                return Overlap::Following;
+            }
+            Some(overlap) => return overlap,
+            None => {}
         }
         if is_one_day && (one.is_closed || other.is_closed) {
             Overlap::Contained
@@ -123,7 +165,7 @@ impl<'a> Days<'a> {
         let (a, b) = (one.stored, other.stored);
         let ((a_start, a_end), (b_start, b_end)) = a.balances.zip(b.balances)?;
         let leads_to = |one: &StatementDay, end, other: &StatementDay, start| {
-            (end == start && one.date <= other.date) || self.sequences.contains(&(one.id, other.id))
+            (end == start && may_follow(other, one)) || self.sequences.contains(&(one.id, other.id))
         };
         let (is_first, is_second) = (
             leads_to(a, a_end, b, b_start),
@@ -173,6 +215,25 @@ impl<'a> Days<'a> {
     }
 }
 
+/// Whether some of the sums that both have add up to nothing. Of many, only pairs are tried.
+fn have_cancelling_sums(one: &[Decimal], other: &[Decimal]) -> bool {
+    let mut rest = other.iter().peekable();
+    let is_shared = |sum: &&Decimal| {
+        while rest.next_if(|it| it < sum).is_some() {}
+        rest.next_if_eq(sum).is_some()
+    };
+    let shared: Vec<Decimal> = one.iter().filter(is_shared).copied().collect();
+    if shared.len() > MOST_COMBINED {
+        return shared.iter().any(|it| shared.binary_search(&-*it).is_ok());
+    }
+    let mut totals = Vec::<Decimal>::new();
+    for sum in shared {
+        let more: Vec<Decimal> = totals.iter().map(|it| it.saturating_add(sum)).collect();
+        totals.extend(more.into_iter().chain([sum]));
+    }
+    totals.iter().any(Decimal::is_zero)
+}
+
 fn sequences(stored: &[StatementDay]) -> HashSet<(u64, u64)> {
     let mut by_date = BTreeMap::<Date, Vec<_>>::new();
     for day in stored {
@@ -180,18 +241,25 @@ fn sequences(stored: &[StatementDay]) -> HashSet<(u64, u64)> {
         by_date
             .entry(day.date)
             .or_default()
-            .extend(balances.map(|it| (day.id, it)));
+            .extend(balances.map(|it| (day, it)));
     }
     let mut sequences = HashSet::new();
     for days in by_date.values().filter(|it| it.len() <= LONGEST_SEQUENCE) {
-        for (first, (_, end)) in days {
-            let mut reached = vec![*end];
-            while let Some(balance) = reached.pop() {
-                let next = days.iter().filter(|(_, (start, _))| *start == balance);
-                let new = next.filter(|(id, _)| sequences.insert((*first, *id)));
-                reached.extend(new.map(|(_, (_, end))| *end));
+        for own @ (first, _) in days {
+            let mut reached = vec![own];
+            while let Some((last, (_, end))) = reached.pop() {
+                let next = days
+                    .iter()
+                    .filter(|(day, (start, _))| start == end && may_follow(day, last));
+                reached.extend(next.filter(|(day, _)| sequences.insert((first.id, day.id))));
             }
         }
     }
     sequences
+}
+
+/// The day may end with the balance that it began with, but its start never follows its middle.
+fn may_follow(later: &StatementDay, earlier: &StatementDay) -> bool {
+    let has_other_order = later.is_cumulative && !earlier.is_cumulative;
+    earlier.date < later.date || (earlier.date == later.date && !has_other_order)
 }

@@ -10,6 +10,7 @@ use super::evidence::Evidence;
 use super::overlap::Overlap;
 use super::pairing::Group;
 use super::row::{Key, Row};
+use crate::source::Extent;
 
 /// How many of a day's totals and statements are looked at.
 const MOST_COMPARED: usize = 64;
@@ -105,6 +106,14 @@ impl<'a> Search<'a> {
         days.any(|it| it.stored.is_cumulative)
     }
 
+    fn are_single_entries(&self, group: usize) -> bool {
+        self.rows_of(group).all(|row| {
+            let day = self.evidence.day_of(row);
+            row.released_id.is_some()
+                || day.is_some_and(|it| it.traits.extent == Extent::SingleEntries)
+        })
+    }
+
     fn add(&mut self, total: usize, parts: Vec<usize>, is_doubtful: bool) {
         self.used.extend(parts.iter().chain([&total]));
         self.splits.push(Split {
@@ -191,7 +200,7 @@ impl<'a> Search<'a> {
         lacking.retain(|it| {
             !self.used.contains(it)
                 && overlaps(*it).all(|it| it != Overlap::Disjoint)
-                && (!self.is_cumulative(*it) || is_proved(*it))
+                && (self.are_single_entries(*it) || is_proved(*it))
         });
         if lacking.len() < 2 {
             return;
@@ -230,13 +239,15 @@ impl<'a> Search<'a> {
                 .flat_map(Row::ids)
                 .find_map(|id| by_id.remove(&id));
             let named = named.filter(|it| self.sum(it) == amount);
+            let is_certain =
+                are_proved || named.is_some() || self.rows_of(*total).any(|it| it.is_batch_total);
             let may_be_total = are_proved || is_nameless(self, *total);
             let parts = named.or_else(|| by_sum.get_mut(&amount).filter(|_| may_be_total)?.pop());
             let is_free = |it: &usize| {
                 !self.used.contains(it) && self.overlap(*total, *it) != Overlap::Disjoint
             };
             if let Some(parts) = parts.filter(|it| it.len() > 1 && it.iter().all(is_free)) {
-                self.add(*total, parts, false);
+                self.add(*total, parts, !is_certain);
             }
         }
         // Several batches, whose transactions nothing tells apart.

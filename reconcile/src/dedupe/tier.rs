@@ -74,7 +74,10 @@ impl Tier {
 
     /// Whether its rows agree in an id, or in whose money they are.
     pub const fn is_by_party(self) -> bool {
-        !matches!(self, Self::Message | Self::Compatible | Self::AnyDay)
+        !matches!(
+            self,
+            Self::Message | Self::Compatible | Self::Party | Self::AnyDay
+        )
     }
 
     fn keys(self, row: &Row, patterns: fn(Option<Key>) -> Vec<Pattern>) -> Vec<Key> {
@@ -83,9 +86,9 @@ impl Tier {
             row.amount,
             row.symbol,
             row.sender,
-            row.is_batch_total,
+            (row.is_batch_total, row.is_reversal),
         );
-        let contents = (party, row.is_reversal, &row.letters);
+        let contents = (party, &row.letters);
         let only_if = |applies: bool, key: Key| Vec::from_iter(applies.then_some(key));
         match self {
             Self::Batch => row.member.map_or_else(Vec::new, |it| {

@@ -175,7 +175,7 @@ impl Bank {
             "direction": if transfer.crowns < 0 { "debit" } else { "credit" },
             "booking_date": date(transfer.day),
             "party": { "account": SENDERS[transfer.sender] },
-            "creditor_references": Vec::from_iter(symbol.iter().map(|it| format!("VS:{it}"))),
+            "creditor_references": symbol.iter().map(|it| format!("VS:{it}")).collect::<Vec<_>>(),
             "variable_symbol": symbol,
             "message": message,
         }))

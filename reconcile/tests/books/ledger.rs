@@ -168,7 +168,7 @@ impl Ledger {
             statements: &self.statements,
             days: &days,
             rows: rows.collect(),
-            entries: &Vec::from_iter(entries.into_values()),
+            entries: &entries.into_values().collect::<Vec<_>>(),
             next_serial: self.entries.len() as u64,
         })
     }

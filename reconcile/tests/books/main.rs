@@ -150,11 +150,15 @@ fn a_missing_statement_shows_with_its_days_and_its_money() {
         let exports = [(0, first - 1), (last + 1, DAYS - 1)]
             .map(|days| bank.export(days, Style::any(random), false, random));
         let coverage = Ledger::of(&exports).coverage();
-        let lost = bank.balance(bank.before(last + 1)) - bank.balance(bank.before(first));
+        let unseen = bank.balance(bank.before(last + 1)) - bank.balance(bank.before(first));
         let missing: Vec<_> = coverage.missing.iter().map(|it| (it.from, it.to)).collect();
         // The balances prove that nothing was booked in between.
-        let days = Vec::from_iter((lost != Decimal::ZERO).then_some((date(first), date(last))));
-        assert_eq!((missing, coverage.difference), (days, lost), "seed {seed}");
+        let days = Vec::from_iter((unseen != Decimal::ZERO).then_some((date(first), date(last))));
+        assert_eq!(
+            (missing, coverage.difference),
+            (days, unseen),
+            "seed {seed}"
+        );
     });
 }
 

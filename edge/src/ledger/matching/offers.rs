@@ -194,7 +194,7 @@ fn answered(
     }
     credit.conclude(reason);
     if request.state == State::Revoking && !credit.is_in_use() && credit.is_booked() {
-        (credit.status, credit.reason) = (CreditStatus::Pending, None);
+        (credit.status, credit.reason, credit.is_revoked) = (CreditStatus::Pending, None, true);
     }
 }
 

@@ -190,7 +190,7 @@ pub fn notice(credit: &Credit, allocation: Option<&Allocation>) -> CreditNotice 
             debtor: entry.party.clone(),
         },
         booked: share.unwrap_or(&entry.money).clone(),
-        is_assigned: is_assigned || credit.is_restored,
+        is_assigned: is_assigned || credit.is_restored || credit.is_revoked,
         settles_any_sum: allocation.is_some_and(|it| it.settles_any_sum),
     }
 }

@@ -166,3 +166,22 @@ fn a_transfer_in_a_batch_is_not_its_twin_outside_the_batch() {
         );
     }
 }
+
+#[test]
+fn two_equal_batches_are_two_once_a_statement_has_both_totals() {
+    let parts = [from_boris(101), from_cyril(102)];
+    let [early, late] = [77_000_001, 77_000_002].map(|it| listing(&parts).with_id(it));
+    let files = [
+        notification(9, &[&early]),
+        notification(14, &[&late]),
+        first_day(Gpc, &[&total_of(&parts), &total_of(&parts)]),
+    ];
+    in_every_order(
+        &files,
+        |_| (),
+        |shop, ()| {
+            assert_eq!(shop.booked(), ["500.00"; 4]);
+            shop.assert_nobody_is_needed();
+        },
+    );
+}

@@ -182,3 +182,61 @@ fn a_symbol_tells_two_deposits_apart_better_than_the_banks_text() {
         );
     }
 }
+
+#[test]
+fn twins_count_twice_though_each_export_has_the_id_of_only_one() {
+    let (early, late) = (
+        from_boris(101).with_id(77_000_001),
+        from_boris(101).with_id(77_000_002),
+    );
+    let unnamed = from_boris(101);
+    let files = [
+        at_noon(Camt052, &[&early]),
+        at_noon(Gpc, &[&unnamed]),
+        file(Camt053, 36..48, OPENING + 500, &[&late]),
+        first_day(Camt053, &[&unnamed, &late]),
+    ];
+    in_every_order(
+        &files,
+        |_| (),
+        |shop, ()| assert_eq!(shop.booked(), ["500.00"; 2]),
+    );
+}
+
+#[test]
+fn statements_that_overlap_by_a_credit_and_its_reversal_count_neither_twice() {
+    let (credit, reversal) = (from_boris(101), from_boris(101).reversed());
+    let files = [
+        at_noon(Gpc, &[&from_cyril(7).of(70), &credit, &reversal]),
+        file(
+            Camt053,
+            34..48,
+            OPENING + 70,
+            &[&credit, &reversal, &from_cyril(8).of(80)],
+        ),
+    ];
+    in_every_order(
+        &files,
+        |_| (),
+        |shop, ()| {
+            assert_eq!(shop.booked(), ["-500.00", "500.00", "70.00", "80.00"]);
+        },
+    );
+}
+
+#[test]
+fn a_notification_that_comes_twice_gives_its_symbol_to_no_other_entry() {
+    let files = [
+        notification(9, &[&from_boris(101)]),
+        notification(11, &[&from_boris(101)]),
+        first_day(Camt053, &[&cash(None), &from_boris(101)]),
+    ];
+    in_every_order(
+        &files,
+        |shop| shop.open(101, 1000),
+        |shop, order| {
+            assert_eq!(shop.booked(), ["500.00"; 2]);
+            assert_eq!(shop.received(order), "500.00");
+        },
+    );
+}

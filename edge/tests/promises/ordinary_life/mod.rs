@@ -5,6 +5,7 @@ mod batches;
 mod counted_once;
 mod coverage;
 mod entries;
+mod formats;
 mod never_lost;
 mod possible_repeats;
 mod privacy;

@@ -202,3 +202,16 @@ fn a_refund_that_is_not_sent_is_cancelled_with_the_upload_of_its_money() {
     shop.take_back(&upload);
     assert_eq!(shop.0.status(&refund), "cancelled");
 }
+
+#[test]
+fn a_credit_pays_only_while_some_upload_names_its_order() {
+    let (shop, credit) = (Shop::new(), from_boris(101));
+    let order = shop.open(101, 500);
+    shop.upload(&first_day(Camt053, &[&credit.clone().bare()]));
+    let named = first_day(Gpc, &[&credit]);
+    shop.take_back(&shop.upload(&named));
+    assert!(!shop.is_paid(&order));
+    assert_eq!(shop.0.credits(), ["500.00 no_match"]);
+    shop.upload(&named);
+    assert!(shop.is_paid(&order));
+}

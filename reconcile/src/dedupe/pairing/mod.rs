@@ -1,18 +1,20 @@
 //! Groups rows into entries. Each statement's day in turn is paired one to one with the groups that
 //! the days before it have made.
 
+mod moves;
+mod orders;
+
 use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
-use super::evidence::{Evidence, Objection};
+use super::evidence::Evidence;
+use super::fit::{ALIKE, DOUBTFUL, FORCED, Fit, Fits, OTHER_KIND, PLAIN, REPEATED};
 use super::overlap::Overlap;
 use super::row::Row;
 use super::tier::{Indexes, Tier};
 
 /// How many groups that do not fit a row are looked at under one key.
 const MOST_REJECTED: usize = 64;
-/// How many rows under one key are looked at to make room for another.
-const MOST_MOVED: usize = 16;
 
 /// The rows of one entry, as their places.
 #[derive(Default)]
@@ -21,30 +23,6 @@ pub(super) struct Group {
     /// The group that it may be the same as.
     pub may_repeat: Option<usize>,
 }
-
-/// How well a row fits a group, best first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Fit {
-    Plain,
-    Reworded,
-    /// It may be a second entry beside one of the group's rows, but a whole day has room for one.
-    Repeated,
-    /// The same, where it is likely to be a second one.
-    Forced,
-    Doubtful,
-    /// It names another id, but a whole day has room for one.
-    Contradicted,
-    None,
-}
-
-/// The fits that one pass accepts.
-type Fits = &'static [Fit];
-
-const PLAIN: Fits = &[Fit::Plain];
-const ALIKE: Fits = &[Fit::Plain, Fit::Reworded];
-const REPEATED: Fits = &[Fit::Repeated, Fit::Doubtful];
-const FORCED: Fits = &[Fit::Plain, Fit::Reworded, Fit::Repeated, Fit::Forced];
-const DOUBTFUL: Fits = &[Fit::Doubtful, Fit::Contradicted];
 
 /// Where a search of an index goes on, past the groups that are known to be of no use.
 type Skips = HashMap<(Tier, usize), usize>;
@@ -63,6 +41,8 @@ pub(super) struct Pairing<'a> {
     group_of: Vec<usize>,
     /// For the statement's day that is being paired, the row that has taken each group.
     taken: HashMap<usize, (usize, Tier, Fit)>,
+    /// An earlier statement's day with just the same entries, whose groups alone may be taken.
+    same_extent: Option<u64>,
     skips_of_day: Skips,
     skips_of_source: HashMap<&'static str, Skips>,
 }
@@ -70,6 +50,13 @@ pub(super) struct Pairing<'a> {
 impl<'a> Pairing<'a> {
     /// The first rows are in `groups` already. The others stand together by their statement's day.
     pub fn run(rows: &'a [Row], evidence: &'a Evidence<'a>, groups: Vec<Group>) -> Vec<Group> {
+        let fixed = groups.iter().map(|it| it.rows.len()).sum();
+        let mut groups = Self::in_order(rows, evidence, groups);
+        orders::improve(rows, evidence, &mut groups, fixed);
+        groups
+    }
+
+    fn in_order(rows: &'a [Row], evidence: &'a Evidence<'a>, groups: Vec<Group>) -> Vec<Group> {
         let placed = groups.iter().enumerate();
         let placed = placed.flat_map(|(group, it)| it.rows.iter().map(move |row| (*row, group)));
         let mut placed: Vec<(usize, usize)> = placed.collect();
@@ -84,6 +71,7 @@ impl<'a> Pairing<'a> {
             fixed: placed.len(),
             repeats: HashMap::new(),
             taken: HashMap::new(),
+            same_extent: None,
             skips_of_day: Skips::new(),
             skips_of_source: HashMap::new(),
         };
@@ -98,7 +86,20 @@ impl<'a> Pairing<'a> {
             let overlaps =
                 |it: &&Row| first.is_some_and(|row| evidence.overlap(it, row) != Overlap::Disjoint);
             if earlier.iter().rev().any(overlaps) {
-                pairing.pair(start..start + day.len());
+                let mut waiting: Vec<usize> = (start..start + day.len()).collect();
+                let is_as_long =
+                    |it: &&&Row| first.is_some_and(|row| pairing.have_one_extent(it, row));
+                pairing.same_extent = earlier
+                    .iter()
+                    .skip(1)
+                    .rev()
+                    .find(is_as_long)
+                    .map(|it| it.day);
+                if pairing.same_extent.is_some() {
+                    pairing.pair(&mut waiting);
+                    pairing.same_extent = None;
+                }
+                pairing.pair(&mut waiting);
             }
             pairing.place(start..start + day.len());
             earlier.extend(first);
@@ -107,30 +108,69 @@ impl<'a> Pairing<'a> {
         pairing.groups
     }
 
-    fn pair(&mut self, day: Range<usize>) {
-        let mut waiting: Vec<usize> = day.collect();
-        self.pass(&mut waiting, |it| it <= Tier::IdAndContents, ALIKE);
-        // A notification that has come twice must not give its details to a vaguer entry.
-        waiting.retain(|place| {
-            let listing = (self.rows.get(*place)).and_then(|it| self.evidence.listings.get(it));
-            listing.is_none() || !self.take(*place, Tier::SymbolAndSender, REPEATED)
-        });
-        self.pass(&mut waiting, |it| it <= Tier::Contents, PLAIN);
-        self.pass(&mut waiting, Tier::is_by_id, ALIKE);
-        self.pass(&mut waiting, |it| it > Tier::Id, PLAIN);
-        self.pass(&mut waiting, Tier::is_by_party, ALIKE);
-        waiting.retain(|row| !self.take(*row, Tier::SymbolAndSender, REPEATED));
-        self.pass(&mut waiting, |it| !it.is_by_party(), ALIKE);
+    /// The better the evidence and the fit, the earlier a row gets its partner.
+    fn pair(&mut self, waiting: &mut Vec<usize>) {
+        self.pass(waiting, |it| it <= Tier::IdAndContents, ALIKE);
+        // A batch that has been notified twice must not take the total of another.
+        let evidence = self.evidence;
+        self.take_if(
+            waiting,
+            |it| evidence.listings.get(it).is_some(),
+            Tier::SymbolAndSender,
+            REPEATED,
+        );
+        self.take_if(waiting, Row::is_bare, Tier::IdAndSum, ALIKE);
+        self.pass(waiting, |it| it <= Tier::Contents, PLAIN);
+        // A bank may reuse an id, so a symbol says more.
+        self.take_if(
+            waiting,
+            |it| it.symbol.is_some(),
+            Tier::SymbolAndSender,
+            ALIKE,
+        );
+        self.pass(waiting, Tier::is_by_id, ALIKE);
+        self.pass(waiting, |it| it > Tier::Id, PLAIN);
+        self.pass(waiting, Tier::is_by_party, ALIKE);
+        // Nor must a transfer give its details to a vaguer entry.
+        self.take_if(
+            waiting,
+            |it| it.sent.is_none(),
+            Tier::SymbolAndSender,
+            REPEATED,
+        );
+        // A source that does not mark a batch may name a sender for it.
+        let may_be_total = |row: &Row| {
+            let day = evidence.day_of(row);
+            row.symbol.is_none()
+                && !row.is_reversal
+                && day.is_some_and(|it| !it.traits.marks_batches)
+        };
+        if !evidence.listings.is_empty() {
+            self.take_if(waiting, may_be_total, Tier::Compatible, OTHER_KIND);
+        }
+        self.pass(waiting, |it| !it.is_by_party(), ALIKE);
         let mut stuck = HashSet::new();
         waiting.retain(|row| !self.take_over(*row, &mut stuck) && !self.make_room(*row));
-        self.pass(&mut waiting, |_| true, FORCED);
-        self.pass(&mut waiting, |_| true, DOUBTFUL);
+        self.pass(waiting, |_| true, FORCED);
+        self.pass(waiting, |_| true, DOUBTFUL);
     }
 
     fn pass(&mut self, waiting: &mut Vec<usize>, is_wanted: fn(Tier) -> bool, fits: Fits) {
         for tier in self.tiers().filter(|it| is_wanted(*it)) {
             waiting.retain(|row| !self.take(*row, tier, fits));
         }
+    }
+
+    fn take_if(
+        &mut self,
+        waiting: &mut Vec<usize>,
+        is_wanted: impl Fn(&Row) -> bool,
+        tier: Tier,
+        fits: Fits,
+    ) {
+        waiting.retain(|it| {
+            !(self.rows.get(*it).is_some_and(&is_wanted) && self.take(*it, tier, fits))
+        });
     }
 
     fn tiers(&self) -> impl Iterator<Item = Tier> + use<> {
@@ -210,135 +250,28 @@ impl<'a> Pairing<'a> {
         None
     }
 
-    /// Has a row take the group of a vaguer one, if that fits another group as well.
-    fn take_over(&mut self, place: usize, stuck: &mut HashSet<usize>) -> bool {
-        let Some(row) = self.rows.get(place) else {
-            return false;
+    fn have_one_extent(&self, one: &Row, other: &Row) -> bool {
+        let extent = |row| {
+            let day = self.evidence.day_of(row)?.stored;
+            Some((day.date, day.balances?, day.count))
         };
-        let ranges = self
-            .indexes
-            .ranges(Tier::Compatible, row, self.group_of.len());
-        for position in ranges.into_iter().flat_map(|it| it.take(MOST_REJECTED)) {
-            let Some(group) = self.group_at(Tier::Compatible, position) else {
-                continue;
-            };
-            let holder = self
-                .taken
-                .get(&group)
-                .filter(|(_, tier, _)| *tier > Tier::Id);
-            let Some(&(holder, ..)) = holder.filter(|(holder, ..)| !stuck.contains(holder)) else {
-                continue;
-            };
-            let fit = self.fit(row, group);
-            if fit > Fit::Reworded {
-                continue;
-            }
-            if self.tiers().any(|tier| self.take(holder, tier, ALIKE)) {
-                self.taken.insert(group, (place, Tier::Compatible, fit));
-                return true;
-            }
-            stuck.insert(holder);
-        }
-        false
-    }
-
-    /// Has a row take a group from which rows of earlier statements keep it, if those fit others.
-    fn make_room(&mut self, place: usize) -> bool {
-        let Some(row) = self.rows.get(place) else {
-            return false;
-        };
-        for group in self
-            .compatible_groups(row)
-            .filter(|it| !self.taken.contains_key(it))
-            .collect::<Vec<_>>()
-        {
-            let members = self.groups.get(group).into_iter().flat_map(|it| &it.rows);
-            let (staying, leaving): (Vec<usize>, Vec<usize>) = members.partition(|it| {
-                self.fit_with(row, [**it].into_iter()) <= Fit::Reworded || **it < self.fixed
-            });
-            let fit = self.fit_with(row, staying.iter().copied());
-            let moves = leaving.iter().map(|it| Some((*it, self.other_group(*it)?)));
-            let moves = (fit <= Fit::Reworded).then(|| moves.collect::<Option<Vec<_>>>());
-            let Some(moves) = moves.flatten().filter(|it| self.are_compatible(it)) else {
-                continue;
-            };
-            for (member, target) in moves {
-                if let Some((own, group)) = self
-                    .group_of
-                    .get_mut(member)
-                    .zip(self.groups.get_mut(target))
-                {
-                    *own = target;
-                    group.rows.push(member);
-                }
-            }
-            if let Some(group) = self.groups.get_mut(group) {
-                group.rows = staying;
-            }
-            self.taken.insert(group, (place, Tier::Compatible, fit));
-            self.skips_of_day.clear();
-            self.skips_of_source.clear();
-            return true;
-        }
-        false
-    }
-
-    /// Another group that a placed row fits.
-    fn other_group(&self, place: usize) -> Option<usize> {
-        let row = self.rows.get(place)?;
-        self.compatible_groups(row).find(|group| {
-            let own = self.groups.get(*group).filter(|it| it.may_repeat.is_none());
-            let coming = self.taken.get(group).map(|(row, ..)| *row);
-            own.is_some_and(|it| {
-                self.fit_with(row, it.rows.iter().copied().chain(coming)) <= Fit::Reworded
-            })
-        })
-    }
-
-    /// Whether rows that move to one group fit each other.
-    fn are_compatible(&self, moves: &[(usize, usize)]) -> bool {
-        moves.iter().all(|(one, target)| {
-            let others = moves.iter().filter(|it| it.0 != *one && it.1 == *target);
-            others
-                .filter_map(|it| self.rows.get(it.0))
-                .all(|other| self.fit_with(other, [*one].into_iter()) <= Fit::Reworded)
-        })
-    }
-
-    /// The first few of those whose sum, day, symbol and sender fit.
-    fn compatible_groups(&self, row: &Row) -> impl Iterator<Item = usize> {
-        let ranges = self
-            .indexes
-            .ranges(Tier::Compatible, row, self.group_of.len());
-        let positions = ranges.into_iter().flat_map(|it| it.take(MOST_MOVED));
-        positions.filter_map(|it| self.group_at(Tier::Compatible, it))
+        extent(one).is_some() && extent(one) == extent(other)
     }
 
     fn fit(&self, row: &Row, group: usize) -> Fit {
+        if (self.same_extent).is_some_and(|day| self.rows_of(group).all(|it| it.day != day)) {
+            return Fit::None;
+        }
         let members = self.groups.get(group).into_iter().flat_map(|it| &it.rows);
         self.fit_with(row, members.copied())
     }
 
     fn fit_with(&self, row: &Row, members: impl Iterator<Item = usize>) -> Fit {
-        let (mut worst, mut is_proved, mut is_linked) = (Objection::None, false, false);
-        let mut is_plain = true;
-        for member in members.filter_map(|it| self.rows.get(it)) {
-            let comparison = self.evidence.compare(row, member);
-            worst = worst.max(comparison.objection);
-            is_proved |= comparison.is_proved;
-            is_linked |= comparison.is_linked;
-            is_plain &= comparison.is_worded_alike;
-        }
-        match (worst, is_proved) {
-            _ if !is_linked => Fit::None,
-            (Objection::None, _) if is_plain => Fit::Plain,
-            (Objection::None, _) => Fit::Reworded,
-            (Objection::Doubt, true) => Fit::Repeated,
-            (Objection::Unlikely, true) => Fit::Forced,
-            (Objection::Doubt, false) => Fit::Doubtful,
-            (Objection::Contradiction, true) => Fit::Contradicted,
-            _ => Fit::None,
-        }
+        Fit::of(
+            self.evidence,
+            row,
+            members.filter_map(|it| self.rows.get(it)),
+        )
     }
 
     /// Puts a day's rows into the groups that they have taken, and the others into new ones.
