@@ -27,12 +27,16 @@ pub struct Credit {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub repeat_of: Option<String>,
     pub status: CreditStatus,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub reason: Option<Reason>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub matched_by: Option<MatchedBy>,
     pub candidates: Vec<String>,
     /// The first payment that it settled, or was for until it was reversed.
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub payment: Option<String>,
     /// On a reversal, the credit that it took back.
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub reverses: Option<String>,
     /// Whether the matcher is to look at it again, though it has been judged.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]

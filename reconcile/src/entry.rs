@@ -18,25 +18,34 @@ pub struct Entry {
     pub account: Account,
     pub money: Money,
     /// The sum before the bank converted it.
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub sent: Option<Money>,
     pub direction: Direction,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub is_reversal: bool,
     pub booking_date: Date,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub value_date: Option<Date>,
     /// The first one to show it.
     pub source: EntrySource,
     /// That source's identity of it, if the bank keeps that. It is the same at every merchant.
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub identity: Option<String>,
     /// The bank's id or reference.
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub reference: Option<String>,
     /// The other side.
     pub party: Sender,
     /// Whether the account of `party` may be one of the bank's own, in place of a foreign one.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub may_hide_party: bool,
     /// Whether its sources lack the texts in which a symbol may stand.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub lacks_texts: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub message: Option<String>,
     pub remittance: Remittance,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub is_erased: bool,
 }
 

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use reconcile::credit::Credit;
 use reconcile::journal::{self as lines};
 use shared::Account;
-use shared::api::{CreditStatus, MatchedBy, Tally};
+use shared::api::{CreditStatus, Delivery, MatchedBy, Tally};
 
 use super::record::{Handle, IMPORT_PREFIX};
 use super::store::credits::{self, CreditWrite};
@@ -28,7 +28,7 @@ pub fn change_stored<T>(
         let old = credits::stored(ledger.storage(), id)?;
         let mut new = old.clone();
         let outcome = change(&mut new);
-        commit(ledger, vec![(Some(old), new)])?;
+        commit(ledger, vec![(Some(old), new)], Delivery::Pending)?;
         Ok(outcome)
     })
 }
@@ -58,17 +58,29 @@ pub fn change_as<T>(
 pub fn change_all(
     ledger: &Handle<impl Platform>,
     credits: impl IntoIterator<Item = StoredCredit>,
-    mut change: impl FnMut(&mut StoredCredit),
+    change: impl FnMut(&mut StoredCredit),
 ) -> Result<(), Problem> {
+    commit(ledger, writes(credits, change), Delivery::Pending)
+}
+
+pub fn writes(
+    credits: impl IntoIterator<Item = StoredCredit>,
+    mut change: impl FnMut(&mut StoredCredit),
+) -> Vec<CreditWrite> {
     let write = |old: StoredCredit| {
         let mut new = old.clone();
         change(&mut new);
         (Some(old), new)
     };
-    commit(ledger, credits.into_iter().map(write).collect())
+    credits.into_iter().map(write).collect()
 }
 
-pub fn commit(ledger: &Handle<impl Platform>, mut writes: Vec<CreditWrite>) -> Result<(), Problem> {
+/// `delivery` is that of the events which are then due.
+pub fn commit(
+    ledger: &Handle<impl Platform>,
+    mut writes: Vec<CreditWrite>,
+    delivery: Delivery,
+) -> Result<(), Problem> {
     writes.retain(|(old, new)| old.as_ref() != Some(new));
     if writes.is_empty() {
         return Ok(());
@@ -79,6 +91,9 @@ pub fn commit(ledger: &Handle<impl Platform>, mut writes: Vec<CreditWrite>) -> R
     for (old, new) in &mut writes {
         new.count_refunds();
         new.announce(old.as_ref(), now);
+        if delivery == Delivery::Skipped {
+            new.outbox.pass_over(None, now);
+        }
         let (old, credit) = (old.as_ref().map(|it| &it.credit), &new.credit);
         let lines = lines::lines(old, credit).into_iter();
         decisions.extend(lines.map(|line| (credit.serial, line, new.actor.clone())));

@@ -6,7 +6,7 @@ use reconcile::credit::Credit;
 use reconcile::entry::Entry;
 use reconcile::journal::Line;
 use reconcile::observation::Observation;
-use shared::api::{EntryStatus, Tally};
+use shared::api::{Delivery, EntryStatus, Tally};
 
 use super::changes;
 use super::record::{Handle, IMPORT_PREFIX};
@@ -125,7 +125,7 @@ pub fn commit(
         }
     }
     journal::add(storage, lines, now)?;
-    changes::commit(ledger, credits)?;
+    changes::commit(ledger, credits, Delivery::Pending)?;
     cause.import.map_or(Ok(()), |import| {
         changes::add_to_tally(ledger, import, &tally, &outcomes)
     })

@@ -67,12 +67,7 @@ fn pass_over(
         ledger.platform.now(),
     );
     let is_any = !due.is_empty();
-    change_all(ledger, due, |it| {
-        for claimed in it.outbox.claim_events(now) {
-            it.outbox
-                .delivered(&claimed, reason.map(|it| Err(it.to_owned())), now);
-        }
-    })?;
+    change_all(ledger, due, |it| it.outbox.pass_over(reason, now))?;
     Ok(is_any)
 }
 

@@ -122,6 +122,14 @@ pub trait Storage {
         rows: impl IntoIterator<Item = impl Serialize>,
     ) -> Result<(), Problem> {
         let (mut rows, mut array) = (rows.into_iter().peekable(), Vec::new());
+        if rows.peek().is_none() {
+            return Ok(());
+        }
+        // SQLite would otherwise write a row's JSON anew for each column that is taken from it.
+        let sql = &sql.replace(
+            "json_each(?)",
+            "(SELECT value FROM json_each(?) LIMIT -1 OFFSET 0)",
+        );
         while let Some(row) = rows.next() {
             array.push(if array.is_empty() { b'[' } else { b',' });
             serde_json::to_writer(&mut array, &row).map_err(Problem::internal)?;

@@ -109,6 +109,13 @@ impl Outbox {
         }
     }
 
+    /// Ends the turn of the due events without sending them. With no `error` they are skipped.
+    pub fn pass_over(&mut self, error: Option<&str>, now: Millis) {
+        for claimed in self.claim_events(now) {
+            self.delivered(&claimed, error.map(|it| Err(it.to_owned())), now);
+        }
+    }
+
     pub fn replay(&mut self, owner: &str, id: &str, now: Millis) -> Result<api::Event, Problem> {
         let event = self.events.iter_mut().find(|event| event.id == id);
         let event = event.ok_or_else(|| Problem::not_found("event"))?;

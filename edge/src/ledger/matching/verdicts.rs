@@ -3,7 +3,7 @@
 use reconcile::credit::Credit;
 use reconcile::matching::snapshot::Snapshot;
 use reconcile::matching::{self, Decision};
-use shared::api::{CreditStatus, MatchedBy, Reason};
+use shared::api::{CreditStatus, Delivery, MatchedBy, Reason};
 use shared::time::{Millis, SECOND};
 
 use super::{offers, peers, reversals};
@@ -19,10 +19,10 @@ use crate::problem::Problem;
 use crate::store::Lock;
 use crate::webhook::LEASE;
 
-const FIRST_BATCH: usize = 500;
+const FIRST_BATCH: usize = 1000;
 /// Credits that had to wait for a payment's answer are likely to wait again, so fewer are fetched.
 const LATER_BATCH: usize = 50;
-const CREDITS_PER_STEP: usize = 2500;
+const CREDITS_PER_STEP: usize = 2000;
 const ROUNDS_PER_STEP: usize = 40;
 
 /// What one round has done.
@@ -41,6 +41,7 @@ pub async fn step(
     mut unanswered: Vec<String>,
 ) -> Result<Millis, Problem> {
     let (mut size, mut decided, mut offered) = (FIRST_BATCH, 0, 0);
+    let delivery = delivery(ledger).await?;
     for _ in 0..ROUNDS_PER_STEP {
         let batch = credits::waiting(ledger.storage(), Task::Verdict, size)?;
         let count = batch.len();
@@ -50,6 +51,7 @@ pub async fn step(
             batch,
             offers::PER_STEP - offered,
             &mut unanswered,
+            delivery,
         )
         .await?;
         if round.decided == 0 && (count == 0 || round.pause > 0) {
@@ -71,12 +73,29 @@ pub async fn step(
     Ok(0)
 }
 
+/// Many events that have nowhere to go are stored as skipped at once, which saves writing each
+/// credit again.
+async fn delivery(ledger: &Handle<impl Platform>) -> Result<Delivery, Problem> {
+    let merchant_id = ledger.record().merchant_id.clone();
+    let is_skipped = credits::count_waiting(ledger.storage())? > LATER_BATCH as u64
+        && matches!(
+            ledger.platform.webhook_endpoint(&merchant_id).await,
+            Ok(None)
+        );
+    Ok(if is_skipped {
+        Delivery::Skipped
+    } else {
+        Delivery::Pending
+    })
+}
+
 async fn decide(
     ledger: &Handle<impl Platform>,
     lock: &Lock<'_>,
     mut batch: Vec<StoredCredit>,
     most_offers: usize,
     unanswered: &mut Vec<String>,
+    delivery: Delivery,
 ) -> Result<Round, Problem> {
     let mut round = Round::default();
     if batch.is_empty() {
@@ -140,7 +159,16 @@ async fn decide(
             .pause
             .max(if peers.is_some() { SECOND } else { LEASE });
     }
-    let offered = apply(ledger, lock, batch, plan, !before.is_empty(), &mut round).await?;
+    let offered = apply(
+        ledger,
+        lock,
+        batch,
+        plan,
+        !before.is_empty(),
+        delivery,
+        &mut round,
+    )
+    .await?;
     unanswered.extend(offers::finish_all(ledger, lock, &offered).await?);
     reopen_short_credits(ledger, &offered, &snapshot)?;
     Ok(round)
@@ -161,6 +189,7 @@ async fn apply(
     batch: Vec<StoredCredit>,
     plan: Vec<Decision>,
     has_waited: bool,
+    delivery: Delivery,
     round: &mut Round,
 ) -> Result<Vec<String>, Problem> {
     let (mut unmatched, mut offers) = (Vec::new(), Vec::new());
@@ -184,7 +213,7 @@ async fn apply(
         stored = credits::by_id(ledger.storage(), &ids)?;
     }
     let mut verdicts = verdicts.into_iter();
-    changes::change_all(ledger, stored, |it| {
+    let writes = changes::writes(stored, |it| {
         if let Some((reason, named)) = verdicts.next() {
             it.credit.mark_unmatched(reason, named);
             // A restored credit may have refunds.
@@ -192,7 +221,8 @@ async fn apply(
                 it.credit.conclude(None);
             }
         }
-    })?;
+    });
+    changes::commit(ledger, writes, delivery)?;
     for (id, allocations, _) in offers.iter().filter(|(.., replaces_parts)| *replaces_parts) {
         for payment in allocations.iter().map(|it| &it.payment) {
             offers::release_parts_of(ledger, lock, &Actor::Ledger, payment, id).await?;

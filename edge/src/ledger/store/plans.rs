@@ -8,7 +8,7 @@ use crate::problem::Problem;
 use crate::store::{Storage, json};
 
 /// How many entries one transaction makes or changes.
-const CHANGES_PER_PIECE: usize = 500;
+const CHANGES_PER_PIECE: usize = 1000;
 
 pub fn mark_days(
     storage: &impl Storage,
