@@ -50,10 +50,13 @@ pub struct Credit {
     /// Whether a payment has given it up for want of evidence, and so may take it again.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub is_revoked: bool,
+    /// Whether the merchant had dismissed it when its entry ceased to count.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub was_dismissed: bool,
     /// On a reversal, whether the merchant has undone the matcher's choice.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub is_left_to_merchant: bool,
-    /// What it paid before it was reversed, and pays again if it is restored.
+    /// What it paid before it was reversed or removed, and pays again if it is restored.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub reversed_allocations: Vec<Allocation>,
     /// These have a table of their own.
@@ -92,6 +95,7 @@ impl Credit {
             is_voiding: false,
             is_restored: false,
             is_revoked: false,
+            was_dismissed: false,
             is_left_to_merchant: false,
             reversed_allocations: Vec::new(),
             allocations: Vec::new(),
@@ -249,13 +253,21 @@ impl Credit {
     /// Follows its entry, which may have begun or ceased to count.
     pub fn set_entry_status(&mut self, status: EntryStatus, repeat_of: Option<String>) {
         self.repeat_of = repeat_of.filter(|_| status != EntryStatus::Booked);
-        if std::mem::replace(&mut self.entry_status, status) == status {
+        if self.entry_status == status {
             return;
         }
+        if self.is_booked() {
+            self.was_dismissed = self.status == CreditStatus::Dismissed;
+        }
+        self.entry_status = status;
         let is_tied =
             self.is_in_use() || self.reverses.is_some() || self.status == CreditStatus::Reversed;
         match (self.is_booked(), is_tied) {
             (true, _) if self.is_voiding => {}
+            (true, _) if self.was_dismissed => self.dismiss(),
+            (true, _) if !self.reversed_allocations.is_empty() => {
+                (self.status, self.reason, self.is_restored) = (CreditStatus::Pending, None, true);
+            }
             (true, true) => {
                 self.status = CreditStatus::Unmatched;
                 self.conclude(Some(Reason::Unassigned));
@@ -279,6 +291,9 @@ impl Credit {
             }
             EntryStatus::PossibleRepeat => self.mark_unmatched(Reason::PossibleRepeat, Vec::new()),
             _ => {
+                if !paid.is_empty() {
+                    self.reversed_allocations = paid;
+                }
                 self.candidates.clear();
                 self.dismiss();
             }

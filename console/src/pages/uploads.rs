@@ -157,8 +157,8 @@ fn TakeBack(import: StatementImport) -> impl IntoView {
                     "The entries that only this file shows no longer count. Those that another statement or your bank has shown too stay.",
                 )}</li>
                 <li>{t(
-                    "Platby uhrazené odebranými pohyby o peníze přijdou a obchod se dozví, že jsou stornované.",
-                    "A payment that a removed entry settled loses that money, and your shop is told that it is reversed.",
+                    "Platby uhrazené odebranými pohyby o peníze přijdou a obchod se dozví, že jsou stornované. Neodeslané vratky těchto peněz se zruší.",
+                    "A payment that a removed entry settled loses that money, and your shop is told that it is reversed. Unsent refunds of that money are cancelled.",
                 )}</li>
                 <li>{t("Soubor můžete později nahrát znovu.", "You can upload the file again later.")}</li>
             </ul>

@@ -2,7 +2,9 @@
 
 use shared::api::{ErrorCode, ImportQuery, Input, StatementImport};
 use shared::{Account, Currency};
-use statements::{Cause, MAX_FILE_BYTES, MerchantAccount, accounts_in, read_file};
+use statements::{
+    Cause, Format, MAX_FILE_BYTES, MerchantAccount, StatementFile, accounts_in, read_file,
+};
 
 use super::{Call, Reply, ReplyResult, Services};
 use crate::ledger::{self, Ledger, Upload};
@@ -41,11 +43,12 @@ impl<S: Services> Call<'_, S> {
             currency: query.currency.or(registered),
         };
         let (mut file, mut assumed) = (read_file(&bytes, &account), None);
-        if file
-            .as_ref()
-            .is_err_and(|it| it.cause == Cause::CurrencyNeeded)
-        {
+        if let Some(line) = lacks_currency(&file) {
             assumed = self.only_currency(&account.account, merchant).await?;
+            if assumed.is_none() {
+                let cause = Cause::CurrencyNeeded;
+                return Err(refusal(&statements::Error { line, cause }));
+            }
             account.currency = assumed;
             file = read_file(&bytes, &account);
         }
@@ -85,6 +88,17 @@ impl<S: Services> Call<'_, S> {
         };
         let has_other: bool = self.services.ask::<Ledger, _>(&id, command).await?;
         Ok((!has_other).then_some(usual))
+    }
+}
+
+/// The line that needs it. A GPC file with no entries still has balances.
+fn lacks_currency(file: &Result<StatementFile<'_>, statements::Error>) -> Option<usize> {
+    match file {
+        Ok(file) => {
+            let is_unknown = file.summaries().iter().all(|it| it.currency.is_none());
+            (file.format() == Format::Gpc && is_unknown).then_some(1)
+        }
+        Err(error) => (error.cause == Cause::CurrencyNeeded).then_some(error.line),
     }
 }
 

@@ -120,7 +120,10 @@ pub fn commit(
         }
         if let Some(write) = credit_write(known.remove(&new.serial), &new, entry, repeat_of, cause)
         {
-            tally.new_credits += u64::from(write.0.is_none());
+            let (old, new) = (write.0.as_ref().map(|it| &it.credit), &write.1.credit);
+            tally.new_credits += u64::from(is_new(old, new.entry_status));
+            let has_paid = new.is_voiding && !new.allocations.is_empty();
+            outcomes.reversed_credits += u64::from(has_paid && old.is_some_and(Credit::is_booked));
             credits.push(write);
         }
     }
@@ -159,6 +162,11 @@ fn mark_waiting_debits(
     Ok(())
 }
 
+/// So is one that had been removed, and has come again.
+fn is_new(old: Option<&Credit>, status: EntryStatus) -> bool {
+    old.is_none_or(|it| it.entry_status == EntryStatus::Removed && status != EntryStatus::Removed)
+}
+
 /// `None` for an entry that has no credit: a debit, one of no money, or one that has never counted.
 fn credit_write(
     old: Option<StoredCredit>,
@@ -181,24 +189,22 @@ fn credit_write(
     } else {
         let is_listed = matches!(status, EntryStatus::Booked | EntryStatus::PossibleRepeat);
         let entry = entry.filter(|it| is_listed && is_credit(it))?;
-        StoredCredit {
-            import: cause
-                .import
-                .filter(|it| it.starts_with(IMPORT_PREFIX))
-                .map(str::to_owned),
-            ..StoredCredit::new(Credit::new(
-                stored.id.clone(),
-                stored.serial,
-                entry,
-                stored.created_at,
-            ))
-        }
+        StoredCredit::new(Credit::new(
+            stored.id.clone(),
+            stored.serial,
+            entry,
+            stored.created_at,
+        ))
     };
+    let is_new = is_new(old.as_ref().map(|it| &it.credit), status);
+    if is_new {
+        new.import = (cause.import.filter(|it| it.starts_with(IMPORT_PREFIX))).map(str::to_owned);
+    }
     if new.credit.entry_status != status {
         new.actor = cause.actor.clone();
     }
     new.credit.set_entry_status(status, repeat_of.cloned());
-    if old.is_none() || (new.credit.awaits_verdict() && new.tallied_in.is_none()) {
+    if is_new || (new.credit.awaits_verdict() && new.tallied_in.is_none()) {
         new.tallied_in = cause.import.map(str::to_owned);
     }
     Some((old, new))

@@ -6,7 +6,7 @@ use std::iter::Peekable;
 
 use reconcile::observation::{Batch, Observation};
 use shared::api::{EntrySource, StatementImport, StatementWarning};
-use shared::{Account, Currency, Date, date};
+use shared::{Account, Currency, CurrencyCode, Date, date};
 use statements::{Entry, Format, Reference, StatementFile};
 
 use super::command::Command;
@@ -25,6 +25,8 @@ pub struct Upload<'a> {
     merchant_id: &'a str,
     import: Import,
     format: Format,
+    /// For a statement with no entries that names none, the only one that the others have.
+    currency: Option<CurrencyCode>,
     today: Date,
     summaries: Peekable<std::slice::Iter<'a, statements::Summary>>,
     entries: Peekable<Box<dyn Iterator<Item = Entry> + 'a>>,
@@ -49,7 +51,13 @@ impl<'a> Upload<'a> {
         let mut import = Import::new(id, account, source_of(file.format()), at.now());
         (import.warnings, import.omitted_warnings) = (warnings.collect(), file.warnings().omitted);
         import.tally.entries = file.entry_count() as u64;
+        let mut named = file
+            .summaries()
+            .iter()
+            .filter_map(|it| it.currency.as_ref());
+        let currency = named.next().filter(|first| named.all(|it| it == *first));
         Self {
+            currency: currency.cloned(),
             merchant_id,
             import,
             format: file.format(),
@@ -90,7 +98,7 @@ impl<'a> Upload<'a> {
             sections.add_summary(Summary {
                 statement: summary.place,
                 identity: summary.identity.clone(),
-                currency: summary.currency.clone(),
+                currency: summary.currency.clone().or_else(|| self.currency.clone()),
                 period: summary.period.map(|it| (it.from, it.to)),
                 opening: summary.opening,
                 closing: summary.closing,

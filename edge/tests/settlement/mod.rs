@@ -17,14 +17,10 @@ mod statement;
 mod truth;
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::panic::catch_unwind;
-use std::sync::Mutex;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::thread;
 
 use self::coverage::REQUIRED_COVERAGE;
 use self::scenario::{Outcome, Trade};
-use crate::harness::runs::{assert_covered, setting};
+use crate::harness::runs::{assert_covered, report, setting};
 
 const RUNS: u64 = 200;
 
@@ -90,19 +86,10 @@ impl Report {
     }
 }
 
-/// Goes on after a failure, so that one report names every kind of fault.
 fn run_all(first: u64, runs: u64) -> Report {
-    let (taken, report) = (AtomicU64::new(0), Mutex::new(Report::default()));
-    let work = || {
-        while let Some(offset) = Some(taken.fetch_add(1, Relaxed)).filter(|it| *it < runs) {
-            let outcome = catch_unwind(|| scenario::run(first + offset, false)).ok();
-            report.lock().unwrap().add(first + offset, outcome);
-        }
-    };
-    thread::scope(|scope| {
-        for _ in 0..thread::available_parallelism().map_or(1, usize::from) {
-            scope.spawn(work);
-        }
-    });
-    report.into_inner().unwrap()
+    report(
+        (first, runs),
+        |seed| scenario::run(seed, false),
+        Report::add,
+    )
 }

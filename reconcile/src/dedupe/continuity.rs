@@ -5,7 +5,10 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::known::{KnownEntry, Standing};
 use super::pairing::Group;
-use super::row::{Key, Row, key};
+use super::row::{Key, Row, differ, key};
+
+/// How many removed entries of one sum, day and symbol are looked at.
+const MOST_COMPARED: usize = 64;
 use super::splits::Split;
 
 /// The known entry of each group, if it has one. An entry follows the observation that says most.
@@ -51,7 +54,68 @@ pub(super) fn known_entries<'a>(
     left.retain(|it| !placed.contains(&it.serial) && !it.observations.is_empty());
     left.sort_by_key(|it| (!it.is_in_use, it.serial));
     place_with_twins(rows, groups, &left, &mut entries);
+    place_removed(rows, groups, known, &mut entries);
+    keep_confirmed_first(rows, groups, &mut entries);
     entries
+}
+
+/// A transfer whose upload was taken back, and that comes again, keeps its id and what was decided.
+fn place_removed<'a>(
+    rows: &[Row],
+    groups: &[Group],
+    known: &[&'a KnownEntry],
+    entries: &mut [Option<&'a KnownEntry>],
+) {
+    let mut removed = HashMap::<Key, Vec<(Option<Key>, &KnownEntry)>>::new();
+    for (known, was) in known
+        .iter()
+        .rev()
+        .filter_map(|it| Some((*it, it.removed.as_ref()?)))
+    {
+        removed
+            .entry(was.look)
+            .or_default()
+            .push((was.sender, known));
+    }
+    for (group, entry) in groups.iter().zip(entries).filter(|it| it.1.is_none()) {
+        let own = group.rows.iter().filter_map(|it| rows.get(*it));
+        let (symbol, sender) = (
+            own.clone().find_map(|it| it.symbol),
+            own.clone().find_map(|it| it.sender),
+        );
+        *entry = own.into_iter().find_map(|row| {
+            let alike = removed.get_mut(&key((row.booked, row.amount, row.is_reversal, symbol)))?;
+            let mut latest = alike.iter().enumerate().rev().take(MOST_COMPARED);
+            let (place, _) = latest.find(|(_, (other, _))| !differ(sender, *other))?;
+            Some(alike.remove(place).1)
+        });
+    }
+}
+
+/// Of two equal entries that may be one, the one that counts gets what other sources have confirmed.
+fn keep_confirmed_first(rows: &[Row], groups: &[Group], entries: &mut [Option<&KnownEntry>]) {
+    let look = |group: &Group| {
+        let own = group.rows.iter().filter_map(|it| rows.get(*it));
+        let party = (
+            own.clone().find_map(|it| it.symbol),
+            own.clone().find_map(|it| it.sender),
+        );
+        (party, own.map(|it| (it.booked, it.amount)).next())
+    };
+    for (place, group) in groups.iter().enumerate() {
+        let first = group.may_repeat.and_then(|it| Some((it, groups.get(it)?)));
+        let first =
+            first.filter(|(_, it)| it.rows.len() > group.rows.len() && look(it) == look(group));
+        let counts =
+            |it: &Option<&KnownEntry>| it.is_some_and(|it| it.standing == Standing::Counted);
+        if let Some(Ok([own, other])) =
+            first.map(|(first, _)| entries.get_disjoint_mut([place, first]))
+            && counts(own)
+            && !counts(other)
+        {
+            std::mem::swap(own, other);
+        }
+    }
 }
 
 /// Rows of one statement that look alike may swap their groups. An entry whose own row has gone to

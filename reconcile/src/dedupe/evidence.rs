@@ -150,7 +150,16 @@ impl<'a> Evidence<'a> {
         if contradicts((one, own), (other, others), has_one_id)
             || contradicts((other, others), (one, own), has_one_id)
         {
-            return against(Objection::Contradiction);
+            // Two formats may write one sender differently.
+            let is_proved = overlap == Overlap::Nested
+                && !is_one_source
+                && own.stored.balances == others.stored.balances
+                && (one.amount, one.symbol, one.is_reversal)
+                    == (other.amount, other.symbol, other.is_reversal);
+            return Comparison {
+                is_proved,
+                ..against(Objection::Contradiction)
+            };
         }
         let mut comparison = self.weigh((one, own), (other, others), overlap);
         for (whole, total) in [((one, own), (other, others)), ((other, others), (one, own))] {
@@ -231,8 +240,16 @@ impl<'a> Evidence<'a> {
             && (is_in_other_form || (one.is_referenced && other.is_referenced));
         let is_cumulative = overlap == Overlap::Presumed;
         let has_one_series = own.traits.has_servicer_ids && others.traits.has_servicer_ids;
+        let seems_whole =
+            |it: &Day<'_>| it.traits.is_final && it.stored.is_cumulative && !it.is_cut;
         let objection = match wording {
             _ if is_proved => Objection::None,
+            // Not every bank keeps an id from its notification to its statement.
+            Wording::Alike | Wording::Reworded
+                if has_other_id && has_one_series && (seems_whole(own) || seems_whole(others)) =>
+            {
+                Objection::Doubt
+            }
             _ if is_renumbered
                 || (has_other_id && (has_one_series || wording != Wording::Alike)) =>
             {

@@ -2,6 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::row::{Key, key};
+use crate::entry::Entry;
+
 /// Whether an entry counts, by the statements alone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -26,6 +29,47 @@ pub struct KnownEntry {
     /// Whether it has observations on days that are not compared. It then stays as it is.
     #[serde(default)]
     pub is_out_of_reach: bool,
+    /// What it was, if it has been removed. It is used again for such an entry.
+    #[serde(skip)]
+    pub(super) removed: Option<Box<Removed>>,
+}
+
+/// No more than is compared, since a whole upload may have been taken back.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Removed {
+    /// Of its day, sum, kind and symbol.
+    pub look: Key,
+    pub sender: Option<Key>,
+}
+
+impl KnownEntry {
+    pub const fn new(serial: u64, observations: Vec<u64>, standing: Standing) -> Self {
+        Self {
+            serial,
+            observations,
+            standing,
+            is_in_use: false,
+            is_out_of_reach: false,
+            removed: None,
+        }
+    }
+
+    pub fn removed(serial: u64, was: &Entry) -> Self {
+        let symbol = was.symbol().map(|it| key(it.as_str()));
+        let removed = Removed {
+            look: key((
+                was.booking_date,
+                was.signed_amount().normalize(),
+                was.is_reversal,
+                symbol,
+            )),
+            sender: was.sender().map(|it| key(it.as_str())),
+        };
+        Self {
+            removed: Some(Box::new(removed)),
+            ..Self::new(serial, Vec::new(), Standing::Removed)
+        }
+    }
 }
 
 /// How an entry is to be from now on.

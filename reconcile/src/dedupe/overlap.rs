@@ -35,7 +35,7 @@ pub(super) struct Day<'a> {
     /// Whether it is known to have the whole day.
     pub is_closed: bool,
     /// Whether a statement says that it stops within this day.
-    is_cut: bool,
+    pub is_cut: bool,
     /// The places of the statements that have it, in order.
     statements: Vec<usize>,
 }

@@ -139,13 +139,8 @@ impl Ledger {
         let dates = dedupe::dates_to_compare(changed, &self.statements, &self.days, &[]);
         for change in self.plan(&dates) {
             let known = self.entries.get(&change.serial);
-            let entry = KnownEntry {
-                serial: change.serial,
-                observations: change.observations,
-                standing: change.standing,
-                is_in_use: known.is_some_and(|it| it.is_in_use),
-                is_out_of_reach: false,
-            };
+            let mut entry = KnownEntry::new(change.serial, change.observations, change.standing);
+            entry.is_in_use = known.is_some_and(|it| it.is_in_use);
             self.entries.insert(change.serial, entry);
         }
     }

@@ -13,13 +13,14 @@ use crate::ledger::record::Handle;
 use crate::ledger::store::accounts::{self, Subaccount};
 use crate::ledger::store::entries::{self, StoredEntry};
 use crate::ledger::store::journal::Actor;
-use crate::ledger::store::{observations, plans, statements};
+use crate::ledger::store::{credits, observations, plans, statements};
 use crate::platform::Platform;
 use crate::problem::Problem;
 use crate::store::Storage;
 
 /// A plan takes changed days until they have so many rows. It takes one day whatever its size.
 const ROWS_PER_PLAN: u64 = 20_000;
+const CREDITS_AT_ONCE: usize = 500;
 const DAYS_PER_PLAN: usize = 100;
 /// How many ids after its own an entry tries, before it takes one that follows from its serial.
 const MOST_TRIES: u64 = 8;
@@ -139,16 +140,17 @@ fn known_entries(
     let mut known = Vec::new();
     for date in dates {
         known.extend(entries::known_on(storage, of, *date)?);
+        for serials in entries::removed_on(storage, of, *date)?.chunks(CREDITS_AT_ONCE) {
+            let removed = credits::by_serial(storage, serials)?.into_iter();
+            known.extend(removed.map(|it| KnownEntry::removed(it.credit.serial, &it.credit.entry)));
+        }
     }
-    for (entry, own) in across
+    for (mut entry, own) in across
         .into_iter()
         .filter(|(_, own)| own.iter().any(|it| dates.contains(it)))
     {
-        let is_out_of_reach = !own.iter().all(|it| dates.contains(it));
-        known.push(KnownEntry {
-            is_out_of_reach,
-            ..entry
-        });
+        entry.is_out_of_reach = !own.iter().all(|it| dates.contains(it));
+        known.push(entry);
     }
     Ok(known)
 }

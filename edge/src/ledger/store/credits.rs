@@ -95,25 +95,26 @@ pub fn store(
     config: &Config,
 ) -> Result<(), Problem> {
     let state = |it| state_columns(it, config);
-    let facts = |StoredCredit { credit, .. }: &StoredCredit| {
+    let facts = |StoredCredit { credit, import, .. }: &StoredCredit| {
         let entry = &credit.entry;
         (
             sum_of(entry),
             entry.symbol().cloned(),
             entry.booking_date,
             entry.takes_money_back(),
+            import.clone(),
         )
     };
     let sql = "INSERT INTO credits (status, task, due_at, is_undecided_reversal, is_used, events_due_at, queue,
             record, serial, sum, variable_symbol, booking_date, takes_money_back, id, import_id)
         SELECT value ->> '$[0][0]', value ->> '$[0][1]', value ->> '$[0][2]', value ->> '$[0][3]',
             value ->> '$[0][4]', value ->> '$[0][5]', value ->> '$[0][6]', value -> '$[0][7]', value ->> '$[0][8]',
-            value ->> '$[1][0]', value ->> '$[1][1]', value ->> '$[1][2]', value ->> '$[1][3]', value ->> 2, value ->> 3
+            value ->> '$[1][0]', value ->> '$[1][1]', value ->> '$[1][2]', value ->> '$[1][3]', value ->> 2, value ->> '$[1][4]'
         FROM json_each(?)";
     let new = writes.iter().filter(|(old, _)| old.is_none());
     storage.execute_for(
         sql,
-        new.map(|(_, it)| (state(it), facts(it), &it.credit.id, &it.import)),
+        new.map(|(_, it)| (state(it), facts(it), &it.credit.id)),
     )?;
     let sql = "UPDATE credits SET status = value ->> 0, task = value ->> 1, due_at = value ->> 2,
             is_undecided_reversal = value ->> 3, is_used = value ->> 4, events_due_at = value ->> 5,
@@ -125,10 +126,12 @@ pub fn store(
     storage.execute_for(sql, known.clone().map(|(_, it)| state(it)))?;
     // To set a column writes each index on it, so these are set only if they have changed.
     let sql = "UPDATE credits SET sum = value ->> '$[1][0]', variable_symbol = value ->> '$[1][1]',
-            booking_date = value ->> '$[1][2]', takes_money_back = value ->> '$[1][3]'
+            booking_date = value ->> '$[1][2]', takes_money_back = value ->> '$[1][3]', import_id = value ->> '$[1][4]'
         FROM json_each(?) WHERE serial = value ->> 0";
-    let amended =
-        known.filter(|(old, new)| old.credit.entry != new.credit.entry && facts(old) != facts(new));
+    let amended = known.filter(|(old, new)| {
+        (&old.credit.entry, &old.import) != (&new.credit.entry, &new.import)
+            && facts(old) != facts(new)
+    });
     storage.execute_for(sql, amended.map(|(_, it)| (it.credit.serial, facts(it))))?;
     store_keys(storage, writes)?;
     store_allocations(storage, writes)

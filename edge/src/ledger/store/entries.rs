@@ -280,6 +280,13 @@ pub fn known_on(
     storage.select_json(&sql, &of.values(&[(&date::iso(day)).into()]))
 }
 
+/// Their serials.
+pub fn removed_on(storage: &impl Storage, of: &Subaccount, day: Date) -> Result<Vec<u64>, Problem> {
+    let sql = "SELECT json_quote(serial) FROM entries INDEXED BY entries_by_status
+        WHERE account = ? AND currency = ? AND booking_date = ? AND status != 'booked' AND status = 'removed'";
+    storage.select_json(sql, &of.values(&[(&date::iso(day)).into()]))
+}
+
 /// Those that are known under several days, each with its days.
 pub fn known_across(
     storage: &impl Storage,

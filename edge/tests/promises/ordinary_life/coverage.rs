@@ -256,3 +256,14 @@ fn a_day_whose_two_statements_end_where_it_began_is_proven() {
         }
     }
 }
+
+#[test]
+fn a_gpc_file_with_no_entries_counts_though_it_names_no_currency() {
+    let shop = Shop::new();
+    shop.upload(&first_day(Gpc, &[&from_boris(101)]));
+    shop.upload_to("/v1/statements", &one_day(Gpc, 5, OPENING + 1200, &[]));
+    assert_eq!(
+        shown(&shop, &["known_until", "difference"]),
+        json!([date_of(5), "700.00"])
+    );
+}

@@ -3,7 +3,9 @@
 use serde_json::{Value, json};
 use shared::api::Entry;
 
-use super::story::{OPENING, STATEMENTS, cash, first_day, notification, one_day};
+use super::story::{
+    OPENING, STATEMENTS, cash, first_day, from_boris, from_cyril, notification, one_day,
+};
 use crate::exports::file::Row;
 use crate::exports::shop::Shop;
 use crate::files::Format;
@@ -230,4 +232,39 @@ fn a_wrong_decision_does_not_pass_the_banks_balance_in_silence() {
             "{action}"
         );
     }
+}
+
+#[test]
+fn rows_that_disagree_are_not_two_entries_where_their_statement_seems_to_have_only_one() {
+    let mut same_day = first_day(Format::Camt053, &[&from_boris(101).with_id(77_000_002)]);
+    same_day.delay = -1;
+    for files in [
+        [
+            notification(9, &[&from_boris(101).with_id(77_000_001)]),
+            same_day,
+        ],
+        [
+            first_day(Format::Gpc, &[&from_boris(101)]),
+            first_day(Format::Camt053, &[&from_cyril(101)]),
+        ],
+    ] {
+        let shop = Shop::new();
+        for file in &files {
+            shop.upload(file);
+        }
+        assert_eq!((shop.booked().len(), shop.possible_repeats().len()), (1, 1));
+    }
+}
+
+#[test]
+fn an_upload_counts_the_credit_that_it_shows_to_be_a_repeat_among_those_it_has_reversed() {
+    let it = Doubt::new();
+    it.decide("confirm");
+    it.shop
+        .upload(&first_day(Format::Camt053, &[&deposits()[0]]));
+    assert!(!it.shop.is_paid(&it.order));
+    assert_eq!(
+        it.shop.0.column("/v1/statements", "reversed_credits"),
+        [1, 0, 0]
+    );
 }

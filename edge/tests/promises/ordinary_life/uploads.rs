@@ -215,3 +215,54 @@ fn a_credit_pays_only_while_some_upload_names_its_order() {
     shop.upload(&named);
     assert!(shop.is_paid(&order));
 }
+
+#[test]
+fn a_transfer_that_is_taken_back_and_comes_again_keeps_what_was_decided() {
+    for again in STATEMENTS {
+        let shop = Shop::new();
+        let [paid, assigned] = [101, 102].map(|it| shop.open(it, 500));
+        let rows = [from_boris(101), from_cyril(7), from_cyril(8)];
+        let upload = shop.upload(&first_day(Gpc, &rows.each_ref()));
+        let path = |symbol: &str, action: &str| {
+            let mut credits = shop.credits().into_iter();
+            let credit = credits.find(|it| it.variable_symbol.as_deref() == Some(symbol));
+            format!("/v1/credits/{}/{action}", credit.unwrap().id)
+        };
+        shop.0
+            .act(&path("7", "assign"), &json!({ "payment": assigned }));
+        shop.0.act(&path("8", "dismiss"), &json!({}));
+        let state = || -> Vec<_> {
+            (shop.credits().into_iter())
+                .map(|it| (it.id, it.status, it.payment))
+                .collect()
+        };
+        let (before, newer) = (state(), shop.open(101, 500));
+        shop.take_back(&upload);
+        let upload = shop.upload(&first_day(again, &rows.each_ref()));
+        assert_eq!(state(), before);
+        assert_eq!(
+            [&paid, &assigned, &newer].map(|it| shop.is_paid(it)),
+            [true, true, false]
+        );
+        assert_eq!(
+            shop.0
+                .column(&format!("/v1/credits?statement={upload}"), "id")
+                .len(),
+            3
+        );
+    }
+}
+
+#[test]
+fn a_credit_whose_refund_was_on_its_way_is_not_refunded_again_after_its_upload_was_taken_back() {
+    let (shop, credit) = (Shop::new(), from_boris(101));
+    let upload = shop.upload(&first_day(Gpc, &[&credit]));
+    let refunds = format!("/v1/credits/{}/refunds", shop.credits()[0].id);
+    let refund = shop.0.create(&refunds, &json!({}));
+    shop.0.act(&format!("/pay/{refund}/transfer"), &json!({}));
+    shop.take_back(&upload);
+    shop.upload(&first_day(Gpc, &[&credit]));
+    shop.upload(&one_day(Gpc, 2, OPENING + 500, &[&credit.of(-500).on(2)]));
+    assert_eq!(shop.0.status(&refund), "executed");
+    assert_eq!(shop.0.credits(), ["500.00 refunded"]);
+}

@@ -13,7 +13,7 @@ use crate::dedupe::row::{Row, key};
 const ORDERS: u8 = 24;
 const MOST_ROWS: usize = 32;
 
-/// How many entries count, how many there are, and how many symbols and senders they have. Of
+/// How many entries count, how many symbols and senders those have, and how many there are. Of
 /// groupings that the evidence allows, the one with the fewest is taken.
 type Size = (usize, usize, usize);
 
@@ -91,11 +91,8 @@ fn best_grouping(
             .map(|day| day.iter().filter(|it| is_counted(it.1)).count());
         counts.max().unwrap_or(0)
     };
-    let least = (
-        most(|_| true),
-        most(|_| true),
-        most(|it| it.symbol.is_some()) + most(|it| it.sender.is_some()),
-    );
+    let details = most(|it| it.symbol.is_some()) + most(|it| it.sender.is_some());
+    let least = (most(|_| true), details, most(|_| true));
     let (mut best, mut smallest) = (None, current);
     for order in (0..ORDERS).filter(|_| days.len() > 2) {
         if smallest <= least {
@@ -125,15 +122,14 @@ fn best_grouping(
 }
 
 fn size<'a>(rows: &[Row], groups: impl Iterator<Item = &'a Group>) -> Size {
-    groups.fold((0, 0, 0), |(counted, all, details), group| {
+    groups.fold((0, 0, 0), |(counted, details, all), group| {
+        if group.may_repeat.is_some() {
+            return (counted, details, all + 1);
+        }
         let own = group.rows.iter().filter_map(|it| rows.get(*it));
         let has = |detail: fn(&Row) -> bool| usize::from(own.clone().any(detail));
         let more = has(|it| it.symbol.is_some()) + has(|it| it.sender.is_some());
-        (
-            counted + usize::from(group.may_repeat.is_none()),
-            all + 1,
-            details + more,
-        )
+        (counted + 1, details + more, all + 1)
     })
 }
 
