@@ -88,6 +88,10 @@ export async function killedMove(released: Demo): Promise<(today: Demo) => Promi
     for (const move of moves) await killDuring(today, merchant, move);
     await new ScriptedPayer().pay(payable.url, { payer: "shop" });
     assert.deepEqual([await ids("/payments"), await ids("/credits")], before);
+    // The bank books the money only when it has carried the order out.
+    await until("the order to be carried out", async () =>
+      ["executed", "settled"].includes((await merchant.show(payable)).status),
+    );
     await merchant.post(`/connections/${connection.id}/reconcile`);
     await merchant.reaches(payable, "settled");
     assert.deepEqual((await ids("/credits")).slice(1), before[1]);

@@ -166,7 +166,8 @@ const SCENARIOS: Record<string, Scenario> = {
     return async () => {
       await merchant.post(`/credits/${credit.id}/assign`, { payment: payment.id });
       assert.equal((await merchant.show(payment)).credit, credit.id);
-      assert.equal(merchant.events(credit).length, 1);
+      await merchant.waitForWebhook(credit, "credit.matched");
+      assert.equal(merchant.events(credit).length, 2);
     };
   },
   "a part is completed": async () => {
