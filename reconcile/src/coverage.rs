@@ -246,8 +246,14 @@ fn residuals(balances: &BTreeMap<Date, Stated>, nets: &BTreeMap<Date, Decimal>) 
         let is_doubtful = stated.certain.is_empty();
         // The day's other entries are taken to have come before a balance that may be from mid-day.
         let before = stated.others.filter(|_| is_doubtful).unwrap_or_default();
+        let has_next_day = balances.contains_key(&days_after(*day, 1));
         let amount = (current.filter(|it| missed.contains(it)))
-            .or_else(|| missed.iter().copied().find(|it| next.contains(it)))
+            .or_else(|| {
+                missed
+                    .iter()
+                    .copied()
+                    .find(|it| next.contains(it) && (before.is_zero() || has_next_day))
+            })
             .or_else(|| Some(missed.first()?.saturating_sub(before)));
         current = amount.or(current);
         residuals.extend(amount.map(|amount| Residual {

@@ -282,7 +282,7 @@ impl Credit {
     pub fn end_voiding(&mut self) {
         (self.payment, self.matched_by, self.reverses) = (None, None, None);
         let paid = std::mem::take(&mut self.allocations);
-        self.is_voiding = false;
+        (self.is_voiding, self.is_revoked) = (false, self.is_revoked || !paid.is_empty());
         match self.entry_status {
             // It began to count again while that was done.
             EntryStatus::Booked => {

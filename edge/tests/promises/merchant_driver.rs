@@ -294,7 +294,7 @@ pub fn reversal_of(entry: &Value) -> Value {
     reversal
 }
 
-pub struct Worker(pub Rc<Harness>, pub Rc<Config>);
+struct Worker(Rc<Harness>, Rc<Config>);
 
 impl Environment for Worker {
     fn config(&self) -> &Config {

@@ -107,11 +107,11 @@ fn keep_confirmed_first(rows: &[Row], groups: &[Group], entries: &mut [Option<&K
         let first =
             first.filter(|(_, it)| it.rows.len() > group.rows.len() && look(it) == look(group));
         let counts =
-            |it: &Option<&KnownEntry>| it.is_some_and(|it| it.standing == Standing::Counted);
+            |it: Option<&KnownEntry>| it.is_some_and(|it| it.standing == Standing::Counted);
         if let Some(Ok([own, other])) =
             first.map(|(first, _)| entries.get_disjoint_mut([place, first]))
-            && counts(own)
-            && !counts(other)
+            && counts(*own)
+            && !counts(*other)
         {
             std::mem::swap(own, other);
         }

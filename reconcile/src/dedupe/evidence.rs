@@ -54,6 +54,13 @@ const fn against(objection: Objection) -> Comparison {
     }
 }
 
+const fn unlinked(objection: Objection) -> Comparison {
+    Comparison {
+        is_linked: false,
+        ..against(objection)
+    }
+}
+
 fn sources_key(date: Date, one: EntrySource, other: EntrySource) -> Key {
     let (one, other) = (one.as_str(), other.as_str());
     key((date, one.min(other), one.max(other)))
@@ -198,19 +205,13 @@ impl<'a> Evidence<'a> {
             } else {
                 Objection::None
             };
-            return Comparison {
-                is_linked: false,
-                ..against(objection)
-            };
+            return unlinked(objection);
         }
         let is_corrected = one.amount != other.amount;
         let is_converted =
             shares_detail && (is_provisional(one, own) || is_provisional(other, others));
         if is_corrected && !may_be_corrected(one, other, has_one_id && !is_moved, is_converted) {
-            return Comparison {
-                is_linked: false,
-                ..against(Objection::None)
-            };
+            return unlinked(Objection::None);
         }
         let ids = sources_key(one.booked, own.stored.source, others.stored.source);
         let batch_id = |it: &Row| it.batch.as_ref()?.bank_id;
@@ -232,16 +233,9 @@ impl<'a> Evidence<'a> {
         if is_corrected && !is_converted && (!has_one_id || one.sent.or(other.sent).is_none()) {
             wording = wording.max(Wording::Reworded);
         }
-        // One source does not list a transfer now in a batch and now alone.
-        let is_in_other_form = one.batch.is_some() != other.batch.is_some()
-            && one.released_id.or(other.released_id).is_none();
-        let is_renumbered = is_one_source
-            && !has_one_id
-            && (is_in_other_form || (one.is_referenced && other.is_referenced));
+        let is_renumbered = is_one_source && !has_one_id && is_listed_otherwise(one, other);
         let is_cumulative = overlap == Overlap::Presumed;
         let has_one_series = own.traits.has_servicer_ids && others.traits.has_servicer_ids;
-        let seems_whole =
-            |it: &Day<'_>| it.traits.is_final && it.stored.is_cumulative && !it.is_cut;
         let objection = match wording {
             _ if is_proved => Objection::None,
             // Not every bank keeps an id from its notification to its statement.
@@ -304,6 +298,17 @@ impl<'a> Evidence<'a> {
             |it: &(Date, u64)| one.booked == other.booked && [one.day, other.day].contains(&it.1);
         between.clone().next().is_some() && !between.any(is_beside)
     }
+}
+
+/// For rows that share no id. One source keeps an entry's reference, and keeps it in its batch.
+fn is_listed_otherwise(one: &Row, other: &Row) -> bool {
+    let is_released = one.released_id.or(other.released_id).is_some();
+    (one.is_referenced && other.is_referenced)
+        || (one.batch.is_some() != other.batch.is_some() && !is_released)
+}
+
+const fn seems_whole(day: &Day<'_>) -> bool {
+    day.traits.is_final && day.stored.is_cumulative && !day.is_cut
 }
 
 fn is_provisional(row: &Row, day: &Day<'_>) -> bool {

@@ -52,9 +52,15 @@ pub(super) struct Days<'a> {
 impl<'a> Days<'a> {
     pub fn new(stored: &'a [StatementDay], statements: &[Statement]) -> Self {
         let mut holders = HashMap::<u64, (Vec<usize>, bool, bool)>::new();
-        let openings = statements.iter().filter(|it| !it.may_start_mid_day);
-        let openings = openings.filter_map(|it| Some((it.covered()?.0, it.proved_balances()?.0)));
-        let openings: HashSet<(Date, Decimal)> = openings.collect();
+        let opening = |it: &Statement| {
+            Some((
+                it.covered()?.0,
+                it.proved_balances()?.0,
+                it.may_start_mid_day,
+            ))
+        };
+        let openings: HashSet<(Date, Decimal, bool)> =
+            statements.iter().filter_map(opening).collect();
         for (place, statement) in statements.iter().enumerate() {
             let balances = statement.proved_balances();
             let whole = (statement.covered()).filter(|_| statement.is_polled || balances.is_some());
@@ -63,7 +69,10 @@ impl<'a> Days<'a> {
                 .zip(balances)
                 .is_some_and(|((_, last), (_, closing))| {
                     let mut later = (1..=MOST_DAYS_MOVED).map(|it| days_after(last, it));
-                    later.any(|day| openings.contains(&(day, closing)))
+                    let has_next_part = statement.ends_mid_day
+                        || (!statement.may_start_mid_day
+                            && openings.contains(&(last, closing, true)));
+                    !has_next_part && later.any(|day| openings.contains(&(day, closing, false)))
                 });
             for day in &statement.days {
                 let (places, is_closed, is_cut) = holders.entry(day.id).or_default();

@@ -43,6 +43,19 @@ pub fn judge_day(shown: &Shown<'_>, day: i64, entries: &[Entry], coverage: &[Cov
         if forms[0].len() == 1 || (held.is_empty() && !shown.has_twin(booking)) {
             forms.truncate(1);
         }
+        // Another file may have listed just the same transfers for its twin.
+        let parts = &shown.truth.bookings[booking].row.parts;
+        if !parts.is_empty() && shown.has_twin(booking) {
+            forms.push(
+                parts
+                    .iter()
+                    .map(|row| Expected {
+                        row,
+                        amount: row.amount,
+                    })
+                    .collect(),
+            );
+        }
     }
     let is_named = |it: &Coverage| {
         let missing = it.missing.iter().map(|it| it.from..=it.to);

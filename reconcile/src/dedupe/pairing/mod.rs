@@ -9,6 +9,7 @@ use std::ops::Range;
 
 use super::evidence::Evidence;
 use super::fit::{ALIKE, DOUBTFUL, FORCED, Fit, Fits, OTHER_KIND, PLAIN, REPEATED};
+use super::objection::Objection;
 use super::overlap::Overlap;
 use super::row::Row;
 use super::tier::{Indexes, Tier};
@@ -119,15 +120,21 @@ impl<'a> Pairing<'a> {
             Tier::SymbolAndSender,
             REPEATED,
         );
+        // A bank may reuse an id, so a symbol or a sender says more.
+        for (tier, fits) in [
+            (Tier::AllContents, PLAIN),
+            (Tier::Contents, PLAIN),
+            (Tier::Numbers, PLAIN),
+            (Tier::SymbolAndSender, ALIKE),
+        ] {
+            let is_wanted = |it: &Row| {
+                it.symbol.is_some()
+                    || (it.sender.is_some() && (fits == PLAIN || it.letters.is_empty()))
+            };
+            self.take_if(waiting, is_wanted, tier, fits);
+        }
         self.take_if(waiting, Row::is_bare, Tier::IdAndSum, ALIKE);
         self.pass(waiting, |it| it <= Tier::Contents, PLAIN);
-        // A bank may reuse an id, so a symbol says more.
-        self.take_if(
-            waiting,
-            |it| it.symbol.is_some(),
-            Tier::SymbolAndSender,
-            ALIKE,
-        );
         self.pass(waiting, Tier::is_by_id, ALIKE);
         self.pass(waiting, |it| it > Tier::Id, PLAIN);
         self.pass(waiting, Tier::is_by_party, ALIKE);
@@ -305,18 +312,25 @@ impl<'a> Pairing<'a> {
         self.skips_of_day = Skips::new();
     }
 
-    /// Two groups that one statement shows side by side are two entries.
+    /// Two groups that one statement shows side by side are two entries, also if each may repeat a third.
     fn drop_refuted_doubts(&mut self) {
-        let is_refuted = |place: &usize| {
-            let first = self.groups.get(*place).and_then(|it| it.may_repeat);
-            let others = || first.into_iter().flat_map(|it| self.rows_of(it));
-            let is_apart =
-                |one: &Row| others().any(|it| self.evidence.overlap(one, it) == Overlap::Disjoint);
-            self.rows_of(*place).any(is_apart)
-        };
-        let refuted: Vec<usize> = (0..self.groups.len()).filter(is_refuted).collect();
-        for place in refuted {
-            if let Some(group) = self.groups.get_mut(place) {
+        let mut alike = HashMap::<usize, Vec<usize>>::new();
+        for place in 0..self.groups.len() {
+            let Some(first) = self.groups.get(place).and_then(|it| it.may_repeat) else {
+                continue;
+            };
+            let earlier = alike.entry(first).or_insert_with(|| vec![first]);
+            let others = earlier
+                .iter()
+                .take(MOST_REJECTED)
+                .flat_map(|it| self.rows_of(*it));
+            let is_apart = |other: &Row| {
+                let mut own = self.rows_of(place);
+                own.any(|it| self.evidence.compare(it, other).objection == Objection::Impossible)
+            };
+            if others.into_iter().all(|it| !is_apart(it)) {
+                earlier.push(place);
+            } else if let Some(group) = self.groups.get_mut(place) {
                 group.may_repeat = None;
             }
         }

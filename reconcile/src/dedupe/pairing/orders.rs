@@ -55,7 +55,12 @@ pub(super) fn improve(
         if members.len() > MOST_ROWS || !members.iter().all(is_free) || !is_closed {
             continue;
         }
-        if let Some(better) = best_grouping(rows, evidence, &members, size(rows, own.into_iter())) {
+        if let Some(better) = best_grouping(
+            rows,
+            evidence,
+            &members,
+            size(rows, places.iter().copied().zip(own)),
+        ) {
             let offset = groups.len();
             for place in places {
                 if let Some(group) = groups.get_mut(place) {
@@ -110,7 +115,7 @@ fn best_grouping(
             .map(|(_, (place, row))| (place, row.clone()))
             .unzip();
         let mut groups = Pairing::in_order(&own, evidence, Vec::new());
-        let size = size(&own, groups.iter());
+        let size = size(&own, groups.iter().enumerate());
         if size < smallest {
             for row in groups.iter_mut().flat_map(|it| &mut it.rows) {
                 *row = places.get(*row).copied().unwrap_or_default();
@@ -121,16 +126,21 @@ fn best_grouping(
     best
 }
 
-fn size<'a>(rows: &[Row], groups: impl Iterator<Item = &'a Group>) -> Size {
-    groups.fold((0, 0, 0), |(counted, details, all), group| {
-        if group.may_repeat.is_some() {
-            return (counted, details, all + 1);
+/// Each group comes with its place.
+fn size<'a>(rows: &[Row], groups: impl Iterator<Item = (usize, &'a Group)>) -> Size {
+    let (mut counted, mut all) = (HashMap::<usize, [bool; 2]>::new(), 0);
+    for (place, group) in groups {
+        let [symbol, sender] = counted
+            .entry(group.may_repeat.unwrap_or(place))
+            .or_default();
+        for row in group.rows.iter().filter_map(|it| rows.get(*it)) {
+            *symbol |= row.symbol.is_some();
+            *sender |= row.sender.is_some();
         }
-        let own = group.rows.iter().filter_map(|it| rows.get(*it));
-        let has = |detail: fn(&Row) -> bool| usize::from(own.clone().any(detail));
-        let more = has(|it| it.symbol.is_some()) + has(|it| it.sender.is_some());
-        (counted + 1, details + more, all + 1)
-    })
+        all += 1;
+    }
+    let details = counted.values().flatten().filter(|it| **it).count();
+    (counted.len(), details, all)
 }
 
 fn remove_empty(groups: &mut Vec<Group>) {
