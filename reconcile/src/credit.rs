@@ -314,6 +314,9 @@ impl Credit {
         }
         let (old, new) = (std::mem::replace(&mut self.entry, entry), &self.entry);
         let has_other_sum = (&old.money, &old.sent) != (&new.money, &new.sent);
+        if has_other_sum && self.entry_status != EntryStatus::Booked {
+            self.reversed_allocations.clear();
+        }
         if has_other_sum || old.party != new.party {
             for held in self
                 .allocations

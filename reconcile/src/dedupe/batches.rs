@@ -137,6 +137,7 @@ impl Listings {
     pub fn batches(
         &self,
         groups: &[(Vec<&Row>, Option<usize>)],
+        is_doubtful: impl Fn(&[&Row]) -> bool,
         rows: &mut [Row],
         days: &Days<'_>,
     ) -> Vec<Batch> {
@@ -165,6 +166,13 @@ impl Listings {
             }
         }
         doubt_rivals(&mut batches, rows, days);
+        for (batch, _) in batches
+            .iter_mut()
+            .zip(groups)
+            .filter(|it| is_doubtful(&it.1.0))
+        {
+            batch.doubtful_totals.append(&mut batch.totals);
+        }
         batches.retain(|it| !it.parts.is_empty() && it.days.len() > 1);
         for (found, batch) in batches.iter().zip(0..) {
             for (places, is_total) in [(&found.parts, false), (&found.totals, true)] {

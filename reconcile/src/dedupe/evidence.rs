@@ -173,11 +173,34 @@ impl<'a> Evidence<'a> {
             if let Some(listing) = self.listings.get(whole.0) {
                 let others = self.listings.get(total.0);
                 let objection = objection_to_total((listing, others), whole, total, overlap);
-                comparison.is_proved &= objection == Objection::None;
-                comparison.objection = comparison.objection.max(objection);
+                // A notification's entries take such a row, which `doubts_total` then holds.
+                if listing.is_declared || objection != Objection::Doubt {
+                    comparison.is_proved &= objection == Objection::None;
+                    comparison.objection = comparison.objection.max(objection);
+                }
             }
         }
         comparison
+    }
+
+    /// Whether the rows of a group have a listing, and a total that may as well be another transfer.
+    pub fn doubts_total(&self, group: &[&Row]) -> bool {
+        let (wholes, totals): (Vec<&Row>, Vec<&Row>) =
+            group.iter().partition(|it| self.listings.get(it).is_some());
+        let objection = |(whole, total): (&Row, &Row)| {
+            let (own, others) = self.day_of(whole).zip(self.day_of(total))?;
+            let (listing, overlap) = (self.listings.get(whole)?, self.days.overlap(own, others));
+            Some(objection_to_total(
+                (listing, None),
+                (whole, own),
+                (total, others),
+                overlap,
+            ))
+        };
+        let pairs = wholes
+            .iter()
+            .flat_map(|whole| totals.iter().map(move |total| (*whole, *total)));
+        pairs.filter_map(objection).min() == Some(Objection::Doubt)
     }
 
     /// For rows that contradict each other in nothing.

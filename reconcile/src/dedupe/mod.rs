@@ -207,7 +207,9 @@ fn pair_batches(rows: &mut [Row], evidence: &mut Evidence<'_>) {
     };
     let groups = Pairing::run(&paired, evidence, Vec::new());
     let groups: Vec<_> = groups.into_iter().map(with_rows).collect();
-    let batches = std::mem::take(&mut evidence.listings).batches(&groups, rows, &evidence.days);
+    let is_doubtful = |group: &[&Row]| evidence.doubts_total(group);
+    let batches = (evidence.listings).batches(&groups, is_doubtful, rows, &evidence.days);
+    evidence.listings = Listings::default();
     evidence.add_batches(batches, rows);
 }
 

@@ -253,8 +253,12 @@ impl<'a> Search<'a> {
         // Several batches, whose transactions nothing tells apart.
         totals
             .retain(|it| !self.used.contains(it) && self.rows_of(*it).any(|it| it.is_batch_total));
-        lacking.retain(|it| !self.used.contains(it));
-        if totals.len() <= MOST_COMPARED && self.sum(&totals) == self.sum(&lacking) {
+        totals.truncate(MOST_COMPARED);
+        lacking.retain(|it| {
+            let is_lacked = |total: &usize| self.overlap(*total, *it) != Overlap::Disjoint;
+            !self.used.contains(it) && totals.iter().all(is_lacked)
+        });
+        if self.sum(&totals) == self.sum(&lacking) {
             for total in totals {
                 self.add(total, lacking.clone(), false);
             }

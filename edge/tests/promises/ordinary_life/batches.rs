@@ -185,3 +185,25 @@ fn two_equal_batches_are_two_once_a_statement_has_both_totals() {
         },
     );
 }
+
+#[test]
+fn a_total_stays_though_other_entries_of_its_statement_add_up_to_it() {
+    let total = total_of(&[from_boris(101), from_cyril(102)]).with_id(77_000_001);
+    let [one, other] = [77_000_002, 77_000_003].map(|it| from_boris(7).with_id(it));
+    let whole = [total.clone(), one.clone().bare(), other.clone().bare()];
+    let files = [
+        file(Camt052, 24..36, OPENING, &[&total, &from_cyril(8).of(70)]),
+        file(Camt052, 36..48, OPENING + 1070, &[&one, &other]),
+        first_day(
+            Camt053,
+            &[&whole[0], &cash(None).of(70), &whole[1], &whole[2]],
+        ),
+    ];
+    in_every_order(
+        &files,
+        |_| (),
+        |shop, ()| {
+            assert_eq!(shop.booked(), ["1000.00", "500.00", "500.00", "70.00"]);
+        },
+    );
+}

@@ -125,6 +125,7 @@ impl<'a> Pairing<'a> {
             (Tier::AllContents, PLAIN),
             (Tier::Contents, PLAIN),
             (Tier::Numbers, PLAIN),
+            (Tier::SymbolAndSender, PLAIN),
             (Tier::SymbolAndSender, ALIKE),
         ] {
             let is_wanted = |it: &Row| {

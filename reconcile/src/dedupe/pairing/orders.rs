@@ -13,9 +13,9 @@ use crate::dedupe::row::{Row, key};
 const ORDERS: u8 = 24;
 const MOST_ROWS: usize = 32;
 
-/// How many entries count, how many symbols and senders those have, and how many there are. Of
-/// groupings that the evidence allows, the one with the fewest is taken.
-type Size = (usize, usize, usize);
+/// How many entries count, how many symbols and senders those have, how many there are, and how
+/// many of their rows lack the sender. Of groupings that the evidence allows, the one with the fewest is taken.
+type Size = (usize, usize, usize, usize);
 
 /// The first `fixed` rows stay in their groups.
 pub(super) fn improve(
@@ -97,7 +97,7 @@ fn best_grouping(
         counts.max().unwrap_or(0)
     };
     let details = most(|it| it.symbol.is_some()) + most(|it| it.sender.is_some());
-    let least = (most(|_| true), details, most(|_| true));
+    let least = (most(|_| true), details, most(|_| true), 0);
     let (mut best, mut smallest) = (None, current);
     for order in (0..ORDERS).filter(|_| days.len() > 2) {
         if smallest <= least {
@@ -128,7 +128,7 @@ fn best_grouping(
 
 /// Each group comes with its place.
 fn size<'a>(rows: &[Row], groups: impl Iterator<Item = (usize, &'a Group)>) -> Size {
-    let (mut counted, mut all) = (HashMap::<usize, [bool; 2]>::new(), 0);
+    let (mut counted, mut all, mut vague) = (HashMap::<usize, [bool; 2]>::new(), 0, 0);
     for (place, group) in groups {
         let [symbol, sender] = counted
             .entry(group.may_repeat.unwrap_or(place))
@@ -137,10 +137,16 @@ fn size<'a>(rows: &[Row], groups: impl Iterator<Item = (usize, &'a Group)>) -> S
             *symbol |= row.symbol.is_some();
             *sender |= row.sender.is_some();
         }
+        let own = group.rows.iter().filter_map(|it| rows.get(*it));
+        if own.clone().any(|it| it.sender.is_some()) {
+            vague += own
+                .filter(|it| it.sender.is_none() && !it.is_batch_total)
+                .count();
+        }
         all += 1;
     }
     let details = counted.values().flatten().filter(|it| **it).count();
-    (counted.len(), details, all)
+    (counted.len(), details, all, vague)
 }
 
 fn remove_empty(groups: &mut Vec<Group>) {
