@@ -119,13 +119,14 @@ export async function statement(): Promise<Figure[]> {
       await merchant.create({ amount: "10.00", symbols: { variable: String(index + 1) } });
     await demo.bank.post("/transfers", transfers);
     const connection = await merchant.connect();
+    const has = async (filter: string): Promise<boolean> =>
+      (await merchant.get(`/credits?limit=1${filter}`)).data.length > 0;
     const time = await timed(async () => {
       await merchant.post(`/connections/${connection.id}/reconcile`);
-      await until(
-        "the statement",
-        async () => (await merchant.get("/credits?status=pending&limit=1")).data.length === 0,
-        600_000,
-      );
+      // There are no credits until the last page has come.
+      const isRead = async (): Promise<boolean> =>
+        (await has("")) && !(await has("&status=pending"));
+      await until("the statement", isRead, 600_000);
     });
     const settled = (await merchant.all("/payments?status=settled&limit=100")).length;
     if (settled !== entries / 100) throw new Error(`${settled} payments were settled.`);
