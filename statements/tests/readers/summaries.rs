@@ -53,7 +53,7 @@ fn every_format_gives_signed_balances_with_or_without_entries() {
 }
 
 #[test]
-fn a_period_runs_from_the_start_of_its_first_day() {
+fn a_period_has_its_days_and_says_if_it_has_only_a_part_of_one() {
     let [gpc, camt, fio] = every_format(FIO, &[]);
     assert_eq!(days(&gpc), Some((2, 30)));
     assert_eq!(days(&overwrite(&gpc, 1, 40, "301126")), Some((30, 30)));
@@ -70,11 +70,20 @@ fn a_period_runs_from_the_start_of_its_first_day() {
         ("03T00:00:00+01:00", "05T00:00:00+01:00", Some((3, 4))),
         ("03T00:00:00", "03T00:00:00", Some((3, 3))),
         ("03T00:00:00", "09T00:00:00", Some((3, 9))),
-        ("03T08:00:00", "05T23:59:59", None),
+        ("03T08:00:00", "05T23:59:59", Some((3, 5))),
         ("05T00:00:00", "03T23:59:59", None),
     ] {
         let file = headed(&span(from, to), &[("PRCD", 1, 5), ("CLBD", 9, 5)]);
         assert_eq!(days(&file), expected, "{from} {to}");
+    }
+    for (from, to, expected) in [
+        ("03T00:00:00", "05T23:59:59", (false, false)),
+        ("02T23:00:00Z", "05T22:59:59Z", (false, false)),
+        ("03T08:00:00", "05T23:59:59", (true, false)),
+        ("03T00:00:00", "05T12:00:00", (false, true)),
+    ] {
+        let it = &summaries(headed(&span(from, to), &[]), FIO)[0];
+        assert_eq!((it.may_start_mid_day, it.ends_mid_day), expected, "{from}");
     }
     for (opening, expected) in [
         (("PRCD", 2, 5), (3, 9)),
