@@ -8,7 +8,7 @@ import { Merchant } from "../harness/merchant.ts";
 import { until } from "../harness/wait.ts";
 
 const STEPS = 100;
-const CREDITS_PER_STEP = 6;
+const CREDITS_PER_STEP = 200;
 
 /** Runs the built ledger on storage that the test fills, and counts its alarms. */
 const WRAPPER = `
@@ -25,7 +25,7 @@ const WRAPPER = `
         this.storage.setAlarm(Date.now());
       }
       const hasTables = sql.exec("SELECT 1 FROM sqlite_master WHERE name = 'credits'").toArray().length;
-      const erased = hasTables && sql.exec("SELECT count(*) n FROM credits WHERE record ->> '$.record.erased'").one().n;
+      const erased = hasTables && sql.exec("SELECT count(*) n FROM credits WHERE record ->> '$.record.credit.entry.is_erased'").one().n;
       return Response.json({ erased, alarms: kv.get("alarms") ?? 0 });
     }
     alarm() {
@@ -40,10 +40,11 @@ const fixture = (name) => JSON.parse(readFileSync(inRoot("edge/tests/fixtures", 
 /** A ledger whose credits are all past their retention. Erasing them takes no I/O. */
 function overdueLedger() {
   const ledger = fixture("book-v1.json");
-  Object.assign(ledger.record, { accounts: [], work_at: null, credits_due_at: 1 });
+  const filed = STEPS * CREDITS_PER_STEP;
+  Object.assign(ledger.record, { accounts: [], work_at: null, credits_due_at: 1, filed });
   const [stored] = Object.values(fixture("book-v1-shelf.json"));
   const entries = [["record", JSON.stringify(ledger)]];
-  for (let serial = 0; serial < STEPS * CREDITS_PER_STEP; serial++) {
+  for (let serial = 0; serial < filed; serial++) {
     const [credit] = JSON.parse(stored).record;
     const id = `cre_${serial}`;
     Object.assign(credit, { serial, filed_at: 0, arrived: { ...credit.arrived, id } });
@@ -78,6 +79,7 @@ test("the demo starts though 300 alarms fell due while it was stopped, and works
 });
 
 test("a chain of 100 alarms with no I/O between them runs to its end @workerd-only", async () => {
+  test.slow();
   const { convertV4MiniflareOptions, Miniflare } = await import("miniflare");
   const { unstable_splitSqlQuery } = await import("wrangler");
   const build = (name) => inRoot("edge", "build", name);
@@ -120,7 +122,7 @@ test("a chain of 100 alarms with no I/O between them runs to its end @workerd-on
         (await workerd.dispatchFetch(`http://probe/${run}`, init)).json();
       await call({ method: "PUT", body: JSON.stringify(overdueLedger()) });
       const isErased = async () => (await call()).erased === STEPS * CREDITS_PER_STEP;
-      await until("every credit to be erased", isErased, 30_000);
+      await until("every credit to be erased", isErased, 60_000);
       expect((await call()).alarms).toBeGreaterThanOrEqual(STEPS);
     }
   } finally {
