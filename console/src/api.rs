@@ -4,7 +4,7 @@ use gloo_net::http::{Method, RequestBuilder};
 use leptos::prelude::window;
 use serde::Serialize;
 use serde::de::{DeserializeOwned, IgnoredAny};
-use shared::api::Payment;
+
 use url::form_urlencoded;
 use wasm_bindgen::JsValue;
 
@@ -50,10 +50,6 @@ fn path_in(collection: &str, id: &str) -> String {
 
 pub async fn get<T: DeserializeOwned>(path: String) -> Result<T> {
     send(request(Method::GET, &path), None).await
-}
-
-pub async fn payments(ids: &[String]) -> Result<Vec<Payment>> {
-    futures_util::future::try_join_all(ids.iter().map(|id| get(path_of(id)))).await
 }
 
 pub async fn post<T: DeserializeOwned>(path: &str, body: &impl Serialize) -> Result<T> {

@@ -60,7 +60,7 @@ fn row(payment: &Payment) -> [String; 11] {
 fn refunded(payment: &Payment) -> String {
     let sum = number(payment.refunded_amount);
     let is_refunded = payment.refunded_amount.is_some_and(|it| !it.is_zero());
-    if is_refunded && currency_held(payment).is_none() {
+    if is_refunded && currency_held(payment) != payment.currency {
         return format!("{sum} {}", t("v jiné měně", "in another currency"));
     }
     sum

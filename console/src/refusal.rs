@@ -90,6 +90,12 @@ fn of_field(problem: &FieldProblem) -> String {
         "account" | "creditor.account" => t("Účet", "Account"),
         "name" | "creditor.name" => t("Název", "Name"),
         "creditor.bic" => "BIC",
+        "creditor.in_place_of" => t("Účet odesílatele", "Sender's account"),
+        "customer.name" => t("Zákazník", "Customer"),
+        "customer.email" => "E-mail",
+        "due_date" => t("Splatnost", "Due date"),
+        "entry" => t("Odchozí platba", "Debit"),
+        "tolerance" => t("Tolerance", "Tolerance"),
         "message" => t("Zpráva", "Message"),
         "reference" => "Reference",
         "symbols.variable" => t("Variabilní symbol", "Variable symbol"),
@@ -104,11 +110,18 @@ fn of_field(problem: &FieldProblem) -> String {
         other => other,
     };
     let czech = match (problem.field.as_str(), problem.code.as_str()) {
+        ("creditor.account", "required") => {
+            "Zadejte účet zákazníka. Peníze přišly přes někoho jiného, z více účtů, nebo banka účet neuvedla."
+        }
         (_, "required") => "Toto je třeba vyplnit.",
         (_, "too_long") => "Text je příliš dlouhý.",
         (_, "invalid_checksum") => "Číslo nevychází. Zkontrolujte překlepy.",
         (_, "exceeds_refundable") => "Tolik k vrácení nezbývá.",
         (_, "exceeds_credit") => "Tolik z příjmu nezbývá.",
+        (_, "exceeds_debit") => "Vratka je vyšší, než kolik z odchozí platby zbývá.",
+        ("creditor.in_place_of", _) => "Z tohoto účtu žádné peníze nepřišly.",
+        ("customer.email", _) => "Zadejte jednu adresu, například jana@example.cz.",
+        ("due_date", _) => "Zadejte den nejvýše rok dopředu.",
         ("creditor.account", "fixed") => "Peníze se vracejí na účet, ze kterého přišly.",
         ("webhook_url", _) => "Zadejte veřejnou adresu, která začíná https://.",
         ("allowed_origins", _) => "Pište jen začátek adresy, například https://obchod.example.",

@@ -2,7 +2,8 @@
 
 use shared::api::{
     Connection, ConnectionStatus, Coverage, Credit, CreditStatus, Decider, Delivery, Entry,
-    EntrySource, EntryStatus, JournalAction, MatchedBy, Payment, Reason, TimelineEvent,
+    EntrySource, EntryStatus, JournalAction, MatchedBy, Payment, Reason, RefundedShare,
+    SuggestionReason, TimelineEvent,
 };
 use shared::{Direction, Status};
 
@@ -37,18 +38,58 @@ pub fn status(status: Status, is_refund: bool) -> Label {
 /// The status, unless something else decides whether the money is there.
 pub fn payment(payment: &Payment) -> Label {
     let is_refund = payment.refund_of.is_some();
-    let is_refunded = payment.refunded_amount.is_some_and(|it| !it.is_zero());
-    let is_all_back = payment.refunded_amount >= payment.amount.map(shared::Amount::decimal);
+    let refunded = payment.refunded_share();
     match payment.status {
+        _ if is_unsent(payment) => (t("Neodesláno", "Not sent"), Tone::Plain),
         _ if payment.reversed && is_refund => (t("Vrátilo se", "Came back"), Tone::Bad),
         _ if payment.reversed => (t("Stornováno", "Reversed"), Tone::Bad),
         _ if payment.outcome_unknown => (t("Výsledek neznámý", "Outcome unknown"), Tone::Bad),
-        _ if is_refunded && is_all_back => (t("Vráceno", "Refunded"), Tone::Plain),
-        _ if is_refunded => (t("Zčásti vráceno", "Partly refunded"), Tone::Good),
+        _ if refunded == RefundedShare::All => (t("Vráceno", "Refunded"), Tone::Plain),
+        _ if payment.under_review => (t("Přišla jiná částka", "Another sum came"), Tone::Waiting),
+        _ if refunded == RefundedShare::Part => {
+            (t("Zčásti vráceno", "Partly refunded"), Tone::Good)
+        }
         _ if !payment.is_paid() && !payment.amount_received.is_zero() => {
             (t("Zčásti uhrazeno", "Partly paid"), Tone::Waiting)
         }
+        _ if payment.overdue => overdue(),
         other => status(other, is_refund),
+    }
+}
+
+/// Whether it is a refund of which staff have said that it never left.
+pub const fn is_unsent(payment: &Payment) -> bool {
+    payment.refund_of.is_some() && payment.reversed && payment.credit.is_none()
+}
+
+fn overdue() -> Label {
+    (t("Po splatnosti", "Overdue"), Tone::Waiting)
+}
+
+pub fn link(link: &shared::api::Link) -> Label {
+    match link.status {
+        _ if link.single_use && link.times_paid > 0 => (t("Zaplaceno", "Paid"), Tone::Good),
+        shared::api::LinkStatus::Inactive => (t("Vypnutý", "Off"), Tone::Waiting),
+        _ if link.under_review => (t("Přišla jiná částka", "Another sum came"), Tone::Waiting),
+        _ if link.overdue => overdue(),
+        _ if link.amount_received.is_some_and(|it| !it.is_zero()) => {
+            (t("Zčásti uhrazeno", "Partly paid"), Tone::Waiting)
+        }
+        shared::api::LinkStatus::Active => (t("Zapnutý", "On"), Tone::Plain),
+    }
+}
+
+pub fn suggestion(reason: SuggestionReason) -> &'static str {
+    match reason {
+        SuggestionReason::Symbol => t("stejný symbol", "same symbol"),
+        SuggestionReason::Message => t("číslo ve zprávě", "its number is in the message"),
+        SuggestionReason::NearSymbol => t("symbol s překlepem", "symbol with a slip"),
+        SuggestionReason::Amount => t("stejná částka", "same amount"),
+        SuggestionReason::Name => t("stejné jméno", "same name"),
+        SuggestionReason::PaidBefore => t(
+            "z tohoto účtu už platil",
+            "has paid from this account before",
+        ),
     }
 }
 
@@ -82,6 +123,9 @@ pub fn entry_status(status: EntryStatus) -> Label {
 pub fn entry(entry: &Entry) -> Label {
     match (entry.status, entry.direction) {
         (EntryStatus::Booked, _) if entry.reversal => (t("Storno", "Reversal"), Tone::Plain),
+        (EntryStatus::Booked, _) if !entry.candidates.is_empty() => {
+            (t("Možná vratka", "Possible refund"), Tone::Waiting)
+        }
         (EntryStatus::Booked, _) if entry.refund.is_some() => (t("Vratka", "Refund"), Tone::Plain),
         (EntryStatus::Booked, Direction::Credit) => (t("Příchozí", "Money in"), Tone::Good),
         (EntryStatus::Booked, Direction::Debit) => (t("Odchozí", "Money out"), Tone::Plain),
@@ -149,7 +193,10 @@ pub fn reason(reason: Reason) -> &'static str {
     match reason {
         Reason::NoMatch => t("Žádná platba nemá tento symbol. Přiřaďte příjem, vraťte ho, nebo ho vyřaďte jako jiný příjem.", "No payment has this symbol. Assign it, send it back, or dismiss it as other income."),
         Reason::TooLittle => t("Je to méně, než platba žádá. Počkejte na doplatek, nebo příjem přiřaďte a platbu tím uzavřete.", "It is less than the payment asks for. Wait for the rest, or assign it to settle the payment as it is."),
-        Reason::TooMuch => t("Je to více, než platba žádá. Přiřaďte část a zbytek vraťte.", "It is more than the payment asks for. Assign a part, and send the rest back."),
+        Reason::TooMuch => t("Je to více, než platba žádá. Co k ní není přiřazeno, můžete vrátit.", "It is more than the payment asks for. You can send back whatever is not assigned to it."),
+        Reason::TooEarly => t("Přišlo to několik dní před vytvořením platby s tímto symbolem. Patří-li k ní, přiřaďte to.", "It came days before the payment with this symbol was made. If it is for that one, assign it."),
+        Reason::TooLate => t("Platba s tímto symbolem skončila před více než 30 dny, nebo byla faktura stažena. Přiřaďte příjem, nebo ho vraťte.", "The payment with this symbol ended over 30 days before, or the invoice was withdrawn. Assign it, or send it back."),
+        Reason::Contradictory => t("Symbol ukazuje na jednu platbu, ale zpráva nebo odesílatel na jinou. Vyberte tu správnou.", "Its symbol points to one payment, but its message or its sender to another. Choose the right one."),
         Reason::WrongCurrency => t("Přišlo to v jiné měně, než platba žádá.", "It came in another currency than the payment asks for."),
         Reason::Duplicate => t("Jeho platba už je uhrazená. Plátce zřejmě zaplatil dvakrát.", "Its payment is settled already. The payer has probably paid twice."),
         Reason::Ambiguous => t("Hodí se k několika platbám. Vyberte tu správnou.", "It fits several payments. Choose the right one."),
@@ -196,6 +243,9 @@ pub fn timeline(event: TimelineEvent) -> &'static str {
         TimelineEvent::PartRemoved => t("Část odebrána", "A part was taken away"),
         TimelineEvent::Reversed => t("Peníze vzaty zpět", "The money was taken back"),
         TimelineEvent::DebitSeen => t("Odchozí platba je ve výpisu", "Its debit is on the statement"),
+        TimelineEvent::MarkedSent => t("Označeno jako odeslané", "Marked as sent"),
+        TimelineEvent::MarkedUnsent => t("Označeno jako neodeslané", "Marked as not sent"),
+        TimelineEvent::Overdue => t("Uplynula splatnost", "The due date passed"),
         TimelineEvent::RefundRequested => t("Vytvořena vratka", "A refund was made"),
         TimelineEvent::RefundChanged => t("Změna vratky", "A refund changed"),
         TimelineEvent::PayerDataErased => t("Údaje plátce smazány", "The payer's data was erased"),
@@ -209,9 +259,11 @@ pub fn journal(action: JournalAction) -> &'static str {
         JournalAction::Unallocated => t("Přiřazení zrušeno", "Assignment undone"),
         JournalAction::Refunded => t("Vytvořena vratka", "A refund was made"),
         JournalAction::CompletedRefund => t("Dokončil vratku", "It completed a refund"),
+        JournalAction::UncompletedRefund => t("Už vratku nedokončuje", "It no longer completes a refund"),
+        JournalAction::RedirectedRefund => t("Vratka jde na jiný účet", "A refund goes to another account"),
         JournalAction::Reversed => t("Storno příjmu", "A credit was reversed"),
         JournalAction::Unreversed => t("Storno vzato zpět", "The reversal was undone"),
-        JournalAction::Dismissed => t("Vyřazeno jako jiný příjem", "Dismissed as other income"),
+        JournalAction::Dismissed => t("Vyřazeno", "Dismissed"),
         JournalAction::Undismissed => t("Vyřazení vzato zpět", "The dismissal was undone"),
         JournalAction::Booked => t("Započítán jako samostatný pohyb", "Counted as a separate transfer"),
         JournalAction::Held => t("Zadržen jako možná duplicita", "Held as a possible repeat"),

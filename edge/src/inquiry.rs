@@ -24,7 +24,27 @@ pub async fn inquire(platform: &impl Platform, id: &str, inquiry: Inquiry) -> Js
     }
 }
 
-pub async fn check_refund(platform: &impl Platform, payment: Row) -> Result<(), Problem> {
+pub async fn open_invoice(
+    platform: &impl Platform,
+    merchant_id: &str,
+    link_id: &str,
+) -> Result<Vec<Row>, Problem> {
+    let merchant_id = merchant_id.to_owned();
+    let command = link::Command::OpenInvoice { merchant_id };
+    platform.ask::<Link, _>(link_id, command).await
+}
+
+pub async fn erase_customer(
+    platform: &impl Platform,
+    merchant_id: &str,
+    link_id: &str,
+) -> Result<Row, Problem> {
+    let merchant_id = merchant_id.to_owned();
+    let command = link::Command::EraseCustomer { merchant_id };
+    platform.ask::<Link, _>(link_id, command).await
+}
+
+pub async fn check_refund(platform: &impl Platform, payment: Row) -> Result<Vec<Account>, Problem> {
     let id = ledger::id_of(&payment.merchant_id);
     let command = ledger::Command::CheckRefund(Box::new(payment));
     platform.ask::<Ledger, _>(&id, command).await

@@ -54,8 +54,15 @@ pub trait Platform: Host + BankAccess {
     /// The merchants who hold this account, or once did.
     async fn merchants_of(&self, account: &Account) -> Result<Vec<Merchant>, Problem>;
 
-    /// Fails if the merchant's statement says that this payment's money may be gone.
-    async fn check_refund(&self, payment: Row) -> Result<(), Problem>;
+    /// Fails if the merchant's statement says that this payment's money may be gone. Gives those of
+    /// its senders' accounts that many people pay through.
+    async fn check_refund(&self, payment: Row) -> Result<Vec<Account>, Problem>;
+
+    /// Has an invoice's link make sure that it has a payment, and gives the rows of both.
+    async fn open_invoice(&self, merchant_id: &str, link_id: &str) -> Result<Vec<Row>, Problem>;
+
+    /// Has a link forget its customer.
+    async fn erase_customer(&self, merchant_id: &str, link_id: &str) -> Result<Row, Problem>;
 
     /// Tells the ledger that somebody waits for this payment's or refund's money to move.
     async fn await_transfer(

@@ -25,8 +25,14 @@ pub fn decide(is_repeat: Option<bool>) -> Operation {
             "confirm_entry",
             "Count a possible repeat as a separate transfer",
         ),
-        Some(true) => ("dismiss_entry", "Mark a possible repeat as a repeat"),
-        None => ("reopen_entry", "Undo the decision about a possible repeat"),
+        Some(true) => (
+            "dismiss_entry",
+            "Mark a possible repeat as a repeat, or an unexplained debit as no refund",
+        ),
+        None => (
+            "reopen_entry",
+            "Undo the decision about a possible repeat or a debit",
+        ),
     };
     Operation::new("entries", id, summary)
         .gives(200, "As it is now.", of::<api::EntryHistory>())

@@ -32,6 +32,7 @@ pub fn describe(route: MerchantRoute) -> Operation {
             create(Subject::Payment).takes::<api::CreatePayment>("NewPayment")
         }
         MerchantRoute::CreateRefund => refund(Subject::Refund, "create_*", "Create a *"),
+        MerchantRoute::MarkRefund(is_sent) => mark_refund(is_sent),
         MerchantRoute::CreateConnection => {
             create(Subject::Connection).may_take::<api::CreateConnection>("NewConnection")
         }
@@ -80,11 +81,7 @@ pub fn describe(route: MerchantRoute) -> Operation {
             "The payment holds it.",
         )
         .takes::<api::AssignCredit>("Assignment"),
-        MerchantRoute::UnassignCredit => decide(
-            "unassign_*",
-            "Undo the match or the dismissal of a *, or of a reversal",
-            "It is unmatched, and its payment reversed.",
-        ),
+        MerchantRoute::UnassignCredit => unassign(),
         MerchantRoute::RefundCredit => refund(
             Subject::Credit,
             "refund_*",
@@ -177,6 +174,26 @@ fn refund(subject: Subject, id: &str, summary: &str) -> Operation {
         .refuses(&[409])
 }
 
+fn mark_refund(is_sent: bool) -> Operation {
+    let operation = if is_sent {
+        about(
+            Subject::Refund,
+            "mark_*_sent",
+            "Say that a * is sent, or tie it to its debit",
+        )
+        .may_take::<api::MarkSent>("MarkSent")
+    } else {
+        about(
+            Subject::Refund,
+            "mark_*_unsent",
+            "Undo that, or free a * from a debit that is not its own",
+        )
+    };
+    operation
+        .gives(200, "As it is now.", resource(Subject::Refund))
+        .refuses(&[409])
+}
+
 fn refunds_of(owner: &str) -> Operation {
     let (id, summary) = (
         format!("list_{owner}_refunds"),
@@ -227,6 +244,15 @@ fn reconcile() -> Operation {
     )
     .gives(200, "The statement was read to its end.", outcome)
     .gives(202, "The reading goes on in the background.", outcome)
+}
+
+fn unassign() -> Operation {
+    decide(
+        "unassign_*",
+        "Undo the match or the dismissal of a *, or of a reversal",
+        "It is unmatched, and its payment reversed.",
+    )
+    .may_take::<api::UnassignCredit>("Unassignment")
 }
 
 /// What a merchant decides about a credit.

@@ -23,11 +23,11 @@ pub fn all(types: &mut SchemaGenerator) -> Value {
         TimelineEvent::OutcomeKnown,
         TimelineEvent::Reversed,
     ];
-    let of_payment = changes(
-        Status::NAMES,
-        Status::Open.as_str(),
-        &others.map(TimelineEvent::as_str),
-    );
+    let others = others.map(TimelineEvent::as_str);
+    let of_refund = changes(Status::NAMES, Status::Open.as_str(), &others);
+    let of_parts =
+        [TimelineEvent::PartReceived, TimelineEvent::PartRemoved].map(TimelineEvent::as_str);
+    let of_payment = [&of_refund[..], &of_parts].concat();
     let of_connection = changes(
         ConnectionStatus::NAMES,
         ConnectionStatus::Pending.as_str(),
@@ -41,7 +41,7 @@ pub fn all(types: &mut SchemaGenerator) -> Value {
     .map(CreditStatus::as_str);
     json!({
         "payment": webhook::<api::Payment>("payment", &of_payment, types),
-        "refund": webhook::<api::Payment>("refund", &of_payment, types),
+        "refund": webhook::<api::Payment>("refund", &of_refund, types),
         "connection": webhook::<api::Connection>("connection", &of_connection, types),
         "credit": webhook::<api::Credit>("credit", &of_credit, types),
         "webhook": test(types),

@@ -3,12 +3,12 @@
 use rust_decimal::{Decimal, RoundingStrategy};
 use serde::{Deserialize, Serialize};
 use shared::CurrencyCode;
-use shared::api::{CreditStatus, EntryStatus, MatchedBy, Reason};
+use shared::api::{CreditStatus, EntryStatus, MatchedBy, Reason, Suggestion};
 use shared::time::Millis;
 
 use crate::allocation::{Allocation, State};
 use crate::entry::Entry;
-use crate::payment::{PAYMENT_PREFIX, in_scale_of};
+use crate::payment::{PAYMENT_PREFIX, UnexplainedDebit, in_scale_of};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[expect(
@@ -31,7 +31,17 @@ pub struct Credit {
     pub reason: Option<Reason>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub matched_by: Option<MatchedBy>,
+    /// Payments and invoices, the likeliest first.
     pub candidates: Vec<String>,
+    /// What the matcher last had to say for each.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub suggestions: Vec<Suggestion>,
+    /// The payment or invoice that it was surely meant for, though it has another sum or currency.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub meant_for: Option<String>,
+    /// The debits that may have sent it back.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub unexplained_debits: Vec<UnexplainedDebit>,
     /// The first payment that it settled, or was for until it was reversed.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub payment: Option<String>,
@@ -89,6 +99,9 @@ impl Credit {
             reason: None,
             matched_by: None,
             candidates: Vec::new(),
+            suggestions: Vec::new(),
+            meant_for: None,
+            unexplained_debits: Vec::new(),
             payment: None,
             reverses: None,
             is_reopened: false,
@@ -157,7 +170,22 @@ impl Credit {
         self.left_after(Decimal::ZERO, &self.entry.money.currency) < Some(self.refunded.held)
     }
 
+    /// The payment or invoice whose payer must not be asked for money while this waits for a person.
+    pub fn under_review_for(&self) -> Option<&String> {
+        let is_waiting = self.status == CreditStatus::Unmatched
+            && matches!(self.reason, Some(Reason::TooMuch | Reason::WrongCurrency))
+            && self.is_booked()
+            && !self.is_in_use();
+        self.meant_for.as_ref().filter(|_| is_waiting)
+    }
+
     pub fn refundable(&self) -> Decimal {
+        let currency = &self.entry.money.currency;
+        UnexplainedDebit::deduct(&self.unexplained_debits, self.unused(), currency)
+    }
+
+    /// What is the merchant's to send back, unless a debit has done so already.
+    pub fn unused(&self) -> Decimal {
         // A credit is dismissed too when the merchant learns that a reversal took it back.
         let is_ours = self.status == CreditStatus::Unmatched && self.is_booked();
         let left = self.left_in(&self.entry.money.currency);

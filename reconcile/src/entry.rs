@@ -49,6 +49,19 @@ pub struct Entry {
     pub is_erased: bool,
 }
 
+pub const CREDIT_PREFIX: &str = "cre_";
+const ENTRY_PREFIX: &str = "ent_";
+
+/// An entry and its credit have one id, under two prefixes.
+pub fn entry_id(credit_id: &str) -> String {
+    credit_id.replacen(CREDIT_PREFIX, ENTRY_PREFIX, 1)
+}
+
+pub fn credit_id(entry_id: &str) -> Option<String> {
+    let token = entry_id.strip_prefix(ENTRY_PREFIX)?;
+    Some(format!("{CREDIT_PREFIX}{token}"))
+}
+
 /// Puts observations in the order in which they are believed, whichever came first.
 pub fn by_authority(observations: &[Observation]) -> Vec<&Observation> {
     let mut ordered: Vec<&Observation> = observations.iter().collect();
@@ -124,6 +137,11 @@ impl Entry {
         self.sender()?.is_same_as(&other.sender()?)
     }
 
+    /// Whether this account is known to be on its other side.
+    pub fn is_with(&self, party: Option<&Account>) -> bool {
+        party.and_then(|it| it.is_same_as(&self.sender()?)) == Some(true)
+    }
+
     /// Whether the account that it shows may stand for this one.
     pub fn may_hide(&self, party: &Account) -> bool {
         self.may_hide_party && is_foreign(party, &self.account)
@@ -189,6 +207,8 @@ fn merged_remittance(account: &Account, ordered: &[&Observation]) -> Remittance 
             (&mut merged.keys, other.keys),
             (&mut merged.listed_keys, other.listed_keys),
             (&mut merged.suggested_keys, other.suggested_keys),
+            (&mut merged.mentioned_keys, other.mentioned_keys),
+            (&mut merged.groupings, other.groupings),
         ] {
             for key in more {
                 if !keys.contains(&key) {

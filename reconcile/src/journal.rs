@@ -78,7 +78,11 @@ fn decisions(credit: &Credit) -> Vec<Line> {
             ..Line::new(Action::Reversed, money, Some(original))
         }),
         CreditStatus::Dismissed if credit.is_booked() => {
-            Some(Line::new(Action::Dismissed, money, None))
+            let rest = Money {
+                amount: credit.left_in(&money.currency).unwrap_or(money.amount),
+                currency: money.currency.clone(),
+            };
+            Some(Line::new(Action::Dismissed, &rest, None))
         }
         _ => None,
     };

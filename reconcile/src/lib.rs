@@ -23,6 +23,7 @@ pub mod journal;
 pub mod match_key;
 pub mod matching;
 pub mod observation;
+pub mod party;
 pub mod payment;
 pub mod remittance;
 pub mod source;

@@ -20,6 +20,30 @@ pub fn refund_key(money: &Money) -> String {
     format!("REFUND {} {}", money.amount.normalize(), money.currency.0)
 }
 
+/// The key under which the entries with an account on their other side are looked for.
+pub fn party_key(account: &Account) -> String {
+    format!("FROM {}", account.as_str())
+}
+
+/// The digits of a symbol's key.
+pub fn symbol_in(key: &str) -> Option<&str> {
+    Some(key.rsplit_once(" VS ")?.1)
+}
+
+/// A reference with a hyphen wherever anything parts two of its digits, if anything does. Its key
+/// has no separators, so only this tells `FV-1-23` from `FV-12-3`.
+pub fn grouping(reference: &str) -> Option<String> {
+    let mut grouped = String::new();
+    for word in reference.split(|it: char| !it.is_ascii_alphanumeric()) {
+        let is_digit = |it: char| it.is_ascii_digit();
+        if grouped.ends_with(is_digit) && word.starts_with(is_digit) {
+            grouped.push('-');
+        }
+        grouped.push_str(word);
+    }
+    (grouped.contains('-') && grouped.len() <= 70).then(|| grouped.to_ascii_uppercase())
+}
+
 pub fn symbol_key(account: &Account, symbol: &str) -> Option<String> {
     Some(format!("{} VS {}", account.as_str(), bare(symbol)?))
 }

@@ -198,6 +198,8 @@ pub(crate) fn keep_only_symbols(remittance: &mut Remittance) {
     remittance.keys.truncate(symbols);
     remittance.suggested_keys.clear();
     remittance.listed_keys.clear();
+    remittance.mentioned_keys.clear();
+    remittance.groupings.clear();
 }
 
 pub fn signed(amount: Decimal, direction: Direction) -> Decimal {

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use shared::statement::StatementEntry;
 use shared::{Account, date};
 
-use crate::match_key::{bare, reference_key, symbol_key};
+use crate::match_key::{bare, grouping, reference_key, symbol_key};
 
 /// A message of many words must not become as many look-ups.
 const MOST_KEYS: usize = 24;
@@ -12,6 +12,8 @@ const SYMBOL_LENGTH: usize = 10;
 /// Banks carry a message in lines of 35 characters or a multiple, and join them with a space. These
 /// are the numbers of characters that may stand before such a space.
 const LINE_ENDS: [usize; 7] = [35, 70, 71, 105, 106, 107, 140];
+/// A shorter number in a message is as likely a count or a day as an order's.
+const SHORTEST_MENTION: usize = 3;
 /// A reference's number is tried with zeros up to this width, or to one more than was typed.
 const PADDED_WIDTH: usize = 6;
 
@@ -70,9 +72,42 @@ pub struct Remittance {
     pub listed_keys: Vec<String>,
     /// The keys of payments that it only suggests, for a person to look at.
     pub suggested_keys: Vec<String>,
+    /// The keys of the numbers in its message, which may contradict its symbol.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub mentioned_keys: Vec<String>,
+    /// The [`grouping`] of each reference among its keys that has one.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub groupings: Vec<String>,
+}
+
+/// The keys of the symbols that the numbers in a text would be.
+pub fn mentioned_keys(account: &Account, text: &str) -> Vec<String> {
+    let numbers = Number::all_in(text).enumerate();
+    // As in `12/2026`, it may be the end of a longer number.
+    let own = numbers.filter(|(place, it)| *place == 0 || !["/", ".", "-"].contains(&it.before));
+    let symbols = own.filter_map(|(_, it)| {
+        let is_long = |digits: &String| digits.len() >= SHORTEST_MENTION;
+        it.labelled(VARIABLE).or_else(|| it.whole().filter(is_long))
+    });
+    distinct(symbols.filter_map(|it| symbol_key(account, &it)))
 }
 
 impl Remittance {
+    /// Whether any of its fields or texts has this key.
+    pub fn mentions(&self, key: &String) -> bool {
+        self.all_keys().any(|it| it == key)
+    }
+
+    pub fn all_keys(&self) -> impl Iterator<Item = &String> {
+        let all = [
+            &self.keys,
+            &self.listed_keys,
+            &self.suggested_keys,
+            &self.mentioned_keys,
+        ];
+        all.into_iter().flatten()
+    }
+
     /// Whether it lacks the symbol that `old` had or, if that had none, all its keys.
     pub fn has_lost_keys_of(&self, old: &Self) -> bool {
         let all = [&self.keys, &self.listed_keys, &self.suggested_keys];
@@ -121,6 +156,8 @@ impl Remittance {
         let in_texts = generated
             .filter_map(|number| by_symbol(number.digits))
             .chain(words.clone().filter_map(by_reference));
+        let typed = words.clone().filter(|_| !has_symbol);
+        let groupings = distinct(references.clone().chain(typed).filter_map(grouping));
         // The words of a message count only where the payer gave no symbol. A reference of digits
         // alone may as well be a bank's own number.
         let suggested_keys = if has_symbol {
@@ -142,6 +179,8 @@ impl Remittance {
             listed_keys: distinct(listed.filter(|key| !keys.contains(key))),
             keys: distinct(keys.into_iter()),
             suggested_keys,
+            mentioned_keys: mentioned_keys(account, &joined),
+            groupings,
             variable_symbol: variable_symbols.into_iter().next(),
             specific_symbol: specific_symbol.or_else(|| as_symbol(entry.payment_information_id)),
         }

@@ -1,6 +1,8 @@
 //! `paybybank account`: what a merchant changes without the operator.
 
-use shared::api::{ChangeAccount, Request, RotateSecret};
+use rust_decimal::Decimal;
+use shared::api::{ChangeAccount, MatchingParams, Overpayment, Request, RotateSecret};
+use shared::{Amount, Canonical, Locale};
 
 use super::Group;
 use super::events::ANY_EVENT;
@@ -12,6 +14,7 @@ use crate::{terminal, typed};
 pub const EXAMPLES: &str = "\
 Examples:
   paybybank account change --webhook-url https://shop.example/webhooks
+  paybybank account change --tolerance CZK=1 --overpayment settle
   paybybank account test-webhook
   paybybank account rotate-webhook-secret --overlap 1h";
 
@@ -44,6 +47,29 @@ pub struct Settings {
     /// Where the webhooks go
     #[arg(long, value_name = "URL")]
     webhook_url: Option<String>,
+    /// By how much money may miss a payment's amount and still settle it, such as CZK=1. May be repeated
+    #[arg(long, value_name = "CODE=AMOUNT", value_parser = tolerance)]
+    tolerance: Option<Vec<Tolerance>>,
+    /// Whether a transfer that is too much waits for a person, or settles and leaves the excess to refund
+    #[arg(long, value_parser = clap::builder::PossibleValuesParser::new(Overpayment::NAMES))]
+    overpayment: Option<String>,
+}
+
+/// `None` for an empty text or a zero.
+type Tolerance = Option<(String, Decimal)>;
+
+fn tolerance(text: &str) -> Result<Tolerance, String> {
+    if text.is_empty() {
+        return Ok(None);
+    }
+    let parts = text.split_once('=');
+    let (currency, amount) = parts.ok_or("Give a currency and an amount, such as CZK=1.")?;
+    let currency = typed::currency(currency)?;
+    if amount.trim() == "0" {
+        return Ok(None);
+    }
+    let amount = Amount::parse_typed(amount, currency).map_err(|it| it.message(Locale::En))?;
+    Ok(Some((currency.to_text(), amount.decimal())))
 }
 
 impl Settings {
@@ -55,6 +81,11 @@ impl Settings {
             allowed_origins: self.allowed_origins,
             // The edge takes an empty URL as it takes null, and removes the endpoint.
             webhook_url: self.webhook_url,
+            matching: MatchingParams {
+                tolerance: self.tolerance.map(|it| it.into_iter().flatten().collect()),
+                overpayment: self.overpayment,
+            }
+            .non_empty(),
         }
     }
 }
@@ -65,7 +96,9 @@ impl Group<Command, MerchantAuth> {
         let settings = match self.command {
             Command::Show => edge.get(&["v1", "account"]),
             Command::Change(settings) => match settings.body().non_empty() {
-                None => Err(Failure::usage("Give --webhook-url or --allowed-origin.")),
+                None => Err(Failure::usage(
+                    "Give --webhook-url, --allowed-origin, --tolerance or --overpayment.",
+                )),
                 Some(body) => edge.patch(&["v1", "account"], &body),
             },
             Command::RotateWebhookSecret { overlap } => {

@@ -1,6 +1,6 @@
 //! `paybybank credit`
 
-use shared::api::{AssignCredit, ListQuery};
+use shared::api::{AssignCredit, ListQuery, UnassignCredit};
 
 use super::events::Events;
 use super::{Group, refund};
@@ -55,7 +55,7 @@ pub enum Command {
     Assign {
         /// The credit, cre_…
         id: String,
-        /// The payment, pay_…, or the refund that the credit brings back, ref_…
+        /// The payment, pay_…, an invoice, link_…, or the refund that the credit brings back, ref_…
         #[arg(long, value_name = "ID")]
         payment: String,
         /// Only this part of the credit, in the payment's currency [default: all that is left, which settles the payment whatever the sum]
@@ -66,6 +66,9 @@ pub enum Command {
     Unassign {
         /// The credit, cre_…
         id: String,
+        /// Take away only this payment's share
+        #[arg(long, value_name = "ID")]
+        payment: Option<String>,
     },
     /// Prepare a refund of money that pays nothing, and print the URL where the merchant signs it
     Refund(Box<refund::New>),
@@ -91,7 +94,10 @@ impl Group<Command, MerchantAuth> {
             }
             Command::Events(events) => return events.run(edge, "credits", format),
             Command::Show { id } => edge.get(&["v1", "credits", &id]),
-            Command::Unassign { id } => edge.act(&["v1", "credits", &id, "unassign"]),
+            Command::Unassign { id, payment } => edge.post(
+                &["v1", "credits", &id, "unassign"],
+                &UnassignCredit { payment },
+            ),
             Command::Dismiss { id } => edge.act(&["v1", "credits", &id, "dismiss"]),
             Command::Refund(new) => return new.run(edge, format),
             Command::Assign {
@@ -112,7 +118,12 @@ impl Group<Command, MerchantAuth> {
 }
 
 fn in_currency_of(edge: &Edge, payment: &str, amount: &str) -> Result<String> {
-    let payment = edge.get(&["v1", "payments", payment])?;
+    let collection = if payment.starts_with("link_") {
+        "links"
+    } else {
+        "payments"
+    };
+    let payment = edge.get(&["v1", collection, payment])?;
     let currency = typed::currency(payment["currency"].as_str().unwrap_or_default());
     let currency = currency.map_err(|_| Failure::failed("The payment has no currency yet."))?;
     typed::amount(amount, currency)

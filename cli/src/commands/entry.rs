@@ -77,7 +77,7 @@ pub enum Command {
         /// The entry, ent_…
         id: String,
     },
-    /// Mark a possible repeat as a repeat, so that it never counts
+    /// Mark a possible repeat as a repeat, so that it never counts, or an unexplained debit as no refund
     Dismiss {
         /// The entry, ent_…
         id: String,
@@ -91,6 +91,9 @@ pub enum Command {
 
 #[derive(clap::Args)]
 pub struct List {
+    /// Only the debits that look like a refund and complete none
+    #[arg(long)]
+    unexplained: bool,
     /// Only those booked on or after this day
     #[arg(long, value_name = "DATE", value_parser = typed::day)]
     from: Option<Date>,
@@ -126,6 +129,7 @@ impl Group<Command, MerchantAuth> {
         let history = match self.command {
             Command::List(list) => {
                 let query = EntryQuery {
+                    unexplained: list.unexplained.then(|| "true".to_owned()),
                     from: list.from,
                     to: list.to,
                     q: list.search,

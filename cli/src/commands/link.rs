@@ -14,7 +14,7 @@ pub const EXAMPLES: &str = "\
 Examples:
   paybybank link create --amount 500 --currency CZK --reference membership
   paybybank link create --collect amount,message --currency CZK --reference donations
-  paybybank link create --single-use --amount 12100 --currency CZK --variable-symbol 2027001
+  paybybank link create --single-use --amount 12100 --currency CZK --variable-symbol 2027001 --due-date 31.1.2027
   paybybank link list --status active";
 
 pub(super) const LINK: View = View {
@@ -35,7 +35,7 @@ pub enum Command {
     /// Create a link that makes a payment with these details for each payer
     #[command(after_help = EXAMPLES)]
     Create {
-        /// Lead everyone to one payment, and close the link when that is paid
+        /// Lead everyone to one payment, and close the link when that is paid. With an amount, it is an invoice
         #[arg(long)]
         single_use: bool,
         #[command(flatten)]

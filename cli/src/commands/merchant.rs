@@ -161,6 +161,7 @@ impl Details {
             accounts: Some(accounts).filter(|accounts| !accounts.is_empty()),
             allowed_origins: settings.allowed_origins,
             webhook_url: settings.webhook_url,
+            matching: settings.matching,
             disabled: None,
         }
     }

@@ -1,7 +1,7 @@
 //! `paybybank refund`
 
 use serde_json::Value;
-use shared::api::{CreateRefund, RefundCreditorParams, Request};
+use shared::api::{CreateRefund, MarkSent, RefundCreditorParams, Request};
 use shared::{Canonical, Currency};
 
 use super::Group;
@@ -53,6 +53,16 @@ pub enum Command {
     Show(Id),
     /// Cancel a refund that is not signed yet
     Cancel(Id),
+    /// Say that you have sent a refund from your bank
+    MarkSent {
+        #[command(flatten)]
+        refund: Id,
+        /// The debit that has sent it, ent_…, if that is on a statement already
+        #[arg(long, value_name = "ID")]
+        entry: Option<String>,
+    },
+    /// Undo mark-sent, or free a refund from a debit that is not its own
+    MarkUnsent(Id),
     #[command(flatten)]
     Events(Events),
 }
@@ -80,9 +90,15 @@ pub struct New {
     /// The message for the payer
     #[arg(long, value_name = "TEXT")]
     message: Option<String>,
-    /// The account that paid, where the bank did not name it
+    /// The customer's account, where the bank did not name it or the money came through somebody else
     #[arg(long, value_name = "ACCOUNT")]
     creditor_account: Option<String>,
+    /// The account that paid, if --creditor-account is to get the money in its place
+    #[arg(long, value_name = "ACCOUNT", requires = "creditor_account")]
+    in_place_of: Option<String>,
+    /// An unexplained debit, ent_…, that has sent this money already
+    #[arg(long, value_name = "ID")]
+    entry: Option<String>,
     /// The payer's name, which a SEPA or foreign refund needs
     #[arg(long, value_name = "NAME")]
     creditor_name: Option<String>,
@@ -122,6 +138,13 @@ impl Group<Command, MerchantAuth> {
             } => filter.print(edge, &["v1", "refunds"], &REFUND, format),
             Command::Events(events) => events.run(edge, "refunds", format),
             Command::Show(Id { id }) => format.record(&REFUND, &edge.get(&["v1", "refunds", &id])?),
+            Command::MarkSent { refund, entry } => {
+                let path = ["v1", "refunds", &refund.id, "mark-sent"];
+                format.record(&REFUND, &edge.post(&path, &MarkSent { entry })?)
+            }
+            Command::MarkUnsent(Id { id }) => {
+                format.record(&REFUND, &edge.act(&["v1", "refunds", &id, "mark-unsent"])?)
+            }
             Command::Cancel(Id { id }) => payment::cancel(edge, "refunds", &id, &REFUND, format),
         }
     }
@@ -161,6 +184,7 @@ impl New {
         });
         let creditor = RefundCreditorParams {
             account: self.creditor_account,
+            in_place_of: self.in_place_of,
             name: self.creditor_name,
             bic: self.creditor_bic,
         };
@@ -168,6 +192,7 @@ impl New {
             amount: amount.transpose()?,
             currency: self.currency.as_ref().map(Currency::to_text),
             creditor: creditor.non_empty(),
+            entry: self.entry,
             message: self.message,
             reference: self.reference,
             return_url: self.return_url,

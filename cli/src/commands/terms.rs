@@ -1,6 +1,8 @@
 //! The options that a payment and a link have in common.
 
-use shared::api::{AddressParams, CreatePayment, CreditorParams, Request, SymbolParams};
+use shared::api::{
+    AddressParams, CreatePayment, CreditorParams, CustomerParams, Request, SymbolParams,
+};
 use shared::{Canonical, Currency, Date};
 
 use super::metadata::Metadata;
@@ -35,7 +37,16 @@ pub struct Terms {
     /// Send a payer who has paid there without a press
     #[arg(long, requires = "return_url")]
     auto_return: bool,
-    /// How long the payer has, from 10s to 30d [default: 30m]
+    /// After this day it is overdue, and can still be paid
+    #[arg(long, value_name = "DATE", value_parser = typed::day)]
+    due_date: Option<Date>,
+    /// Who is to pay, which helps to match their money
+    #[arg(long, value_name = "NAME")]
+    customer_name: Option<String>,
+    /// Their e-mail address
+    #[arg(long, value_name = "ADDRESS")]
+    customer_email: Option<String>,
+    /// How long the payer has, from 10s to 366d [default: 30m, or until 30 days after --due-date]
     #[arg(long, value_name = "TIME", value_parser = typed::seconds)]
     expires_in: Option<i64>,
     /// The payer's language: cs, sk or en
@@ -151,6 +162,12 @@ impl Terms {
             execution_date: execution_date.as_ref().map(Date::to_text),
             charge_bearer: order.charge_bearer,
             transfer_expires_in: self.transfer_expires_in,
+            due_date: self.due_date,
+            customer: CustomerParams {
+                name: self.customer_name,
+                email: self.customer_email,
+            }
+            .non_empty(),
             reference: self.reference,
             return_url: self.return_url,
             locale: self.locale,

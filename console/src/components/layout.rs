@@ -59,13 +59,13 @@ pub fn Fact(label: &'static str, #[prop(into)] value: Option<String>) -> impl In
 
 /// Links that each set the parameter `show`, which the first leaves out.
 #[component]
-pub fn Tabs(tabs: [(&'static str, &'static str); 2]) -> impl IntoView {
+pub fn Tabs(#[prop(into)] tabs: Vec<(&'static str, &'static str)>) -> impl IntoView {
     let (shown, page) = (parameter("show"), use_location().pathname.get_untracked());
     let tab = |(value, label): (&'static str, &'static str)| {
         let href = crate::api::with_query(&page, &[("show", value)]);
         view! { <a href=href class:chosen=move || shown.get() == value>{label}</a> }
     };
-    view! { <div class="tabs">{tabs.map(tab)}</div> }
+    view! { <div class="tabs">{tabs.into_iter().map(tab).collect_view()}</div> }
 }
 
 /// The cursor is in the address, so Back leads to the page before.

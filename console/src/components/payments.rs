@@ -1,8 +1,8 @@
 //! Payments and refunds as a table.
 
 use leptos::prelude::*;
+use shared::Currency;
 use shared::api::Payment;
-use shared::{Currency, Status};
 
 use super::{Badge, outside};
 use crate::language::{moment, sum_of, t};
@@ -12,6 +12,8 @@ use crate::words;
 pub fn page_of(id: &str) -> String {
     match id.split('_').next() {
         Some("cre") => format!("/console/credits/{id}"),
+        Some("ent") => entry_page(id),
+        Some("link") => "/console/links".to_owned(),
         Some("con") => "/console/statements".to_owned(),
         Some("stm") => format!("/console/statements?statement={id}"),
         _ => format!("/console/payments/{id}"),
@@ -28,11 +30,27 @@ pub fn name_of(payment: &Payment) -> String {
     outside(payment.reference.as_ref()).unwrap_or_else(start)
 }
 
-/// `None` where it was settled by money in another currency, which its sums are then in.
+/// That of its money, which is another than its own if a person assigned such money to it.
 pub fn currency_held(payment: &Payment) -> Option<Currency> {
-    let is_foreign =
-        payment.status == Status::Settled && payment.is_paid() && payment.amount_received.is_zero();
-    payment.currency.filter(|_| !is_foreign)
+    let received = payment.received.as_ref();
+    received.map_or(payment.currency, |it| it.currency.payable())
+}
+
+/// A link to each debit that holds back some money.
+#[component]
+pub fn UnexplainedDebits(ids: Vec<String>) -> impl IntoView {
+    let link = |id: String| {
+        view! {
+            <p class="advice">
+                {t(
+                    "Ve výpisu je odchozí platba, která tyto peníze možná už vrátila. Nic neposílejte, dokud o ní nerozhodnete. ",
+                    "A debit on your statement may have sent this money back already. Send nothing until you have decided about it. ",
+                )}
+                <a href=entry_page(&id)>{t("Zobrazit odchozí platbu", "Show the debit")}</a>
+            </p>
+        }
+    };
+    ids.into_iter().map(link).collect_view()
 }
 
 #[component]

@@ -4,33 +4,39 @@ use leptos::prelude::*;
 use leptos_router::NavigateOptions;
 use leptos_router::hooks::use_navigate;
 use rust_decimal::Decimal;
-use shared::Currency;
 use shared::api::{CreateRefund, Payment, RefundCreditorParams, Request};
+use shared::{Account, Currency};
 
-use super::{Field, Question, Submit, given, page_of, read_amount};
+use super::{Choice, Field, Question, Submit, given, page_of, read_amount};
 use crate::api;
 use crate::language::{locale, sum, t};
-use crate::refusal::Refusal;
 
-/// `left` is what can be refunded, where its currency is known.
+/// `left` is what can be refunded, and `senders` are the accounts that paid.
 #[component]
-pub fn RefundQuestion(id: String, left: Option<(Decimal, Currency)>) -> impl IntoView {
-    let [amount, currency, account, name, bic] = [(); 5].map(|()| RwSignal::new(String::new()));
+pub fn RefundQuestion(
+    id: String,
+    left: (Decimal, Currency),
+    senders: Vec<String>,
+) -> impl IntoView {
+    let [amount, account, name, bic] = [(); 4].map(|()| RwSignal::new(String::new()));
+    let sender = RwSignal::new(senders.first().cloned().unwrap_or_default());
+    let senders: Vec<_> = senders
+        .into_iter()
+        .map(|it| (it.clone(), Account::familiar(&it)))
+        .collect();
+    let (senders, is_redirected, (left, own)) =
+        (StoredValue::new(senders), RwSignal::new(false), left);
     let (key, navigate) = (api::new_idempotency_key(), use_navigate());
     let action: Submit = Action::new_local(move |()| {
         let (id, key, navigate) = (id.clone(), key.clone(), navigate.clone());
-        let (typed, named) = (given(amount), given(currency));
+        let typed = given(amount);
         let creditor = RefundCreditorParams {
             account: given(account),
+            in_place_of: given(sender).filter(|_| is_redirected.get_untracked()),
             name: given(name),
             bic: given(bic),
         };
         async move {
-            let own = match (left, &named) {
-                (Some((_, own)), _) => Ok(own),
-                (_, named) => Currency::parse(named.as_deref().unwrap_or_default()),
-            };
-            let own = own.map_err(|cause| Refusal::of_field("currency", cause))?;
             let request = CreateRefund {
                 amount: read_amount(typed, own)?,
                 currency: Some(own.as_str().to_owned()),
@@ -60,7 +66,7 @@ pub fn RefundQuestion(id: String, left: Option<(Decimal, Currency)>) -> impl Int
             action
         >
             <p>
-                {left.map(|(left, own)| format!("{} {}. ", t("Vrátit lze", "You can refund"), sum(left, own.as_str())))}
+                {format!("{} {}. ", t("Vrátit lze", "You can refund"), sum(left, own.as_str()))}
                 {t(
                     "Peníze půjdou na účet, ze kterého přišly. V dalším kroku je odešlete ze své banky.",
                     "It goes to the account that paid. In the next step you send it from your bank.",
@@ -73,10 +79,20 @@ pub fn RefundQuestion(id: String, left: Option<(Decimal, Currency)>) -> impl Int
                 inputmode="decimal"
                 hint=t("Nevyplníte-li ji, vrátí se vše.", "Leave it empty to refund all.")
             />
-            {left.is_none().then(|| view! {
-                <Field label=t("Měna, ve které peníze přišly", "Currency that the money came in") name="currency" value=currency required=true />
+            {(!senders.read_value().is_empty()).then(|| view! {
+                <label class="check">
+                    <input type="checkbox" bind:checked=is_redirected />
+                    <span>{t("Poslat na jiný účet, než ze kterého peníze přišly", "Send it to another account than the one that paid")}</span>
+                </label>
             })}
-            <Show when=move || needs_creditor.get()>
+            <Show when=move || is_redirected.get()>
+                <p class="advice">{t(
+                    "Účet si ověřte u zákazníka. Deník zaznamená, kdo ho zadal.",
+                    "Check the account with the customer. The journal records who named it.",
+                )}</p>
+                <Choice label=t("Místo účtu", "In place of") value=sender options=senders.get_value() />
+            </Show>
+            <Show when=move || needs_creditor.get() || is_redirected.get()>
                 <Field label=t("Účet plátce", "Payer's account") name="creditor.account" value=account />
                 <Field label=t("Název plátce", "Payer's name") name="creditor.name" value=name />
                 <Field label="BIC" name="creditor.bic" value=bic />

@@ -2,15 +2,15 @@
 
 use leptos::prelude::*;
 use serde::de::IgnoredAny;
-use shared::api::{self as wire, AssignCredit, Credit, Payment};
+use shared::api::{self as wire, AssignCredit, Credit, Link, Payment};
 use shared::{Currency, Status};
 
+use super::candidate::Candidate;
 use crate::api;
-use crate::components::{Empty, Field, Loaded, Question, given, name_of, page_of, read_amount};
-use crate::language::{moment, sum, sum_of, t};
+use crate::components::{Empty, Field, Loaded, Question, given, page_of, read_amount};
+use crate::language::{moment, sum, t};
 use crate::refusal::Refusal;
 use crate::session::session;
-use crate::words;
 
 /// How long typing must pause before it is searched for, in milliseconds.
 const TYPING_PAUSE: u32 = 250;
@@ -26,7 +26,7 @@ pub fn needs_money(payment: &Payment) -> bool {
 #[component]
 pub fn AssignQuestion(
     credit: Credit,
-    #[prop(optional)] candidate: Option<Payment>,
+    #[prop(optional)] candidate: Option<Candidate>,
 ) -> impl IntoView {
     let (session, id, must_search) = (session(), credit.id.clone(), candidate.is_none());
     let (chosen, amount) = (RwSignal::new(candidate), RwSignal::new(String::new()));
@@ -61,7 +61,7 @@ pub fn AssignQuestion(
     let left = StoredValue::new(sum(left, &credit.currency.0));
     let outcome = move || {
         let payment = chosen.get()?;
-        let (name, asked) = (name_of(&payment), sum_of(&payment));
+        let (name, asked) = (payment.name, payment.sum);
         let (money, effect) = match amount.read().trim() {
             "" => (
                 left.get_value(),
@@ -104,7 +104,7 @@ pub fn AssignQuestion(
 }
 
 #[component]
-fn PaymentSearch(chosen: RwSignal<Option<Payment>>, is_of_refunds: bool) -> impl IntoView {
+fn PaymentSearch(chosen: RwSignal<Option<Candidate>>, is_of_refunds: bool) -> impl IntoView {
     let search = RwSignal::new(String::new());
     let found = LocalResource::new(move || {
         let text = search.get().trim().to_owned();
@@ -121,20 +121,33 @@ fn PaymentSearch(chosen: RwSignal<Option<Payment>>, is_of_refunds: bool) -> impl
                 ("limit", "10"),
             ];
             let page: wire::Page<Payment> = api::get(api::with_query(path, &query)).await?;
-            Ok(page
-                .data
-                .into_iter()
-                .filter(needs_money)
-                .collect::<Vec<_>>())
+            let payments = page.data.into_iter().filter(needs_money);
+            let mut found: Vec<_> = payments
+                .map(|it| (it.created_at, Candidate::from(it)))
+                .collect();
+            if !is_of_refunds {
+                let query = [
+                    ("search", text.as_str()),
+                    ("status", "active"),
+                    ("limit", "10"),
+                ];
+                let page: wire::Page<Link> = api::get(api::with_query("/links", &query)).await?;
+                let invoices = page
+                    .data
+                    .into_iter()
+                    .filter(|it| it.amount_received.is_some());
+                found.extend(invoices.map(|it| (it.created_at, it.into())));
+            }
+            Ok(found)
         }
     });
-    let option = move |payment: Payment| {
-        let (id, name) = (payment.id.clone(), name_of(&payment));
+    let option = move |(created_at, payment): (_, Candidate)| {
+        let (id, name) = (payment.id.clone(), payment.name.clone());
         let details = format!(
             "{} · {} · {}",
-            sum_of(&payment),
-            words::payment(&payment).0,
-            moment(payment.created_at)
+            payment.sum,
+            payment.label.0,
+            moment(created_at)
         );
         view! {
             <label class="check">

@@ -1,17 +1,20 @@
 //! A credit beside the payments that it pays or may be for, and what can be decided about it.
 
 use leptos::prelude::*;
-use shared::api::{self as wire, Credit, CreditStatus, Payment, Reason};
+use serde::de::IgnoredAny;
+use shared::api::{self as wire, Credit, CreditStatus, Payment, Reason, UnassignCredit};
 use shared::{Account, Direction};
 
-use super::assign::{AssignQuestion, needs_money};
+use super::assign::AssignQuestion;
+use super::candidate::Candidate;
 use super::repeat::{ReopenQuestion, RepeatQuestions};
 use crate::api::{self, Result};
 use crate::components::{
-    Badge, Empty, Fact, Loaded, Question, RefundQuestion, Submit, decision, entry_page, name_of,
-    outside, page_of,
+    Badge, Empty, Fact, Loaded, Question, RefundQuestion, Submit, UnexplainedDebits, decision,
+    entry_page, outside, page_of,
 };
-use crate::language::{day, directed_sum, sum, sum_of, t};
+use crate::language::{day, directed_sum, sum, t};
+use crate::session::session;
 use crate::words;
 
 fn sender(credit: &Credit) -> String {
@@ -54,25 +57,23 @@ pub fn CreditTable(credits: Vec<Credit>) -> impl IntoView {
 }
 
 /// The payments that a credit pays or may be for, and its own refunds.
-async fn related(credit: Credit) -> Result<Vec<Payment>> {
+async fn related(credit: Credit) -> Result<Vec<Candidate>> {
     let paid = credit
         .allocations
         .iter()
         .map(|it| &it.payment)
         .chain(&credit.payment);
-    let candidates = credit
-        .candidates
-        .iter()
-        .filter(|_| credit.status == CreditStatus::Unmatched);
+    let candidates = credit.suggestions.iter().map(|it| &it.id);
     let mut ids: Vec<String> = Vec::new();
     for id in paid.chain(candidates) {
         if !ids.contains(id) {
             ids.push(id.clone());
         }
     }
-    let mut payments = api::payments(&ids).await?;
+    let mut payments =
+        futures_util::future::try_join_all(ids.iter().map(|id| Candidate::fetch(id))).await?;
     let refunds: wire::Page<Payment> = api::get(api::path_of(&credit.id) + "/refunds").await?;
-    payments.extend(refunds.data);
+    payments.extend(refunds.data.into_iter().map(Candidate::from));
     Ok(payments)
 }
 
@@ -99,6 +100,7 @@ pub fn CreditCard(credit: Credit) -> impl IntoView {
                 <Badge label=words::credit(&shown) />
             </div>
             {why.map(|text| view! { <p class:advice=shown.status == CreditStatus::Unmatched>{text}</p> })}
+            <UnexplainedDebits ids=shown.unexplained_debits.clone() />
             {match shown.repeat_of.clone().filter(|_| is_repeat(&shown)) {
                 Some(original) => view! {
                     <div class="columns even pair">
@@ -167,11 +169,11 @@ fn RelatedPayments(credit: Credit) -> impl IntoView {
 }
 
 #[component]
-fn Related(credit: Credit, payments: Vec<Payment>) -> impl IntoView {
+fn Related(credit: Credit, payments: Vec<Candidate>) -> impl IntoView {
     if payments.is_empty() {
         return view! { <Empty>{t("Žádná platba se k tomu nehodí.", "No payment fits it.")}</Empty> }.into_any();
     }
-    let row = |payment: Payment| {
+    let row = |payment: Candidate| {
         let share = credit
             .allocations
             .iter()
@@ -188,18 +190,59 @@ fn Related(credit: Credit, payments: Vec<Payment>) -> impl IntoView {
             None if is_candidate => t("Možná platba", "Candidate").to_owned(),
             None => t("Dřívější platba", "Its former payment").to_owned(),
         };
-        let may_assign = is_candidate && is_assignable(&credit) && needs_money(&payment);
+        let suggestion = credit
+            .suggestions
+            .iter()
+            .find(|it| it.id == payment.id && share.is_none());
+        let reasons = suggestion.iter().flat_map(|it| &it.reasons);
+        let reasons: Vec<_> = reasons.map(|it| words::suggestion(*it)).collect();
+        let role = if reasons.is_empty() {
+            role
+        } else {
+            format!("{role}: {}", reasons.join(", "))
+        };
+        let notes = [
+            payment.customer.clone(),
+            Some(payment.sum.clone()),
+            Some(role),
+        ];
+        let notes: Vec<_> = notes.into_iter().flatten().collect();
+        let may_assign = is_candidate && is_assignable(&credit) && payment.needs_money;
+        let is_one_of_several = share.is_some() && credit.allocations.len() > 1;
         view! {
             <li>
                 <div>
-                    <p><a href=page_of(&payment.id)>{name_of(&payment)}</a> " " <Badge label=words::payment(&payment) /></p>
-                    <small>{format!("{} · {role}", sum_of(&payment))}</small>
+                    <p><a href=page_of(&payment.id)>{payment.name.clone()}</a> " " <Badge label=payment.label /></p>
+                    <small>{notes.join(" · ")}</small>
                 </div>
+                {is_one_of_several.then(|| view! { <UnassignShare credit=credit.id.clone() payment=payment.id.clone() /> })}
                 {may_assign.then(|| view! { <AssignQuestion credit=credit.clone() candidate=payment /> })}
             </li>
         }
     };
     view! { <ul class="rows">{payments.into_iter().map(row).collect_view()}</ul> }.into_any()
+}
+
+#[component]
+fn UnassignShare(credit: String, payment: String) -> impl IntoView {
+    let session = session();
+    let action = Action::new_local(move |()| {
+        let (credit, payment) = (credit.clone(), Some(payment.clone()));
+        async move {
+            let path = api::path_of(&credit) + "/unassign";
+            api::post::<IgnoredAny>(&path, &UnassignCredit { payment }).await?;
+            session.done(
+                t("Část je odebrána.", "The share is taken away."),
+                Some(page_of(&credit)),
+            );
+            Ok(())
+        }
+    });
+    view! {
+        <Question label=t("Odebrat", "Take away") title=t("Odebrat této platbě její část?", "Take this payment's share away?") confirm=t("Ano, odebrat", "Yes, take it away") action>
+            <p>{t("Ostatním platbám jejich části zůstanou. Byla-li tato uhrazená, obchod se dozví, že je stornovaná.", "The other payments keep theirs. If this one was settled, your shop is told that it is reversed.")}</p>
+        </Question>
+    }
 }
 
 /// A reversal that takes money back pays nothing. One that brings money may be a refund's.
@@ -244,10 +287,10 @@ fn Decisions(credit: Credit) -> impl IntoView {
     let left = left.zip(credit.currency.payable());
     view! {
         {is_assignable(&credit).then(|| view! { <AssignQuestion credit=credit.clone() /> })}
-        {left.map(|left| view! { <RefundQuestion id=credit.id.clone() left=Some(left) /> })}
+        {left.map(|left| view! { <RefundQuestion id=credit.id.clone() left senders=Vec::from_iter(credit.debtor.account.clone()) /> })}
         {(credit.status == CreditStatus::Unmatched).then(|| view! {
             <Question label=t("Vyřadit", "Dismiss") title=t("Vyřadit tento příjem?", "Dismiss this credit?") confirm=t("Ano, vyřadit", "Yes, dismiss it") action=dismiss>
-                <p>{t("Peníze vám zůstanou jako jiný příjem. Lze to vzít zpět.", "You keep the money as other income. This can be undone.")}</p>
+                <p>{t("Co není přiřazeno, vám zůstane jako jiný příjem. Lze to vzít zpět.", "You keep what is not assigned as other income. This can be undone.")}</p>
             </Question>
         })}
         {undoing(&credit).map(|effect| view! {

@@ -1,4 +1,4 @@
-//! The list of entries, in and out, and those that may be repeats.
+//! The list of entries, in and out, and those that wait for a decision.
 
 use leptos::prelude::*;
 use leptos_router::components::Form;
@@ -41,21 +41,21 @@ pub fn Entries() -> impl IntoView {
     let show = parameter("show");
     view! {
         <Page title=t("Pohyby", "Entries")>
-            <Tabs tabs=[("", t("Všechny", "All")), ("repeats", t("Možné duplicity", "Possible repeats"))] />
-            <Show when=move || show.get() == "repeats" fallback=AllEntries><PossibleRepeats /></Show>
+            <Tabs tabs=[("", t("Všechny", "All")), ("repeats", t("Možné duplicity", "Possible repeats")), ("debits", t("Možné vratky", "Possible refunds"))] />
+            {move || match show.get().as_str() {
+                "repeats" => view! { <ToDecide filter=("status", EntryStatus::PossibleRepeat.as_str()) /> }.into_any(),
+                "debits" => view! { <ToDecide filter=("unexplained", "true") /> }.into_any(),
+                _ => view! { <AllEntries /> }.into_any(),
+            }}
         </Page>
     }
 }
 
 #[component]
-fn PossibleRepeats() -> impl IntoView {
+fn ToDecide(filter: (&'static str, &'static str)) -> impl IntoView {
     let cursor = parameter("cursor");
     let page = load(move || {
-        let query = [
-            ("status", EntryStatus::PossibleRepeat.as_str()),
-            ("limit", "10"),
-            ("cursor", &cursor.get()),
-        ];
+        let query = [filter, ("limit", "10"), ("cursor", &cursor.get())];
         api::get::<wire::Page<Entry>>(api::with_query("/entries", &query))
     });
     view! {

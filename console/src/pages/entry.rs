@@ -5,6 +5,7 @@ use leptos_router::hooks::use_params_map;
 use shared::Account;
 use shared::api::{self as wire, Entry, EntryHistory, EntryStatus, JournalLine, Key, Observation};
 
+use super::debit::{DismissQuestion, Suspects};
 use super::repeat::{ReopenQuestion, RepeatQuestions};
 use crate::api;
 use crate::components::{Badge, Card, Empty, Fact, Loaded, Page, entry_page, outside, page_of};
@@ -77,7 +78,23 @@ pub fn EntryCard(entry: Entry) -> impl IntoView {
             )
         })
     });
-    let (id, credit, refund) = (entry.id.clone(), entry.credit.clone(), entry.refund.clone());
+    let (is_unexplained, is_dismissed) = (!entry.candidates.is_empty(), entry.dismissed);
+    let why = match (is_unexplained, is_dismissed) {
+        (true, _) => Some(t(
+            "Vypadá to jako vratka, ale žádnou nedokončuje. Dokud nerozhodnete, nelze tuto částku vrátit znovu.",
+            "It looks like a refund, but completes none. Until you decide, this sum cannot be refunded again.",
+        )),
+        (_, true) => Some(t(
+            "Rozhodli jste, že to není vratka.",
+            "You decided that it is no refund.",
+        )),
+        _ => why,
+    };
+    let (id, credit, refunds) = (
+        entry.id.clone(),
+        entry.credit.clone(),
+        entry.refunds.clone(),
+    );
     let original = entry.repeat_of.clone();
     view! {
         <article class="card">
@@ -86,8 +103,11 @@ pub fn EntryCard(entry: Entry) -> impl IntoView {
                 <strong class="total">{signed_sum(&entry)}</strong>
                 <Badge label=words::entry(&entry) />
             </div>
-            {why.map(|text| view! { <p class:advice=is_undecided>{text}</p> })}
+            {why.map(|text| view! { <p class:advice=is_undecided || is_unexplained>{text}</p> })}
             {match original {
+                _ if is_unexplained => view! {
+                    <div class="columns even"><Facts entry=entry.clone() /><div><Suspects entry /></div></div>
+                }.into_any(),
                 Some(original) => view! {
                     <div class="columns even pair">
                         <div><h3>{t("Tento pohyb", "This entry")}</h3><Facts entry /></div>
@@ -100,7 +120,8 @@ pub fn EntryCard(entry: Entry) -> impl IntoView {
                 {is_undecided.then(|| view! { <RepeatQuestions entry=id.clone() /> })}
                 {may_reopen.then(|| view! { <ReopenQuestion entry=id.clone() is_confirmed /> })}
                 {credit.map(|id| view! { <a href=page_of(&id)>{t("Příjem a jeho platby", "Its credit and payments")}</a> })}
-                {refund.map(|id| view! { <a href=page_of(&id)>{t("Vratka, kterou dokončil", "The refund that it completed")}</a> })}
+                {(is_unexplained || is_dismissed).then(|| view! { <DismissQuestion entry=id.clone() is_dismissed /> })}
+                {refunds.into_iter().map(|id| view! { <a href=page_of(&id)>{t("Vratka, kterou dokončil", "The refund that it completed")}</a> }).collect_view()}
             </div>
         </article>
     }

@@ -4,7 +4,8 @@ use leptos::prelude::*;
 use serde_json::json;
 use shared::Currency;
 use shared::api::{
-    self as wire, ChangeLink, CreatePayment, Link, LinkStatus, Request, SymbolParams,
+    self as wire, ChangeLink, CreatePayment, CustomerParams, Link, LinkStatus, Request,
+    SymbolParams,
 };
 
 use crate::api;
@@ -12,10 +13,10 @@ use crate::components::{
     ActionButton, Badge, Card, Choice, CopyButton, Empty, Field, Form, Loaded, Page, Pager, given,
     outside, parameter, read_amount,
 };
-use crate::language::{locale, moment, t};
+use crate::language::{day, locale, moment, sum as local_sum, t};
 use crate::refusal::Refusal;
 use crate::session::{load, session};
-use crate::words::Tone;
+use crate::words;
 
 #[component]
 pub fn Links() -> impl IntoView {
@@ -41,7 +42,7 @@ pub fn Links() -> impl IntoView {
 }
 
 /// Those of the merchant's accounts. An account for all others is offered the usual ones.
-fn currencies() -> Vec<(String, String)> {
+pub fn currencies() -> Vec<(String, String)> {
     let accounts = session().account.read_untracked().accounts.clone();
     let own = accounts.iter().filter_map(|it| Some(it.currency?.as_str()));
     let takes_any = accounts.iter().any(|it| it.currency.is_none());
@@ -61,8 +62,8 @@ fn currencies() -> Vec<(String, String)> {
 #[component]
 fn NewLink() -> impl IntoView {
     let (session, currencies) = (session(), currencies());
-    let fields = [(); 4].map(|()| RwSignal::new(String::new()));
-    let [amount, reference, message, symbol] = fields;
+    let fields = [(); 7].map(|()| RwSignal::new(String::new()));
+    let [amount, reference, message, symbol, due_date, name, email] = fields;
     let currency = RwSignal::new(
         currencies
             .first()
@@ -78,7 +79,16 @@ fn NewLink() -> impl IntoView {
         let own = Currency::parse(&currency.get_untracked())
             .map_err(|cause| Refusal::of_field("currency", cause))?;
         let sum = read_amount(given(amount), own)?;
+        let due_date = given(due_date)
+            .map(|it| shared::date::parse(&it))
+            .transpose();
+        let customer = CustomerParams {
+            name: given(name),
+            email: given(email),
+        };
         let mut request = json!(CreatePayment {
+            due_date: due_date.map_err(|cause| Refusal::of_field("due_date", cause))?,
+            customer: customer.non_empty(),
             collect: sum.is_none().then(|| vec!["amount".to_owned()]),
             amount: sum,
             currency: given(currency),
@@ -126,6 +136,9 @@ fn NewLink() -> impl IntoView {
                     <Field label="Reference" name="reference" value=reference hint=t("Například číslo faktury.", "Such as an invoice's number.") />
                     <Field label=t("Variabilní symbol", "Variable symbol") name="symbols.variable" value=symbol inputmode="numeric" hint=t("Bez něj dostane každá platba vlastní.", "If empty, each payment gets its own.") />
                     <Field label=t("Zpráva", "Message") name="message" value=message />
+                    <Field label=t("Zákazník", "Customer") name="customer.name" value=name />
+                    <Field label=t("E-mail zákazníka", "Customer's e-mail") name="customer.email" value=email kind="email" />
+                    <Field label=t("Splatnost", "Due date") name="due_date" value=due_date kind="date" />
                     <Choice label=t("Jazyk plátce", "Payer's language") value=language options=languages />
                 </div>
                 <label class="check">
@@ -165,11 +178,33 @@ fn LinkRow(link: Link) -> impl IntoView {
             Ok(())
         }
     });
-    let label = match (is_used_up, is_on) {
-        (true, _) => (t("Zaplaceno", "Paid"), Tone::Good),
-        (_, true) => (t("Zapnutý", "On"), Tone::Plain),
-        _ => (t("Vypnutý", "Off"), Tone::Waiting),
-    };
+    let label = words::link(&link);
+    let received = link
+        .amount_received
+        .filter(|it| !it.is_zero())
+        .zip(link.currency);
+    let notes = [
+        link.customer
+            .as_ref()
+            .and_then(|it| outside(it.name.as_ref())),
+        link.variable_symbol
+            .as_ref()
+            .map(|it| format!("VS {}", it.as_str())),
+        link.due_date
+            .map(|it| format!("{} {}", t("splatnost", "due"), day(it))),
+        received.map(|(part, own)| {
+            format!(
+                "{} {}",
+                t("přijato", "received"),
+                local_sum(part, own.as_str())
+            )
+        }),
+    ];
+    let notes = notes
+        .into_iter()
+        .flatten()
+        .map(|it| it + " · ")
+        .collect::<String>();
     let sum = link
         .amount
         .zip(link.currency)
@@ -188,13 +223,14 @@ fn LinkRow(link: Link) -> impl IntoView {
             <div>
                 <p><strong>{name.into_iter().flatten().collect::<Vec<_>>().join(" · ")}</strong> " " <Badge label /></p>
                 <small>
-                    {format!("{kind} · {} · ", moment(link.created_at))}
+                    {format!("{kind} · {notes}{} · ", moment(link.created_at))}
                     <a href=api::with_query("/console/payments", &[("link", &link.id)])>{format!("{} {}×", t("Zaplaceno", "Paid"), link.times_paid)}</a>
                 </small>
                 {is_on.then(|| view! { <code>{link.url.clone()}</code> })}
             </div>
             <div class="actions">
                 {is_on.then(|| view! { <CopyButton text=link.url /> })}
+                {link.qr.map(|qr| view! { <a class="button" rel="external" href=qr.png_url + "?download=save">{t("Uložit QR kód", "Save the code")}</a> })}
                 {(!is_used_up).then(|| view! { <ActionButton action=switch label=if is_on { t("Vypnout", "Switch off") } else { t("Zapnout", "Switch on") } /> })}
             </div>
         </li>

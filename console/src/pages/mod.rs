@@ -1,15 +1,18 @@
 //! The pages, and signing in.
 
 mod assign;
+mod candidate;
 mod chart;
 mod connections;
 mod coverage;
 mod credit;
 mod credits;
+mod debit;
 mod entries;
 mod entry;
 mod keys;
 mod links;
+mod matching;
 mod overview;
 mod payment;
 mod payments;

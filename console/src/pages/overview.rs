@@ -58,6 +58,7 @@ fn ToDo(attention: Attention) -> impl IntoView {
         (attention.stopped_connections, t("Zastavená připojení k bance", "Connections that have stopped"), "statements"),
         (attention.unreconciled_accounts, t("Účty s chybějícími dny nebo rozdílem", "Accounts with missing days or a difference"), "statements"),
         (attention.possible_repeats, t("Možné duplicity", "Possible repeats"), "entries?show=repeats"),
+        (attention.unexplained_debits, t("Odchozí platby, které vypadají jako vratky", "Debits that look like refunds"), "entries?show=debits"),
         (attention.undecided_reversals, t("Nejasná storna", "Reversals to decide"), "credits"),
         (attention.reversed_payments, t("Stornované platby", "Reversed payments"), "payments?flag=reversed"),
         (attention.unknown_payments, t("Platby s neznámým výsledkem", "Payments with an unknown outcome"), "payments?flag=outcome_unknown"),

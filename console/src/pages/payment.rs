@@ -9,9 +9,10 @@ use super::credit::CreditTable;
 use crate::api::{self, Result};
 use crate::components::{
     Badge, Card, CopyButton, Empty, EventList, Fact, Loaded, Page, PaymentTable, Question,
-    RefundQuestion, currency_held, name_of, outside, page_of,
+    RefundQuestion, UnexplainedDebits, currency_held, decision, entry_page, name_of, outside,
+    page_of,
 };
-use crate::language::{locale, moment, sum, sum_of, t};
+use crate::language::{day, locale, moment, sum, sum_of, t};
 use crate::session::{load, session};
 use crate::words;
 
@@ -81,8 +82,14 @@ fn Sections(details: Details) -> impl IntoView {
         events,
     } = details;
     let (timeline, is_refund) = (payment.timeline.clone(), payment.refund_of.is_some());
+    let held = credits
+        .iter()
+        .filter(|it| it.allocations.iter().any(|it| it.payment == payment.id));
+    let mut senders: Vec<String> = held.filter_map(|it| it.debtor.account.clone()).collect();
+    senders.sort();
+    senders.dedup();
     view! {
-        <Summary payment />
+        <Summary payment senders />
         {(!credits.is_empty()).then(|| view! { <Card title=t("Příjmy", "Credits")><CreditTable credits /></Card> })}
         {(!refunds.is_empty()).then(|| view! { <Card title=t("Vratky", "Refunds")><PaymentTable payments=refunds /></Card> })}
         <div class="columns even">
@@ -101,6 +108,11 @@ fn Sections(details: Details) -> impl IntoView {
 /// What a person should do about it, if anything.
 fn advice(payment: &Payment) -> Option<&'static str> {
     Some(match (payment.refund_of.is_some(), payment.status) {
+        _ if !payment.unexplained_debits.is_empty() || words::is_unsent(payment) => return None,
+        _ if payment.under_review => t(
+            "Přišel převod s tímto symbolem, ale s jinou částkou nebo měnou. Najdete ho mezi nespárovanými příjmy.",
+            "A transfer with this symbol has come in another sum or currency. It is among the unmatched credits.",
+        ),
         (true, _) if payment.reversed => t(
             "Banka příjemce peníze vrátila. Ověřte si u plátce účet.",
             "The recipient's bank sent the money back. Check the account with the payer.",
@@ -130,7 +142,7 @@ fn advice(payment: &Payment) -> Option<&'static str> {
 }
 
 #[component]
-fn Summary(payment: Payment) -> impl IntoView {
+fn Summary(payment: Payment, senders: Vec<String>) -> impl IntoView {
     let currency = currency_held(&payment).map_or("", Currency::as_str);
     let if_any = |amount: Option<rust_decimal::Decimal>| {
         amount
@@ -143,6 +155,9 @@ fn Summary(payment: Payment) -> impl IntoView {
         .into_iter()
         .flatten()
         .reduce(|name, account| format!("{name}, {account}"));
+    let customer = payment.customer.iter().flat_map(|it| [&it.name, &it.email]);
+    let customer = customer.filter_map(|it| outside(it.as_ref()));
+    let customer = customer.reduce(|name, email| format!("{name}, {email}"));
     let is_waiting = payment.status.is_unsigned();
     view! {
         <div class="card">
@@ -152,23 +167,68 @@ fn Summary(payment: Payment) -> impl IntoView {
                 <Badge label=words::payment(&payment) />
             </div>
             {advice(&payment).map(|text| view! { <p class="advice">{text}</p> })}
+            <UnexplainedDebits ids=payment.unexplained_debits.clone() />
             <dl>
-                <Fact label=t("Přijato", "Received") value=if_any(Some(payment.amount_received)) />
+                <Fact label=t("Zákazník", "Customer") value=customer />
+                <Fact label=t("Splatnost", "Due date") value=payment.due_date.map(day) />
+                <Fact label=t("Přijato", "Received") value=if_any(payment.received.as_ref().map(|it| it.amount)) />
                 <Fact label=t("Vráceno", "Refunded") value=if_any(payment.refunded_amount) />
                 <Fact label=t("Variabilní symbol", "Variable symbol") value=payment.symbols.variable.as_ref().map(|it| it.as_str().to_owned()) />
                 <Fact label=t("Zpráva", "Message") value=outside(payment.message.as_ref()) />
                 <Fact label=t("Příjemce", "Recipient") value=recipient />
+                <Fact label=t("Místo účtu", "In place of") value=payment.in_place_of.clone() />
                 <Fact label=t("Poslední chyba", "Last error") value=payment.last_error.as_ref().map(|it| it.code.message(locale()).to_owned()) />
                 <Fact label=t("Platí do", "Expires") value=is_waiting.then(|| moment(payment.expires_at)) />
                 <Fact label="ID" value=payment.id.clone() />
             </dl>
-            <Actions payment />
+            <Actions payment senders />
         </div>
     }
 }
 
 #[component]
-fn Actions(payment: Payment) -> impl IntoView {
+fn Sending(refund: Payment) -> impl IntoView {
+    let decide = |route, outcome| {
+        decision(
+            format!("{}/{route}", api::path_of(&refund.id)),
+            outcome,
+            page_of(&refund.id),
+        )
+    };
+    let mark = decide(
+        "mark-sent",
+        t(
+            "Vratka je označena jako odeslaná.",
+            "The refund is marked as sent.",
+        ),
+    );
+    let undo = decide(
+        "mark-unsent",
+        t(
+            "Vratka je označena jako neodeslaná.",
+            "The refund is marked as not sent.",
+        ),
+    );
+    let may_mark = words::is_unsent(&refund)
+        || !matches!(refund.status, Status::Authorized | Status::Executed);
+    let may_undo = (refund.marked_sent || refund.debit.is_some()) && !refund.reversed;
+    view! {
+        {may_mark.then(|| view! {
+            <Question label=t("Označit jako odeslanou", "Mark as sent") title=t("Odeslali jste tuto vratku?", "Have you sent this refund?") confirm=t("Ano, je odeslaná", "Yes, it is sent") action=mark>
+                <p>{t("Obchod se dozví, že peníze odešly. Lze to vzít zpět.", "Your shop is told that the money has left. This can be undone.")}</p>
+            </Question>
+        })}
+        {may_undo.then(|| view! {
+            <Question label=t("Nebyla odeslána", "It was not sent") title=t("Označit vratku jako neodeslanou?", "Mark this refund as not sent?") confirm=t("Ano, nebyla odeslána", "Yes, it was not sent") action=undo>
+                <p>{t("Její částku pak bude možné vrátit znovu. Podívejte se nejprve do banky.", "Its amount can then be refunded again. Look at your bank first.")}</p>
+            </Question>
+        })}
+        {refund.debit.as_deref().map(|id| view! { <a href=entry_page(id)>{t("Odchozí platba", "Its debit")}</a> })}
+    }
+}
+
+#[component]
+fn Actions(payment: Payment, senders: Vec<String>) -> impl IntoView {
     let (session, path) = (session(), api::path_of(&payment.id) + "/cancel");
     let cancel = Action::new_local(move |()| {
         let cancelled = api::act(path.clone());
@@ -181,8 +241,10 @@ fn Actions(payment: Payment) -> impl IntoView {
     });
     let (is_waiting, is_refund) = (payment.status.is_unsigned(), payment.refund_of.is_some());
     let refundable = payment.refundable_amount.filter(|left| !left.is_zero());
-    let refund = refundable.map(|left| view! { <RefundQuestion id=payment.id.clone() left=currency_held(&payment).map(|it| (left, it)) /> });
-    let way_to_pay = (is_waiting && session.may_change()).then(|| if is_refund {
+    let refund = refundable
+        .zip(currency_held(&payment))
+        .map(|left| view! { <RefundQuestion id=payment.id.clone() left senders /> });
+    let way_to_pay = (is_waiting && session.may_change() && payment.unexplained_debits.is_empty()).then(|| if is_refund {
         // The router must leave this address to the edge.
         view! { <a class="button primary" rel="external" href=payment.url.clone()>{t("Odeslat z banky", "Send it from your bank")}</a> }.into_any()
     } else {
@@ -195,6 +257,7 @@ fn Actions(payment: Payment) -> impl IntoView {
         <div class="actions">
             {way_to_pay}
             {refund}
+            {is_refund.then(|| view! { <Sending refund=payment.clone() /> })}
             {is_waiting.then(|| view! {
                 <Question
                     label=t("Zrušit", "Cancel")

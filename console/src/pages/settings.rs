@@ -5,6 +5,7 @@ use shared::api::ChangeAccount;
 use shared::{Account, Currency};
 
 use super::keys::Keys;
+use super::matching::Matching;
 use super::webhook::Webhook;
 use crate::api;
 use crate::components::{Card, Fact, Form, Page};
@@ -22,6 +23,7 @@ pub fn Settings() -> impl IntoView {
     view! {
         <Page title=t("Nastavení", "Settings")>
             <Webhook />
+            <Matching />
             <Keys />
             <div class="columns even">
                 <Origins />

@@ -7,7 +7,7 @@ use url::form_urlencoded;
 use super::page::{self, LinkWays};
 use super::{Call, Limiter, Reply, ReplyResult, Services};
 use crate::bank;
-use crate::link::{Command, Link};
+use crate::link::{Claim, Command, Link};
 use crate::merchant::Merchant;
 use crate::payment::{self, Form, NewPayment, Payment, StartParams, page_url};
 use crate::problem::Problem;
@@ -36,11 +36,14 @@ impl<S: Services> Call<'_, S> {
         self.refuse_other_sites()?;
         let body = self.request.body().await?;
         let way = form_urlencoded::parse(body.as_bytes()).find(|(name, _)| name == "way");
-        let (link, merchant, payment) = self.open_link().await?;
+        let (link, merchant, mut payment) = self.open_link().await?;
         let id: String = if link.is_single_use() {
-            self.services
+            let claim: Claim = self
+                .services
                 .ask::<Link, _>(self.id, Command::Claim)
-                .await?
+                .await?;
+            payment.terms.follows_transfer = claim.may_be_paid;
+            claim.payment
         } else {
             let once = self.request.parameter("once");
             let once = once.filter(|once| token::is_id(once, ""));

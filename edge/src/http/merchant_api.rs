@@ -3,7 +3,8 @@
 use serde::de::DeserializeOwned;
 use serde_json::value::RawValue;
 use shared::api::{
-    AssignCredit, ChangeLink, ErrorCode, Input, Page, Reconciliation, ReplayEvents, StatementImport,
+    AssignCredit, ChangeLink, CreateRefund, ErrorCode, Input, MarkSent, Page, Reconciliation,
+    ReplayEvents, StatementImport, UnassignCredit,
 };
 use shared::{Date, Status, date};
 
@@ -85,6 +86,7 @@ impl<S: Services> MerchantCall<'_, S> {
             Route::CreatePayment => self.create_payment().await,
             Route::Cancel(subject) => self.cancel(subject).await,
             Route::CreateRefund => self.create_refund().await,
+            Route::MarkRefund(is_sent) => self.mark_refund(is_sent).await,
             Route::RefundsOfPayment => {
                 self.payment(payment::Command::Refunds { merchant_id })
                     .await
@@ -106,12 +108,7 @@ impl<S: Services> MerchantCall<'_, S> {
                 let outcome: Reconciliation = self.ask_connection(Task::Reconcile).await?;
                 Reply::json(if outcome.finished { 200 } else { 202 }, &outcome)
             }
-            Route::CreateLink => {
-                let config = call.services.config();
-                let read = async |input| NewLink::read(input, config, self.merchant, call.today());
-                self.create::<Link>(Collection::Links, link::ID_PREFIX, read)
-                    .await
-            }
+            Route::CreateLink => self.create_link().await,
             Route::ChangeLink => self.change_link().await,
             Route::ListEvents => {
                 let query = EventFilter::read(&call.request.url)?;
@@ -140,7 +137,7 @@ impl<S: Services> MerchantCall<'_, S> {
                     .await
             }
             Route::AssignCredit => self.assign_credit().await,
-            Route::UnassignCredit => self.ledger(200, self.decision(Decision::Unassign)).await,
+            Route::UnassignCredit => self.unassign_credit().await,
             Route::DismissCredit => self.ledger(200, self.decision(Decision::Dismiss)).await,
             Route::ListStatements => {
                 let query = UploadFilter::read(&call.request.url)?;
@@ -256,6 +253,19 @@ impl<S: Services> MerchantCall<'_, S> {
             .await
     }
 
+    async fn create_link(&self) -> ReplyResult {
+        let (call, merchant) = (self.call, self.merchant);
+        let read = async |input| {
+            let mut link = NewLink::read(input, call.services.config(), merchant, call.today())?;
+            if let Some(invoice) = link.invoice.take() {
+                link.invoice = Some(call.assign_variable_symbol(invoice, merchant).await?);
+            }
+            Ok(link)
+        };
+        self.create::<Link>(Collection::Links, link::ID_PREFIX, read)
+            .await
+    }
+
     async fn change_link(&self) -> ReplyResult {
         let mut input = Input::json(&self.body)?;
         let request: ChangeLink = input.read();
@@ -330,7 +340,7 @@ impl<S: Services> MerchantCall<'_, S> {
             body: self.body.clone(),
         });
         let answer = self.call.services.ask::<Ledger, _>(&ledger_id, command);
-        created(Collection::Refunds, &refund_id, &answer.await?)
+        self.refund_created(&refund_id, answer.await?).await
     }
 
     async fn create_refund(&self) -> ReplyResult {
@@ -340,9 +350,48 @@ impl<S: Services> MerchantCall<'_, S> {
             merchant_id: merchant.id.clone(),
             refund_id: refund_id.clone(),
             body: self.body.clone(),
+            key: self.caller.key.id(),
         };
         let answer = services.ask::<Payment, _>(self.id(Subject::Payment)?, command);
-        created(Collection::Refunds, &refund_id, &answer.await?)
+        self.refund_created(&refund_id, answer.await?).await
+    }
+
+    /// A refund that records a debit is tied to it at once.
+    async fn refund_created(&self, id: &str, mut refund: Created) -> ReplyResult {
+        let entry = Input::json(&self.body)?.read::<CreateRefund>().entry;
+        if entry.is_some() {
+            let command = ledger::Command::Decide {
+                id: id.to_owned(),
+                key: self.caller.key.id(),
+                decision: Decision::MarkSent { entry },
+            };
+            let ledger_id = ledger::id_of(&self.merchant.id);
+            refund.resource = self
+                .call
+                .services
+                .ask::<Ledger, _>(&ledger_id, command)
+                .await?;
+        }
+        created(Collection::Refunds, id, &refund)
+    }
+
+    async fn mark_refund(&self, is_sent: bool) -> ReplyResult {
+        self.id(Subject::Refund)?;
+        let decision = if is_sent {
+            let mut input = Input::json(&self.body)?;
+            let MarkSent { entry } = input.read();
+            input.finish(Some(Decision::MarkSent { entry }))?
+        } else {
+            Decision::MarkUnsent
+        };
+        self.ledger(200, self.decision(decision)).await
+    }
+
+    async fn unassign_credit(&self) -> ReplyResult {
+        let mut input = Input::json(&self.body)?;
+        let UnassignCredit { payment } = input.read();
+        let decision = input.finish(Some(Decision::Unassign { payment }))?;
+        self.ledger(200, self.decision(decision)).await
     }
 
     async fn payment(&self, command: payment::Command) -> ReplyResult {

@@ -61,6 +61,8 @@ pub enum MerchantRoute {
     Cancel(Subject),
     CreatePayment,
     CreateRefund,
+    /// Whether the refund is sent.
+    MarkRefund(bool),
     RefundsOfPayment,
     BankOrder,
     CreateConnection,
@@ -172,6 +174,8 @@ pub const ROUTES: &[(&str, &str, Route)] = {
         ("GET", "/v1/refunds", Merchant(M::List(C::Refunds))),
         ("GET", "/v1/refunds/{id}", Merchant(M::Show(S::Refund))),
         ("POST", "/v1/refunds/{id}/cancel", Merchant(M::Cancel(S::Refund))),
+        ("POST", "/v1/refunds/{id}/mark-sent", Merchant(M::MarkRefund(true))),
+        ("POST", "/v1/refunds/{id}/mark-unsent", Merchant(M::MarkRefund(false))),
         ("GET", "/v1/refunds/{id}/events", Merchant(M::Events(S::Refund))),
         ("POST", "/v1/refunds/{id}/events/{event}/replay", Merchant(M::Replay(S::Refund))),
         ("POST", "/v1/connections", Merchant(M::CreateConnection)),

@@ -3,11 +3,12 @@
 use std::collections::BTreeSet;
 
 use reconcile::entry::Entry;
-use reconcile::matching::snapshot::{Snapshot, oldest_refund, payment_keys, refund_keys};
+use reconcile::matching::snapshot::{Snapshot, oldest_refund, refund_keys};
+use reconcile::payment::{Candidate, RefundRow};
 use shared::time::{DAY, Millis};
 use shared::{Account, Currency};
 
-use super::rows::{ROW_FORMAT, connection_key};
+use super::rows::{ROW_FORMAT, amount_key, connection_key};
 use crate::merchant::FormerAccount;
 use crate::problem::Problem;
 use crate::store::{Storage, json};
@@ -24,7 +25,10 @@ struct Keys {
 
 impl Keys {
     fn of(entries: &[&Entry]) -> Result<Self, Problem> {
-        let payments: BTreeSet<_> = entries.iter().flat_map(|it| payment_keys(it)).collect();
+        let payments: BTreeSet<_> = entries
+            .iter()
+            .flat_map(|it| it.remittance.all_keys())
+            .collect();
         let refunds: BTreeSet<_> = entries.iter().flat_map(|it| refund_keys(it)).collect();
         let first_day = entries.iter().map(|it| it.booking_date).min();
         Ok(Self {
@@ -53,6 +57,57 @@ pub fn snapshot(storage: &impl Storage, entries: &[&Entry]) -> Result<Snapshot, 
         snapshot.add_refund(created_at, refund);
     }
     Ok(snapshot)
+}
+
+/// The latest unpaid payments and invoices with the sum of any of these entries.
+pub fn same_sum(storage: &impl Storage, entries: &[&Entry]) -> Result<Vec<Candidate>, Problem> {
+    let sums = entries
+        .iter()
+        .flat_map(|it| [&it.money].into_iter().chain(&it.sent));
+    let sums: BTreeSet<String> = sums.map(|it| amount_key(it.amount)).collect();
+    // Only so many rows are read, since a shop with one price has sold it many times.
+    let latest = |collection: &str| {
+        format!(
+            "SELECT evidence FROM json_each(?1) k CROSS JOIN records r WHERE r.rowid IN
+                (SELECT rowid FROM records INDEXED BY records_by_amount
+                    WHERE collection = '{collection}' AND amount = k.value ORDER BY created_at DESC LIMIT 200)
+            AND is_settled = 0 AND evidence IS NOT NULL"
+        )
+    };
+    let sql = ["payments", "links"].map(latest).join(" UNION ALL ");
+    let mut found: Vec<Candidate> = storage.select_json(&sql, &[(&json(&sums)?).into()])?;
+    found.sort_by_key(|it| std::cmp::Reverse(it.created_at));
+    Ok(found)
+}
+
+/// Those that exist.
+pub fn by_id(storage: &impl Storage, ids: &BTreeSet<&String>) -> Result<Vec<Candidate>, Problem> {
+    let sql = "SELECT evidence FROM json_each(?) CROSS JOIN records r
+        WHERE r.id = value AND collection = 'payments' AND evidence IS NOT NULL";
+    storage.select_json(sql, &[(&json(ids)?).into()])
+}
+
+const UNSENT_REFUNDS: &str = "records INDEXED BY records_by_status
+    WHERE collection = 'refunds' AND status IN ('open', 'authorizing')";
+
+pub fn has_unsent_refunds(storage: &impl Storage) -> Result<bool, Problem> {
+    storage.exists(&format!("SELECT id FROM {UNSENT_REFUNDS} LIMIT 1"), &[])
+}
+
+/// The refunds that have a debit's sum or symbol, and those that wait to be sent, oldest first.
+pub fn refunds_near(storage: &impl Storage, debit: &Entry) -> Result<Vec<RefundRow>, Problem> {
+    let sql = format!(
+        "SELECT evidence FROM records WHERE evidence IS NOT NULL AND rowid IN (
+            SELECT r.rowid FROM json_each(?1) CROSS JOIN records r
+                WHERE match_key = value AND is_settled = 0 AND created_at >= ?2
+            UNION ALL SELECT * FROM (SELECT rowid FROM records INDEXED BY records_by_variable_symbol
+                WHERE collection = 'refunds' AND variable_symbol = ?3 AND created_at >= ?2 ORDER BY created_at DESC LIMIT 50)
+            UNION ALL SELECT * FROM (SELECT rowid FROM {UNSENT_REFUNDS} LIMIT 500))
+        ORDER BY created_at, rowid"
+    );
+    let keys = json(&refund_keys(debit).collect::<Vec<_>>())?;
+    let since = oldest_refund(debit.booking_date);
+    storage.select_json(&sql, &[(&keys).into(), since.into(), debit.symbol().into()])
 }
 
 /// The ids of the rows of an earlier release that a snapshot of these entries would have.
@@ -106,7 +161,7 @@ pub fn expects_money_on(
     now: Millis,
 ) -> Result<bool, Problem> {
     let sql = format!(
-        "{TO_ACCOUNT} AND (status IN ('open', 'authorizing', 'authorized') OR written_at > ?2)
+        "{TO_ACCOUNT} AND (status IN ('open', 'authorizing', 'authorized', 'active') OR written_at > ?2)
         AND created_at <= ?3 LIMIT 1"
     );
     let (account, since) = (former.account.as_str(), now - LATE_MONEY);

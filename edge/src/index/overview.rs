@@ -28,7 +28,8 @@ fn takings(credit: &Credit) -> Decimal {
     let is_kept = match credit.status {
         CreditStatus::Pending | CreditStatus::Matched => true,
         CreditStatus::Unmatched => credit.reason != Some(Reason::OtherMerchant),
-        CreditStatus::Reversed | CreditStatus::Dismissed | CreditStatus::Refunded => false,
+        CreditStatus::Dismissed => !credit.allocations.is_empty(),
+        CreditStatus::Reversed | CreditStatus::Refunded => false,
     };
     let (entry, mut payments) = (
         &credit.entry,
@@ -36,7 +37,11 @@ fn takings(credit: &Credit) -> Decimal {
     );
     let is_returned = entry.is_reversal || payments.any(|id| id.starts_with(REFUND_PREFIX));
     if is_kept && !is_returned && credit.is_booked() && entry.direction == Direction::Credit {
-        entry.money.amount
+        // Of a dismissed credit, only what pays nothing is other income.
+        let dismissed = credit
+            .left_in(&entry.money.currency)
+            .filter(|_| credit.status == CreditStatus::Dismissed);
+        entry.money.amount - dismissed.unwrap_or_default()
     } else {
         Decimal::ZERO
     }

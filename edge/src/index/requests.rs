@@ -1,4 +1,5 @@
-//! What the ledger has yet to ask of records: their row, or to send an event again.
+//! What the ledger has yet to ask of records: their row, to send an event again, or to take note of
+//! a credit that waits for a person.
 
 use serde::Deserialize;
 use shared::api::{MOST_COUNTED, Rebuild};
@@ -10,15 +11,22 @@ use crate::store::{SqlValue, Storage, json};
 #[derive(Deserialize)]
 pub struct Request {
     pub subject: String,
-    /// Empty for a row.
+    /// Empty for a row, or [`REVIEW`].
     pub event: String,
     repeats: u32,
 }
 
+/// Stands for an event's id in a request to say whether a credit for the subject is under review.
+pub const REVIEW: &str = "review";
+
 pub fn add_row(storage: &impl Storage, id: &str, due_at: Millis) -> Result<(), Problem> {
+    add(storage, id, "", due_at)
+}
+
+pub fn add(storage: &impl Storage, id: &str, event: &str, due_at: Millis) -> Result<(), Problem> {
     storage.execute(
-        "INSERT INTO requests VALUES (?, '', 0, ?) ON CONFLICT DO UPDATE SET repeats = repeats + 1",
-        &[id.into(), due_at.into()],
+        "INSERT INTO requests VALUES (?, ?, 0, ?) ON CONFLICT DO UPDATE SET repeats = repeats + 1",
+        &[id.into(), event.into(), due_at.into()],
     )
 }
 

@@ -12,7 +12,7 @@ use crate::problem::Problem;
 use crate::store::{Row, SqlValue, Storage};
 
 /// Raised when a payment's row gains something, so that older rows are fetched again.
-pub const ROW_FORMAT: u32 = 1;
+pub const ROW_FORMAT: u32 = 2;
 /// The condition of the index `paid_records_by_link`.
 const IS_PAID: &str = "status IN ('executed', 'settled') AND flag IS NULL";
 
@@ -65,7 +65,7 @@ pub fn find(storage: &impl Storage, id: &str) -> Result<Option<Indexed>, Problem
     let sql = format!(
         "SELECT json_object('version', version, 'format', format, 'revision', revision,
             'status', status, 'is_paid', json(iif({IS_PAID}, 'true', 'false')),
-            'candidate', json(iif(collection = 'payments', evidence, NULL)),
+            'candidate', json(iif(collection IN ('payments', 'links'), evidence, NULL)),
             'refund', json(iif(collection = 'refunds', evidence, NULL)))
         FROM records WHERE id = ?"
     );
@@ -81,6 +81,13 @@ pub fn field(storage: &impl Storage, id: &str, name: &str) -> Result<Option<Stri
 pub fn times_paid(storage: &impl Storage, link: &str) -> Result<u32, Problem> {
     let paid = format!("records INDEXED BY paid_records_by_link WHERE link = ? AND {IS_PAID}");
     storage.count(&paid, &[link.into()])
+}
+
+/// The payments of a link for a single use. They are few.
+pub fn of_link(storage: &impl Storage, link: &str) -> Result<Vec<Candidate>, Problem> {
+    let sql = "SELECT evidence FROM records INDEXED BY records_by_link
+        WHERE collection = 'payments' AND link = ? AND evidence IS NOT NULL ORDER BY created_at DESC LIMIT 100";
+    storage.select_json(sql, &[link.into()])
 }
 
 /// For a row whose record is gone, so that it cannot be fetched again.

@@ -10,6 +10,7 @@ use shared::api::{CreditStatus, Delivery, MatchedBy, Tally};
 
 use super::record::{Handle, IMPORT_PREFIX};
 use super::store::credits::{self, CreditWrite};
+use super::store::entries;
 use super::store::imports::{self, Outcomes};
 use super::store::journal::{self, Actor};
 use super::store::stored_credit::StoredCredit;
@@ -111,6 +112,7 @@ pub fn commit(
     }
     ledger.transaction(|| {
         store(ledger, &writes)?;
+        pass_on(ledger, &writes)?;
         let lines = decisions
             .iter()
             .map(|(serial, line, actor)| (*serial, line.clone(), actor));
@@ -123,6 +125,40 @@ pub fn commit(
             add_to_tally(ledger, import, tally, outcomes)
         })
     })
+}
+
+/// Has debits weighed again that may have sent these credits back, and has payments told of the
+/// credits that begin or cease to wait for a person.
+fn pass_on(ledger: &Handle<impl Platform>, writes: &[CreditWrite]) -> Result<(), Problem> {
+    let (storage, now) = (ledger.storage(), ledger.platform.now());
+    let mut keys = BTreeMap::new();
+    for (old, new) in writes {
+        let (old, new) = (old.as_ref().map(|it| &it.credit), &new.credit);
+        let reviewed = [
+            old.and_then(Credit::under_review_for),
+            new.under_review_for(),
+        ];
+        if reviewed[0] != reviewed[1] {
+            let mut payments = reviewed.into_iter().flatten();
+            payments.try_for_each(|id| {
+                index::requests::add(storage, id, index::requests::REVIEW, now)
+            })?;
+        }
+        let is_as_before = old.is_some_and(|old| {
+            (old.status, &old.allocations, &old.entry.party)
+                == (new.status, &new.allocations, &new.entry.party)
+        });
+        if !is_as_before && credits::task(new).is_none() && !new.entry.is_erased {
+            for key in entries::party_keys(&new.entry) {
+                let since = keys.entry(key).or_insert(new.entry.booking_date);
+                *since = new.entry.booking_date.min(*since);
+            }
+        }
+    }
+    if entries::reopen_debits(storage, &keys)? {
+        ledger.update(|ledger, at| ledger.work_soon(at.now))?;
+    }
+    Ok(())
 }
 
 /// Stores credits as they are, and brings the index in line with them.

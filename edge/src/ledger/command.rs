@@ -16,21 +16,29 @@ use crate::merchant::FormerAccount;
 use crate::problem::Problem;
 use crate::store::{Entity, Query, Row, RuleContext, Topic};
 
-/// What the merchant decides about a credit, an entry or an upload.
+/// What the merchant decides about a credit, an entry, a refund or an upload.
 #[derive(Debug, Serialize, Deserialize)]
 pub enum Decision {
     Assign {
         payment: String,
         amount: Option<String>,
     },
-    Unassign,
+    /// With a payment, only its share.
+    Unassign {
+        payment: Option<String>,
+    },
     Dismiss,
     Refund {
         refund_id: String,
         body: String,
     },
-    /// Whether an entry repeats another. `None` takes that word back.
+    /// Whether an entry repeats another or, on any other debit, that it is no refund. `None` takes
+    /// that word back.
     Repeat(Option<bool>),
+    MarkSent {
+        entry: Option<String>,
+    },
+    MarkUnsent,
     TakeBack,
 }
 
@@ -58,7 +66,7 @@ pub enum Command {
         merchant_id: String,
         account: Account,
     },
-    TimesPaid {
+    LinkPayments {
         merchant_id: String,
         link: String,
     },
@@ -171,7 +179,7 @@ impl Entity for Ledger {
             | Command::ListUploads { merchant_id, .. }
             | Command::Coverage { merchant_id }
             | Command::HasOtherCurrency { merchant_id, .. }
-            | Command::TimesPaid { merchant_id, .. }
+            | Command::LinkPayments { merchant_id, .. }
             | Command::ListEvents { merchant_id, .. }
             | Command::ReplayEvents { merchant_id, .. }
             | Command::Overview { merchant_id }

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use reconcile::credit::Credit;
 use reconcile::entry::Entry;
 use reconcile::journal::Line;
+use reconcile::matching::snapshot::refund_keys;
 use reconcile::observation::Observation;
 use shared::api::{Delivery, EntryStatus, Tally};
 
@@ -134,27 +135,31 @@ pub fn commit(
     })
 }
 
-/// A debit waits for the matcher only if some refund has its sum.
+/// Of a shop's many debits, only those wait to be weighed that share something with a refund or with
+/// money that came. One that shares it with a later credit is reopened by that.
 fn mark_waiting_debits(
     storage: &impl Storage,
     writes: &mut [EntryWrite],
     cause: &Cause<'_>,
 ) -> Result<(), Problem> {
-    let keys: BTreeSet<String> = writes
-        .iter()
-        .filter_map(EntryWrite::refund_keys)
-        .flatten()
-        .collect();
-    let in_use = candidates::keys_in_use(storage, &keys)?;
+    let debits = writes.iter().filter_map(EntryWrite::open_debit);
+    let sums: BTreeSet<String> = debits.clone().flat_map(refund_keys).collect();
+    let mut in_use = BTreeSet::new();
+    let mut awaits_refunds = false;
+    if !sums.is_empty() {
+        let parties = debits.flat_map(entries::party_keys).collect();
+        in_use.extend(candidates::keys_in_use(storage, &sums)?);
+        in_use.extend(credits::keys_in_use(storage, &parties)?);
+        awaits_refunds = candidates::has_unsent_refunds(storage)?;
+    }
     for write in writes {
-        let is_wanted = write
-            .refund_keys()
-            .into_iter()
-            .flatten()
-            .any(|it| in_use.contains(&it));
+        let is_wanted = write.open_debit().is_some_and(|debit| {
+            let mut keys = refund_keys(debit).chain(entries::party_keys(debit));
+            keys.any(|it| in_use.contains(&it)) || (awaits_refunds && debit.sender().is_none())
+        });
         let is_being_told =
             write.new.refund.is_some() && entries::is_waiting(storage, write.new.serial)?;
-        write.is_waiting = is_wanted || is_being_told;
+        write.is_waiting = is_wanted || is_being_told || write.new.is_unexplained();
         if is_wanted {
             write.new.tallied_in = cause.import.map(str::to_owned);
         }

@@ -22,6 +22,7 @@ const ENTRIES_PER_STEP: usize = 500;
 #[derive(Deserialize)]
 struct Related {
     credit: Option<String>,
+    link: Option<String>,
     timeline: Vec<TimelineEntry>,
 }
 
@@ -54,7 +55,10 @@ pub fn erase_expired(ledger: &Handle<impl Platform>) -> Result<(), Problem> {
 fn erase_entries(storage: &impl Storage, mut stored: Vec<StoredEntry>) -> Result<(), Problem> {
     stored.retain(|it| !it.is_erased);
     let mut writes = entry_writes::changed(storage, stored, |it| it.is_erased = true)?;
-    for write in writes.iter_mut().filter(|it| it.new.refund.is_some()) {
+    for write in writes
+        .iter_mut()
+        .filter(|it| it.new.direction == shared::Direction::Debit)
+    {
         write.is_waiting = entries::is_waiting(storage, write.new.serial)?;
     }
     entry_writes::store(storage, &writes)
@@ -93,6 +97,13 @@ async fn erase_record(ledger: &Handle<impl Platform>, id: &str) -> Result<Vec<St
         .await?;
     rows::accept(ledger, &row)?;
     let related: Related = from_stored_json(row.resource.get())?;
+    if let Some(link) = &related.link {
+        let merchant_id = ledger.record().merchant_id.clone();
+        rows::accept(
+            ledger,
+            &ledger.platform.erase_customer(&merchant_id, link).await?,
+        )?;
+    }
     let details = related.timeline.into_iter().filter_map(|it| it.detail);
     let debit = row.refund.and_then(|it| it.code?.debit);
     let mut ids: Vec<String> = details.chain(related.credit).chain(debit).collect();

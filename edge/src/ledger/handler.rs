@@ -7,16 +7,16 @@ use shared::time::{DAY, Millis};
 
 use super::audit::{compare, repair};
 use super::command::{Command, Decision};
-use super::decisions::{assignment, refund, repeats};
+use super::decisions::{assignment, debits, refund, repeats};
 use super::ingest::{receipt, take_back};
 use super::matching::peers;
 use super::record::{Handle, Ledger};
 use super::store::imports;
 use super::store::journal::Actor;
 use super::store::stored_credit::credit_id;
-use super::{erasure, inquiries, legacy, refunds, reports, views, work};
+use super::{erasure, inquiries, invoices, legacy, refunds, reports, views, work};
 use crate::bank::statement::Source;
-use crate::index::{awaited, candidates, events, overview, requests, rows as indexed};
+use crate::index::{awaited, candidates, events, overview, requests};
 use crate::merchant::FormerAccount;
 use crate::platform::Platform;
 use crate::problem::Problem;
@@ -39,7 +39,7 @@ impl<P: Platform> Handler<P> for Ledger {
                 is_scheduled,
                 ..
             } => to_json(&reconcile(ledger, sources, &former_accounts, since, is_scheduled).await?),
-            Command::CheckRefund(row) => to_json(&refund::check_payment(ledger, &row)?),
+            Command::CheckRefund(row) => to_json(&refund::check_payment(ledger, &row).await?),
             Command::AwaitTransfer {
                 payment,
                 account,
@@ -49,7 +49,7 @@ impl<P: Platform> Handler<P> for Ledger {
             Command::IsAwaited { account, .. } => {
                 to_json(&awaited::is_any(storage, &account, now)?)
             }
-            Command::TimesPaid { link, .. } => to_json(&indexed::times_paid(storage, &link)?),
+            Command::LinkPayments { link, .. } => to_json(&invoices::payments_of(storage, &link)?),
             Command::Import { part, .. } => {
                 if receipt::receive(ledger, &part)? {
                     // The alarm takes over if this fails.
@@ -149,7 +149,19 @@ async fn decide(
         Decision::Assign { payment, amount } => {
             assignment::assign(ledger, lock, actor, id, &payment, amount.as_deref()).await?;
         }
-        Decision::Unassign => assignment::unassign(ledger, lock, actor, id).await?,
+        Decision::Unassign { payment } => {
+            assignment::unassign(ledger, lock, actor, id, payment.as_deref()).await?;
+        }
+        Decision::MarkSent { entry } => {
+            debits::mark_sent(ledger, lock, actor, id, entry.as_deref()).await?;
+            follow_up().await;
+            return to_json(&super::rows::fetch(ledger, id).await?.resource);
+        }
+        Decision::MarkUnsent => {
+            debits::mark_unsent(ledger, lock, actor, id).await?;
+            follow_up().await;
+            return to_json(&super::rows::fetch(ledger, id).await?.resource);
+        }
         Decision::Dismiss => assignment::dismiss(ledger, lock, actor, id).await?,
         Decision::Refund { refund_id, body } => {
             return to_json(
@@ -158,7 +170,9 @@ async fn decide(
         }
         Decision::Repeat(is_repeat) => {
             let own = credit_id(id).ok_or_else(|| Problem::not_found("entry"))?;
-            repeats::decide(ledger, lock, actor, &own, is_repeat)?;
+            if !debits::dismiss(ledger, lock, actor, &own, is_repeat).await? {
+                repeats::decide(ledger, lock, actor, &own, is_repeat)?;
+            }
             follow_up().await;
             return to_json(&views::entry(ledger.storage(), id)?);
         }

@@ -79,6 +79,9 @@ async fn send(
     if event.is_empty() {
         return rows::accept(ledger, &ask::<Row>(ledger, subject, Topic::Row).await?);
     }
+    if event == requests::REVIEW {
+        return super::invoices::tell_of_review(ledger, subject).await;
+    }
     let topic = Topic::Replay {
         event_id: event.clone(),
     };

@@ -15,6 +15,7 @@ mod handler;
 mod identity;
 mod ingest;
 mod inquiries;
+mod invoices;
 mod legacy;
 mod matching;
 mod part;
@@ -31,6 +32,7 @@ mod webhooks;
 mod work;
 
 pub use self::command::{Command, Decision};
+pub use self::invoices::LinkPayments;
 pub use self::record::{FARTHEST_BACK, Ledger, OVERLAP, id_of};
 pub use self::store::credits::CreditFilter;
 pub use self::store::entries::EntryFilter;

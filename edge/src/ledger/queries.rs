@@ -53,6 +53,7 @@ impl EntryFilter {
         let mut input = Input::query(url);
         let given: EntryQuery = input.read();
         let query = Self {
+            is_unexplained: read_flag(&mut input, "unexplained", given.unexplained),
             days: (given.from, given.to),
             amounts: (
                 input.parse("amount_min", given.amount_min, bound),
@@ -69,6 +70,15 @@ impl EntryFilter {
     }
 }
 
+fn read_flag(input: &mut Input, name: &str, given: Option<String>) -> bool {
+    let parse = |text: &str| {
+        (text == "true")
+            .then_some(())
+            .ok_or(Cause::NotOneOf(&["true"]))
+    };
+    input.parse(name, given, parse).is_some()
+}
+
 /// An amount as the API writes it. Unlike a payment's, it may be zero.
 fn bound(text: &str) -> Result<Decimal, Cause> {
     match shared::Amount::parse(text, shared::Currency::CZK) {
@@ -81,13 +91,8 @@ impl UploadFilter {
     pub fn read(url: &Url) -> Result<Self, Problem> {
         let mut input = Input::query(url);
         let given: UploadQuery = input.read();
-        let taken_back = input.parse("taken_back", given.taken_back, |text| {
-            (text == "true")
-                .then_some(())
-                .ok_or(Cause::NotOneOf(&["true"]))
-        });
         let query = Self {
-            is_taken_back: taken_back.is_some(),
+            is_taken_back: read_flag(&mut input, "taken_back", given.taken_back),
             after: read_cursor(&mut input, given.cursor),
             limit: page_size(given.limit),
         };

@@ -1,7 +1,7 @@
 //! What a ledger stores beside its tables: how far each account has been read, and what is due. No I/O.
 
 use serde::{Deserialize, Serialize};
-use shared::api::{AccountReconciliation, Reconciliation, Tally, UnreadDays};
+use shared::api::{AccountReconciliation, Matching, Reconciliation, Tally, UnreadDays};
 use shared::time::{DAY, Millis, earliest};
 use shared::{Account, Date, date};
 
@@ -67,6 +67,9 @@ pub struct Ledger {
     /// When the first of the others came.
     #[serde(default)]
     pub(super) oldest_entry_at: Option<Millis>,
+    /// The merchant's settings, as they were when it last matched anything.
+    #[serde(default)]
+    pub(super) matching: Matching,
     #[serde(default)]
     payment_webhooks: WebhookQueue,
     #[serde(default)]
@@ -179,6 +182,7 @@ impl Ledger {
             statement_days: 0,
             erased_entries: 0,
             oldest_entry_at: None,
+            matching: Matching::default(),
             payment_webhooks: WebhookQueue::default(),
             income_webhooks: WebhookQueue::default(),
             migration: Migration::default(),
@@ -380,7 +384,7 @@ impl Ledger {
 }
 
 impl Record for Ledger {
-    const FORMAT: u32 = 6;
+    const FORMAT: u32 = 7;
 
     record_fields!();
 

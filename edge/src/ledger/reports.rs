@@ -55,6 +55,7 @@ pub fn attention(ledger: &Handle<impl Platform>) -> Result<Attention, Problem> {
         ("unmatched_credits", credits::UNMATCHED),
         ("undecided_reversals", credits::UNDECIDED_REVERSALS),
         ("possible_repeats", entries::POSSIBLE_REPEATS),
+        ("unexplained_debits", entries::UNEXPLAINED_DEBITS),
     ];
     let unreconciled = coverages(ledger)?
         .into_iter()

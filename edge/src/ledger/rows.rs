@@ -1,16 +1,21 @@
 //! Takes the rows that records send, and passes their news on to the credits and debits.
 
 use futures_util::future::join_all;
+use reconcile::allocation::State;
 use reconcile::credit::Credit;
 use reconcile::entry::Entry;
-use reconcile::match_key::refund_key;
-use reconcile::payment::{Candidate, RefundRow};
+use reconcile::journal::Line;
+use reconcile::match_key::{party_key, symbol_key};
+use reconcile::matching::debit::REFUND_DAYS;
+use reconcile::payment::{Candidate, LINK_PREFIX, RefundRow};
+use reconcile::statement::days_after;
 use shared::Date;
-use shared::api::{CreditStatus, Reason};
+use shared::api::{CreditStatus, JournalAction, MatchedBy, Reason};
 use shared::time::Millis;
 
 use super::changes::{change, change_stored};
 use super::record::Handle;
+use super::store::journal::{self, Actor};
 use super::store::stored_credit::ID_PREFIX;
 use super::store::{credits, entries};
 use crate::index::rows::{self as indexed, ROW_FORMAT};
@@ -18,7 +23,7 @@ use crate::index::{candidates, requests};
 use crate::payment::{Command, Payment};
 use crate::platform::Platform;
 use crate::problem::Problem;
-use crate::store::Row;
+use crate::store::{Inquiry, Row, Topic, from_stored_json};
 
 const MOST_REFRESHED: usize = 100;
 
@@ -30,13 +35,23 @@ struct News {
 
 impl News {
     /// Whether a credit might have been judged otherwise, had the row come in time.
-    fn bears_on(&self, credit: &Credit) -> bool {
+    fn bears_on(&self, credit: &Credit, payment: &Candidate) -> bool {
         let was_missed = |moment: Option<Millis>| moment.is_some_and(|it| it < credit.created_at);
         match (credit.status, credit.reason) {
             (_, Some(Reason::Unassigned)) => false,
             (CreditStatus::Reversed, _) => credit.payment.is_none() && was_missed(self.ordered_at),
             // A payment that is made after the money came takes only money that nothing claims.
             (CreditStatus::Unmatched, Some(Reason::NoMatch)) => self.created_at.is_some(),
+            (
+                CreditStatus::Unmatched,
+                Some(
+                    Reason::Duplicate
+                    | Reason::TooEarly
+                    | Reason::TooLate
+                    | Reason::TooLittle
+                    | Reason::TooMuch,
+                ),
+            ) if self.created_at.is_some() && payment.is_whole(credit) => true,
             (CreditStatus::Unmatched, _) => {
                 was_missed(self.created_at) || was_missed(self.ordered_at)
             }
@@ -65,13 +80,14 @@ fn store(ledger: &Handle<impl Platform>, row: &Row) -> Result<bool, Problem> {
     {
         return Ok(false);
     }
-    // The link counts its paid payments anew when it is asked for its row.
-    let was_paid = old.as_ref().is_some_and(|it| it.is_paid);
-    if let Some(link) = row
-        .link
-        .as_ref()
-        .filter(|_| was_paid != indexed::is_paid(row))
-    {
+    // A link learns how its payments stand when it is asked for its row.
+    let progress = |it: Option<&Candidate>| {
+        it.map_or_else(Default::default, |it| (it.received, it.is_awaited))
+    };
+    let known = old.as_ref().and_then(|it| it.candidate.as_ref());
+    let has_progressed = old.as_ref().is_some_and(|it| it.is_paid) != indexed::is_paid(row)
+        || progress(known) != progress(row.candidate.as_ref());
+    if let Some(link) = row.link.as_ref().filter(|_| has_progressed) {
         requests::add_row(storage, link, now)?;
     }
     indexed::write(
@@ -87,7 +103,7 @@ fn store(ledger: &Handle<impl Platform>, row: &Row) -> Result<bool, Problem> {
     let Some(candidate) = &row.candidate else {
         return Ok(false);
     };
-    let is_outdated = old.as_ref().is_some_and(|it| it.format < ROW_FORMAT);
+    let is_outdated = old.as_ref().is_some_and(|it| it.format == 0);
     let known = old.and_then(|it| it.candidate);
     let placed_at = |it: &Candidate| it.order.as_ref()?.placed_at;
     let news = News {
@@ -98,7 +114,35 @@ fn store(ledger: &Handle<impl Platform>, row: &Row) -> Result<bool, Problem> {
     // What an earlier release's row left out is no news.
     let is_news =
         (!is_outdated || known.is_none()) && news.created_at.or(news.ordered_at).is_some();
-    Ok(is_news && reopen_credits(ledger, candidate, |credit| news.bears_on(credit))?)
+    if !is_news {
+        return Ok(false);
+    }
+    let (mut payment, mut has_work) = (candidate.clone(), false);
+    payment.apply(&ledger.record().matching);
+    for credit in credits::naming_early(storage, &payment)? {
+        let may_be_its =
+            news.created_at.is_some() && !payment.is_settled && payment.is_whole(&credit);
+        if may_be_its && is_taken_for_return(&credit) {
+            change(ledger, &credit.id, |credit| {
+                for allocation in &mut credit.allocations {
+                    allocation.state = State::Revoking;
+                }
+            })?;
+        } else if !credit.is_in_use() && news.bears_on(&credit, &payment) {
+            change(ledger, &credit.id, |credit| credit.is_reopened = true)?;
+        } else {
+            continue;
+        }
+        has_work = true;
+    }
+    Ok(has_work)
+}
+
+/// Whether the matcher took a plain transfer for a refund that came back, for want of a payment.
+fn is_taken_for_return(credit: &Credit) -> bool {
+    credit.matched_by == Some(MatchedBy::ReturnedRefund)
+        && !credit.entry.is_reversal
+        && !credit.has_request_out()
 }
 
 fn refund_changed(
@@ -119,11 +163,40 @@ fn refund_changed(
             }
         })?;
     }
-    let has_changed = known.is_none_or(|it| (it.status, &it.code) != (refund.status, &refund.code));
-    match refund.code.as_ref().filter(|_| has_changed) {
-        Some(code) => entries::reopen_debits(storage, &refund_key(&refund.money), code.created_on),
-        None => Ok(false),
+    if known.is_none() {
+        record_redirection(ledger, refund)?;
     }
+    let state = |it: &RefundRow| (it.status, it.code.clone(), it.is_marked_sent);
+    let has_changed = known.is_none_or(|it| state(&it) != state(refund));
+    let Some(code) = refund.code.as_ref().filter(|_| has_changed) else {
+        return Ok(false);
+    };
+    let symbol = refund.debtor.as_ref().zip(refund.variable_symbol.as_ref());
+    let symbol = symbol.and_then(|(account, symbol)| symbol_key(account, symbol));
+    let since = days_after(code.created_on, -REFUND_DAYS);
+    let keys = refund.creditor.iter().map(party_key).chain(symbol);
+    let by_key = entries::reopen_debits(storage, &keys.map(|it| (it, since)).collect())?;
+    Ok(entries::reopen_unexplained(storage, refunded)? || by_key)
+}
+
+/// Adds a line to the journal of the sender's entry, if a refund goes to another account.
+fn record_redirection(ledger: &Handle<impl Platform>, refund: &RefundRow) -> Result<(), Problem> {
+    let (storage, Some(redirection)) = (ledger.storage(), &refund.redirection) else {
+        return Ok(());
+    };
+    let mut paid = credits::of_payment(storage, &refund.refund_of)?;
+    paid.extend(credits::find(storage, &refund.refund_of)?);
+    let sent = paid
+        .iter()
+        .find(|it| it.entry.is_with(redirection.sender.as_ref()));
+    let actor = Actor::Merchant(redirection.key.clone());
+    let line = Line::new(
+        JournalAction::RedirectedRefund,
+        &refund.money,
+        Some(&refund.id),
+    );
+    let lines = sent.map(|it| (it.serial, line, &actor));
+    journal::add(storage, lines, ledger.platform.now())
 }
 
 /// Has the matcher look again at free credits with this payment's key. Tells whether there were any.
@@ -159,13 +232,22 @@ pub fn reopen_spare_credits(
     Ok(())
 }
 
-/// Asks a payment or a refund for its row, and stores that.
+/// Asks a payment, a refund or a link for its row, and stores that.
 pub async fn fetch(ledger: &Handle<impl Platform>, id: &str) -> Result<Row, Problem> {
-    let merchant_id = ledger.record().merchant_id.clone();
-    let row = ledger
-        .platform
-        .ask::<Payment, Row>(id, Command::Row { merchant_id })
-        .await?;
+    let (platform, merchant_id) = (&ledger.platform, ledger.record().merchant_id.clone());
+    let row: Row = if id.starts_with(LINK_PREFIX) {
+        let topic = Topic::Row;
+        from_stored_json(
+            platform
+                .inquire(id, Inquiry { merchant_id, topic })
+                .await?
+                .get(),
+        )?
+    } else {
+        platform
+            .ask::<Payment, _>(id, Command::Row { merchant_id })
+            .await?
+    };
     accept(ledger, &row)?;
     Ok(row)
 }

@@ -7,7 +7,9 @@ mod table;
 mod webhook_secrets;
 
 use serde::{Deserialize, Serialize};
-use shared::api::{self, Access, ErrorCode, Input, Jurisdiction, MerchantAccount, Provider};
+use shared::api::{
+    self, Access, ErrorCode, Input, Jurisdiction, Matching, MerchantAccount, Provider,
+};
 use shared::time::{Millis, Timestamp};
 use shared::{Account, Currency};
 
@@ -31,6 +33,8 @@ pub struct Merchant {
     /// Pages that may show the payment form.
     pub allowed_origins: Vec<String>,
     pub webhook_url: Option<String>,
+    #[serde(default)]
+    pub matching: Matching,
     pub disabled: bool,
     pub created_at: Millis,
     /// Rises with each write, so that of two copies the later is known. 0 in an earlier release's.
@@ -80,7 +84,7 @@ struct WebhookSecret {
 }
 
 impl Merchant {
-    pub const FORMAT: u32 = 3;
+    pub const FORMAT: u32 = 4;
 
     /// The reply is the only place where the two secrets ever show.
     pub fn create(
@@ -95,6 +99,7 @@ impl Merchant {
             former_accounts: Vec::new(),
             allowed_origins: Vec::new(),
             webhook_url: None,
+            matching: Matching::default(),
             disabled: false,
             created_at: at.now,
             changed_at: at.now,
@@ -171,6 +176,7 @@ impl Merchant {
             accounts: self.accounts.clone(),
             allowed_origins: self.allowed_origins.clone(),
             webhook_url: self.webhook_url.clone(),
+            matching: self.matching.clone(),
             disabled: self.disabled,
             created_at: Timestamp(self.created_at),
             secret_key: None,
@@ -187,6 +193,7 @@ impl Merchant {
             accounts: self.accounts.clone(),
             allowed_origins: self.allowed_origins.clone(),
             webhook_url: self.webhook_url.clone(),
+            matching: self.matching.clone(),
             created_at: Timestamp(self.created_at),
             providers: citfin.into_iter().chain([Provider::Fio]).collect(),
             key: key.resource(),

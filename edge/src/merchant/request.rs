@@ -1,9 +1,10 @@
 //! The rules for adding or changing a merchant.
 
 use shared::api::{
-    AccountParams, ChangeAccount, ChangeMerchant, Input, MerchantAccount, Request, is_web_url,
+    AccountParams, ChangeAccount, ChangeMerchant, Input, MerchantAccount, Overpayment, Request,
+    is_web_url,
 };
-use shared::{Account, BankText, Bic, Currency};
+use shared::{Account, BankText, Bic, Cause, Currency};
 use url::Url;
 
 use super::{FormerAccount, Merchant};
@@ -65,6 +66,14 @@ impl Merchant {
         }
         if names_webhook {
             changed.webhook_url = request.webhook_url;
+        }
+        let matching = request.matching.unwrap_or_default();
+        let overpayment = input.parse("matching.overpayment", matching.overpayment, |name| {
+            Overpayment::from_name(name).ok_or(Cause::NotOneOf(Overpayment::NAMES))
+        });
+        changed.matching.overpayment = overpayment.unwrap_or(self.matching.overpayment);
+        if let Some(tolerance) = matching.tolerance {
+            changed.matching.tolerance = tolerance;
         }
         changed.disabled = request.disabled.unwrap_or(self.disabled);
         *self = input.finish(Some(changed))?;

@@ -1,8 +1,9 @@
 //! What the Worker and other records ask of a payment's Durable Object.
 
 use derive_more::From;
+use reconcile::payment::UnexplainedDebit;
 use serde::{Deserialize, Serialize};
-use shared::api::ErrorCode;
+use shared::api::{ErrorCode, Matching};
 use shared::payer::{Submission, View};
 use shared::{Draft, Locale, Status};
 
@@ -41,6 +42,8 @@ pub enum Command {
         merchant_id: String,
         refund_id: String,
         body: String,
+        /// The id of the key that the request came with.
+        key: String,
     },
     Refunds {
         merchant_id: String,
@@ -66,10 +69,23 @@ pub enum Command {
         submission: Box<Submission>,
         locale: Option<Locale>,
     },
+    /// From its link: whether its invoice is still owed.
+    SetOwed(bool),
     // From the merchant's ledger, and from a refund.
     Offer {
         merchant_id: String,
         credit: Box<CreditNotice>,
+        matching: Matching,
+    },
+    SetUnderReview(bool),
+    SetUnexplainedDebit {
+        id: String,
+        debit: Option<UnexplainedDebit>,
+    },
+    /// The merchant's word on whether a refund is sent.
+    Mark {
+        merchant_id: String,
+        is_sent: bool,
     },
     Reverse {
         credit: Box<CreditNotice>,
@@ -120,6 +136,7 @@ impl Entity for Payment {
 }
 
 impl<P: Platform> Handler<P> for Payment {
+    #[expect(clippy::too_many_lines, reason = "one arm for each command")]
     async fn handle(handle: &RecordHandle<P, Self>, command: Command, is_new: bool) -> JsonResult {
         match command {
             Command::Create(creation) => handle.created(&creation.fingerprint, is_new).await,
@@ -132,9 +149,10 @@ impl<P: Platform> Handler<P> for Payment {
                 merchant_id,
                 refund_id,
                 body,
+                key,
             } => {
                 handle.owned_by(&merchant_id)?;
-                to_json(&handle.refund(&refund_id, &body).await?)
+                to_json(&handle.refund(&refund_id, &body, key).await?)
             }
             Command::Refunds { merchant_id } => {
                 handle.owned_by(&merchant_id)?;
@@ -175,9 +193,23 @@ impl<P: Platform> Handler<P> for Payment {
             Command::Offer {
                 merchant_id,
                 credit,
+                matching,
             } => {
                 handle.owned_by(&merchant_id)?;
-                to_json(&handle.settle(*credit)?)
+                to_json(&handle.settle(*credit, &matching)?)
+            }
+            Command::SetOwed(is_owed) => to_json(&handle.set_owed(is_owed)?),
+            Command::SetUnderReview(is_so) => to_json(&handle.set_under_review(is_so)?),
+            Command::SetUnexplainedDebit { id, debit } => {
+                handle.update(|payment, _| payment.set_unexplained_debit(&id, debit))?;
+                to_json(&handle.row_for_ledger()?)
+            }
+            Command::Mark {
+                merchant_id,
+                is_sent,
+            } => {
+                handle.owned_by(&merchant_id)?;
+                to_json(&handle.mark(is_sent).await?)
             }
             Command::Reverse {
                 credit,
@@ -226,6 +258,14 @@ impl Resource for Payment {
 }
 
 impl<P: Platform> RecordHandle<P, Payment> {
+    fn set_owed(&self, is_owed: bool) -> Result<(), Problem> {
+        self.update(|payment, _| {
+            if std::mem::replace(&mut payment.terms.is_owed, is_owed) != is_owed {
+                payment.outbox.bump_version();
+            }
+        })
+    }
+
     async fn show_to_payer(
         &self,
         browser: &Browser,

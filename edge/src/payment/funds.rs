@@ -2,7 +2,7 @@
 
 use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
-use shared::api::{ErrorCode, Sender, TimelineEvent as Event};
+use shared::api::{ErrorCode, Matching, Sender, TimelineEvent as Event};
 use shared::{Account, Currency, Money, Status};
 
 use super::record::{Payment, ReceivedFunds, Settlement};
@@ -45,8 +45,9 @@ impl Payment {
         self.settlement.as_ref().is_some_and(|it| !it.reversed)
     }
 
+    /// A refund is so if its money is the merchant's again, or never left.
     pub(super) fn is_reversed(&self) -> bool {
-        self.settlement.as_ref().is_some_and(|it| it.reversed)
+        self.is_unsent || self.settlement.as_ref().is_some_and(|it| it.reversed)
     }
 
     pub(super) fn holds(&self, credit_id: &str) -> bool {
@@ -62,11 +63,18 @@ impl Payment {
         sum
     }
 
+    /// The same in whichever currency it came.
+    pub(super) fn received_money(&self) -> Option<Money> {
+        let mut money = self.funds().next()?.money.clone();
+        money.amount = self.funds().map(|it| it.money.amount).sum();
+        Some(money)
+    }
+
     /// Whether this money, in its own currency, is all that it asks for.
     fn is_covered_by<'a>(&self, funds: impl Iterator<Item = &'a ReceivedFunds>) -> bool {
         self.details().money().is_some_and(|due| {
             let own = funds.filter(|it| it.money.currency == due.currency);
-            own.map(|it| it.money.amount).sum::<Decimal>() >= due.amount
+            own.map(|it| it.money.amount).sum::<Decimal>() >= due.amount - self.tolerance
         })
     }
 
@@ -85,6 +93,7 @@ impl Payment {
     pub(super) fn receive(
         &mut self,
         notice: CreditNotice,
+        matching: &Matching,
         at: RuleContext<'_>,
     ) -> Result<(), Problem> {
         let (is_assigned, settles_any_sum) = (notice.is_assigned, notice.settles_any_sum);
@@ -95,6 +104,12 @@ impl Payment {
         let is_new = !self.holds(&funds.id);
         if is_new {
             self.ensure_room_for(&funds, is_assigned)?;
+            if let Some(asked) = self.details().money().filter(|_| !self.is_settled()) {
+                self.tolerance = matching.tolerance_for(&asked);
+            }
+            if self.terms.is_fixed() && !self.open_fields().is_empty() {
+                self.agreed = Some(self.terms.details.clone());
+            }
             self.parts.push(funds.clone());
         } else {
             self.amend(&funds, settles_any_sum, at);
@@ -103,6 +118,7 @@ impl Payment {
             self.settle_with(funds, at);
         } else if is_new {
             self.add_to_timeline(Event::PartReceived, Some(&funds.id), at);
+            self.emit(Event::PartReceived.as_str(), at);
             // An unsigned order is for the whole sum, so it is to be deleted.
             self.poll_soon(at);
         }
@@ -137,6 +153,7 @@ impl Payment {
             self.give_up(&held.id, at);
             self.add_to_timeline(Event::PartReceived, Some(&held.id), at);
             self.parts.push(held);
+            self.emit(Event::PartReceived.as_str(), at);
         }
     }
 
@@ -252,9 +269,7 @@ impl Payment {
         }
         self.parts = rest;
         self.add_to_timeline(event, Some(credit_id), at);
-        if event == Event::Reversed {
-            self.emit(event.as_str(), at);
-        }
+        self.emit(event.as_str(), at);
     }
 
     /// The account from which its order was signed.
@@ -270,7 +285,9 @@ impl Payment {
         let detail = match &self.settlement {
             Some(known) if known.credit.id == id => return Ok(()),
             Some(_) => "Another credit has brought that refund back.",
-            None if !matches!(self.status, Status::Authorized | Status::Executed) => {
+            None if self.is_unsent
+                || !matches!(self.status, Status::Authorized | Status::Executed) =>
+            {
                 "That refund has not been sent."
             }
             None if self.details().money().as_ref() != Some(&credit.money) => {

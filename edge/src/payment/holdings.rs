@@ -72,7 +72,7 @@ impl Reservation {
             amount: details.amount?,
             status: refund.status,
             pending: None,
-            creditor: details.account,
+            creditor: refund.terms.refunded_account(),
             is_returned: refund.is_reversed(),
         })
     }

@@ -36,6 +36,7 @@ impl<P: Platform> RecordHandle<P, Payment> {
         }
         self.sync_refunds().await?;
         self.update(|payment, at| {
+            payment.mark_overdue_if_due(at);
             let due_at = payment.erasure_at(at.config);
             if due_at.is_some_and(|due| due <= at.now) {
                 payment.erase_payer_data(at);

@@ -1,6 +1,10 @@
 //! A payment as it is stored. Every released shape of this must open for good: add fields with a
 //! default, raise the format, and keep the old fixture.
 
+use std::ops::Not;
+
+use reconcile::payment::UnexplainedDebit;
+use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 use shared::api::{Sender, TimelineEvent};
 use shared::payer::StatementReading;
@@ -18,6 +22,7 @@ use crate::store::{Collection, Creation, Record, Row, RuleContext, Sealed, recor
 use crate::webhook::Outbox;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[expect(clippy::struct_excessive_bools, reason = "each is a fact of its own")]
 pub struct Payment {
     pub(super) id: String,
     pub(super) merchant_id: String,
@@ -52,6 +57,24 @@ pub struct Payment {
     /// On a refund, the entry of the merchant's statement that sent it.
     #[serde(default)]
     pub(super) debit: Option<Debit>,
+    /// On a refund, whether the merchant has said that it is sent.
+    #[serde(default, skip_serializing_if = "Not::not")]
+    pub(super) is_marked_sent: bool,
+    /// On an executed refund, whether the merchant has said that it was not sent after all.
+    #[serde(default, skip_serializing_if = "Not::not")]
+    pub(super) is_unsent: bool,
+    /// The debits that may have sent its money back or, on a refund, may have sent it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) unexplained_debits: Vec<UnexplainedDebit>,
+    /// By how much its money may fall short. It stays as it was when the payment settled.
+    #[serde(default, skip_serializing_if = "Decimal::is_zero")]
+    pub(super) tolerance: Decimal,
+    /// Whether its due date has passed while it could be paid.
+    #[serde(default, skip_serializing_if = "Not::not")]
+    pub(super) is_past_due: bool,
+    /// Whether a credit that was meant for it waits for a person.
+    #[serde(default, skip_serializing_if = "Not::not")]
+    pub(super) has_credit_in_review: bool,
     #[serde(default)]
     pub(super) wait: Option<Wait>,
     pub(super) refunds: Refunds,
@@ -148,6 +171,7 @@ impl Payment {
             ..Self::default()
         };
         payment.add_to_timeline(TimelineEvent::Created, None, at);
+        payment.mark_overdue_if_due(at);
         payment
     }
 
@@ -161,7 +185,7 @@ impl Payment {
 }
 
 impl Record for Payment {
-    const FORMAT: u32 = 5;
+    const FORMAT: u32 = 6;
 
     record_fields!();
 

@@ -5,18 +5,20 @@ use serde::de::IgnoredAny;
 use serde_json::value::RawValue;
 use shared::api::{ErrorCode, Input, Page, Sender, TimelineEvent};
 use shared::time::MINUTE;
-use shared::{Account, Currency, Status};
+use shared::{Account, Currency, CurrencyCode, Status};
 
 use super::ID_PREFIX;
 use super::command::Command;
+use super::recipient::Share;
 use super::record::Payment;
-use super::refund_request::{Refundable, Share};
+use super::refund_request::Refundable;
 use super::request::NewPayment;
 use super::reservation::refunded_again;
 use crate::platform::Platform;
 use crate::problem::Problem;
 use crate::store::{Created, Creation, Inquiry, RecordHandle, RuleContext, Topic, fingerprint};
-use reconcile::payment::in_scale_of;
+use reconcile::party::is_intermediary;
+use reconcile::payment::{UnexplainedDebit, in_scale_of};
 
 impl Payment {
     /// What the payer paid: the credits' own sum where the merchant assigned one by hand.
@@ -37,6 +39,17 @@ impl Payment {
     }
 
     pub(super) fn refundable(&self) -> Option<Decimal> {
+        let currency = CurrencyCode(self.paid()?.1.as_str().to_owned());
+        let left = self.unrefunded()?;
+        Some(UnexplainedDebit::deduct(
+            &self.unexplained_debits,
+            left,
+            &currency,
+        ))
+    }
+
+    /// What its refunds leave, though a debit may have sent some of that back.
+    fn unrefunded(&self) -> Option<Decimal> {
         let (paid, _) = self.paid()?;
         let left = if self.is_reversed() {
             Decimal::ZERO
@@ -71,6 +84,7 @@ impl Payment {
         for (mut sender, amount) in paid {
             sender.account = sender.account.or_else(|| signed_from.clone());
             let share = Share {
+                is_intermediary: is_intermediary(&sender),
                 sender,
                 paid: amount,
                 left: amount,
@@ -91,13 +105,18 @@ impl Payment {
         shares
     }
 
-    /// Tells whether the reservation is new.
-    fn reserve(&mut self, id: &str, input: Input, at: RuleContext<'_>) -> Result<bool, Problem> {
+    /// Tells whether the reservation is new. `not_payers` are accounts that pass on others' money.
+    fn reserve(
+        &mut self,
+        (id, input, key): (&str, Input, String),
+        not_payers: &[Account],
+        at: RuleContext<'_>,
+    ) -> Result<bool, Problem> {
         let fingerprint = fingerprint(&input);
         if self.refunds.is_repeat(id, &fingerprint)? {
             return Ok(false);
         }
-        let (Some((_, currency)), Some(left)) = (self.paid(), self.refundable()) else {
+        let (Some((_, currency)), Some(left)) = (self.paid(), self.unrefunded()) else {
             let detail = "Only an executed or settled payment can be refunded.";
             return Err(Problem::new(ErrorCode::NotRefundable, detail));
         };
@@ -105,6 +124,10 @@ impl Payment {
             self.details(),
             self.settlement.as_ref().map(|it| &it.credit),
         );
+        let mut shares = self.shares();
+        for share in &mut shares {
+            share.is_intermediary |= share.account().is_some_and(|it| not_payers.contains(&it));
+        }
         let refundable = Refundable {
             id: self.id.clone(),
             merchant_name: self.merchant_name.clone(),
@@ -112,12 +135,13 @@ impl Payment {
             currency,
             default_currency: details.currency,
             left,
-            shares: self.shares(),
+            unexplained_debits: self.unexplained_debits.clone(),
+            shares,
             variable_symbol: details.variable_symbol.map(|it| it.as_str().to_owned()),
             reference: self.terms.reference.clone(),
             locale: self.terms.locale,
         };
-        let refund = refundable.read_refund(input, at)?;
+        let refund = refundable.read_refund(input, key, at)?;
         self.refunds.reserve(id, &fingerprint, refund, at.now);
         self.add_to_timeline(TimelineEvent::RefundRequested, Some(id), at);
         Ok(true)
@@ -189,13 +213,19 @@ pub async fn cancel_refund(
 }
 
 impl<P: Platform> RecordHandle<P, Payment> {
-    pub(super) async fn refund(&self, id: &str, body: &str) -> Result<Created, Problem> {
-        let input = Input::json(body)?;
+    pub(super) async fn refund(
+        &self,
+        id: &str,
+        body: &str,
+        key: String,
+    ) -> Result<Created, Problem> {
+        let (input, mut not_payers) = (Input::json(body)?, Vec::new());
         if !self.record().refunds.is_repeat(id, &fingerprint(&input))? {
             self.ensure_paid_to_merchant().await?;
-            self.ensure_not_in_doubt().await?;
+            not_payers = self.check_with_ledger().await?;
         }
-        let is_new = self.update(|payment, at| payment.reserve(id, input, at))??;
+        let is_new =
+            self.update(|payment, at| payment.reserve((id, input, key), &not_payers, at))??;
         let resource = self.show_refund(id).await?;
         Ok(Created {
             resource,
@@ -222,16 +252,13 @@ impl<P: Platform> RecordHandle<P, Payment> {
         Err(Problem::new(ErrorCode::NotRefundable, detail))
     }
 
-    async fn ensure_not_in_doubt(&self) -> Result<(), Problem> {
-        let has_money = self
-            .record()
-            .refundable()
-            .is_some_and(|left| !left.is_zero());
-        if has_money {
-            let row = self.record().to_row(self.platform.config())?;
-            self.platform.check_refund(row).await?;
+    /// Fails if the money is in doubt. Gives the accounts of those senders who are not its payer.
+    async fn check_with_ledger(&self) -> Result<Vec<Account>, Problem> {
+        if self.record().unrefunded().is_none_or(|left| left.is_zero()) {
+            return Ok(Vec::new());
         }
-        Ok(())
+        let row = self.record().to_row(self.platform.config())?;
+        self.platform.check_refund(row).await
     }
 
     pub(super) async fn take_report(

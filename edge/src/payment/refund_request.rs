@@ -1,18 +1,17 @@
 //! The rules for the body of a request to refund a payment or a credit.
 
 use rust_decimal::Decimal;
-use shared::api::{CreateRefund, Input, REFUND_LIFETIME, RefundCreditorParams, Sender};
+use shared::api::{CreateRefund, Input, REFUND_LIFETIME};
 use shared::time::{DAY, Millis};
-use shared::{
-    Account, Amount, Bic, Currency, CzechBank, Draft, Field, Kind, Locale, Source, Validation, date,
-};
+use shared::{Account, Amount, Currency, CurrencyCode, Field, Locale, Source, Validation, date};
 
+use super::recipient::{Recipient, Share};
 use super::request::{NewPayment, lifetime};
 use super::terms::Terms;
 use crate::bank;
 use crate::problem::Problem;
 use crate::store::RuleContext;
-use reconcile::payment::in_scale_of;
+use reconcile::payment::{Redirection, UnexplainedDebit, in_scale_of};
 
 /// A refund holds its amount for this long once its code is shown, since its debit may be seen only
 /// with the month's statement.
@@ -28,25 +27,13 @@ pub struct Refundable {
     pub currency: Currency,
     /// The one that a request means if it names none.
     pub default_currency: Option<Currency>,
+    /// Before any of `unexplained_debits` is deducted.
     pub left: Decimal,
+    pub unexplained_debits: Vec<UnexplainedDebit>,
     pub shares: Vec<Share>,
     pub variable_symbol: Option<String>,
     pub reference: Option<String>,
     pub locale: Locale,
-}
-
-/// What one sender paid, and how much of that has not been refunded to them.
-#[derive(Clone, Default)]
-pub struct Share {
-    pub sender: Sender,
-    pub paid: Decimal,
-    pub left: Decimal,
-}
-
-impl Share {
-    pub fn account(&self) -> Option<Account> {
-        self.sender.account.as_deref().map(Account::canonical)
-    }
 }
 
 impl Refundable {
@@ -54,6 +41,7 @@ impl Refundable {
     pub fn read_refund(
         self,
         mut input: Input,
+        key: String,
         at: RuleContext<'_>,
     ) -> Result<(NewPayment, Amount), Problem> {
         let (request, currency): (CreateRefund, _) = (input.read(), self.currency);
@@ -67,28 +55,33 @@ impl Refundable {
             input.refuse("currency", code, &message);
         }
         let creditor = request.creditor.unwrap_or_default();
-        let share = self.share_of(&mut input, creditor.account.as_deref());
+        let Recipient {
+            share,
+            is_redirected,
+            mut draft,
+        } = Recipient::read(&mut input, creditor, &self.shares, currency);
         let left = in_scale_of(self.left, share.left.clamp(Decimal::ZERO, self.left));
-        let amount = request.amount.unwrap_or_else(|| left.to_string());
+        let amount = request.amount;
+        let amount = amount.unwrap_or_else(|| {
+            self.default_amount(left, request.entry.as_ref())
+                .to_string()
+        });
         let default_message = self
             .locale
             .pick("Vrácení platby", "Vrátenie platby", "Refund");
         let message = request.message.as_deref().unwrap_or(default_message);
-        let mut draft = refund_creditor(&mut input, creditor, share.sender, currency);
+
         draft.set(Field::Amount, &amount);
         draft.set(Field::Currency, currency.as_str());
         draft.set(
             Field::VariableSymbol,
-            &self.variable_symbol.unwrap_or_default(),
+            self.variable_symbol.as_deref().unwrap_or_default(),
         );
         draft.set(Field::Message, message);
 
         let validation = Validation::of(&draft, Source::Record, date::in_prague(at.now));
         let amount = validation.details.amount;
-        if left.is_zero() || amount.is_some_and(|asked| asked.decimal() > left) {
-            let message = format!("At most {left} {} is left to refund.", currency.as_str());
-            input.refuse("amount", "exceeds_refundable", &message);
-        }
+        self.check_amount(&mut input, amount, left, request.entry.as_ref());
         for error in validation.errors {
             input.report(error.problem(Locale::En));
         }
@@ -108,6 +101,10 @@ impl Refundable {
                 refund_of: Some(self.id),
                 debtor: self.account,
                 transfer_lifetime: has_code.then_some(CODE_LIFETIME),
+                redirection: is_redirected.then(|| Redirection {
+                    sender: share.account(),
+                    key,
+                }),
                 ..Terms::default()
             },
             lifetime: lifetime(request.expires_in, REFUND_LIFETIME),
@@ -115,59 +112,62 @@ impl Refundable {
         Ok(input.finish(Some(refund).zip(amount))?)
     }
 
-    /// Whose money the refund pays back. Where several people paid, the request must say.
-    fn share_of(&self, input: &mut Input, account: Option<&str>) -> Share {
-        let (shares, named) = (self.shares.iter(), account.map(Account::canonical));
-        let mut owed = shares.clone().filter(|it| it.left > Decimal::ZERO);
-        let share = if named.is_some() {
-            let of = |account: &Option<Account>| shares.clone().find(|it| it.account() == *account);
-            of(&named).or_else(|| of(&None))
-        } else {
-            owed.next()
-        };
-        if named.is_none() && owed.next().is_some() {
-            let message = "Several accounts paid, and each gets back its own money. Name the one that this refund is for.";
-            input.refuse(Field::Account.as_str(), "required", message);
-        }
-        share.or(self.shares.first()).cloned().unwrap_or_default()
+    fn code(&self) -> CurrencyCode {
+        CurrencyCode(self.currency.as_str().to_owned())
     }
-}
 
-/// The account that paid. The merchant supplies only what the bank did not tell us.
-fn refund_creditor(
-    input: &mut Input,
-    request: RefundCreditorParams,
-    payer: Sender,
-    currency: Currency,
-) -> Draft {
-    let path = Field::Account.as_str();
-    let (name, bic) = (request.name.or(payer.name), request.bic.or(payer.bic));
-    let bank = bic.as_deref().and_then(|bic| Bic::parse(bic).ok());
-    let parse = |text: &str| Account::parse(text, bank.as_ref());
-    let given = input.parse(path, request.account, parse);
-    let known = payer.account.as_deref().map(parse);
-    if given.is_some() && known.is_some() && known.clone().and_then(Result::ok) != given {
-        let message = "A refund goes back to the account that paid.";
-        input.refuse(path, "fixed", message);
+    /// What can be sent anew of a sender's share.
+    fn free(&self, share: Decimal) -> Decimal {
+        UnexplainedDebit::deduct(&self.unexplained_debits, self.left, &self.code()).min(share)
     }
-    let given = given.as_ref().map(Account::as_str);
-    let account = payer.account.as_deref().or(given).unwrap_or_default();
 
-    let mut draft = Draft::default();
-    draft.set(Field::Account, account);
-    draft.set(Field::Name, name.as_deref().unwrap_or_default());
-    draft.set(Field::Bic, bic.as_deref().unwrap_or_default());
-    // An account with no IBAN tells neither its kind nor its bank by the usual rules.
-    if matches!(known, Some(Err(_))) {
-        if currency == Currency::CZK {
-            draft.set(Field::Kind, Kind::Domestic.as_str());
+    /// The sums of the debits that a refund would only record, and that will then complete it. One
+    /// that repeats a refund must be named, or a second refund could pass for the wish to send more.
+    fn recordable(&self, entry: Option<&String>) -> impl Iterator<Item = Option<Decimal>> {
+        let debits = self.unexplained_debits.iter();
+        let debits = debits.filter(move |it| entry.map_or(!it.is_repeat, |id| it.id == *id));
+        debits.map(|it| it.sum_in(&self.code()))
+    }
+
+    fn default_amount(&self, share: Decimal, entry: Option<&String>) -> Decimal {
+        let free = self.free(share);
+        let recorded = self.recordable(entry).flatten().next();
+        let recorded = recorded.filter(|_| entry.is_some() || free.is_zero());
+        recorded.map_or(free, |sum| sum.min(share))
+    }
+
+    fn check_amount(
+        &self,
+        input: &mut Input,
+        asked: Option<Amount>,
+        share: Decimal,
+        entry: Option<&String>,
+    ) {
+        let asked = asked.map(Amount::decimal);
+        let is_recorded = self.recordable(entry).any(|sum| match entry {
+            Some(_) => sum.is_none() || asked <= sum,
+            None => asked.is_some() && asked == sum,
+        });
+        if entry.is_some() && !is_recorded {
+            let message = "Give one of the `unexplained_debits`, and at most its sum.";
+            input.refuse("entry", "unknown_value", message);
         }
-        let bank = account
-            .rsplit_once('/')
-            .and_then(|(_, code)| CzechBank::find(code).bic);
-        if let (None, Some(bank)) = (&bic, bank) {
-            draft.set(Field::Bic, bank.as_str());
+        let limit = if is_recorded { share } else { self.free(share) };
+        if limit.is_zero() || asked > Some(limit) {
+            let left = format!(
+                "At most {limit} {} is left to refund.",
+                self.currency.as_str()
+            );
+            match self.unexplained_debits.first().filter(|_| limit < share) {
+                None => input.refuse("amount", "exceeds_refundable", &left),
+                Some(debit) => {
+                    let id = &debit.id;
+                    let message = format!(
+                        "{left} The debit {id} may have sent the rest back already. Record it as a refund, or dismiss it."
+                    );
+                    input.refuse("amount", "exceeds_refundable", &message);
+                }
+            }
         }
     }
-    draft
 }

@@ -1,12 +1,16 @@
 //! The rules for the body of `POST /v1/payments`.
 
 use serde::{Deserialize, Serialize};
-use shared::api::{Collect, CreatePayment, Input, PAYMENT_LIFETIME, TRANSFER_LIFETIME};
-use shared::time::{Millis, SECOND};
+use shared::api::{
+    Collect, CreatePayment, Customer, Input, OVERDUE_DAYS, PAYMENT_LIFETIME, TRANSFER_LIFETIME,
+};
+use shared::time::{DAY, Millis, SECOND};
 use shared::{
     Bic, Cause, Currency, Date, Details, Draft, Field, Kind, Locale, Source, Symbol, Validation,
+    date,
 };
 
+use super::code::payload;
 use super::terms::{Terms, open_fields};
 use crate::merchant::Merchant;
 use crate::problem::Problem;
@@ -31,6 +35,17 @@ impl NewPayment {
         if auto_return {
             input.require("return_url", request.return_url.as_ref());
         }
+        let days_to_pay = request.due_date.map(|day| date::days_between(today, day));
+        if days_to_pay > Some(366) {
+            input.refuse(
+                "due_date",
+                "out_of_range",
+                "Use a day at most a year ahead.",
+            );
+        }
+        let usual_lifetime = days_to_pay.map_or(PAYMENT_LIFETIME, |days| {
+            (days.max(0) + 1 + OVERDUE_DAYS) * DAY
+        });
         let payment = Self {
             merchant_name: merchant.name.clone(),
             terms: Terms {
@@ -44,9 +59,14 @@ impl NewPayment {
                 transfer_lifetime: (request.transfer != Some(false)).then_some(transfer_lifetime),
                 transfer_first: request.transfer_first == Some(true),
                 auto_return,
+                due_date: request.due_date,
+                customer: request.customer.map(|it| Customer {
+                    name: it.name,
+                    email: it.email,
+                }),
                 ..Terms::default()
             },
-            lifetime: lifetime(request.expires_in, PAYMENT_LIFETIME),
+            lifetime: lifetime(request.expires_in, usual_lifetime),
         };
         Ok(input.finish(Some(payment))?)
     }
@@ -67,6 +87,15 @@ impl NewPayment {
         trial.set(Field::VariableSymbol, &variable_symbol(0));
         let errors = Validation::of(&trial, Source::Program, today).errors;
         errors.iter().all(|error| error.field != Field::Message)
+    }
+
+    /// The code for what is left of its sum, if a transfer is on offer.
+    pub fn qr_payload(&self, received: rust_decimal::Decimal, now: Millis) -> Option<String> {
+        self.terms.transfer_lifetime?;
+        let mut details = self.terms.details.clone();
+        let rest = details.amount?.decimal() - received;
+        details.amount = Some(shared::Amount::parse(&rest.to_string(), details.currency?).ok()?);
+        payload(&details.transfer()?, &details, now)
     }
 
     /// `serial` must never have been used before.

@@ -29,7 +29,7 @@ pub struct Reservation {
     /// Until the refund's own Durable Object has it.
     #[serde(rename = "unmade")]
     pub(super) pending: Option<Box<NewPayment>>,
-    /// Absent in earlier formats, and once the payer's data is erased.
+    /// The account whose money it pays back. Absent in earlier formats, and once the payer's data is erased.
     #[serde(default)]
     pub(super) creditor: Option<Account>,
     #[serde(default)]
@@ -107,7 +107,7 @@ impl Refunds {
             fingerprint: fingerprint.to_owned(),
             amount,
             status: Status::Open,
-            creditor: refund.terms.details.account.clone(),
+            creditor: refund.terms.refunded_account(),
             pending: Some(Box::new(refund)),
             is_returned: false,
         });

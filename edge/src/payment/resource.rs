@@ -1,5 +1,6 @@
 //! A payment as the merchant API and the webhooks show it.
 
+use reconcile::entry::entry_id;
 use shared::payer::FieldProblem;
 use shared::time::Timestamp;
 use shared::{Account, BankText, Cause, Details, Field, FieldError, Locale, api, date};
@@ -35,6 +36,9 @@ impl Payment {
             priority: details.priority.unwrap_or_default(),
             execution_date: details.execution_date,
             charge_bearer: details.charge_bearer,
+            due_date: self.terms.due_date,
+            overdue: self.is_overdue_and_payable(),
+            customer: self.terms.customer.clone(),
             collect: self.terms.collect.clone(),
             return_url: self.terms.return_url.clone(),
             auto_return: self.terms.auto_return,
@@ -64,11 +68,22 @@ impl Payment {
             }),
             credit: settlement.map(|settlement| settlement.credit.id.clone()),
             amount_received: self.received(),
+            received: self.received_money(),
+            under_review: self.is_under_review(),
             late: settlement.is_some_and(|settlement| settlement.late),
             reversed: self.is_reversed(),
             refunded_amount: self.refunded(),
             refundable_amount: self.refundable(),
+            unexplained_debits: self
+                .unexplained_debits
+                .iter()
+                .map(|it| it.id.clone())
+                .collect(),
             refund_of: self.terms.refund_of.clone(),
+            in_place_of: (self.terms.redirection.as_ref())
+                .and_then(|it| Some(Account::familiar(it.sender.as_ref()?.as_str()))),
+            debit: self.debit.as_ref().map(|it| entry_id(&it.id)),
+            marked_sent: self.is_marked_sent,
             link: self.terms.link.clone(),
             warnings,
             timeline: entries.collect(),

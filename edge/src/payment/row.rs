@@ -9,6 +9,7 @@ use crate::config::Config;
 use crate::problem::Problem;
 use crate::store::Row;
 use reconcile::match_key;
+use reconcile::party::Customer;
 use reconcile::payment::{Candidate, CandidateOrder, RefundCode, RefundRow};
 
 impl Payment {
@@ -29,6 +30,8 @@ impl Payment {
 
     fn flag(&self) -> Option<(Flag, Millis)> {
         let (flag, since) = match (self.is_reversed(), self.outcome_unknown) {
+            // The merchant said so themselves.
+            _ if self.is_unsent => return None,
             (true, _) => (Flag::Reversed, self.latest(Event::Reversed)),
             (_, true) => {
                 let moments =
@@ -47,10 +50,13 @@ impl Payment {
 
     fn refund_row(&self) -> Option<RefundRow> {
         let (refund_of, details) = (self.terms.refund_of.clone()?, self.details());
-        let order = self
-            .order
-            .as_ref()
-            .filter(|it| self.debit.is_none() || !it.stage.is_unsigned());
+        let is_sent_otherwise = self.debit.is_some() || self.is_marked_sent;
+        let order = self.order.as_ref();
+        let order = order.filter(|it| !is_sent_otherwise || !it.stage.is_unsigned());
+        let marked_at = self
+            .latest(Event::MarkedSent)
+            .filter(|_| self.is_marked_sent);
+        let unsent_at = self.latest(Event::MarkedUnsent).filter(|_| self.is_unsent);
         let signed_on = order.map(|order| order.execution_date);
         Some(RefundRow {
             id: self.id.clone(),
@@ -60,11 +66,15 @@ impl Payment {
             creditor: details.account,
             variable_symbol: self.bare_symbol(),
             status: self.status,
-            sent_on: signed_on.or(self.debit.as_ref().map(|it| it.booking_date)),
+            sent_on: (signed_on.or(self.debit.as_ref().map(|it| it.booking_date)))
+                .or(marked_at.map(date::in_prague)),
             is_returned: self.is_reversed(),
-            code: self.terms.transfer_lifetime.map(|_| RefundCode {
+            is_marked_sent: self.is_marked_sent,
+            is_unsent: self.is_unsent,
+            redirection: self.terms.redirection.clone(),
+            code: Some(RefundCode {
                 created_on: date::in_prague(self.created_at),
-                ended_on: self.ended_on(),
+                ended_on: self.ended_on().or(unsent_at.map(date::in_prague)),
                 is_shown: self.transfer_chosen,
                 debit: self.debit.as_ref().map(|it| it.id.clone()),
             }),
@@ -84,7 +94,8 @@ impl Payment {
 
     /// A credit can find a payment once its details are fixed.
     fn candidate(&self) -> Option<Candidate> {
-        if !self.open_fields().is_empty() || self.terms.refund_of.is_some() {
+        let is_fixed = self.open_fields().is_empty() || self.terms.is_fixed();
+        if !is_fixed || self.terms.refund_of.is_some() {
             return None;
         }
         let details = self.details();
@@ -92,13 +103,14 @@ impl Payment {
             .order
             .as_ref()
             .filter(|order| !matches!(order.stage, Status::Failed | Status::Cancelled));
+        let reference = self.terms.reference.as_deref();
+        let reversed_at = self.latest(Event::Reversed).filter(|_| self.is_reversed());
         Some(Candidate {
-            id: self.id.clone(),
-            key: match_key::of_payment(&details)?,
-            money: details.money()?,
             received: self.received(),
-            specific_symbol: details.specific_symbol,
-            created_on: date::in_prague(self.created_at),
+            due_on: self.terms.due_date.or(self.terms.details.execution_date),
+            reversed_on: reversed_at.map(date::in_prague),
+            link: self.terms.link.clone(),
+            customer: self.terms.customer.as_ref().map(Customer::of),
             is_awaited: self.transfer_chosen
                 || matches!(self.status, Status::Authorized | Status::Executed),
             is_settled: self.is_settled(),
@@ -110,6 +122,7 @@ impl Payment {
                 execution_date: order.execution_date,
                 placed_at: self.latest(Event::OrderCreated),
             }),
+            ..Candidate::new(&self.id, &details, reference, self.created_at)?
         })
     }
 }

@@ -50,8 +50,7 @@ impl Payment {
     /// one that could still be signed.
     pub(super) fn live_order(&self) -> Option<&Order> {
         self.order.as_ref().filter(|order| match self.status {
-            Status::Settled => order.stage.is_unsigned(),
-            Status::Executed => self.debit.is_some() && order.stage.is_unsigned(),
+            Status::Settled | Status::Executed => order.stage.is_unsigned(),
             status => !status.is_final(),
         })
     }
@@ -287,6 +286,10 @@ impl Payment {
             funds.debtor = Sender::default();
         }
         self.refunds.erase_payer_data();
+        self.terms.customer = None;
+        if let Some(redirection) = &mut self.terms.redirection {
+            redirection.sender = None;
+        }
         if self.terms.refund_of.is_some() {
             // A refund's creditor is the payer.
             for details in self.agreed.iter_mut().chain([&mut self.terms.details]) {
@@ -331,6 +334,7 @@ impl Payment {
             Status::Executed.as_str(),
             Status::Settled.as_str(),
             Event::Reversed.as_str(),
+            Event::PartReceived.as_str(),
         ];
         if of_money.contains(&what) {
             self.outbox

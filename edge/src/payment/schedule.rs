@@ -1,7 +1,8 @@
 //! When a payment next needs its alarm. No I/O.
 
-use shared::date;
+use shared::api::TimelineEvent;
 use shared::time::{HOUR, Millis, SECOND, earliest};
+use shared::{Date, date};
 
 use super::record::Payment;
 use crate::bank::Grants;
@@ -16,14 +17,32 @@ const LONGEST_PAUSE: Millis = 6 * HOUR;
 /// Longer than a create call can take, so that it is over by then or a crash has ended it.
 const CREATE_DEADLINE: Millis = 30 * SECOND;
 
+/// In Prague.
+pub fn end_of_day(day: Date) -> Millis {
+    date::start_in_prague(day.tomorrow().unwrap_or(day))
+}
+
 impl Payment {
     pub(super) fn next_due_at(&self, config: &Config) -> Option<Millis> {
         earliest([
             self.bank_due_at(),
             self.sessions_expire_at(),
             self.refunds.due_at(),
+            self.overdue_at(),
             self.erasure_at(config),
         ])
+    }
+
+    fn overdue_at(&self) -> Option<Millis> {
+        let is_open = self.status.is_unsigned() && !self.is_past_due;
+        self.terms.due_date.filter(|_| is_open).map(end_of_day)
+    }
+
+    pub(super) fn mark_overdue_if_due(&mut self, at: RuleContext<'_>) {
+        if self.overdue_at().is_some_and(|due| due <= at.now) {
+            self.is_past_due = true;
+            self.add_to_timeline(TimelineEvent::Overdue, None, at);
+        }
     }
 
     pub(super) fn sessions_expire_at(&self) -> Option<Millis> {

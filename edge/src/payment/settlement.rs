@@ -2,6 +2,7 @@
 //! and the ledger asks until it has an answer.
 
 use serde::{Deserialize, Serialize};
+use shared::api::Matching;
 
 use super::funds::CreditNotice;
 use super::record::{Debit, Payment};
@@ -19,9 +20,13 @@ pub struct Receipt {
 }
 
 impl<P: Platform> RecordHandle<P, Payment> {
-    pub(super) fn settle(&self, credit: CreditNotice) -> Result<Receipt, Problem> {
+    pub(super) fn settle(
+        &self,
+        credit: CreditNotice,
+        matching: &Matching,
+    ) -> Result<Receipt, Problem> {
         let refusal = self
-            .update(|payment, at| payment.receive(credit, at))?
+            .update(|payment, at| payment.receive(credit, matching, at))?
             .err();
         self.receipt_of_money(refusal)
     }
@@ -31,6 +36,28 @@ impl<P: Platform> RecordHandle<P, Payment> {
             .update(|refund, at| refund.take_debit(debit, at))?
             .err();
         self.receipt_of_money(refusal)
+    }
+
+    /// Takes the merchant's word that a refund is sent, or is not. What it pays back hears at once.
+    pub(super) async fn mark(&self, is_sent: bool) -> Result<Receipt, Problem> {
+        let rule = if is_sent {
+            Payment::mark_sent
+        } else {
+            Payment::mark_unsent
+        };
+        let refusal = self.update(rule)?.err();
+        self.sync_refunds().await?;
+        self.receipt_of_money(refusal)
+    }
+
+    pub(super) fn set_under_review(&self, is_under_review: bool) -> Result<Row, Problem> {
+        if self.record().has_credit_in_review != is_under_review {
+            self.update(|payment, _| {
+                payment.has_credit_in_review = is_under_review;
+                payment.outbox.bump_version();
+            })?;
+        }
+        self.row_for_ledger()
     }
 
     /// Money that has moved another way makes an unsigned order one too many.

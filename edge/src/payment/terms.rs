@@ -1,12 +1,14 @@
 //! What the shop fixed, and what it left to the payer.
 
+use reconcile::payment::Redirection;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
-use shared::api::Collect;
+use shared::api::{Collect, Customer};
 use shared::time::Millis;
 use shared::{Account, Cause, Date, Details, Draft, Field, FieldError, Locale, Source, Validation};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[expect(clippy::struct_excessive_bools, reason = "each is a fact of its own")]
 pub struct Terms {
     /// In an open field, the shop's value is a suggestion.
     pub details: Details,
@@ -28,6 +30,21 @@ pub struct Terms {
     pub refund_of: Option<String>,
     /// The only account that may pay it.
     pub debtor: Option<Account>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub due_date: Option<Date>,
+    /// Absent once the payer's data is erased.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub customer: Option<Customer>,
+    /// Whether it is for an invoice that has not been withdrawn. Once it holds a part, it asks for the
+    /// rest even after its end.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_owed: bool,
+    /// Whether an earlier payment of its link gave out a code, which may have been paid.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub follows_transfer: bool,
+    /// On a refund to another account than the one that paid.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub redirection: Option<Redirection>,
 }
 
 /// The fields that `collect` opens. With the creditor goes all that depends on who is paid, unless
@@ -61,6 +78,19 @@ pub(super) fn open_fields(collect: &[Collect], given: &Draft) -> Vec<Field> {
 }
 
 impl Terms {
+    /// Whether all that its money is recognised by is fixed.
+    pub fn is_fixed(&self) -> bool {
+        self.open.iter().all(|it| *it == Field::Message)
+    }
+
+    /// On a refund, the account whose money it pays back.
+    pub(super) fn refunded_account(&self) -> Option<Account> {
+        match &self.redirection {
+            Some(redirection) => redirection.sender.clone(),
+            None => self.details.account.clone(),
+        }
+    }
+
     /// Joins what the payer typed to what the shop fixed, and validates the whole.
     pub(super) fn complete(&self, typed: &Draft, today: Date) -> Result<Details, Vec<FieldError>> {
         let mut whole = self.details.draft();

@@ -39,8 +39,23 @@ impl Payment {
         self.terms.transfer_lifetime.is_some()
             && (has_reference || self.terms.refund_of.is_some())
             && has_creditor
-            && self.is_payable(now)
+            && (self.is_payable(now) || self.is_rest_of_invoice())
             && !could_be_paid_twice
+    }
+
+    /// An invoice is owed after its payment's end, so one that holds a part goes on taking the rest.
+    pub(super) const fn is_rest_of_invoice(&self) -> bool {
+        self.terms.is_owed && self.status.has_ended_unpaid() && !self.parts.is_empty()
+    }
+
+    /// Whether it still asks for money after its due date.
+    pub(super) const fn is_overdue_and_payable(&self) -> bool {
+        self.is_past_due && (self.status.is_unsigned() || self.is_rest_of_invoice())
+    }
+
+    /// Whether money that was meant for it has come, and waits for a person.
+    pub(super) const fn is_under_review(&self) -> bool {
+        self.has_credit_in_review && !matches!(self.status, shared::Status::Settled)
     }
 
     /// Whether a part of the sum has arrived, and the payer can transfer the rest.

@@ -182,7 +182,15 @@ impl Platform for TestPlatform {
         .await
     }
 
-    async fn check_refund(&self, payment: Row) -> Result<(), Problem> {
+    async fn open_invoice(&self, merchant_id: &str, link_id: &str) -> Result<Vec<Row>, Problem> {
+        inquiry::open_invoice(self, merchant_id, link_id).await
+    }
+
+    async fn erase_customer(&self, merchant_id: &str, link_id: &str) -> Result<Row, Problem> {
+        inquiry::erase_customer(self, merchant_id, link_id).await
+    }
+
+    async fn check_refund(&self, payment: Row) -> Result<Vec<Account>, Problem> {
         inquiry::check_refund(self, payment).await
     }
 

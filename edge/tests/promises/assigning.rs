@@ -58,6 +58,7 @@ fn a_credit_stays_with_its_payment_while_a_refund_depends_on_it() {
         .borrow()
         .new_id("ref_", None, &driver.harness.random);
     let command = payment::Command::Refund {
+        key: "key_test".to_owned(),
         merchant_id: driver.merchant_id.clone(),
         refund_id: refund_id.clone(),
         body: json!({ "amount": "1.00" }).to_string(),
@@ -90,7 +91,7 @@ fn the_ledger_and_the_payment_agree_after_an_unassignment_whatever_fails() {
         });
         driver.spawn_call::<Ledger>(
             &driver.ledger_id(),
-            decide(id_of(&credit), Decision::Unassign),
+            decide(id_of(&credit), Decision::Unassign { payment: None }),
         );
         driver.wait(HOUR);
         driver.harness.faults.set(FaultRates::default());

@@ -109,7 +109,11 @@ fn payers_who_come_at_once_or_after_a_crash_get_the_same_payment() {
         for _ in 0..5 {
             let (link, claims) = (link.clone(), claims.clone());
             harness.executor.spawn(async move {
-                let id = link.call(&Command::Claim).await.unwrap();
+                let id = link
+                    .call::<edge::link::Claim>(&Command::Claim)
+                    .await
+                    .unwrap()
+                    .payment;
                 claims.borrow_mut().push(id);
             });
         }

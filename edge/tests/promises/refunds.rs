@@ -69,6 +69,7 @@ fn refunds_never_exceed_what_was_paid_and_every_reservation_is_accounted_for() {
                 driver.spawn_call::<Payment>(
                     &payment,
                     Command::Refund {
+                        key: "key_test".to_owned(),
                         merchant_id,
                         refund_id,
                         body,
@@ -115,6 +116,7 @@ fn paid_by(driver: &MerchantDriver, amount: &str, adjust: impl FnOnce(&mut Value
 fn refund(driver: &MerchantDriver, payment: &str, body: &Value) -> Result<Value, Problem> {
     let harness = &driver.harness;
     let command = Command::Refund {
+        key: "key_test".to_owned(),
         merchant_id: driver.merchant_id.clone(),
         refund_id: harness
             .merchant
@@ -235,6 +237,7 @@ fn a_payment_to_someone_elses_account_is_not_refundable() {
             driver.harness.merchant.borrow_mut().accounts[0].account = Account::unchecked(other);
         }
         let command = Command::Refund {
+            key: "key_test".to_owned(),
             merchant_id: driver.merchant_id(),
             refund_id: "ref_1".into(),
             body: String::new(),

@@ -220,6 +220,7 @@ impl Scene {
             driver.call::<Payment>(
                 id,
                 Command::Refund {
+                    key: "key_test".to_owned(),
                     merchant_id,
                     refund_id,
                     body,
@@ -243,7 +244,7 @@ impl Scene {
     }
 
     pub fn unassign(&self, credit: &Value) -> Result<Value, Problem> {
-        self.ledger(decide(id_of(credit), Decision::Unassign))
+        self.ledger(decide(id_of(credit), Decision::Unassign { payment: None }))
     }
 
     pub fn ledger(&self, command: ledger::Command) -> Result<Value, Problem> {

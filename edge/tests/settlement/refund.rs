@@ -30,6 +30,7 @@ impl Scenario<'_> {
             .pick(&[purchase.currency, purchase.currency, "CZK"]);
         let (shop, driver) = (purchase.shop, &self.shops[purchase.shop]);
         let command = payment::Command::Refund {
+            key: "key_test".to_owned(),
             merchant_id: driver.merchant_id.clone(),
             refund_id: self.new_refund_id(shop),
             body: self.refund_body(currency, &senders.collect::<Vec<_>>()),

@@ -53,7 +53,7 @@ impl Scenario<'_> {
         let (before, shop) = (self.observe(), self.any_shop());
         if let Some(entry) = self.any_credit(&before, shop, |it| !allocations(it).is_empty()) {
             let credit_id = text(&before.credits[shop][entry]["id"]).to_owned();
-            let command = decide(credit_id, Decision::Unassign);
+            let command = decide(credit_id, Decision::Unassign { payment: None });
             let line = "unassigns".to_owned();
             self.ask(
                 &before,

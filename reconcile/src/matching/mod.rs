@@ -1,16 +1,22 @@
 //! Which money pays what. The ledger fetches a [`Snapshot`] for a batch of credits, and applies the
 //! [`plan`] that is made from it.
 
+mod contradiction;
 pub mod copies;
+pub mod debit;
+pub mod evidence;
+mod invoice;
 pub mod payments;
+mod ranking;
 mod returned_refund;
 pub mod reversal;
-pub mod sent_refund;
+mod sent_refund;
 pub mod snapshot;
+mod suggestions;
 
 use std::collections::{HashMap, HashSet};
 
-use shared::api::{MatchedBy, Reason};
+use shared::api::{MatchedBy, Reason, Suggestion, SuggestionReason};
 
 use self::copies::Availability;
 use self::payments::{Verdict, judge};
@@ -34,11 +40,47 @@ pub enum Decision {
         /// Whether it is its payment's whole sum, so that the parts which that holds no longer count.
         replaces_parts: bool,
     },
-    Unmatched(Reason, Vec<String>),
+    Unmatched(Unmatched),
     /// A payment's answer to an earlier credit of the batch may change the verdict.
     AfterAnswer,
     /// Another ledger has yet to answer, or to decide its own copy.
     AfterPeers,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub struct Unmatched {
+    reason: Reason,
+    suggestions: Vec<Suggestion>,
+    meant_for: Option<String>,
+}
+
+impl Unmatched {
+    fn new(credit: &Credit, reason: Reason, named: &[String], own: &Snapshot) -> Self {
+        let suggestions = suggestions::ranked(credit, reason, named, own);
+        let is_named = |it: &&Suggestion| it.reasons.contains(&SuggestionReason::Symbol);
+        let first = suggestions.first().filter(is_named);
+        let mut payments = own.payments(&credit.entry).into_iter();
+        let meant_for = payments.find(|it| {
+            first.is_some_and(|first| first.id == it.id)
+                && matches!(reason, Reason::TooMuch | Reason::WrongCurrency)
+                && !it.is_newer_than(credit)
+        });
+        Self {
+            reason,
+            meant_for: meant_for.map(|it| it.id.clone()),
+            suggestions,
+        }
+    }
+
+    pub fn mark(self, credit: &mut Credit) {
+        let ids = self.suggestions.iter().map(|it| it.id.clone());
+        credit.mark_unmatched(self.reason, ids.collect());
+        (credit.suggestions, credit.meant_for) = (self.suggestions, self.meant_for);
+        // A restored credit may have refunds.
+        if credit.is_in_use() {
+            credit.conclude(None);
+        }
+    }
 }
 
 /// Whether a credit would pay anything, if no other merchant had a claim to it.
@@ -102,13 +144,27 @@ fn verdict(credit: &Credit, snapshots: &[&Snapshot]) -> Verdict {
         .iter()
         .flat_map(|it| it.refunds(&credit.entry))
         .collect();
-    weigh(credit, &refunds, judge(credit, &payments))
+    let around = snapshots.first().map(|it| it.surroundings(&credit.entry));
+    match weigh(
+        credit,
+        &refunds,
+        judge(credit, &payments, &around.unwrap_or_default()),
+    ) {
+        // It may have been sent back.
+        Verdict::Pays(offers) if !credit.unexplained_debits.is_empty() => {
+            let named = offers.into_iter().map(|it| it.payment);
+            Verdict::Unmatched(Reason::Ambiguous, named.collect())
+        }
+        verdict => verdict,
+    }
 }
 
 fn decision(credit: &Credit, own: &Snapshot, peers: Option<&Peers>, is_in_doubt: bool) -> Decision {
+    let unmatched =
+        |reason, named: &[String]| Decision::Unmatched(Unmatched::new(credit, reason, named, own));
     let offers = match verdict(credit, &[own]) {
         Verdict::Pays(offers) => offers,
-        Verdict::Unmatched(reason, named) => return Decision::Unmatched(reason, named),
+        Verdict::Unmatched(reason, named) => return unmatched(reason, &named),
     };
     let Some(peers) = peers else {
         return Decision::AfterPeers;
@@ -133,5 +189,8 @@ fn decision(credit: &Credit, own: &Snapshot, peers: Option<&Peers>, is_in_doubt:
             };
         }
     };
-    Decision::Unmatched(reason, offers.into_iter().map(|it| it.payment).collect())
+    unmatched(
+        reason,
+        &offers.into_iter().map(|it| it.payment).collect::<Vec<_>>(),
+    )
 }

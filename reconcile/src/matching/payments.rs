@@ -1,18 +1,20 @@
-//! Which payment a credit is for. Where the evidence fits two equally, it is for none.
+//! Which payment a credit is for. Where the evidence fits two, or contradicts itself, it is for none.
 
 use std::cmp::Ordering;
 
+use rust_decimal::Decimal;
+use shared::Money;
 use shared::api::{MatchedBy, Reason};
-use shared::{Money, Status, date};
 
+use super::contradiction::{is_contradicted, is_mistyped};
+use super::evidence::{Evidence, Timing, is_signed};
+use super::ranking::{self, Ranked};
+use super::snapshot::Surroundings;
 use crate::allocation::Allocation;
 use crate::credit::Credit;
-use crate::match_key::bare;
 use crate::payment::Candidate;
 
 pub const NAMED_CANDIDATES: usize = 10;
-/// The longest that an order's money is taken to travel, in days.
-pub const LONGEST_TRANSIT: i64 = 14;
 
 #[derive(Debug, PartialEq, Eq)]
 pub enum Verdict {
@@ -21,259 +23,288 @@ pub enum Verdict {
     Unmatched(Reason, Vec<String>),
 }
 
-/// How strongly a payment with the right symbol and sum claims a credit, weakest first.
-/// docs/settlement.md gives this order.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Evidence {
-    /// Its signed order has another debtor or another date.
-    Contrary,
-    Ended,
-    /// It has ended, but its payer had meant to pay.
-    Late,
-    Payable,
-    /// Money is expected for it, though no order vouches for this credit.
-    Expected,
-    /// The sender has an order for it, which may have been signed without our knowing.
-    UnsignedOrder,
-    SignedOrder,
+/// The payments that a credit names.
+struct Named<'a> {
+    credit: &'a Credit,
+    around: &'a Surroundings<'a>,
+    /// In time for it, and not another customer's.
+    unpaid: Vec<&'a Candidate>,
+    /// In time for it, and of other customers than its sender.
+    passed_over: Vec<&'a Candidate>,
+    settled: Vec<&'a Candidate>,
+    /// Those whose symbols its message lists beside its own.
+    listed: Vec<&'a Candidate>,
 }
 
-pub fn judge(credit: &Credit, candidates: &[&Candidate]) -> Verdict {
-    let in_time = candidates
-        .iter()
-        .copied()
-        .filter(|it| is_in_time(credit, it));
-    let fits = |it: &&Candidate| {
-        credit.entry.remittance.keys.contains(&it.key) && has_specific_symbol(credit, it)
-    };
-    let (own, mut others): (Vec<&Candidate>, Vec<&Candidate>) = in_time.partition(fits);
-    if credit.entry.is_reversal {
-        return unmatched(Reason::Reversal, &own);
-    }
-    let is_listed = |it: &&Candidate| {
-        credit.entry.remittance.listed_keys.contains(&it.key) && has_specific_symbol(credit, it)
-    };
-    let named: Vec<&Candidate> = own
-        .iter()
-        .copied()
-        .chain(others.iter().copied().filter(is_listed))
-        .collect();
-    if own.is_empty() {
-        let is_mentioned = |key| {
-            [
-                &credit.entry.remittance.keys,
-                &credit.entry.remittance.listed_keys,
-                &credit.entry.remittance.suggested_keys,
-            ]
-            .iter()
-            .any(|it| it.contains(key))
-        };
-        others.retain(|it| is_mentioned(&it.key));
-        return unmatched(Reason::NoMatch, &others);
-    }
+pub fn judge(credit: &Credit, candidates: &[&Candidate], around: &Surroundings<'_>) -> Verdict {
+    let (own, mut others): (Vec<&Candidate>, Vec<&Candidate>) =
+        candidates.iter().partition(|it| it.is_named_by(credit));
     let (settled, unpaid): (Vec<&Candidate>, Vec<&Candidate>) =
         own.iter().partition(|it| it.is_settled);
-    let sum = |payment: &Candidate| credit.entry.sum_in(&payment.money.currency);
-    let is_whole = |it: &&Candidate| sum(it) == Some(it.money.amount);
-    let paid_already: Vec<&Candidate> = settled.iter().copied().filter(is_whole).collect();
-    let exact: Vec<&Candidate> = unpaid
-        .iter()
-        .copied()
-        .filter(|it| is_whole(it) || sum(it) == Some(it.due()))
+    let has_timing =
+        |it: &Candidate, wanted: &[Timing]| wanted.contains(&it.timing(credit, &settled));
+    let existing = [Timing::InTime, Timing::TooLate];
+    if credit.entry.is_reversal {
+        let own = own.iter().copied().filter(|it| has_timing(it, &existing));
+        return unmatched(Reason::Reversal, &own.collect::<Vec<_>>());
+    }
+    let remittance = &credit.entry.remittance;
+    others.retain(|it| remittance.mentions(&it.key) && has_timing(it, &[Timing::InTime]));
+    let in_time = unpaid.iter().copied();
+    let in_time: Vec<_> = in_time
+        .filter(|it| has_timing(it, &[Timing::InTime]))
         .collect();
-    if !exact.is_empty() {
-        return match strongest(credit, &exact, &paid_already) {
-            Some((evidence, only)) if is_whole(&only) => pays(only, matched_by(evidence, only)),
-            Some((_, only)) => pays(only, MatchedBy::Parts),
-            None => unmatched(Reason::Ambiguous, &own),
-        };
+    if in_time.is_empty() {
+        let related = own.iter().copied();
+        let related: Vec<_> = related
+            .filter(|it| !has_timing(it, &[Timing::Unrelated]))
+            .collect();
+        let reason = reason_for_none(credit, &related);
+        return unmatched(reason, &[related, others].concat());
     }
-    if unpaid.is_empty() || !paid_already.is_empty() {
-        return unmatched(Reason::Duplicate, &own);
-    }
-    if let Some(shares) = split(credit, &named) {
-        return Verdict::Pays(shares);
-    }
-    let compare = |it: &Candidate| Some(sum(it)?.cmp(&it.due()));
-    // An order sends its whole sum, so less is its money only if a bank took a fee.
-    if let Some((evidence, payment)) = strongest(credit, &unpaid, &settled)
-        && (!is_signed(payment) || unpaid.len() == 1)
-        && evidence != Evidence::Contrary
-        && compare(payment) == Some(Ordering::Less)
-        && named.iter().all(|it| it.key == payment.key)
-    {
-        return pays(payment, MatchedBy::Parts);
-    }
-    let reason = match unpaid.as_slice() {
-        [only] => match compare(only) {
-            None => Reason::WrongCurrency,
-            Some(Ordering::Less) => Reason::TooLittle,
-            Some(_) => Reason::TooMuch,
-        },
-        _ => Reason::Ambiguous,
+    let (unpaid, passed_over) = ranking::by_customer(credit, &in_time);
+    let is_listed = |it: &&Candidate| {
+        remittance.listed_keys.contains(&it.key) && it.has_specific_symbol_of(credit)
     };
-    unmatched(reason, &named)
+    let named = Named {
+        credit,
+        around,
+        unpaid,
+        passed_over,
+        listed: others.iter().copied().filter(is_listed).collect(),
+        settled: settled.clone(),
+    };
+    let offers = match named.offers() {
+        Ok(offers) => offers,
+        Err(reason) => return unmatched(reason, &[in_time, settled, others].concat()),
+    };
+    let is_doubtful = |offer: &Allocation| {
+        let payment = in_time.iter().find(|it| it.id == offer.payment);
+        payment.is_some_and(|it| {
+            it.rank(credit) < Evidence::UnsignedOrder
+                && (is_contradicted(credit, it, &others) || is_mistyped(credit, it, around))
+        })
+    };
+    match offers.as_slice() {
+        [only] if is_doubtful(only) => {
+            unmatched(Reason::Contradictory, &[in_time, others].concat())
+        }
+        _ => Verdict::Pays(offers),
+    }
 }
 
-fn pays(payment: &Candidate, matched_by: MatchedBy) -> Verdict {
-    Verdict::Pays(vec![Allocation::whole(&payment.id, matched_by)])
+/// Why none of the payments with a credit's symbol is waiting for it.
+fn reason_for_none(credit: &Credit, own: &[&Candidate]) -> Reason {
+    let (settled, unpaid): (Vec<&Candidate>, Vec<&Candidate>) =
+        own.iter().partition(|it| it.is_settled);
+    let newest = own.iter().max_by_key(|it| (it.created_on, it.created_at));
+    let is_early = |it: &&Candidate| it.timing(credit, &settled) == Timing::TooEarly;
+    match newest {
+        None => Reason::NoMatch,
+        Some(_) if !ranking::repeated(credit, &settled).is_empty() => Reason::Duplicate,
+        Some(_) if unpaid.iter().any(is_early) => Reason::TooEarly,
+        Some(newest) if newest.is_settled => Reason::Duplicate,
+        Some(_) => Reason::TooLate,
+    }
+}
+
+impl<'a> Named<'a> {
+    fn offers(&self) -> Result<Vec<Allocation>, Reason> {
+        let credit = self.credit;
+        let completed = |tolerance: fn(&Candidate) -> Decimal| -> Vec<&'a Candidate> {
+            let unpaid = self.unpaid.iter().copied();
+            unpaid
+                .filter(|it| it.is_completed_by(credit, tolerance(it)))
+                .collect()
+        };
+        let mut exact = completed(|_| Decimal::ZERO);
+        if exact.is_empty() {
+            exact = completed(|it| it.tolerance);
+        }
+        let paid_already = self
+            .settled
+            .iter()
+            .copied()
+            .filter(|it| it.is_whole(credit));
+        let paid_already: Vec<&Candidate> = paid_already.collect();
+        if !exact.is_empty() {
+            return self.whole_or_rest(&exact, &paid_already).map(|it| vec![it]);
+        }
+        let repeated = ranking::repeated(credit, &paid_already);
+        let may_repeat =
+            |it: &&Candidate| !ranking::of_same_payer(credit, it, &repeated).is_empty();
+        if self.unpaid.iter().all(may_repeat) {
+            return Err(Reason::Duplicate);
+        }
+        if let Some(shares) = self.split() {
+            return Ok(shares);
+        }
+        let mut all = self.unpaid.iter().chain(&self.settled).chain(&self.listed);
+        let key = self.unpaid.first().map(|it| &it.key);
+        let offer = all
+            .all(|it| Some(&it.key) == key)
+            .then(|| self.part_or_excess());
+        let offer = offer.flatten().map(|it| vec![it]);
+        offer.ok_or_else(|| match self.unpaid.as_slice() {
+            [only] if self.passed_over.is_empty() => match self.compare(only) {
+                None => Reason::WrongCurrency,
+                Some(Ordering::Less) => Reason::TooLittle,
+                Some(_) => Reason::TooMuch,
+            },
+            _ => Reason::Ambiguous,
+        })
+    }
+
+    fn compare(&self, payment: &Candidate) -> Option<Ordering> {
+        Some(payment.sum_of(self.credit)?.cmp(&payment.due()))
+    }
+
+    /// Whether the credit is just what another customer's payment asks for.
+    fn fits_other_customer(&self, least: Evidence) -> bool {
+        let mut others = self.passed_over.iter();
+        others.any(|it| {
+            it.is_completed_by(self.credit, it.tolerance) && it.rank(self.credit) >= least
+        })
+    }
+
+    fn whole_or_rest(
+        &self,
+        exact: &[&'a Candidate],
+        paid_already: &[&Candidate],
+    ) -> Result<Allocation, Reason> {
+        let credit = self.credit;
+        let Some((evidence, payment)) = ranking::first(credit, exact, paid_already) else {
+            let is_repeat = exact.iter().all(|it| it.is_newer_than(credit))
+                && !ranking::repeated(credit, paid_already).is_empty();
+            return Err(if is_repeat {
+                Reason::Duplicate
+            } else {
+                Reason::Ambiguous
+            });
+        };
+        let names_several = exact.iter().any(|it| it.key != payment.key);
+        if (names_several && evidence < Evidence::UnsignedOrder)
+            || (evidence == Evidence::Ended && self.fits_other_customer(Evidence::Expected))
+        {
+            return Err(Reason::Ambiguous);
+        }
+        // An order that has changed keeps its symbol, and its old sum may be a part of the new.
+        let is_successor = |it: &&Candidate| {
+            it.was_payable(credit)
+                && !exact.contains(it)
+                && (it.created_on, it.created_at) >= (payment.created_on, payment.created_at)
+                && !it.is_newer_than(credit)
+                && it.has_customer_of(payment) != Some(false)
+        };
+        let successors: Vec<&Candidate> =
+            self.unpaid.iter().copied().filter(is_successor).collect();
+        let was_replaced = payment.had_ended(credit) && payment.received.is_zero();
+        if was_replaced && evidence < Evidence::UnsignedOrder && !successors.is_empty() {
+            return self.completing_part(&successors).ok_or(Reason::Ambiguous);
+        }
+        let is_whole = payment.is_whole(credit) && payment.sum_of(credit) != Some(payment.due())
+            || payment.received.is_zero();
+        let matched_by = if is_whole {
+            evidence.matched_by(payment)
+        } else {
+            MatchedBy::Parts
+        };
+        Ok(Allocation::whole(&payment.id, matched_by))
+    }
+
+    fn part_or_excess(&self) -> Option<Allocation> {
+        let first = ranking::first(self.credit, &self.unpaid, &self.settled);
+        let first = first.filter(|(evidence, it)| {
+            // An order sends its whole sum, so less is its money only if a bank took a fee.
+            (!is_signed(it) || self.unpaid.len() == 1)
+                && *evidence != Evidence::Contrary
+                && !self.fits_other_customer(Evidence::Ended)
+        });
+        let offer = first.and_then(|first @ (_, payment)| match self.compare(payment)? {
+            Ordering::Less if payment.had_ended(self.credit) => None,
+            Ordering::Less => Some(Allocation::whole(&payment.id, MatchedBy::Parts)),
+            _ => self.with_excess(first),
+        });
+        offer.or_else(|| self.completing_part(&self.unpaid))
+    }
+
+    /// Settles a payment with what is due on it, if the shop wants that and no other could be meant.
+    fn with_excess(&self, (evidence, payment): Ranked<'_>) -> Option<Allocation> {
+        let is_rival = |it: &&Candidate| {
+            let is_given_up = it.had_ended(self.credit) && payment.was_payable(self.credit);
+            it.id != payment.id && !is_given_up
+        };
+        let settled = ranking::of_same_payer(self.credit, payment, &self.settled);
+        let is_sole = !self.unpaid.iter().any(is_rival)
+            && (self.passed_over.is_empty() || payment.was_payable(self.credit))
+            && ranking::repeated(self.credit, &settled).is_empty();
+        (payment.settles_with_excess && is_sole && !is_signed(payment))
+            .then(|| share(payment, evidence.matched_by(payment)))
+    }
+
+    /// A part for the one payment whose sum the credit makes up with other free credits. That speaks
+    /// for a payment which would take no part by itself.
+    fn completing_part(&self, payments: &[&'a Candidate]) -> Option<Allocation> {
+        let (credit, is_only) = (
+            self.credit,
+            self.unpaid.len() == 1 && self.passed_over.is_empty(),
+        );
+        let is_completed = |payment: &&Candidate| {
+            let add_up = |is_of_any_sender: bool| {
+                let parts = self.around.free_credits.iter().copied().filter(|it| {
+                    it.id != credit.id
+                        && payment.is_named_by(it)
+                        && payment.timing(it, &[]) == Timing::InTime
+                        && (is_of_any_sender
+                            || it.entry.has_sender_of(&credit.entry) != Some(false))
+                });
+                let sum: Option<Decimal> = parts.chain([credit]).map(|it| payment.sum_of(it)).sum();
+                sum.is_some_and(|sum| (sum - payment.due()).abs() <= payment.tolerance)
+            };
+            !is_signed(payment) && (add_up(false) || (is_only && add_up(true)))
+        };
+        let completed: Vec<&Candidate> = payments.iter().copied().filter(is_completed).collect();
+        let (_, payment) = ranking::first(credit, &completed, &self.settled)?;
+        Some(Allocation::whole(&payment.id, MatchedBy::Parts))
+    }
+
+    /// One payment for each symbol that the credit names, if it equals what is due on them all.
+    fn split(&self) -> Option<Vec<Allocation>> {
+        let named = [&self.unpaid[..], &self.settled, &self.listed].concat();
+        let mut payments: Vec<&Candidate> = Vec::new();
+        for key in named.iter().map(|it| &it.key) {
+            if payments.iter().all(|it| it.key != *key) {
+                let of_key = named.iter().copied().filter(|it| it.key == *key);
+                let (settled, unpaid): (Vec<&Candidate>, Vec<&Candidate>) =
+                    of_key.partition(|it| it.is_settled);
+                let (unpaid, _) = ranking::by_customer(self.credit, &unpaid);
+                let (_, payment) = ranking::first(self.credit, &unpaid, &settled)?;
+                // An order brings its own money.
+                payments.push(Some(payment).filter(|it| !is_signed(it))?);
+            }
+        }
+        let currency = &payments.first()?.money.currency;
+        let is_exact = payments.iter().all(|it| it.money.currency == *currency)
+            && self.credit.entry.sum_in(currency) == Some(payments.iter().map(|it| it.due()).sum());
+        let share = |payment: &&Candidate| share(payment, MatchedBy::SeveralSymbols);
+        is_exact.then(|| payments.iter().map(share).collect())
+    }
+}
+
+/// What is due on a payment.
+fn share(payment: &Candidate, matched_by: MatchedBy) -> Allocation {
+    Allocation {
+        share: Some(Money {
+            amount: payment.due(),
+            currency: payment.money.currency.clone(),
+        }),
+        ..Allocation::whole(&payment.id, matched_by)
+    }
 }
 
 fn unmatched(reason: Reason, named: &[&Candidate]) -> Verdict {
     // Unpaid payments come first, since a person can assign the credit only to those.
     let (settled, unpaid): (Vec<&Candidate>, _) = named.iter().partition(|it| it.is_settled);
-    let named = unpaid.iter().chain(&settled).take(NAMED_CANDIDATES);
+    let named = unpaid.iter().chain(&settled);
     Verdict::Unmatched(reason, named.map(|it| it.id.clone()).collect())
-}
-
-/// The one unpaid payment with the most evidence, if that also outweighs the chance that the credit
-/// is a second transfer for one that is `settled`.
-fn strongest<'a>(
-    credit: &Credit,
-    unpaid: &[&'a Candidate],
-    settled: &[&Candidate],
-) -> Option<(Evidence, &'a Candidate)> {
-    let ranked = unpaid.iter().map(|it| (rank(credit, it), *it));
-    let best = ranked.clone().map(|(evidence, _)| evidence).max()?;
-    let mut first = ranked.filter(|(evidence, _)| *evidence == best);
-    let (_, payment) = first.next()?;
-    let outweighs_duplicate = match best {
-        // A newer payment that ended is the next of a series. An older one was given up for the retry.
-        Evidence::Late => settled.iter().all(|it| it.created_on < payment.created_on),
-        _ => settled.is_empty() || best >= Evidence::Expected,
-    };
-    (first.next().is_none() && outweighs_duplicate).then_some((best, payment))
-}
-
-/// An order sends its whole sum, so it does not vouch for a credit that is just the rest.
-fn rank(credit: &Credit, payment: &Candidate) -> Evidence {
-    let is_exact_rest = !payment.received.is_zero()
-        && credit.entry.sum_in(&payment.money.currency) == Some(payment.due());
-    match evidence(credit, payment) {
-        evidence if is_exact_rest => evidence.min(Evidence::Expected),
-        evidence => evidence,
-    }
-}
-
-/// One payment for each symbol that the credit names, if it equals what is due on them all.
-fn split(credit: &Credit, named: &[&Candidate]) -> Option<Vec<Allocation>> {
-    let mut payments: Vec<&Candidate> = Vec::new();
-    for key in named.iter().map(|it| &it.key) {
-        if payments.iter().all(|it| it.key != *key) {
-            let of_key = named.iter().copied().filter(|it| it.key == *key);
-            let (settled, unpaid): (Vec<&Candidate>, Vec<&Candidate>) =
-                of_key.partition(|it| it.is_settled);
-            // An order brings its own money.
-            let (_, payment) =
-                strongest(credit, &unpaid, &settled).filter(|(_, it)| !is_signed(it))?;
-            payments.push(payment);
-        }
-    }
-    let currency = &payments.first()?.money.currency;
-    let is_exact = payments.iter().all(|it| it.money.currency == *currency)
-        && credit.entry.sum_in(currency) == Some(payments.iter().map(|it| it.due()).sum());
-    let share = |payment: &&Candidate| Allocation {
-        share: Some(Money {
-            amount: payment.due(),
-            currency: currency.clone(),
-        }),
-        ..Allocation::whole(&payment.id, MatchedBy::SeveralSymbols)
-    };
-    is_exact.then(|| payments.iter().map(share).collect())
-}
-
-/// Whether a credit may be what a payment's order sent, which has yet to settle it.
-pub fn may_be_order_of(credit: &Credit, payment: &Candidate) -> bool {
-    let sum = credit.entry.sum_in(&payment.money.currency);
-    let is_ordered = match evidence(credit, payment) {
-        Evidence::Contrary => false,
-        Evidence::UnsignedOrder => payment.status.is_unsigned(),
-        _ => is_signed(payment),
-    };
-    is_ordered
-        && credit.entry.remittance.keys.contains(&payment.key)
-        && sum.is_some_and(|sum| sum <= payment.money.amount)
-}
-
-/// Whether the payer's bank has been told to pay, and the money has yet to be seen.
-pub const fn is_signed(candidate: &Candidate) -> bool {
-    matches!(candidate.status, Status::Authorized | Status::Executed) && !candidate.is_reversed
-}
-
-fn evidence(credit: &Credit, candidate: &Candidate) -> Evidence {
-    let order = candidate.order.as_ref();
-    let debtor = order.and_then(|order| order.debtor.as_ref());
-    let is_debtor = debtor.and_then(|debtor| debtor.is_same_as(&credit.entry.sender()?));
-    let day = order.map_or(candidate.created_on, |order| order.execution_date);
-    let is_early = credit.entry.booking_date < day;
-    let is_overdue = date::days_between(day, credit.entry.booking_date) > LONGEST_TRANSIT;
-    if is_signed(candidate) {
-        return match is_debtor {
-            Some(false) => Evidence::Contrary,
-            _ if is_early => Evidence::Contrary,
-            _ if is_overdue => Evidence::Late,
-            Some(true) => Evidence::SignedOrder,
-            None => Evidence::Expected,
-        };
-    }
-    // The statement may be read days after the money came, and the payment have ended meanwhile.
-    let was_payable = candidate.status.is_unsigned()
-        || candidate
-            .ended_on
-            .is_some_and(|end| credit.entry.booking_date < end);
-    // A signed payment gets here once it is reversed, and then its order promises no more money.
-    let was_signed = matches!(candidate.status, Status::Authorized | Status::Executed);
-    let is_senders_order = is_debtor == Some(true) && !is_early && !is_overdue;
-    // A part that has arrived speaks for the rest, and not for the whole sum once more.
-    let is_rest = !candidate.received.is_zero()
-        && credit
-            .entry
-            .sum_in(&candidate.money.currency)
-            .is_some_and(|sum| sum <= candidate.due());
-    match (
-        was_payable,
-        (candidate.is_awaited && !was_signed) || is_rest,
-    ) {
-        // Its payer may be paying again, or paying a newer payment in its place.
-        _ if is_senders_order && candidate.is_reversed => Evidence::Expected,
-        _ if is_senders_order => Evidence::UnsignedOrder,
-        (true, true) => Evidence::Expected,
-        (true, false) => Evidence::Payable,
-        (false, true) => Evidence::Late,
-        (false, false) => Evidence::Ended,
-    }
-}
-
-const fn matched_by(evidence: Evidence, candidate: &Candidate) -> MatchedBy {
-    match evidence {
-        Evidence::Contrary => MatchedBy::OnlyPayment,
-        Evidence::Ended => MatchedBy::EndedPayment,
-        Evidence::Late => MatchedBy::LateTransfer,
-        Evidence::Payable => MatchedBy::OpenPayment,
-        Evidence::Expected if !is_signed(candidate) && !candidate.is_reversed => {
-            MatchedBy::ChosenTransfer
-        }
-        Evidence::Expected | Evidence::UnsignedOrder | Evidence::SignedOrder => {
-            MatchedBy::BankOrder
-        }
-    }
-}
-
-fn is_in_time(credit: &Credit, candidate: &Candidate) -> bool {
-    // A bank may book with the day before, around midnight. Older money is for something else.
-    let day_after = credit.entry.booking_date.tomorrow().ok();
-    day_after.is_none_or(|day| candidate.created_on <= day)
-}
-
-/// Either may lack one.
-fn has_specific_symbol(credit: &Credit, candidate: &Candidate) -> bool {
-    let expected = candidate.specific_symbol.as_ref();
-    let expected = expected.and_then(|symbol| bare(symbol.as_str()));
-    let symbols = credit
-        .entry
-        .remittance
-        .specific_symbol
-        .as_deref()
-        .zip(expected);
-    symbols.is_none_or(|(sent, expected)| sent == expected)
 }

@@ -3,7 +3,8 @@
 use shared::api::{MatchedBy, Reason};
 use shared::date;
 
-use super::payments::{LONGEST_TRANSIT, NAMED_CANDIDATES, Verdict};
+use super::evidence::LONGEST_TRANSIT;
+use super::payments::{NAMED_CANDIDATES, Verdict};
 use crate::allocation::Allocation;
 use crate::credit::Credit;
 use crate::payment::{PAYMENT_PREFIX, RefundRow};
@@ -30,7 +31,16 @@ pub fn weigh(credit: &Credit, refunds: &[&RefundRow], of_payments: Verdict) -> V
             return Verdict::Pays(offers);
         }
         Verdict::Pays(offers) => offers.into_iter().map(|it| it.payment).collect(),
-        Verdict::Unmatched(Reason::Ambiguous, payments) => payments,
+        Verdict::Unmatched(
+            Reason::Ambiguous | Reason::Contradictory | Reason::TooEarly,
+            payments,
+        ) => payments,
+        // Whoever has sent one transfer too many may as well have sent the next.
+        Verdict::Unmatched(Reason::Duplicate, payments)
+            if !credit.entry.is_reversal && !last.refund_of.starts_with(PAYMENT_PREFIX) =>
+        {
+            payments
+        }
         // Between equal refunds of one payment to one account, it does not matter which came back.
         Verdict::Unmatched(..) if fitting.iter().all(is_like_last) => {
             let share = Some(last.money.clone());

@@ -1,9 +1,12 @@
 //! Which credit a reversal takes back. Where the evidence fits several, a person decides.
 
+use rust_decimal::Decimal;
 use shared::Direction;
 use shared::api::{CreditStatus, MatchedBy, Reason};
 
-use super::payments::{NAMED_CANDIDATES, Verdict, is_signed, judge};
+use super::evidence::is_signed;
+use super::payments::{NAMED_CANDIDATES, Verdict, judge};
+use super::snapshot::Surroundings;
 use crate::allocation::Allocation;
 use crate::credit::Credit;
 use crate::payment::{Candidate, PAYMENT_PREFIX};
@@ -61,6 +64,24 @@ pub fn original<'a>(
 
 /// Whether nothing speaks against it.
 pub fn could_take_back(reversal: &Credit, credit: &Credit) -> bool {
+    credit.entry.money == reversal.entry.money && agrees_but_for_sum(reversal, credit)
+}
+
+/// Whether an undecided reversal may have taken a credit's money, though a rate or a fee has changed
+/// the sum. One that names nothing must at least have about that sum.
+pub fn may_have_taken(reversal: &Credit, credit: &Credit) -> bool {
+    let (own, theirs) = (&reversal.entry, &credit.entry);
+    let is_about = own.money.currency == theirs.money.currency
+        && own.money.amount <= theirs.money.amount * Decimal::new(11, 1)
+        && own.money.amount >= theirs.money.amount / Decimal::TWO;
+    let is_named = has_same_sender(reversal, credit)
+        || has_same_symbol(reversal, credit)
+        || has_same_reference(reversal, credit)
+        || own.sent_money() == theirs.sent_money();
+    (is_named || is_about) && agrees_but_for_sum(reversal, credit)
+}
+
+fn agrees_but_for_sum(reversal: &Credit, credit: &Credit) -> bool {
     let symbols = credit
         .entry
         .remittance
@@ -72,7 +93,6 @@ pub fn could_take_back(reversal: &Credit, credit: &Credit) -> bool {
         && credit.status != CreditStatus::Reversed
         && credit.is_booked()
         && credit.entry.account == reversal.entry.account
-        && credit.entry.money == reversal.entry.money
         && credit.entry.booking_date <= reversal.entry.booking_date
         && credit.entry.has_sender_of(&reversal.entry) != Some(false)
         && symbols.is_none_or(|(one, other)| one == other)
@@ -163,7 +183,7 @@ fn spare_copy<'a>(credits: &[&'a Credit], candidates: &[&Candidate]) -> Option<&
 }
 
 fn would_pay(credit: &Credit, candidates: &[&Candidate]) -> Vec<Allocation> {
-    match judge(credit, candidates) {
+    match judge(credit, candidates, &Surroundings::default()) {
         Verdict::Pays(offers) if may_yet_settle(credit) => offers,
         _ => Vec::new(),
     }
@@ -226,7 +246,8 @@ pub fn ordered_payment(
         MatchedBy::LateTransfer => candidates.iter().any(|it| it.id == id && is_signed(it)),
         other => other == MatchedBy::BankOrder,
     };
-    (is_ordered && !alike.iter().any(will_replace_it)).then_some(id)
+    (is_ordered && id.starts_with(PAYMENT_PREFIX) && !alike.iter().any(will_replace_it))
+        .then_some(id)
 }
 
 /// What a person should look at: the payments of the credits in doubt, or else those with its symbol.
@@ -252,8 +273,10 @@ pub fn affected_payments(
             }
         }
     }
-    match judge(reversal, candidates) {
-        Verdict::Unmatched(_, with_its_symbol) if named.is_empty() => with_its_symbol,
+    match judge(reversal, candidates, &Surroundings::default()) {
+        Verdict::Unmatched(_, with_its_symbol) if named.is_empty() => {
+            with_its_symbol.into_iter().take(NAMED_CANDIDATES).collect()
+        }
         _ => named,
     }
 }

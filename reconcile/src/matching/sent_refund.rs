@@ -2,15 +2,15 @@
 
 use std::cmp::Reverse;
 
-use shared::{Status, date};
+use shared::date;
 
-use super::payments::LONGEST_TRANSIT;
+use super::evidence::LONGEST_TRANSIT;
 use crate::entry::Entry;
 use crate::payment::RefundRow;
 
 /// A signed refund has a debit for certain, and one whose code was shown probably.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Evidence {
+pub enum Evidence {
     Ended,
     EndedAfterCode,
     Open,
@@ -19,10 +19,12 @@ enum Evidence {
 }
 
 /// The refund with the most evidence. `refunds` are in the order of their making.
-pub fn refund_sent_by<'a>(debit: &Entry, refunds: &[&'a RefundRow]) -> Option<&'a RefundRow> {
-    let ranked = refunds
-        .iter()
-        .filter_map(|it| Some((evidence(debit, it)?, *it)));
+pub fn refund_sent_by<'a>(
+    debit: &Entry,
+    refunds: &[&'a RefundRow],
+) -> Option<(Evidence, &'a RefundRow)> {
+    let untied = refunds.iter().filter(|it| it.debit().is_none());
+    let ranked = untied.filter_map(|it| Some((evidence(debit, it)?, *it)));
     let best = ranked.clone().map(|(evidence, _)| evidence).max()?;
     let first = ranked
         .filter(|(evidence, _)| *evidence == best)
@@ -34,27 +36,44 @@ pub fn refund_sent_by<'a>(debit: &Entry, refunds: &[&'a RefundRow]) -> Option<&'
     let is_like_chosen = |it: &RefundRow| {
         (&it.creditor, &it.variable_symbol) == (&chosen.creditor, &chosen.variable_symbol)
     };
-    first.clone().all(is_like_chosen).then_some(chosen)
+    first.clone().all(is_like_chosen).then_some((best, chosen))
 }
 
-fn evidence(debit: &Entry, refund: &RefundRow) -> Option<Evidence> {
-    let code = refund.code.as_ref().filter(|it| it.debit.is_none())?;
+/// Whether the debit has the refund's creditor, and whether it has its symbol, where both say.
+pub fn agreement(debit: &Entry, refund: &RefundRow) -> [Option<bool>; 2] {
     let is_hidden = refund.creditor.iter().any(|it| debit.may_hide(it));
     let creditor = debit.sender().filter(|_| !is_hidden);
-    let agreement = refund.agreement(creditor.as_ref(), debit.symbol());
-    let is_in_time = code.created_on <= debit.booking_date
-        && code
-            .ended_on
-            .is_none_or(|end| date::days_between(end, debit.booking_date) <= LONGEST_TRANSIT);
-    let fits = is_in_time
-        && agreement.contains(&Some(true))
-        && !agreement.contains(&Some(false))
+    refund.agreement(creditor.as_ref(), debit.symbol())
+}
+
+pub fn has_sum_of(debit: &Entry, refund: &RefundRow) -> bool {
+    debit.sum_in(&refund.money.currency) == Some(refund.money.amount)
+}
+
+/// Whether the refund existed on the debit's day, and had not ended long before.
+pub fn is_in_time(debit: &Entry, refund: &RefundRow) -> bool {
+    refund.code.as_ref().is_some_and(|code| {
+        let is_recent = |end| date::days_between(end, debit.booking_date) <= LONGEST_TRANSIT;
+        code.created_on <= debit.booking_date && code.ended_on.is_none_or(is_recent)
+    })
+}
+
+pub fn evidence(debit: &Entry, refund: &RefundRow) -> Option<Evidence> {
+    let (code, agreement) = (refund.code.as_ref()?, agreement(debit, refund));
+    // Staff who mark a refund as sent have often typed it in, under a number of their own.
+    let is_vouched_for = refund.is_marked_sent && matches!(agreement, [Some(true), _]);
+    let fits = is_in_time(debit, refund)
+        && (is_vouched_for || agreement.contains(&Some(true)) && !agreement.contains(&Some(false)))
         && refund.debtor.as_ref() == Some(&debit.account)
-        && debit.sum_in(&refund.money.currency) == Some(refund.money.amount);
+        && has_sum_of(debit, refund);
     // The statement may be read days after the money left, and the refund have ended meanwhile.
     let was_open = code.ended_on.is_none_or(|end| debit.booking_date < end);
-    let evidence = match (refund.status, was_open, code.is_shown) {
-        (Status::Authorized | Status::Executed, ..) => Evidence::Signed,
+    let is_overdue = (refund.sent_on)
+        .is_some_and(|day| date::days_between(day, debit.booking_date) > LONGEST_TRANSIT);
+    let evidence = match (refund.is_unconfirmed(), was_open, code.is_shown) {
+        // Its own debit is on a statement that has not been read.
+        (false, ..) if is_overdue && !refund.is_marked_sent => return None,
+        (false, ..) => Evidence::Signed,
         (_, true, true) => Evidence::CodeShown,
         (_, true, false) => Evidence::Open,
         (_, false, true) => Evidence::EndedAfterCode,

@@ -1,7 +1,7 @@
 //! What the owner types, and what is wrong with it in their language.
 
 use edge::http::Request;
-use shared::api::{AccountParams, ChangeMerchant};
+use shared::api::{AccountParams, ChangeMerchant, MatchingParams, Overpayment};
 use shared::{Account, BankText, Bic, Cause, Locale, named};
 use url::form_urlencoded;
 
@@ -15,6 +15,7 @@ named! {
         EurAccount = "account_eur",
         Bic = "bic",
         FioToken = "fio_token",
+        SmallSlips = "small_slips",
     }
 }
 
@@ -31,7 +32,8 @@ impl Form {
         let scheme = scheme.as_deref().unwrap_or("http");
         let host = request.header("host");
         let url = host.map(|host| (Field::PublicUrl, format!("{scheme}://{host}")));
-        Self(url.into_iter().collect())
+        let small_slips = (Field::SmallSlips, "on".to_owned());
+        Self(url.into_iter().chain([small_slips]).collect())
     }
 
     pub fn read(body: &str) -> Self {
@@ -52,6 +54,24 @@ impl Form {
             Some(host) if !host.contains("://") => format!("https://{host}"),
             url => url.unwrap_or_default().to_owned(),
         })
+    }
+
+    fn matching(&self) -> MatchingParams {
+        let allows_slips = self.get(Field::SmallSlips).is_some();
+        let tolerance = [("CZK", "1.00"), ("EUR", "0.05")]
+            .into_iter()
+            .filter(|_| allows_slips);
+        let tolerance =
+            tolerance.filter_map(|(code, sum)| Some((code.to_owned(), sum.parse().ok()?)));
+        let overpayment = if allows_slips {
+            Overpayment::Settle
+        } else {
+            Overpayment::Review
+        };
+        MatchingParams {
+            tolerance: Some(tolerance.collect()),
+            overpayment: Some(overpayment.as_str().to_owned()),
+        }
     }
 
     /// The edge checks the same again, but says what is wrong only in English.
@@ -103,6 +123,7 @@ impl Form {
         let merchant = ChangeMerchant {
             name: name.map(str::to_owned),
             accounts: Some(accounts),
+            matching: Some(self.matching()),
             ..ChangeMerchant::default()
         };
         faults.is_empty().then_some(merchant).ok_or(faults)

@@ -30,14 +30,22 @@ pub fn form(form: &Form, faults: &[Fault], l: Locale) -> Reply {
             @for field in Field::ALL.iter().copied().filter(is_shown) {
                 @let (name, (label, hint)) = (field.as_str(), words(field, l));
                 div.field {
-                    label {
-                        (label)
-                        input name=(name) value=[form.get(field)] autocomplete="off" spellcheck="false"
-                            autocapitalize=[(field != Field::Name).then_some("none")]
-                            required[matches!(field, Field::PublicUrl | Field::Name)]
-                            autofocus[first_faulty == Some(field)]
-                            aria-invalid=[is_faulty(field).then_some("true")]
-                            aria-describedby={ (name) "-notes" };
+                    @if field == Field::SmallSlips {
+                        label.check {
+                            input type="checkbox" name=(name) checked[form.get(field).is_some()]
+                                aria-describedby={ (name) "-notes" };
+                            span { (label) }
+                        }
+                    } @else {
+                        label {
+                            (label)
+                            input name=(name) value=[form.get(field)] autocomplete="off" spellcheck="false"
+                                autocapitalize=[(field != Field::Name).then_some("none")]
+                                required[matches!(field, Field::PublicUrl | Field::Name)]
+                                autofocus[first_faulty == Some(field)]
+                                aria-invalid=[is_faulty(field).then_some("true")]
+                                aria-describedby={ (name) "-notes" };
+                        }
                     }
                     div id={ (name) "-notes" } {
                         small { (hint) }
@@ -98,6 +106,11 @@ const fn words(field: Field, l: Locale) -> (&'static str, &'static str) {
             ("BIC (SWIFT)", "U této banky ho neznáme. Najdete ho v bankovnictví vedle IBAN."),
             ("BIC (SWIFT)", "Pri tejto banke ho nepoznáme. Nájdete ho v bankovníctve vedľa IBAN."),
             ("BIC (SWIFT)", "We do not know this bank's. Your internet banking shows it beside the IBAN."),
+        ),
+        Field::SmallSlips => l.pick(
+            ("Drobné rozdíly vyřídit automaticky", "Platba je uhrazená, i když chybí nejvýše 1 Kč nebo 0,05 €. Přijde-li víc, je uhrazená také a přeplatek čeká na vrácení. Lze to změnit v nastavení."),
+            ("Drobné rozdiely vybaviť automaticky", "Platba je uhradená, aj keď chýba najviac 1 Kč alebo 0,05 €. Ak príde viac, je uhradená tiež a preplatok čaká na vrátenie. Dá sa to zmeniť v nastaveniach."),
+            ("Settle small slips automatically", "A payment is paid even if up to CZK 1 or €0.05 is missing. If more comes, it is paid too, and the excess waits to be refunded. You can change this in the settings."),
         ),
         Field::FioToken => l.pick(
             ("Token z Fio banky (nepovinný)", "S ním se platby párují samy. V bankovnictví Fio otevřete Nastavení → API, vytvořte token jen pro sledování účtu, autorizujte ho a pět minut počkejte. U jiné banky budete v konzoli nahrávat výpisy."),

@@ -4,7 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::format::{self, Format};
-use super::{MerchantAccount, Provider, request};
+use super::{Matching, MatchingParams, MerchantAccount, Provider, request};
 use crate::named;
 use crate::time::Timestamp;
 
@@ -15,6 +15,7 @@ request! {
         allowed_origins: Vec<String> = format::origins(),
         /// A public https URL. Null removes it.
         webhook_url: String = format::webhook_url(),
+        matching: MatchingParams = format::object::<MatchingParams>(),
     }
 
     /// The body of `POST /v1/keys`.
@@ -46,6 +47,8 @@ pub struct AccountSettings {
     pub accounts: Vec<MerchantAccount>,
     pub allowed_origins: Vec<String>,
     pub webhook_url: Option<String>,
+    #[serde(default)]
+    pub matching: Matching,
     pub created_at: Timestamp,
     /// Those that this edge can make a connection to.
     pub providers: Vec<Provider>,

@@ -12,13 +12,20 @@ use crate::{Account, CurrencyCode, Date, Direction, named};
 request! {
     /// The body of `POST /v1/credits/{id}/assign`.
     pub struct AssignCredit {
-        /// The id of the payment that the money was for, or of the refund that it brings back.
+        /// The id of the payment or the invoice that the money was for, or of the refund that it
+        /// brings back.
         payment: String = format::any(),
         /// A part of the credit, in the payment's currency. Parts settle a payment once they add up
         /// to it. Without this, all that is left of the credit settles it, whatever the sum.
         amount: String = format::amount(),
     }
     required [payment]
+
+    /// The body of `POST /v1/credits/{id}/unassign`.
+    pub struct UnassignCredit {
+        /// Only this payment gives up its share. By default all do.
+        payment: String = format::any(),
+    }
 }
 
 named! {
@@ -56,7 +63,38 @@ named! {
         OtherMerchant = "other_merchant",
         /// It may be another credit once more.
         PossibleRepeat = "possible_repeat",
+        /// It came days before the payment with its symbol was made.
+        TooEarly = "too_early",
+        /// The payment with its symbol had ended long before, or the invoice was withdrawn.
+        TooLate = "too_late",
+        /// Its symbol points to one payment, and its message or its sender to another.
+        Contradictory = "contradictory",
     }
+}
+
+named! {
+    /// What speaks for a payment as the one that a credit was meant for.
+    pub enum SuggestionReason {
+        /// The credit has its symbol or reference.
+        Symbol = "symbol",
+        /// The credit's texts have its number.
+        Message = "message",
+        /// Its symbol differs from the credit's by one slip of typing.
+        NearSymbol = "near_symbol",
+        /// It asks for the credit's sum.
+        Amount = "amount",
+        /// Its customer has the sender's name.
+        Name = "name",
+        /// The sender's account has paid for its customer, or under its symbol, before.
+        PaidBefore = "paid_before",
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+pub struct Suggestion {
+    /// A payment, or an invoice's link. Either can be assigned.
+    pub id: String,
+    pub reasons: Vec<SuggestionReason>,
 }
 
 named! {
@@ -137,6 +175,9 @@ pub struct Credit {
     pub message: Option<String>,
     /// The payments that it may be for. On a reversal, those whose money it may take back.
     pub candidates: Vec<String>,
+    /// While it is unmatched, the same with their reasons and with invoices, the likeliest first.
+    #[serde(default)]
+    pub suggestions: Vec<Suggestion>,
     /// The payment that it settled, or was for until it was reversed. Of several, the first.
     pub payment: Option<String>,
     /// What it pays, or counts towards.
@@ -147,6 +188,9 @@ pub struct Credit {
     /// What settles no payment, and is not being refunded.
     #[schemars(with = "String")]
     pub refundable_amount: Decimal,
+    /// The entries that may have sent it back. Their sums are not refundable until a person decides.
+    #[serde(default)]
+    pub unexplained_debits: Vec<String>,
     /// On a reversal, the credit that it took back.
     pub reverses: Option<String>,
     /// The id of its entry, which has the bank's reference and the journal.

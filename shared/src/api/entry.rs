@@ -29,6 +29,8 @@ request! {
         amount_max: String = format::amount(),
         /// Only those with this status. By default, those that are `booked` or a `possible_repeat`.
         status: String = format::one_of(EntryStatus::NAMES),
+        /// Only the debits that look like a refund and complete none.
+        unexplained: String = format::one_of(&["true"]),
     }
 }
 
@@ -83,8 +85,18 @@ pub struct Entry {
     pub description: Option<String>,
     /// Its credit, if it is money in or a reversal.
     pub credit: Option<String>,
-    /// The refund that this debit completed.
+    /// The refund that this debit completed. Of several, the first.
     pub refund: Option<String>,
+    /// All that it completed.
+    #[serde(default)]
+    pub refunds: Vec<String>,
+    /// On an unexplained debit, the refunds that it may have sent, and the payments and credits whose
+    /// money it may have sent back.
+    #[serde(default)]
+    pub candidates: Vec<String>,
+    /// Whether the merchant has said that this debit is no refund.
+    #[serde(default)]
+    pub dismissed: bool,
     /// The entry that it may repeat.
     pub repeat_of: Option<String>,
     /// All that have shown it.
@@ -127,11 +139,15 @@ named! {
         Refunded = "refunded",
         /// The debit completed a refund.
         CompletedRefund = "completed_refund",
+        /// It no longer completes that refund.
+        UncompletedRefund = "uncompleted_refund",
+        /// A refund of the sum goes to another account than the one that sent it.
+        RedirectedRefund = "redirected_refund",
         /// The reversal took back a credit.
         Reversed = "reversed",
         /// It no longer takes back that credit.
         Unreversed = "unreversed",
-        /// It was marked as other income.
+        /// It was marked as other income or, if it is a debit, as no refund.
         Dismissed = "dismissed",
         Undismissed = "undismissed",
         /// It counts after all, as an entry of its own.

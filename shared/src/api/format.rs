@@ -1,12 +1,15 @@
 //! The formats of a request's fields.
 
+use std::collections::BTreeMap;
+
+use rust_decimal::Decimal;
 use serde_json::{Map, Value, json};
 use url::Url;
 
 use super::request::merged;
 use super::{Input, Request};
 use crate::time::{DAY, Millis, SECOND};
-use crate::{BankText, Canonical, Cause, Date, Draft, date};
+use crate::{Amount, BankText, Canonical, Cause, Currency, Date, Draft, date};
 
 const MAX_URL_LENGTH: usize = 2048;
 const METADATA_KEYS: usize = 50;
@@ -189,6 +192,46 @@ pub fn integer(min: i64, max: i64, default: i64) -> impl Format<i64> {
 /// A span of up to 30 days, in seconds.
 pub fn seconds(min: i64, default: Millis) -> impl Format<i64> {
     integer(min, 30 * DAY / SECOND, default / SECOND)
+}
+
+/// How long a payment lives, in seconds. That is at most a year.
+pub fn lifetime(default: Millis) -> impl Format<i64> {
+    integer(10, 366 * DAY / SECOND, default / SECOND)
+}
+
+pub fn email() -> impl Format<String> {
+    let read = |input: &mut Input, path: &str| {
+        let address = text(254).read(input, path)?.trim().to_owned();
+        let parts = address.rsplit_once('@');
+        if address.contains(' ') || parts.is_none_or(|it| it.0.is_empty() || it.1.is_empty()) {
+            let message = "Use one address, such as jana@example.com.";
+            input.refuse(path, "invalid_format", message);
+            return None;
+        }
+        Some(address)
+    };
+    let keywords = || json!({ "format": "email", "maxLength": 254 });
+    (read, move || string_schema(keywords()))
+}
+
+/// An object from currencies to amounts. A currency whose amount is zero is left out.
+pub fn sums_by_currency() -> impl Format<BTreeMap<String, Decimal>> {
+    let read = |input: &mut Input, path: &str| {
+        let Value::Object(given) = input.take_object(path)? else {
+            return input.wrong_type(path, "an object");
+        };
+        let sum = |(code, value): (String, Value)| {
+            let path = format!("{path}.{code}");
+            let currency = input.parse(&path, Some(code), Currency::parse)?;
+            let text = value.as_str().map_or(value.to_string(), str::to_owned);
+            let text = Some(text).filter(|it| Decimal::from_str_exact(it) != Ok(Decimal::ZERO));
+            let amount = input.parse(&path, text, |it| Amount::parse(it, currency))?;
+            Some((currency.as_str().to_owned(), amount.decimal()))
+        };
+        Some(given.into_iter().filter_map(sum).collect())
+    };
+    let schema = || json!({ "type": "object", "propertyNames": currency().schema(), "additionalProperties": amount().schema(), "examples": [{ "CZK": "1.00" }] });
+    (read, schema)
 }
 
 /// A list of strings that are described by `item`.

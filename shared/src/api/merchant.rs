@@ -9,7 +9,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::format::{self, Format};
-use super::request;
+use super::{Matching, MatchingParams, request};
 use crate::time::{DAY, Millis, Timestamp};
 use crate::{Account, Bic, Currency};
 
@@ -24,6 +24,7 @@ request! {
         allowed_origins: Vec<String> = format::origins(),
         /// A public https URL. Null removes it.
         webhook_url: String = format::webhook_url(),
+        matching: MatchingParams = format::object::<MatchingParams>(),
         disabled: bool = format::flag(),
     }
 
@@ -51,6 +52,7 @@ pub struct Merchant {
     pub accounts: Vec<MerchantAccount>,
     pub allowed_origins: Vec<String>,
     pub webhook_url: Option<String>,
+    pub matching: Matching,
     pub disabled: bool,
     pub created_at: Timestamp,
     /// Only when it is new.

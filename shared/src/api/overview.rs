@@ -59,6 +59,9 @@ pub struct Attention {
     /// Accounts with missing days, or whose entries do not give the bank's balance.
     #[serde(default)]
     pub unreconciled_accounts: u32,
+    /// Debits that look like a refund and complete none.
+    #[serde(default)]
+    pub unexplained_debits: u32,
 }
 
 named! {

@@ -10,7 +10,7 @@ use crate::payer::FieldProblem;
 use crate::time::Timestamp;
 use crate::{
     Amount, BankText, Bic, ChargeBearer, Country, Currency, CurrencyCode, Date, Failure, Field,
-    Kind, Locale, Priority, Status, Symbols, named,
+    Kind, Locale, Money, Priority, Status, Symbols, named,
 };
 
 /// A detail that the payer fills in is null until there is an order.
@@ -39,6 +39,13 @@ pub struct Payment {
     #[schemars(with = "Option<String>")]
     pub execution_date: Option<Date>,
     pub charge_bearer: Option<ChargeBearer>,
+    #[schemars(with = "Option<String>")]
+    pub due_date: Option<Date>,
+    /// Its due date has passed, and it can still be paid.
+    #[serde(default)]
+    pub overdue: bool,
+    /// Null once the payer's data is erased.
+    pub customer: Option<Customer>,
     pub collect: Vec<Collect>,
     pub return_url: Option<String>,
     /// Whether a payer who has paid is sent to `return_url` without a press.
@@ -71,9 +78,15 @@ pub struct Payment {
     /// The money that has been seen for it and not taken back, in its currency.
     #[schemars(with = "String")]
     pub amount_received: Decimal,
+    /// The same in the currency that it came in, which is another if a person assigned it so.
+    pub received: Option<Money>,
+    /// A transfer with its symbol has come, and waits for a person. Its page asks for no money.
+    #[serde(default)]
+    pub under_review: bool,
     /// The money came after the payment had failed, been cancelled or expired.
     pub late: bool,
-    /// The bank took the money back after it had arrived. On a refund, its money came back.
+    /// The bank took the money back after it had arrived. On a refund, its money came back, or
+    /// the merchant said that it was never sent.
     pub reversed: bool,
     /// The sum of the executed refunds.
     #[schemars(with = "Option<String>")]
@@ -81,8 +94,19 @@ pub struct Payment {
     /// What is left after all refunds that are done or under way. Null until the payment is paid.
     #[schemars(with = "Option<String>")]
     pub refundable_amount: Option<Decimal>,
+    /// The entries that may have sent back its money, or may have sent this refund. Their sums are
+    /// not refundable until a person decides.
+    #[serde(default)]
+    pub unexplained_debits: Vec<String>,
     /// On a refund, the payment or the credit that it pays back.
     pub refund_of: Option<String>,
+    /// On a refund to another account than the one that paid, that one.
+    pub in_place_of: Option<String>,
+    /// On a refund, the entry that has sent it.
+    pub debit: Option<String>,
+    /// On a refund, whether the merchant has said that it is sent.
+    #[serde(default)]
+    pub marked_sent: bool,
     /// The link that it was made from.
     pub link: Option<String>,
     /// Doubts that did not stop the payment from being made.
@@ -95,6 +119,40 @@ impl Payment {
     pub const fn is_paid(&self) -> bool {
         matches!(self.status, Status::Executed | Status::Settled) && !self.reversed
     }
+
+    /// How much of its money has gone back. To send back an excess refunds none of the order.
+    pub fn refunded_share(&self) -> RefundedShare {
+        let asked = self.amount.map(Amount::decimal).unwrap_or_default();
+        let is_own = |it: &&Money| it.currency.payable() == self.currency;
+        let paid = self.received.as_ref().map_or(asked, |it| it.amount);
+        let asked = self.received.iter().all(|it| is_own(&it)).then_some(asked);
+        RefundedShare::of(asked, paid, self.refunded_amount.unwrap_or_default())
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum RefundedShare {
+    None,
+    Part,
+    All,
+}
+
+impl RefundedShare {
+    /// `asked` is `None` if the money came in another currency.
+    pub fn of(asked: Option<Decimal>, paid: Decimal, refunded: Decimal) -> Self {
+        match paid - refunded {
+            _ if refunded.is_zero() => Self::None,
+            kept if kept <= Decimal::ZERO => Self::All,
+            kept if asked.is_some_and(|asked| kept >= asked) => Self::None,
+            _ => Self::Part,
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+pub struct Customer {
+    pub name: Option<String>,
+    pub email: Option<String>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -165,6 +223,11 @@ named! {
         Reversed = "reversed",
         /// A refund's debit is on the merchant's statement.
         DebitSeen = "debit_seen",
+        /// The merchant said that a refund is sent.
+        MarkedSent = "marked_sent",
+        /// The merchant took that back, or said that its debit was another's.
+        MarkedUnsent = "marked_unsent",
+        Overdue = "overdue",
         RefundRequested = "refund_requested",
         RefundChanged = "refund_changed",
         PayerDataErased = "payer_data_erased",

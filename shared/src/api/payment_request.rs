@@ -5,11 +5,13 @@ use serde_json::{Map, Value, json};
 use super::format::{self, Format, described, detail, object, one_of, seconds, text};
 use super::request;
 use crate::time::{DAY, MINUTE, Millis};
-use crate::{ChargeBearer, Draft, Field, Kind, Locale, Priority, named};
+use crate::{ChargeBearer, Date, Draft, Field, Kind, Locale, Priority, named};
 
 pub const PAYMENT_LIFETIME: Millis = 30 * MINUTE;
 pub const TRANSFER_LIFETIME: Millis = 3 * DAY;
 pub const REFUND_LIFETIME: Millis = 7 * DAY;
+/// For how many days after its due date a payment stays open by default.
+pub const OVERDUE_DAYS: i64 = 30;
 
 named! {
     /// A group of details that the payer fills in.
@@ -43,7 +45,11 @@ request! {
         /// For a foreign payment. SHAR inside the EEA.
         charge_bearer: String = one_of(ChargeBearer::NAMES),
         /// Seconds, once the payer chooses a transfer.
-        transfer_expires_in: i64 = seconds(10, TRANSFER_LIFETIME),
+        transfer_expires_in: i64 = format::lifetime(TRANSFER_LIFETIME),
+        /// After this day it is overdue, and can still be paid. At most a year ahead.
+        due_date: Date = format::day(),
+        /// Who is to pay. It helps to match their money, and is erased with the payer's data.
+        customer: CustomerParams = object::<CustomerParams>(),
         /// The shop's own name for it. Lists can be searched by it.
         reference: String = text(255),
         return_url: String = format::url(),
@@ -55,12 +61,17 @@ request! {
         transfer_first: bool = format::flag(),
         /// Whether a payer who has paid is sent to `return_url` without a press.
         auto_return: bool = format::flag(),
-        /// Seconds.
-        expires_in: i64 = seconds(10, PAYMENT_LIFETIME),
+        /// Seconds. With a `due_date` and without this, it expires 30 days after that day.
+        expires_in: i64 = format::lifetime(PAYMENT_LIFETIME),
     }
     schema {
         "description": "`amount` and `currency` are required, unless `collect` names `amount`.",
         "examples": [{ "amount": "1245.44", "currency": "CZK", "reference": "order-1042" }],
+    }
+
+    pub struct CustomerParams {
+        name: String = text(140),
+        email: String = format::email(),
     }
 
     pub struct CreditorParams {
@@ -91,8 +102,10 @@ request! {
         amount: String = format::amount(),
         /// That of the money that came. Required where that is not the payment's own.
         currency: String = format::currency(),
-        /// Only what the bank did not tell of the payer.
+        /// What the bank did not tell of the payer, or the customer where the sender was not.
         creditor: RefundCreditorParams = object::<RefundCreditorParams>(),
+        /// The id of an unexplained debit that has sent this money already.
+        entry: String = format::any(),
         message: String = detail(140),
         /// The shop's own name for it. Lists can be searched by it.
         reference: String = text(255),
@@ -103,8 +116,16 @@ request! {
         expires_in: i64 = seconds(10, REFUND_LIFETIME),
     }
 
+    /// The body of `POST /v1/refunds/{id}/mark-sent`.
+    pub struct MarkSent {
+        /// The id of the debit that has sent it, if that is on a statement already.
+        entry: String = format::any(),
+    }
+
     pub struct RefundCreditorParams {
         account: String = format::account(),
+        /// The account that paid. It lets `account` be another one, which the journal records.
+        in_place_of: String = format::string(|| json!({ "examples": ["160987123/0300"] })),
         name: String = detail(70),
         bic: String = format::bic(),
     }

@@ -3,7 +3,7 @@
 
 use futures_util::future::join_all;
 use reconcile::credit::Credit;
-use reconcile::matching::payments::is_signed;
+use reconcile::matching::evidence::is_signed;
 use shared::time::MINUTE;
 
 use super::disagreement::{Disagreement, compare_money, is_reversed_order_of};

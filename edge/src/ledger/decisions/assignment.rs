@@ -2,8 +2,8 @@
 
 use reconcile::allocation::{Allocation, State};
 use reconcile::credit::Credit;
-use reconcile::matching::payments::may_be_order_of;
-use reconcile::payment::Candidate;
+use reconcile::matching::evidence::may_be_order_of;
+use reconcile::payment::{Candidate, LINK_PREFIX};
 use rust_decimal::Decimal;
 use serde::Deserialize;
 use shared::api::{CreditStatus, EntryStatus, ErrorCode, Input, MatchedBy, Reason};
@@ -11,13 +11,13 @@ use shared::{Amount, Currency, CurrencyCode, Money};
 
 use super::repeats;
 use crate::ledger::changes::change_as;
-use crate::ledger::matching::{offers, peers, reversals};
+use crate::ledger::matching::{offers, peers, reversals, snapshots};
 use crate::ledger::record::{Handle, Stage};
 use crate::ledger::store::accounts::Subaccount;
 use crate::ledger::store::journal::Actor;
 use crate::ledger::store::stored_credit::notice;
 use crate::ledger::store::{credits, entries, plans};
-use crate::ledger::{refunds, rows};
+use crate::ledger::{invoices, refunds, rows};
 use crate::payment::{Command, Payment, already_settled, refunded_again};
 use crate::platform::Platform;
 use crate::problem::Problem;
@@ -98,7 +98,16 @@ pub async fn assign(
     amount: Option<&str>,
 ) -> Result<(), Problem> {
     let credit = offers::at_rest(ledger, lock, id).await?;
-    let row = rows::fetch(ledger, payment).await?;
+    snapshots::refresh_settings(ledger).await?;
+    let mut row = rows::fetch(ledger, payment).await?;
+    if payment.starts_with(LINK_PREFIX) {
+        if row.amount.is_none() {
+            let message = "Give a payment, or a link for a single use that has an amount.";
+            return Err(Problem::invalid_field("payment", "unknown_value", message));
+        }
+        row = rows::fetch(ledger, &invoices::payment_of(ledger, payment).await?).await?;
+    }
+    let payment = row.id.as_str();
     let asked: Asked = from_stored_json(row.resource.get())?;
     let share = amount
         .map(|amount| read_share(&credit, amount, asked.currency))
@@ -179,21 +188,27 @@ async fn assign_again(
     }
 }
 
-/// `POST /v1/credits/{id}/unassign`.
+/// `POST /v1/credits/{id}/unassign`. With `only`, the other payments keep their shares.
 pub async fn unassign(
     ledger: &Handle<impl Platform>,
     lock: &Lock<'_>,
     actor: &Actor,
     id: &str,
+    only: Option<&str>,
 ) -> Result<(), Problem> {
     let credit = offers::at_rest(ledger, lock, id).await?;
+    let is_wanted = |it: &Allocation| only.is_none_or(|only| it.payment == only);
+    if only.is_some() && !credit.allocations.iter().any(is_wanted) {
+        let message = "That payment holds none of the credit.";
+        return Err(Problem::invalid_field("payment", "unknown_value", message));
+    }
     match (credit.entry_status, credit.status) {
         (EntryStatus::Repeat, _) => repeats::decide(ledger, lock, actor, id, None),
         (EntryStatus::Superseded, _) => Err(not_assignable(
             "The credit is a batch, and each of its transactions is listed as a credit of its own.",
         )),
         (EntryStatus::Removed, _) => Err(not_assignable("No statement shows the credit any more.")),
-        (_, CreditStatus::Dismissed) => change_as(ledger, actor, id, |credit| {
+        (_, CreditStatus::Dismissed) if only.is_none() => change_as(ledger, actor, id, |credit| {
             credit.status = CreditStatus::Unmatched;
             credit.conclude(Some(Reason::Unassigned));
         }),
@@ -201,8 +216,10 @@ pub async fn unassign(
             reversals::undo(ledger, actor, &credit)?;
             ledger.update(|ledger, at| ledger.work_soon(at.now))
         }
-        (_, CreditStatus::Matched | CreditStatus::Unmatched) if !credit.allocations.is_empty() => {
-            for allocation in &credit.allocations {
+        (_, CreditStatus::Matched | CreditStatus::Unmatched | CreditStatus::Dismissed)
+            if !credit.allocations.is_empty() =>
+        {
+            for allocation in credit.allocations.iter().filter(|it| is_wanted(it)) {
                 ensure_refund_still_fits(ledger, lock, &allocation.payment).await?;
                 // So that one payment does not give up its share when another will refuse.
                 let command = Command::CheckUnassign {
@@ -213,8 +230,12 @@ pub async fn unassign(
                     .ask::<Payment, ()>(&allocation.payment, command)
                     .await?;
             }
+            // The freed share is no other income until somebody says so.
+            if credit.status == CreditStatus::Dismissed {
+                change_as(ledger, actor, id, |it| it.status = CreditStatus::Unmatched)?;
+            }
             refused(
-                offers::withdraw(ledger, lock, actor, id, State::Unassigning, &|_| true).await?,
+                offers::withdraw(ledger, lock, actor, id, State::Unassigning, &is_wanted).await?,
             )?;
             give_way_to_parts(ledger, actor, &credit)
         }

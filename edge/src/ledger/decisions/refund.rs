@@ -2,11 +2,13 @@
 
 use reconcile::credit::Credit;
 use reconcile::journal::Line;
-use reconcile::matching::payments::{is_signed, may_be_order_of};
-use reconcile::matching::reversal::could_take_back;
+use reconcile::match_key::party_key;
+use reconcile::matching::evidence::{is_signed, may_be_order_of};
+use reconcile::matching::reversal::may_have_taken;
+use reconcile::party::{is_intermediary, is_pooled};
 use reconcile::payment::Candidate;
 use shared::api::{CreditStatus, ErrorCode, Input, JournalAction, MatchedBy, Reason};
-use shared::{Locale, Money};
+use shared::{Account, Date, Locale, Money};
 
 use super::assignment::release_provisional_parts;
 use crate::index::{candidates, rows as indexed};
@@ -16,6 +18,7 @@ use crate::ledger::record::Handle;
 use crate::ledger::store::credits;
 use crate::ledger::store::journal::{self, Actor};
 use crate::ledger::{refunds, rows};
+use crate::merchant::Merchant;
 use crate::payment::{Refundable, Share};
 use crate::platform::Platform;
 use crate::problem::Problem;
@@ -25,8 +28,36 @@ fn not_refundable(detail: &str) -> Result<(), Problem> {
     Err(Problem::new(ErrorCode::NotRefundable, detail))
 }
 
-fn refundable(credit: &Credit, merchant_name: String) -> Result<Refundable, Problem> {
-    let (money, left) = (&credit.entry.money, credit.refundable());
+const MOST_REVERSALS: usize = 1000;
+
+/// Whether the sender's account is the merchant's own, or one that many people pay through.
+fn is_not_payers(
+    storage: &impl Storage,
+    merchant: &Merchant,
+    credit: &Credit,
+) -> Result<bool, Problem> {
+    let Some(sender) = credit
+        .entry
+        .party
+        .account
+        .as_deref()
+        .map(Account::canonical)
+    else {
+        return Ok(false);
+    };
+    let sent = credits::latest_under(storage, &[party_key(&sender)], Date::MAX)?;
+    let entries: Vec<_> = sent.iter().map(|it| &it.entry).collect();
+    Ok(merchant.has_ever_held(&sender)
+        || is_pooled(&entries)
+        || entries.iter().any(|it| is_intermediary(&it.party)))
+}
+
+fn refundable(
+    storage: &impl Storage,
+    credit: &Credit,
+    merchant: Merchant,
+) -> Result<Refundable, Problem> {
+    let (money, left) = (&credit.entry.money, credit.unused());
     let detail = match (credit.status, money.currency.payable()) {
         _ if credit.entry.is_reversal => "A reversal cannot be refunded.",
         (CreditStatus::Unmatched, _) if !credit.is_booked() => {
@@ -42,15 +73,19 @@ fn refundable(credit: &Credit, merchant_name: String) -> Result<Refundable, Prob
         (_, None) => "No payment can be made in the credit's currency.",
         (_, Some(currency)) => {
             let sender = credit.entry.party.clone();
+            let is_intermediary =
+                is_intermediary(&sender) || is_not_payers(storage, &merchant, credit)?;
             return Ok(Refundable {
                 id: credit.id.clone(),
-                merchant_name,
+                merchant_name: merchant.name,
+                unexplained_debits: credit.unexplained_debits.clone(),
                 account: Some(credit.entry.account.clone()),
                 currency,
                 default_currency: Some(currency),
                 left,
                 shares: vec![Share {
                     sender,
+                    is_intermediary,
                     paid: money.amount,
                     left,
                 }],
@@ -77,9 +112,13 @@ pub async fn refund_credit(
         .refunds
         .is_repeat(refund_id, &fingerprint)?;
     if !replayed {
-        let refundable = refundable(&credit, ledger.merchant().await?.name)?;
+        let refundable = refundable(storage, &credit, ledger.merchant().await?)?;
         ensure_not_in_doubt(storage, &credit)?;
-        let refund = refundable.read_refund(input, ledger.platform.rule_context())?;
+        let key = match actor {
+            Actor::Merchant(key) => key.clone(),
+            _ => String::new(),
+        };
+        let refund = refundable.read_refund(input, key, ledger.platform.rule_context())?;
         let others =
             peers::claim_or_refuse(ledger, lock, &credit, ErrorCode::NotRefundable).await?;
         let own = candidates::snapshot(storage, &[&credit.entry])?;
@@ -120,11 +159,11 @@ fn ensure_not_in_doubt(storage: &impl Storage, credit: &Credit) -> Result<(), Pr
     if credit.is_voiding {
         return not_refundable("No statement shows this money any more.");
     }
-    let reversals = credits::reversals_after(storage, &[&credit.entry])?;
-    if reversals
-        .iter()
-        .any(|it| it.status != CreditStatus::Matched && could_take_back(it, credit))
-    {
+    let undecided = credits::undecided_reversals(storage, MOST_REVERSALS)?;
+    let mut reversals = undecided
+        .into_iter()
+        .chain(credits::pending_reversals(storage)?);
+    if reversals.any(|it| may_have_taken(&it, credit)) {
         return not_refundable(
             "A reversal may have taken this money back. Find it among the unmatched credits, and decide it first.",
         );
@@ -144,11 +183,16 @@ fn is_spent_elsewhere(credit: &Credit, payment: &Candidate) -> bool {
         && placed_at < Some(credit.created_at)
 }
 
-/// Fails if the statements say that a payment's money may be gone or spent.
+/// Fails if the statements say that a payment's money may be gone or spent. Gives the accounts of
+/// those senders who only passed the money on.
 ///
 /// The payment brings its row, since the index may not have heard of its order yet. The row is
 /// stored, so that the order's money cannot be refunded as a credit afterwards.
-pub fn check_payment(ledger: &Handle<impl Platform>, payment: &Row) -> Result<(), Problem> {
+pub async fn check_payment(
+    ledger: &Handle<impl Platform>,
+    payment: &Row,
+) -> Result<Vec<Account>, Problem> {
+    let merchant = ledger.merchant().await?;
     rows::accept(ledger, payment)?;
     let storage = ledger.storage();
     let mut credits = credits::of_payment(storage, &payment.id)?;
@@ -163,13 +207,25 @@ pub fn check_payment(ledger: &Handle<impl Platform>, payment: &Row) -> Result<()
             .iter()
             .any(|credit| is_spent_elsewhere(credit, &signed))
         {
-            return not_refundable(
+            not_refundable(
                 "The money of its order may have been reversed, or have settled another payment. It can be refunded once a credit settles it.",
-            );
+            )?;
         }
         credits.extend(ordered);
     }
-    credits
-        .iter()
-        .try_for_each(|credit| ensure_not_in_doubt(storage, credit))
+    let mut not_payers = Vec::new();
+    for credit in &credits {
+        ensure_not_in_doubt(storage, credit)?;
+        if is_not_payers(storage, &merchant, credit)? {
+            not_payers.extend(
+                credit
+                    .entry
+                    .party
+                    .account
+                    .as_deref()
+                    .map(Account::canonical),
+            );
+        }
+    }
+    Ok(not_payers)
 }

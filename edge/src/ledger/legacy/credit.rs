@@ -77,6 +77,7 @@ impl OldCredit {
             keys: self.keys.clone(),
             listed_keys: self.listed_keys.clone(),
             suggested_keys: self.suggested_keys.clone(),
+            ..Remittance::default()
         };
         Observation {
             source: self.source,

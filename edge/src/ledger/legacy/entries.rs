@@ -127,6 +127,7 @@ pub fn move_credits(ledger: &Handle<impl Platform>, limit: usize) -> Result<bool
             (write.new.refund, write.is_waiting) =
                 (old.payment, old.status == CreditStatus::Pending);
             let completed = write.new.refund.as_deref().filter(|_| !write.is_waiting);
+            write.new.weighing.told.extend(completed.map(str::to_owned));
             let line = completed
                 .map(|it| Line::new(JournalAction::CompletedRefund, &write.new.money, Some(it)));
             journal.extend(line.map(|line| (write.new.serial, line, &Actor::EarlierRelease)));

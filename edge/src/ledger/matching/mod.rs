@@ -1,9 +1,10 @@
 //! Gives each credit, reversal and debit its outcome. `reconcile` decides, and this tells the payments.
 
-mod debits;
+pub mod debits;
 pub mod offers;
 pub mod peers;
 pub mod reversals;
+pub mod snapshots;
 mod verdicts;
 
 use shared::time::Millis;
@@ -11,6 +12,7 @@ use shared::time::Millis;
 use super::record::Handle;
 use super::store::credits::{self, Task};
 use super::store::entries;
+use super::store::journal::Actor;
 use crate::platform::Platform;
 use crate::problem::Problem;
 use crate::store::Lock;
@@ -25,6 +27,9 @@ pub async fn step(
     lock: &Lock<'_>,
 ) -> Result<Option<Millis>, Problem> {
     let storage = ledger.storage();
+    if credits::is_any_waiting(storage)? {
+        snapshots::refresh_settings(ledger).await?;
+    }
     // Where one payment does not answer, the credits that do not need it go on.
     let unfinished = credits::waiting(storage, Task::Unfinished, offers::PER_STEP)?;
     let ids: Vec<String> = unfinished.into_iter().map(|it| it.credit.id).collect();
@@ -66,7 +71,7 @@ async fn decide_singles(ledger: &Handle<impl Platform>, lock: &Lock<'_>) -> Resu
             // After a crash the choice stands, whatever has come since.
             reversals::take_back(ledger, lock, &reversal.credit).await?;
         } else if let Some(debit) = entries::waiting_debits(storage, 1)?.pop() {
-            debits::complete_refund(ledger, lock, debit).await?;
+            debits::weigh(ledger, lock, &Actor::Ledger, &debit.id).await?;
         } else if let Some(reversal) = credits::waiting(storage, Task::Reversal, 1)?.pop() {
             reversals::decide(ledger, lock, &reversal.credit).await?;
         } else {

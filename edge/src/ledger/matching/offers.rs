@@ -19,7 +19,7 @@ use crate::store::Lock;
 
 /// How many credits one step offers. A Worker's request may call other objects a thousand times.
 pub const PER_STEP: usize = 100;
-const AT_ONCE: usize = 25;
+pub const AT_ONCE: usize = 25;
 
 /// A payment's refusal, if it has one.
 pub type Refusal = Option<Problem>;
@@ -138,6 +138,7 @@ async fn finish(
             Command::Offer {
                 merchant_id: ledger.record().merchant_id.clone(),
                 credit: Box::new(notice(&credit, Some(request))),
+                matching: ledger.record().matching.clone(),
             }
         } else {
             Command::Unassign {

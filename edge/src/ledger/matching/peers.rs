@@ -14,10 +14,10 @@ use reconcile::matching::copies::{Availability, Copies, may_lack_symbol};
 use reconcile::matching::snapshot::Snapshot;
 use reconcile::payment::Candidate;
 use serde::{Deserialize, Serialize};
-use shared::api::ErrorCode;
+use shared::api::{ErrorCode, Matching};
 use shared::{Account, Date, date};
 
-use crate::index::candidates;
+use super::snapshots;
 use crate::ledger::command::Command;
 use crate::ledger::record::{Handle, Ledger, id_of};
 use crate::ledger::rows;
@@ -40,6 +40,7 @@ struct Peer {
     account: Account,
     /// The last day on which the account was theirs, if it no longer is.
     until: Option<Date>,
+    matching: Matching,
 }
 
 /// Claims credits until [`release_claims`], and gives what the other merchants have.
@@ -112,6 +113,12 @@ pub fn release_claims(ledger: &Handle<impl Platform>, _: &Lock<'_>) -> Result<()
     ledger.update(|ledger, _| ledger.claims.clear())
 }
 
+/// The other merchants' payments and refunds that an entry may be for.
+pub async fn snapshot(ledger: &Handle<impl Platform>, entry: &Entry) -> Result<Snapshot, Problem> {
+    let peers = peers_on(ledger, &[entry]).await?;
+    Ok(ask(ledger, &peers, &[entry]).await?.snapshot)
+}
+
 pub async fn is_used_by_others(
     ledger: &Handle<impl Platform>,
     credit: &Credit,
@@ -144,7 +151,7 @@ pub async fn answer(ledger: &Handle<impl Platform>, entries: &[Entry]) -> Result
     {
         *slot = all;
     }
-    let snapshot = candidates::snapshot(ledger.storage(), &entries)?;
+    let snapshot = snapshots::named(ledger, &entries)?;
     Ok(Answer { snapshot, copies })
 }
 
@@ -209,6 +216,7 @@ async fn peers_on(
             peers.extend(others.map(|it| Peer {
                 until: it.replaced_at(account).map(date::in_prague),
                 merchant_id: it.id,
+                matching: it.matching,
                 account: account.clone(),
             }));
         }
@@ -242,7 +250,7 @@ async fn ask(
     };
     for (peer, answer) in peers.iter().zip(join_all(answers).await) {
         let Answer { snapshot, copies } = answer?;
-        all.snapshot.add(snapshot, |it| {
+        all.snapshot.add(snapshot, &peer.matching, |it| {
             peer.until.is_none_or(|day| it.created_on <= day)
         });
         let asked = all

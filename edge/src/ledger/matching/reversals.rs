@@ -11,8 +11,7 @@ use reconcile::statement::days_after;
 use shared::Date;
 use shared::api::{CreditStatus, Reason};
 
-use super::{offers, peers};
-use crate::index::candidates;
+use super::{offers, peers, snapshots};
 use crate::ledger::changes::{change, change_as};
 use crate::ledger::record::Handle;
 use crate::ledger::store::credits;
@@ -42,7 +41,7 @@ async fn surroundings(
         .chain([reversal]);
     let entries: Vec<&Entry> = open.map(|it| &it.entry).collect();
     while rows::refresh_for(ledger, &entries).await? {}
-    let snapshot = candidates::snapshot(ledger.storage(), &entries)?;
+    let snapshot = snapshots::named(ledger, &entries)?;
     Ok((alike, snapshot))
 }
 

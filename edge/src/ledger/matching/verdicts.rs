@@ -1,19 +1,20 @@
 //! Decides a batch of credits: it fetches a snapshot, has `reconcile` plan, and applies the plan.
 
+use futures_util::future::join_all;
 use reconcile::credit::Credit;
 use reconcile::matching::snapshot::Snapshot;
 use reconcile::matching::{self, Decision};
+use reconcile::payment::LINK_PREFIX;
 use shared::api::{CreditStatus, Delivery, MatchedBy, Reason};
 use shared::time::{Millis, SECOND};
 
-use super::{offers, peers, reversals};
-use crate::index::candidates;
-use crate::ledger::changes;
+use super::{offers, peers, reversals, snapshots};
 use crate::ledger::record::Handle;
 use crate::ledger::rows;
 use crate::ledger::store::credits::{self, Task};
 use crate::ledger::store::journal::Actor;
 use crate::ledger::store::stored_credit::StoredCredit;
+use crate::ledger::{changes, invoices};
 use crate::platform::Platform;
 use crate::problem::Problem;
 use crate::store::Lock;
@@ -113,7 +114,7 @@ async fn decide(
             ..round
         });
     };
-    let snapshot = candidates::snapshot(ledger.storage(), &entries)?;
+    let snapshot = snapshots::whole(ledger, &entries)?;
     let is_held_up = |credit: &Credit| {
         !unanswered.is_empty()
             && snapshot
@@ -153,7 +154,8 @@ async fn decide(
             || !matching::may_pay(&it.credit, &snapshot)
     });
     let credits: Vec<&Credit> = batch.iter().map(|it| &it.credit).collect();
-    let plan = matching::plan(&credits, &snapshot, peers.as_ref(), &in_doubt);
+    let mut plan = matching::plan(&credits, &snapshot, peers.as_ref(), &in_doubt);
+    let unopened = postpone_unopened(&credits, &mut plan);
     if plan.contains(&Decision::AfterPeers) {
         round.pause = round
             .pause
@@ -170,8 +172,29 @@ async fn decide(
     )
     .await?;
     unanswered.extend(offers::finish_all(ledger, lock, &offered).await?);
+    (round.decided, round.offered) = (
+        round.decided + unopened.len(),
+        round.offered + unopened.len(),
+    );
+    open_invoices(ledger, unopened, unanswered).await?;
     reopen_short_credits(ledger, &offered, &snapshot)?;
     Ok(round)
+}
+
+/// Gives the credits that would pay an invoice with no payment, each with those invoices.
+fn postpone_unopened(credits: &[&Credit], plan: &mut [Decision]) -> Vec<(String, Vec<String>)> {
+    let mut unopened = Vec::new();
+    for (credit, decision) in credits.iter().zip(plan) {
+        if let Decision::Offer { allocations, .. } = decision {
+            let paid = allocations.iter().map(|it| it.payment.clone());
+            let links: Vec<String> = paid.filter(|it| it.starts_with(LINK_PREFIX)).collect();
+            if !links.is_empty() {
+                unopened.push((credit.id.clone(), links));
+                *decision = Decision::AfterAnswer;
+            }
+        }
+    }
+    unopened
 }
 
 fn fresh_snapshot(
@@ -179,7 +202,41 @@ fn fresh_snapshot(
     batch: &[StoredCredit],
 ) -> Result<Snapshot, Problem> {
     let entries: Vec<_> = batch.iter().map(|it| &it.credit.entry).collect();
-    candidates::snapshot(ledger.storage(), &entries)
+    snapshots::whole(ledger, &entries)
+}
+
+/// Has each invoice that is about to get money make a payment for it. Its credit is then judged
+/// again. One whose link cannot do that goes to a person.
+async fn open_invoices(
+    ledger: &Handle<impl Platform>,
+    wanted: Vec<(String, Vec<String>)>,
+    unanswered: &mut Vec<String>,
+) -> Result<(), Problem> {
+    let open = async |(credit, links): &(String, Vec<String>)| {
+        for link in links {
+            let has_payment = match invoices::payment_of(ledger, link).await {
+                Err(problem) if problem.status >= 500 => return Err(problem),
+                opened => opened.is_ok(),
+            };
+            let entry = credits::get(ledger.storage(), credit)?.entry;
+            let snapshot = snapshots::named(ledger, &[&entry])?;
+            if snapshot.all_payments().iter().any(|it| it.id == *link) {
+                let named = Vec::from_iter(has_payment.then(|| link.clone()));
+                changes::change(ledger, credit, |it| {
+                    it.mark_unmatched(Reason::Ambiguous, named);
+                })?;
+            }
+        }
+        Ok(())
+    };
+    for wanted in wanted.chunks(offers::AT_ONCE) {
+        for ((_, links), opened) in wanted.iter().zip(join_all(wanted.iter().map(open)).await) {
+            if ledger.logged("invoice", opened).is_none() {
+                unanswered.extend_from_slice(links);
+            }
+        }
+    }
+    Ok(())
 }
 
 /// Gives the ids of the credits that have offers to send. If `has_waited`, they may have changed.
@@ -195,7 +252,7 @@ async fn apply(
     let (mut unmatched, mut offers) = (Vec::new(), Vec::new());
     for (stored, decision) in batch.into_iter().zip(plan) {
         match decision {
-            Decision::Unmatched(reason, named) => unmatched.push((stored, reason, named)),
+            Decision::Unmatched(verdict) => unmatched.push((stored, verdict)),
             Decision::Offer {
                 allocations,
                 replaces_parts,
@@ -204,22 +261,15 @@ async fn apply(
         }
     }
     (round.decided, round.offered) = (unmatched.len() + offers.len(), offers.len());
-    let (mut stored, verdicts): (Vec<StoredCredit>, Vec<_>) = unmatched
-        .into_iter()
-        .map(|(it, reason, named)| (it, (reason, named)))
-        .unzip();
+    let (mut stored, verdicts): (Vec<StoredCredit>, Vec<_>) = unmatched.into_iter().unzip();
     if has_waited {
         let ids: Vec<String> = stored.into_iter().map(|it| it.credit.id).collect();
         stored = credits::by_id(ledger.storage(), &ids)?;
     }
     let mut verdicts = verdicts.into_iter();
     let writes = changes::writes(stored, |it| {
-        if let Some((reason, named)) = verdicts.next() {
-            it.credit.mark_unmatched(reason, named);
-            // A restored credit may have refunds.
-            if it.credit.is_in_use() {
-                it.credit.conclude(None);
-            }
+        if let Some(verdict) = verdicts.next() {
+            verdict.mark(&mut it.credit);
         }
     });
     changes::commit(ledger, writes, delivery)?;
@@ -252,7 +302,13 @@ fn reopen_short_credits(
             .filter(|it| it.matched_by == Some(MatchedBy::Parts) && is_short(&credit));
         let mut payments = snapshot.payments(&credit.entry).into_iter();
         if let Some(payment) = part.and_then(|part| payments.find(|it| it.id == part.payment)) {
-            rows::reopen_credits(ledger, payment, is_short)?;
+            let rest = payment.due() - payment.sum_of(&credit).unwrap_or_default();
+            let may_be_part = |it: &Credit| {
+                is_short(it)
+                    || (it.reason == Some(Reason::Ambiguous)
+                        && payment.sum_of(it) <= Some(rest + payment.tolerance))
+            };
+            rows::reopen_credits(ledger, payment, may_be_part)?;
         }
     }
     Ok(())

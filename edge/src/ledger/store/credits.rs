@@ -5,9 +5,11 @@ use std::collections::BTreeSet;
 use reconcile::allocation::Allocation;
 use reconcile::credit::Credit;
 use reconcile::entry::Entry;
+use reconcile::match_key::party_key;
 use reconcile::matching::copies::may_lack_symbol;
+use reconcile::matching::evidence::EARLIEST_DAYS;
 use reconcile::observation::MOST_DAYS_MOVED;
-use reconcile::payment::Candidate;
+use reconcile::payment::{Candidate, Funds};
 use reconcile::statement::days_after;
 use serde::{Deserialize, Serialize};
 use shared::api::{CreditStatus, EntryStatus};
@@ -64,7 +66,7 @@ fn sum_of(entry: &Entry) -> String {
 }
 
 fn sender_key(entry: &Entry) -> Option<String> {
-    Some(format!("FROM {}", entry.sender()?.as_str()))
+    entry.sender().as_ref().map(party_key)
 }
 
 /// Its rows in `credit_keys`.
@@ -325,19 +327,102 @@ pub fn of_payment(storage: &impl Storage, payment: &str) -> Result<Vec<Credit>, 
     select(storage, clauses, &[payment.into()])
 }
 
+/// Where the money of each of these payments came from.
+pub fn funds_of(
+    storage: &impl Storage,
+    payments: &[&String],
+) -> Result<Vec<(String, Funds)>, Problem> {
+    let sql = "SELECT json_array(payment_id, record ->> '$.record.credit.entry.party.account', booking_date)
+        FROM json_each(?) p CROSS JOIN allocations CROSS JOIN credits c
+        WHERE payment_id = p.value AND c.id = credit_id";
+    let rows: Vec<(String, Option<String>, Date)> =
+        storage.select_json(sql, &[(&json(&payments)?).into()])?;
+    let funds = |(payment, sender, booked_on): (String, Option<String>, Date)| {
+        let sender = sender.as_deref().map(Account::canonical);
+        (payment, Funds { sender, booked_on })
+    };
+    Ok(rows.into_iter().map(funds).collect())
+}
+
+/// The latest payments that the credits under each of these keys have paid, with that key.
+pub fn paid_under(
+    storage: &impl Storage,
+    keys: &BTreeSet<String>,
+) -> Result<Vec<(String, String)>, Problem> {
+    let sql = "SELECT json_array(k.value, payment_id) FROM json_each(?) k CROSS JOIN credits c CROSS JOIN allocations
+        WHERE c.serial IN (SELECT serial FROM credit_keys WHERE key = k.value ORDER BY booking_date DESC LIMIT 10)
+        AND credit_id = c.id";
+    storage.select_json(sql, &[(&json(keys)?).into()])
+}
+
+/// The latest under each of these keys that were booked by this day.
+pub fn latest_under(
+    storage: &impl Storage,
+    keys: &[String],
+    until: Date,
+) -> Result<Vec<Credit>, Problem> {
+    let clauses = "WHERE serial IN (SELECT c.serial FROM json_each(?1) k CROSS JOIN credits c WHERE c.serial IN
+        (SELECT serial FROM credit_keys WHERE key = k.value AND booking_date <= ?2 ORDER BY booking_date DESC LIMIT ?3))
+        ORDER BY booking_date DESC, serial";
+    let (keys, until) = (json(&keys)?, date::iso(until));
+    select(
+        storage,
+        clauses,
+        &[(&keys).into(), (&until).into(), MOST_ALIKE.into()],
+    )
+}
+
+/// Those of these keys that some credit has.
+pub fn keys_in_use(
+    storage: &impl Storage,
+    keys: &BTreeSet<String>,
+) -> Result<Vec<String>, Problem> {
+    let sql = "SELECT value FROM json_each(?) k WHERE EXISTS (SELECT 1 FROM credit_keys c WHERE c.key = k.value)";
+    storage.select(sql, &[(&json(keys)?).into()])
+}
+
 /// Those with a payment's key that are not older than it.
 pub fn naming(
     storage: &impl Storage,
     payment: &Candidate,
     with_matched: bool,
 ) -> Result<Vec<Credit>, Problem> {
+    with_key(
+        storage,
+        &payment.key,
+        days_after(payment.created_on, -1),
+        with_matched,
+    )
+}
+
+/// The same, with those that came too early for it. Of the matched, only the latest are given.
+pub fn naming_early(storage: &impl Storage, payment: &Candidate) -> Result<Vec<Credit>, Problem> {
+    let since = days_after(payment.created_on, -EARLIEST_DAYS);
+    let mut found = with_key(storage, &payment.key, since, false)?;
+    let clauses =
+        "WHERE serial IN (SELECT serial FROM credit_keys WHERE key = ? AND booking_date >= ?
+        ORDER BY booking_date DESC LIMIT 10) AND status = 'matched'";
+    found.extend(select(
+        storage,
+        clauses,
+        &[(&payment.key).into(), (&date::iso(since)).into()],
+    )?);
+    Ok(found)
+}
+
+fn with_key(
+    storage: &impl Storage,
+    key: &str,
+    since: Date,
+    with_matched: bool,
+) -> Result<Vec<Credit>, Problem> {
     let clauses = "NOT INDEXED WHERE (? OR status != 'matched') AND serial IN
-        (SELECT serial FROM credit_keys WHERE key = ? AND booking_date >= date(?, '-1 day'))";
-    let day = date::iso(payment.created_on);
+        (SELECT serial FROM credit_keys WHERE key = ? AND booking_date >= ?)";
+    let day = date::iso(since);
     let mut found = select(
         storage,
         clauses,
-        &[with_matched.into(), (&payment.key).into(), (&day).into()],
+        &[with_matched.into(), key.into(), (&day).into()],
     )?;
     found.retain(Credit::is_booked);
     Ok(found)
@@ -430,6 +515,13 @@ pub fn undecided_reversals(storage: &impl Storage, limit: usize) -> Result<Vec<C
         "INDEXED BY undecided_reversals WHERE is_undecided_reversal LIMIT ?",
         &[limit.into()],
     )
+}
+
+/// Those that the matcher has yet to look at.
+pub fn pending_reversals(storage: &impl Storage) -> Result<Vec<Credit>, Problem> {
+    let clauses = "INDEXED BY credits_by_task WHERE task IN (?, ?) LIMIT ?";
+    let [one, other] = [Task::TakingBack, Task::Reversal].map(|it| (it as u32).into());
+    select(storage, clauses, &[one, other, MOST_ALIKE.into()])
 }
 
 /// The reversal that takes back this credit, or is about to.

@@ -5,7 +5,7 @@ use std::ops::Not;
 
 use reconcile::dedupe::{KnownEntry, Standing};
 use reconcile::entry::Entry;
-use reconcile::matching::snapshot::refund_keys;
+use reconcile::match_key::{party_key, symbol_key};
 use reconcile::observation::{Observation, signed};
 use reconcile::text::folded;
 use rust_decimal::Decimal;
@@ -34,14 +34,37 @@ pub struct StoredEntry {
     /// Whether the merchant has said that it repeats another entry, or that it does not.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub is_repeat: Option<bool>,
-    /// The refund that this debit completes. It is stored before that is told.
+    /// The first refund that this debit completes. Each is stored before it is told.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub refund: Option<String>,
+    #[serde(default, skip_serializing_if = "Weighing::is_empty")]
+    pub weighing: Weighing,
     /// The import in whose tally it counts, if it completes one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub tallied_in: Option<String>,
     #[serde(default, skip_serializing_if = "Not::not")]
     pub is_erased: bool,
+}
+
+/// What else has been found and decided about a debit.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Weighing {
+    pub further_refunds: Vec<String>,
+    /// Those of its refunds that have heard of it, and are in the journal.
+    pub told: Vec<String>,
+    /// While it is unexplained, the refunds, payments and credits that hold it, or are about to.
+    pub candidates: Vec<String>,
+    /// The refunds that the merchant has said it did not send.
+    pub not_refunds: Vec<String>,
+    /// Whether the merchant has said that it is no refund.
+    pub is_dismissed: bool,
+}
+
+impl Weighing {
+    fn is_empty(&self) -> bool {
+        *self == Self::default()
+    }
 }
 
 impl StoredEntry {
@@ -64,6 +87,7 @@ impl StoredEntry {
             standing: Standing::Counted,
             is_repeat: None,
             refund: None,
+            weighing: Weighing::default(),
             tallied_in: None,
             is_erased: false,
         }
@@ -79,6 +103,21 @@ impl StoredEntry {
             (Standing::Superseded, _) => EntryStatus::Superseded,
             (Standing::Removed, _) => EntryStatus::Removed,
         }
+    }
+
+    pub fn refunds(&self) -> Vec<String> {
+        let all = self.refund.iter().chain(&self.weighing.further_refunds);
+        all.cloned().collect()
+    }
+
+    pub fn set_refunds(&mut self, refunds: Vec<String>) {
+        self.weighing.told.retain(|it| refunds.contains(it));
+        let mut refunds = refunds.into_iter();
+        (self.refund, self.weighing.further_refunds) = (refunds.next(), refunds.collect());
+    }
+
+    pub const fn is_unexplained(&self) -> bool {
+        !self.weighing.candidates.is_empty()
     }
 
     /// The serial of the entry that it may repeat.
@@ -122,11 +161,16 @@ pub struct EntryWrite {
 }
 
 impl EntryWrite {
-    /// Those of the refunds that it may complete.
-    pub fn refund_keys(&self) -> Option<Vec<String>> {
-        let is_open = self.new.refund.is_none() && self.new.status() == EntryStatus::Booked;
-        let debit = self.entry.as_ref().filter(|it| it.is_debit() && is_open);
-        debit.map(|it| refund_keys(it).collect())
+    /// Its entry, if that is a debit which may yet turn out to be a refund.
+    pub fn open_debit(&self) -> Option<&Entry> {
+        let is_open = (self.new.refund.is_none() || self.new.is_unexplained())
+            && !self.new.weighing.is_dismissed
+            && self.new.status() == EntryStatus::Booked;
+        self.entry.as_ref().filter(|it| it.is_debit() && is_open)
+    }
+
+    fn debit_keys(&self) -> Option<Vec<String>> {
+        self.open_debit().map(party_keys)
     }
 
     fn dates(&self) -> Option<Vec<Date>> {
@@ -168,9 +212,27 @@ impl EntryWrite {
     }
 }
 
+/// The keys of an entry's counterparty and symbol, under which debits and credits find each other.
+pub fn party_keys(entry: &Entry) -> Vec<String> {
+    let symbol = entry.symbol().and_then(|it| symbol_key(&entry.account, it));
+    entry.sender().iter().map(party_key).chain(symbol).collect()
+}
+
 pub fn store(storage: &impl Storage, writes: &[EntryWrite]) -> Result<(), Problem> {
+    let known = writes.iter().filter_map(|it| it.old.as_ref());
+    let sql = "DELETE FROM debit_keys WHERE (key, booking_date, serial) IN
+        (SELECT k.value, e.booking_date, e.serial FROM json_each(?) s CROSS JOIN entries e
+            CROSS JOIN json_each(e.refund_keys) k WHERE e.serial = s.value)";
+    let debits = known.filter(|it| it.direction == Direction::Debit);
+    storage.execute_for(sql, debits.map(|it| it.serial))?;
+    let sql = "INSERT OR IGNORE INTO debit_keys SELECT value ->> 0, value ->> 1, value ->> 2 FROM json_each(?)";
+    let keys = writes.iter().flat_map(|write| {
+        let keys = write.debit_keys().into_iter().flatten();
+        keys.map(|key| (key, write.new.booking_date, write.new.serial))
+    });
+    storage.execute_for(sql, keys)?;
     let sql = "REPLACE INTO entries SELECT value ->> 0, value ->> 1, value ->> 2, value ->> 3, value ->> 4,
-        value ->> 5, value ->> 6, value ->> 7, value ->> 8, value ->> 9, value ->> 10, value -> 11 FROM json_each(?)";
+        value ->> 5, value ->> 6, value ->> 7, value ->> 8, value ->> 9, value ->> 10, value -> 11, value ->> 12 FROM json_each(?)";
     let rows = writes.iter().map(|write| {
         let it = &write.new;
         let (amount, currency) = (it.money.amount, &it.money.currency);
@@ -183,10 +245,11 @@ pub fn store(storage: &impl Storage, writes: &[EntryWrite]) -> Result<(), Proble
             amount,
             it.status(),
             write.dates(),
-            write.refund_keys(),
+            write.debit_keys(),
             write.is_waiting,
             write.search_text(),
             it,
+            it.is_unexplained(),
         )
     });
     storage.execute_for(sql, rows)?;
@@ -319,18 +382,37 @@ pub fn is_waiting(storage: &impl Storage, serial: u64) -> Result<bool, Problem> 
     )
 }
 
-/// Has the matcher look again at the debits under a refund's key. Tells whether there are any.
-pub fn reopen_debits(storage: &impl Storage, key: &str, since: Date) -> Result<bool, Problem> {
-    let open = "SELECT id FROM entries INDEXED BY open_debits WHERE booking_date >= ?
-        AND refund_keys IS NOT NULL AND instr(refund_keys, json_quote(?)) AND NOT is_waiting";
-    let ids = storage.select(open, &[(&date::iso(since)).into(), key.into()])?;
+/// Has the debits under these keys weighed again, each from its day on. Tells whether there are any.
+pub fn reopen_debits(
+    storage: &impl Storage,
+    keys: &BTreeMap<String, Date>,
+) -> Result<bool, Problem> {
+    if keys.is_empty() {
+        return Ok(false);
+    }
+    let open = "SELECT DISTINCT e.id FROM json_each(?) k CROSS JOIN debit_keys d CROSS JOIN entries e
+        WHERE d.key = k.key AND d.booking_date >= k.value AND e.serial = d.serial AND NOT e.is_waiting";
+    reopen(storage, &storage.select(open, &[(&json(keys)?).into()])?)
+}
+
+/// The same for the unexplained debits that have this candidate.
+pub fn reopen_unexplained(storage: &impl Storage, candidate: &str) -> Result<bool, Problem> {
+    let open = format!(
+        "SELECT id FROM {UNEXPLAINED_DEBITS} AND NOT is_waiting
+        AND instr(record -> '$.weighing.candidates', ?)"
+    );
+    reopen(storage, &storage.select(&open, &[candidate.into()])?)
+}
+
+fn reopen(storage: &impl Storage, ids: &[String]) -> Result<bool, Problem> {
     let sql = "UPDATE entries SET is_waiting = 1 WHERE id IN (SELECT value FROM json_each(?))";
-    storage.execute_for(sql, &ids)?;
+    storage.execute_for(sql, ids)?;
     Ok(!ids.is_empty())
 }
 
 #[derive(Debug, Serialize, Deserialize)]
 pub struct EntryFilter {
+    pub is_unexplained: bool,
     pub days: (Option<Date>, Option<Date>),
     pub amounts: (Option<Decimal>, Option<Decimal>),
     pub text: Option<String>,
@@ -343,6 +425,10 @@ pub struct EntryFilter {
 /// The latest day first. One more than a page holds, if there are so many.
 pub fn page(storage: &impl Storage, filter: &EntryFilter) -> Result<Vec<StoredEntry>, Problem> {
     let (index, of_status) = match filter.status {
+        _ if filter.is_unexplained => (
+            "unexplained_debits",
+            "is_unexplained AND status = coalesce(?1, status)",
+        ),
         None => (
             "entries_by_date",
             "status IN ('booked', 'possible_repeat', ?1)",
@@ -381,5 +467,6 @@ pub fn page(storage: &impl Storage, filter: &EntryFilter) -> Result<Vec<StoredEn
 }
 
 /// For the overview, all that follows `FROM`.
+pub const UNEXPLAINED_DEBITS: &str = "entries INDEXED BY unexplained_debits WHERE is_unexplained";
 pub const POSSIBLE_REPEATS: &str =
     "entries INDEXED BY entries_by_status WHERE status != 'booked' AND status = 'possible_repeat'";

@@ -7,11 +7,12 @@ use crate::problem::Problem;
 use crate::store::Storage;
 
 /// What has been added to `schema.sql`, in order. A released one is never edited.
-pub const CHANGES: [&str; 4] = [
+pub const CHANGES: [&str; 5] = [
     include_str!("schema-2.sql"),
     include_str!("schema-3.sql"),
     include_str!("schema-4.sql"),
     include_str!("schema-5.sql"),
+    include_str!("schema-6.sql"),
 ];
 
 /// `made` is how many of the changes the tables have had, if they exist.

@@ -2,10 +2,10 @@
 
 use reconcile::allocation::{Allocation, State};
 use reconcile::credit::{Credit, Refunded};
-use reconcile::payment::in_scale_of;
+use reconcile::payment::{LINK_PREFIX, in_scale_of};
 use serde::{Deserialize, Serialize};
 use shared::Money;
-use shared::api::{self, CreditStatus, MatchedBy, Reason};
+use shared::api::{self, CreditStatus, MatchedBy, Reason, Suggestion};
 use shared::time::{Millis, Timestamp};
 
 use super::journal::Actor;
@@ -13,20 +13,7 @@ use crate::config::Config;
 use crate::payment::{CreditNotice, ReceivedFunds, Refunds};
 use crate::webhook::Outbox;
 
-pub const ID_PREFIX: &str = "cre_";
-const ENTRY_PREFIX: &str = "ent_";
-
-/// An entry and its credit have one id, under two prefixes.
-pub fn entry_id(credit_id: &str) -> String {
-    credit_id.replacen(ID_PREFIX, ENTRY_PREFIX, 1)
-}
-
-pub fn credit_id(entry_id: &str) -> Option<String> {
-    Some(format!(
-        "{ID_PREFIX}{}",
-        entry_id.strip_prefix(ENTRY_PREFIX)?
-    ))
-}
+pub use reconcile::entry::{CREDIT_PREFIX as ID_PREFIX, credit_id, entry_id};
 
 /// Webhooks wait only behind those of their own queue.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,7 +41,7 @@ pub struct StoredCredit {
 }
 
 impl StoredCredit {
-    pub const FORMAT: u32 = 6;
+    pub const FORMAT: u32 = 7;
 
     pub fn new(credit: Credit) -> Self {
         Self {
@@ -145,6 +132,15 @@ impl StoredCredit {
                 currency,
             }
         };
+        let suggestion = |id: &String| {
+            let known = credit.suggestions.iter().find(|it| it.id == *id);
+            known.cloned().unwrap_or_else(|| Suggestion {
+                id: id.clone(),
+                reasons: Vec::new(),
+            })
+        };
+        let named = credit.candidates.iter();
+        let is_unmatched = credit.status == CreditStatus::Unmatched;
         api::Credit {
             id: credit.id.clone(),
             status: credit.status,
@@ -164,11 +160,21 @@ impl StoredCredit {
             debtor: entry.party.clone(),
             variable_symbol: entry.symbol().cloned(),
             message: entry.message.clone(),
-            candidates: credit.candidates.clone(),
+            candidates: (named
+                .clone()
+                .filter(|it| !it.starts_with(LINK_PREFIX))
+                .cloned())
+            .collect(),
+            suggestions: named.filter(|_| is_unmatched).map(suggestion).collect(),
             payment: credit.payment.clone(),
             allocations: held.map(allocation).collect(),
             refunded_amount: in_scale_of(entry.money.amount, credit.refunded.executed),
             refundable_amount: credit.refundable(),
+            unexplained_debits: credit
+                .unexplained_debits
+                .iter()
+                .map(|it| it.id.clone())
+                .collect(),
             reverses: credit.reverses.clone(),
             entry: entry_id(&credit.id),
             repeat_of: credit.repeat_of.clone(),

@@ -1,0 +1,55 @@
+//! An invoice is one debt, however many payments its link has made.
+
+use shared::Status;
+
+use super::evidence::is_signed;
+use crate::payment::{Candidate, LINK_PREFIX};
+
+/// Leaves one candidate for each unpaid invoice: the payment that is to take its money, with the
+/// invoice's dates, or the invoice itself if it has no payment yet.
+pub fn fold(candidates: &mut Vec<Candidate>) {
+    let invoices = candidates.extract_if(.., |it| it.id.starts_with(LINK_PREFIX));
+    for invoice in invoices.collect::<Vec<_>>() {
+        let is_its =
+            |it: &mut Candidate| it.link.as_ref() == Some(&invoice.id) && it.key == invoice.key;
+        let mut payments: Vec<Candidate> = candidates.extract_if(.., is_its).collect();
+        let has_money = |it: &Candidate| it.is_settled || is_signed(it);
+        if payments.iter().any(has_money) {
+            candidates.extend(payments.into_iter().filter(has_money));
+            continue;
+        }
+        let is_awaited = payments.iter().any(|it| it.is_awaited);
+        payments.sort_by_key(|it| {
+            (
+                !it.received.is_zero(),
+                it.status.is_unsigned(),
+                it.created_at,
+            )
+        });
+        let Some(mut payment) = payments.pop() else {
+            candidates.push(invoice);
+            continue;
+        };
+        // Switching a link off leaves its open payment as it is.
+        if !payment.status.is_unsigned() {
+            (payment.status, payment.ended_on) = (invoice.status, invoice.ended_on);
+            payment.is_withdrawn = invoice.status != Status::Open;
+        }
+        candidates.push(Candidate {
+            created_on: invoice.created_on,
+            created_at: invoice.created_at,
+            due_on: invoice.due_on,
+            customer: invoice.customer,
+            is_reversed: false,
+            reversed_on: None,
+            is_awaited,
+            ..payment
+        });
+        // An order that may have been signed unseen brings its own money.
+        candidates.extend(
+            payments
+                .into_iter()
+                .filter(|it| it.order.is_some() && !it.is_reversed),
+        );
+    }
+}
