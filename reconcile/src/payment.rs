@@ -148,6 +148,9 @@ pub struct RefundRow {
     /// Whether the merchant has said that it was not sent after all.
     #[serde(default, skip_serializing_if = "Not::not")]
     pub is_unsent: bool,
+    /// Whether it was made to record a debit that the merchant names.
+    #[serde(default, skip_serializing_if = "Not::not")]
+    pub records_debit: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub redirection: Option<Redirection>,
 }

@@ -6,7 +6,7 @@ use reconcile::entry::Entry;
 use reconcile::matching::snapshot::{Snapshot, oldest_refund, refund_keys};
 use reconcile::payment::{Candidate, RefundRow};
 use shared::time::{DAY, Millis};
-use shared::{Account, Currency};
+use shared::{Account, Currency, Date};
 
 use super::rows::{ROW_FORMAT, amount_key, connection_key};
 use crate::merchant::FormerAccount;
@@ -88,13 +88,15 @@ pub fn by_id(storage: &impl Storage, ids: &BTreeSet<&String>) -> Result<Vec<Cand
 }
 
 const UNSENT_REFUNDS: &str = "records INDEXED BY records_by_status
-    WHERE collection = 'refunds' AND status IN ('open', 'authorizing')";
+    WHERE collection = 'refunds' AND status IN ('open', 'authorizing', 'expired')";
 
-pub fn has_unsent_refunds(storage: &impl Storage) -> Result<bool, Problem> {
-    storage.exists(&format!("SELECT id FROM {UNSENT_REFUNDS} LIMIT 1"), &[])
+/// Whether a refund that a debit of this day or a later one may have sent has found no debit.
+pub fn has_unsent_refunds(storage: &impl Storage, day: Date) -> Result<bool, Problem> {
+    let sql = format!("SELECT id FROM {UNSENT_REFUNDS} AND created_at >= ? LIMIT 1");
+    storage.exists(&sql, &[oldest_refund(day).into()])
 }
 
-/// The refunds that have a debit's sum or symbol, and those that wait to be sent, oldest first.
+/// The refunds that have a debit's sum or symbol, and those that have found no debit, oldest first.
 pub fn refunds_near(storage: &impl Storage, debit: &Entry) -> Result<Vec<RefundRow>, Problem> {
     let sql = format!(
         "SELECT evidence FROM records WHERE evidence IS NOT NULL AND rowid IN (
@@ -102,7 +104,7 @@ pub fn refunds_near(storage: &impl Storage, debit: &Entry) -> Result<Vec<RefundR
                 WHERE match_key = value AND is_settled = 0 AND created_at >= ?2
             UNION ALL SELECT * FROM (SELECT rowid FROM records INDEXED BY records_by_variable_symbol
                 WHERE collection = 'refunds' AND variable_symbol = ?3 AND created_at >= ?2 ORDER BY created_at DESC LIMIT 50)
-            UNION ALL SELECT * FROM (SELECT rowid FROM {UNSENT_REFUNDS} LIMIT 500))
+            UNION ALL SELECT * FROM (SELECT rowid FROM {UNSENT_REFUNDS} AND created_at >= ?2 LIMIT 500))
         ORDER BY created_at, rowid"
     );
     let keys = json(&refund_keys(debit).collect::<Vec<_>>())?;

@@ -146,11 +146,11 @@ fn mark_waiting_debits(
     let sums: BTreeSet<String> = debits.clone().flat_map(refund_keys).collect();
     let mut in_use = BTreeSet::new();
     let mut awaits_refunds = false;
-    if !sums.is_empty() {
+    if let Some(first_day) = debits.clone().map(|it| it.booking_date).min() {
         let parties = debits.flat_map(entries::party_keys).collect();
         in_use.extend(candidates::keys_in_use(storage, &sums)?);
         in_use.extend(credits::keys_in_use(storage, &parties)?);
-        awaits_refunds = candidates::has_unsent_refunds(storage)?;
+        awaits_refunds = candidates::has_unsent_refunds(storage, first_day)?;
     }
     for write in writes {
         let is_wanted = write.open_debit().is_some_and(|debit| {

@@ -9,9 +9,9 @@ use reconcile::match_key::{party_key, symbol_key};
 use reconcile::matching::debit::REFUND_DAYS;
 use reconcile::payment::{Candidate, LINK_PREFIX, RefundRow};
 use reconcile::statement::days_after;
-use shared::Date;
 use shared::api::{CreditStatus, JournalAction, MatchedBy, Reason};
 use shared::time::Millis;
+use shared::{Account, Date};
 
 use super::changes::{change, change_stored};
 use super::record::Handle;
@@ -45,7 +45,8 @@ impl News {
             (
                 CreditStatus::Unmatched,
                 Some(
-                    Reason::Duplicate
+                    Reason::Ambiguous
+                    | Reason::Duplicate
                     | Reason::TooEarly
                     | Reason::TooLate
                     | Reason::TooLittle
@@ -186,9 +187,8 @@ fn record_redirection(ledger: &Handle<impl Platform>, refund: &RefundRow) -> Res
     };
     let mut paid = credits::of_payment(storage, &refund.refund_of)?;
     paid.extend(credits::find(storage, &refund.refund_of)?);
-    let sent = paid
-        .iter()
-        .find(|it| it.entry.is_with(redirection.sender.as_ref()));
+    let sender = |it: &Credit| it.entry.party.account.as_deref().map(Account::canonical);
+    let sent = paid.iter().find(|it| sender(it) == redirection.sender);
     let actor = Actor::Merchant(redirection.key.clone());
     let line = Line::new(
         JournalAction::RedirectedRefund,

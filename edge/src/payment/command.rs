@@ -75,6 +75,7 @@ pub enum Command {
     Offer {
         merchant_id: String,
         credit: Box<CreditNotice>,
+        #[serde(default)]
         matching: Matching,
     },
     SetUnderReview(bool),

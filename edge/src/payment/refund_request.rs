@@ -105,6 +105,7 @@ impl Refundable {
                     sender: share.account(),
                     key,
                 }),
+                records_debit: request.entry.is_some(),
                 ..Terms::default()
             },
             lifetime: lifetime(request.expires_in, REFUND_LIFETIME),

@@ -71,6 +71,7 @@ impl Payment {
             is_returned: self.is_reversed(),
             is_marked_sent: self.is_marked_sent,
             is_unsent: self.is_unsent,
+            records_debit: self.terms.records_debit,
             redirection: self.terms.redirection.clone(),
             code: Some(RefundCode {
                 created_on: date::in_prague(self.created_at),

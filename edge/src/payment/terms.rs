@@ -45,6 +45,9 @@ pub struct Terms {
     /// On a refund to another account than the one that paid.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub redirection: Option<Redirection>,
+    /// On a refund that was made for a debit that the merchant named.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub records_debit: bool,
 }
 
 /// The fields that `collect` opens. With the creditor goes all that depends on who is paid, unless

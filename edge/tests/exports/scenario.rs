@@ -1,7 +1,5 @@
 //! One run: a bank books some days, and a shop uploads what it happens to download.
 
-use std::collections::BTreeMap;
-
 use fastrand::Rng;
 use shared::api::{Coverage, Credit, Entry, EntryStatus, Payment};
 
@@ -15,14 +13,7 @@ use super::shown::Shown;
 use super::truth::{ORDERS, Truth};
 use crate::files::Format;
 use crate::harness::Harness;
-
-pub struct Outcome {
-    pub has_stable_ids: bool,
-    pub tally: Tally,
-    pub faults: Vec<&'static str>,
-    pub counts: BTreeMap<&'static str, u64>,
-    pub history: Vec<String>,
-}
+use crate::harness::runs::Outcome;
 
 /// How much is left to a person at the end.
 #[derive(Clone, Copy, Default)]
@@ -47,7 +38,8 @@ struct Run<'a> {
     history: Option<Vec<String>>,
 }
 
-pub fn run(seed: u64, is_traced: bool) -> Outcome {
+/// The figures say whether the bank has stable ids.
+pub fn run(seed: u64, is_traced: bool) -> Outcome<(bool, Tally)> {
     let mut rng = Rng::with_seed(seed);
     let habits = Habits::draw(&mut rng);
     let shop = Shop::at(habits.iban);
@@ -96,8 +88,7 @@ pub fn run(seed: u64, is_traced: bool) -> Outcome {
     let has_stable_ids = habits.ids == Ids::Stable;
     let tally = run.judge(final_days, has_stable_ids);
     Outcome {
-        has_stable_ids,
-        tally,
+        figures: (has_stable_ids, tally),
         faults: run.faults,
         counts: harness.counts.take(),
         history: run.history.unwrap_or_default(),

@@ -98,7 +98,7 @@ pub struct WebhookAttempt {
 impl Harness {
     /// A harness in which nothing fails until `faults` is set.
     pub fn new(seed: u64) -> Rc<Self> {
-        let random = SeededRandom(RefCell::new(Rng::with_seed(seed)));
+        let random = SeededRandom::new(seed);
         let config = settings::config(&[]);
         let context = RuleContext {
             now: START,
@@ -203,6 +203,9 @@ impl Harness {
 pub struct SeededRandom(RefCell<Rng>);
 
 impl SeededRandom {
+    pub fn new(seed: u64) -> Self {
+        Self(RefCell::new(Rng::with_seed(seed)))
+    }
     pub fn percent(&self, rate: u32) -> bool {
         rate > 0 && self.0.borrow_mut().u32(..100) < rate
     }

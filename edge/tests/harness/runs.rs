@@ -1,6 +1,9 @@
 //! What the simulations do around their runs.
+//!
+//! `PBB_SIMULATION_RUNS` sets how many seeds run, and `PBB_SIMULATION_FIRST_SEED` where they start.
+//! `PBB_SIMULATION_SEED` repeats one, with its history.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::panic::catch_unwind;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -14,26 +17,95 @@ pub fn setting(name: &str) -> Option<u64> {
     )
 }
 
-/// Runs each seed on all cores, and adds its outcome, or `None` for a panic. It goes on after a
-/// failure, so that one report names every kind of fault.
-pub fn report<R: Default + Send, T>(
-    (first, runs): (u64, u64),
-    run: fn(u64) -> T,
-    add: fn(&mut R, u64, Option<T>),
-) -> R {
-    let (taken, report) = (AtomicU64::new(0), Mutex::new(R::default()));
-    let work = || {
-        while let Some(offset) = Some(taken.fetch_add(1, Relaxed)).filter(|it| *it < runs) {
-            let outcome = catch_unwind(|| run(first + offset)).ok();
-            add(&mut report.lock().unwrap(), first + offset, outcome);
+pub struct Outcome<T> {
+    /// Their kinds.
+    pub faults: Vec<&'static str>,
+    pub counts: BTreeMap<&'static str, u64>,
+    /// It may be empty unless it was asked for.
+    pub history: Vec<String>,
+    pub figures: T,
+}
+
+pub struct Simulation<T> {
+    pub usual_runs: u64,
+    pub required_coverage: &'static [&'static str],
+    /// Takes a seed, and whether its history is wanted.
+    pub run: fn(u64, bool) -> Outcome<T>,
+}
+
+#[derive(Default)]
+struct Report<S> {
+    counts: BTreeMap<&'static str, u64>,
+    /// The seeds that show each kind of fault.
+    failures: BTreeMap<&'static str, BTreeSet<u64>>,
+    totals: S,
+}
+
+impl<T> Simulation<T> {
+    /// `add` adds a run's figures to the totals, which `print` is given in the end.
+    pub fn check<S: Default + Send>(&self, add: fn(&mut S, T), print: fn(&S)) {
+        let chosen = setting("PBB_SIMULATION_SEED");
+        let runs = setting("PBB_SIMULATION_RUNS").unwrap_or(self.usual_runs);
+        let report = match chosen {
+            Some(seed) => self.report(seed, 1, add),
+            None => self.report(setting("PBB_SIMULATION_FIRST_SEED").unwrap_or(0), runs, add),
+        };
+        for (what, count) in &report.counts {
+            println!("{count:>10}  {what}");
         }
-    };
-    thread::scope(|scope| {
-        for _ in 0..thread::available_parallelism().map_or(1, usize::from) {
-            scope.spawn(work);
+        print(&report.totals);
+        for (kind, seeds) in &report.failures {
+            let (count, first) = (seeds.len(), seeds.iter().take(12).collect::<Vec<_>>());
+            println!("{count} runs fail, first seeds {first:?}: {kind}");
         }
-    });
-    report.into_inner().unwrap()
+        let failed = report.failures.values().flatten().min().copied();
+        if let Some(seed) = failed.or(chosen) {
+            println!("\n{}", (self.run)(seed, true).history.join("\n"));
+            assert!(
+                failed.is_none(),
+                "seed {seed} fails. Repeat it with PBB_SIMULATION_SEED={seed}"
+            );
+            return;
+        }
+        assert_covered(
+            self.required_coverage,
+            &report.counts,
+            runs,
+            self.usual_runs,
+        );
+    }
+
+    /// Runs the seeds on all cores. It goes on after a failure, so that one report names every kind of fault.
+    fn report<S: Default + Send>(&self, first: u64, runs: u64, add: fn(&mut S, T)) -> Report<S> {
+        let (taken, report, run) = (
+            AtomicU64::new(0),
+            Mutex::new(Report::<S>::default()),
+            self.run,
+        );
+        let work = || {
+            while let Some(offset) = Some(taken.fetch_add(1, Relaxed)).filter(|it| *it < runs) {
+                let seed = first + offset;
+                let (outcome, mut report) =
+                    (catch_unwind(|| run(seed, false)), report.lock().unwrap());
+                let faults = outcome.map_or(vec!["a panic"], |outcome| {
+                    for (what, count) in outcome.counts {
+                        *report.counts.entry(what).or_default() += count;
+                    }
+                    add(&mut report.totals, outcome.figures);
+                    outcome.faults
+                });
+                for kind in faults {
+                    report.failures.entry(kind).or_default().insert(seed);
+                }
+            }
+        };
+        thread::scope(|scope| {
+            for _ in 0..thread::available_parallelism().map_or(1, usize::from) {
+                scope.spawn(work);
+            }
+        });
+        report.into_inner().unwrap()
+    }
 }
 
 /// Too few runs fail here too, since they prove nothing about what they do not reach.

@@ -130,7 +130,7 @@ fn payers_who_come_at_once_or_after_a_crash_get_the_same_payment() {
 }
 
 #[test]
-fn money_that_comes_late_closes_the_link_and_cancels_its_next_payment() {
+fn money_that_comes_late_closes_the_link_and_settles_the_payment_that_is_open() {
     let invoice = Invoice::new(true);
     let first = invoice.press();
     invoice.shop.wait_days(4);
@@ -138,7 +138,7 @@ fn money_that_comes_late_closes_the_link_and_cancels_its_next_payment() {
     invoice.pay(1, &first, 500);
     assert_eq!(
         [&first, &second].map(|id| invoice.shop.status(id)),
-        ["settled", "cancelled"]
+        ["expired", "settled"]
     );
     assert!(invoice.is_closed_as_paid());
 }

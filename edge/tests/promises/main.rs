@@ -31,6 +31,8 @@ mod harness;
 mod http_driver;
 mod imports;
 mod index;
+#[path = "../invoicing/mod.rs"]
+mod invoicing;
 mod keyring;
 mod keys;
 mod ledger;
@@ -43,6 +45,7 @@ mod merchant_driver;
 mod migration;
 mod no_bank;
 mod operations;
+mod orders;
 mod ordinary_life;
 mod overview;
 mod parts;

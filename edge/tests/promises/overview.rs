@@ -55,7 +55,11 @@ fn each_koruna_counts_once_on_its_booking_day_while_it_is_the_shops() {
         ])
     };
     assert_eq!(received(&shop), totals("570.00"));
-    assert_eq!(attention(&shop), json!({ "unmatched_credits": 2 }));
+    // The debit went to the one who had paid.
+    assert_eq!(
+        attention(&shop),
+        json!({ "unmatched_credits": 2, "unexplained_debits": 1 })
+    );
 
     let unmatched = shop.get("/v1/credits?status=unmatched")["data"].take();
     let stray = unmatched

@@ -73,13 +73,15 @@ fn one_debit_completes_one_of_two_equal_refunds_however_often_it_is_read() {
 
 #[test]
 fn another_payment_of_the_merchants_completes_no_refund() {
-    let (shop, payment) = paid();
-    let yesterdays = debit(&shop, 2, 200);
+    let shop = Uploader::new();
+    let before_the_sale = debit(&shop, 2, 200);
     shop.wait_days(1);
+    let payment = shop.payment(7);
+    shop.upload(Format::Gpc, &[&shop.movement(1, 7)]);
     let refund = refund(&shop, &payment, "200.00");
     open_code(&shop, &refund);
     let others = [
-        &yesterdays,
+        &before_the_sale,
         &debit(&shop, 3, 201),
         &Movement {
             party: Some(("Cyril", CYRIL)),

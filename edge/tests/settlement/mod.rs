@@ -1,8 +1,7 @@
 //! Drives the real payments, connections and ledgers of one or two merchants through seeded days of
 //! trade, and checks what they conclude against who really sent each sum, and for what.
 //!
-//! `PBB_SIMULATION_RUNS` sets how many seeds run, and `PBB_SIMULATION_FIRST_SEED` where they start.
-//! `PBB_SIMULATION_SEED` repeats one, with its history.
+//! `harness/runs.rs` says how to choose the seeds.
 
 mod coverage;
 mod entry;
@@ -16,80 +15,54 @@ mod sources;
 mod statement;
 mod truth;
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use self::coverage::REQUIRED_COVERAGE;
-use self::scenario::{Outcome, Trade};
-use crate::harness::runs::{assert_covered, report, setting};
+use self::scenario::{Figures, Share, Trade};
+use crate::harness::runs::Simulation;
 
-const RUNS: u64 = 200;
+type Shares = BTreeMap<(Trade, bool), Share>;
 
 #[test]
 fn money_settles_the_payment_that_the_evidence_points_to() {
-    let chosen = setting("PBB_SIMULATION_SEED");
-    let runs = setting("PBB_SIMULATION_RUNS").unwrap_or(RUNS);
-    let report = match chosen {
-        Some(seed) => run_all(seed, 1),
-        None => run_all(setting("PBB_SIMULATION_FIRST_SEED").unwrap_or(0), runs),
+    let simulation = Simulation {
+        usual_runs: 200,
+        required_coverage: REQUIRED_COVERAGE,
+        run: scenario::run,
     };
-    for (what, count) in &report.counts {
-        println!("{count:>10}  {what}");
-    }
-    for (trade, (settled, sent)) in &report.shares {
+    simulation.check(add, print);
+}
+
+fn add(shares: &mut Shares, (shops, run): Figures) {
+    let share = shares.entry(shops).or_default();
+    share.sent += run.sent;
+    share.settled += run.settled;
+    share.misplaced += run.misplaced;
+    share.needless += run.needless;
+}
+
+fn print(shares: &Shares) {
+    for (
+        (trade, is_lenient),
+        Share {
+            sent,
+            settled,
+            misplaced,
+            needless,
+        },
+    ) in shares
+    {
         let shop = match trade {
             Trade::ReusedSymbols => "shops that reuse symbols",
             Trade::OwnSymbols => "shops with a symbol for each payment",
             Trade::Exact => "shops with a symbol for each payment, paid exactly and never reversed",
         };
+        let settings = if *is_lenient { "proposed" } else { "default" };
         let percent = 100 * settled / sent.max(&1);
-        println!("{shop}: {settled} of {sent} transfers ({percent}%) settled with no person");
-    }
-    for (kind, seeds) in &report.failures {
-        let (count, first) = (seeds.len(), seeds.iter().take(6).collect::<Vec<_>>());
-        println!("{count} runs fail, first seeds {first:?}: {kind}");
-    }
-    let failed = report.failures.values().flatten().min().copied();
-    if let Some(seed) = failed.or(chosen) {
-        println!("\n{}", scenario::run(seed, true).history.join("\n"));
-        assert!(
-            failed.is_none(),
-            "seed {seed} fails. Repeat it with PBB_SIMULATION_SEED={seed}"
+        println!(
+            "{shop}, {settings} settings: {settled} of {sent} transfers ({percent}%) settled with no person. \
+             {needless} of the others were reversed, repeated or too little. \
+             {misplaced} settled another payer's order, which nothing could tell."
         );
-        return;
     }
-    assert_covered(REQUIRED_COVERAGE, &report.counts, runs, RUNS);
-}
-
-#[derive(Default)]
-struct Report {
-    counts: BTreeMap<&'static str, u64>,
-    /// For each kind of shop, the transfers that settled with no person, and all that were sent.
-    shares: BTreeMap<Trade, (usize, usize)>,
-    /// The seeds that show each kind of fault.
-    failures: BTreeMap<&'static str, BTreeSet<u64>>,
-}
-
-impl Report {
-    fn add(&mut self, seed: u64, outcome: Option<Outcome>) {
-        let Some(outcome) = outcome else {
-            self.failures.entry("a panic").or_default().insert(seed);
-            return;
-        };
-        for (what, count) in outcome.counts {
-            *self.counts.entry(what).or_default() += count;
-        }
-        let share = self.shares.entry(outcome.trade).or_default();
-        *share = (share.0 + outcome.share.0, share.1 + outcome.share.1);
-        for kind in outcome.faults {
-            self.failures.entry(kind).or_default().insert(seed);
-        }
-    }
-}
-
-fn run_all(first: u64, runs: u64) -> Report {
-    report(
-        (first, runs),
-        |seed| scenario::run(seed, false),
-        Report::add,
-    )
 }

@@ -87,6 +87,7 @@ impl Scenario<'_> {
             "amount": written(amount, currency),
             "currency": currency,
             "symbols": { "variable": symbol.to_string() },
+            "customer": self.truth.is_lenient.then(|| json!({ "name": payer.name })),
             "execution_date": day,
             "expires_in": lifetime / SECOND,
             "transfer_expires_in": DAY / SECOND,

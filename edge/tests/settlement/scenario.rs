@@ -1,9 +1,11 @@
 //! One run: some days of trade at one shop, or at two that share an account.
 
 use std::cell::Cell;
-use std::collections::{BTreeMap, BTreeSet};
+
 use std::rc::Rc;
 
+use serde_json::json;
+use shared::api::Matching;
 use shared::time::{DAY, HOUR, MINUTE, Millis, rfc3339};
 
 use super::entry::Entry;
@@ -13,6 +15,7 @@ use super::sources::Sources;
 use super::truth::Truth;
 use crate::harness::bank::refusal;
 use crate::harness::faults::FaultRates;
+use crate::harness::runs::Outcome;
 use crate::harness::{Harness, SeededRandom};
 use crate::merchant_driver::MerchantDriver;
 use crate::payment_driver::PaymentDriver;
@@ -28,14 +31,20 @@ pub enum Trade {
     Exact,
 }
 
-pub struct Outcome {
-    pub trade: Trade,
-    /// The transfers that settled with no person, and all that were meant for a payment.
-    pub share: (usize, usize),
-    pub faults: BTreeSet<&'static str>,
-    pub counts: BTreeMap<&'static str, u64>,
-    pub history: Vec<String>,
+/// Counts the transfers that were meant for a payment.
+#[derive(Clone, Copy, Default)]
+pub struct Share {
+    pub sent: usize,
+    /// Those that settled their own payment with no person.
+    pub settled: usize,
+    /// Those that settled another payer's payment with no person.
+    pub misplaced: usize,
+    /// Those that are left, and that no person should settle either.
+    pub needless: usize,
 }
+
+/// The trade, whether the shops had the proposed settings, and their share.
+pub type Figures = ((Trade, bool), Share);
 
 pub struct Scenario<'a> {
     pub harness: &'a Rc<Harness>,
@@ -60,7 +69,7 @@ pub struct Scenario<'a> {
 }
 
 /// The history takes time to write, so it is left empty unless it is wanted.
-pub fn run(seed: u64, wants_history: bool) -> Outcome {
+pub fn run(seed: u64, wants_history: bool) -> Outcome<Figures> {
     let mut shops = vec![MerchantDriver::new(seed)];
     let harness = &shops[0].harness.clone();
     let random = &harness.random;
@@ -86,6 +95,16 @@ pub fn run(seed: u64, wants_history: bool) -> Outcome {
         (Trade::ReusedSymbols, &[41]),
         (Trade::ReusedSymbols, &[41, 42]),
     ]);
+    let is_lenient = seed % 2 == 1;
+    if is_lenient {
+        let matching =
+            json!({ "tolerance": { "CZK": "1.00", "EUR": "0.05" }, "overpayment": "settle" });
+        let matching: Matching = serde_json::from_value(matching).unwrap();
+        harness.merchant.borrow_mut().matching = matching.clone();
+        for other in harness.other_merchants.borrow_mut().iter_mut() {
+            other.matching = matching.clone();
+        }
+    }
     let mut scenario = Scenario {
         harness,
         random,
@@ -96,7 +115,10 @@ pub fn run(seed: u64, wants_history: bool) -> Outcome {
         trade,
         reused_symbols,
         has_references: random.percent(50),
-        truth: Truth::default(),
+        truth: Truth {
+            is_lenient,
+            ..Truth::default()
+        },
         in_transit: Vec::new(),
         pages: Vec::new(),
         faults: Vec::new(),
@@ -208,7 +230,7 @@ impl Scenario<'_> {
     }
 
     /// Lets the money in transit arrive, reads with no faults, and checks everything.
-    fn finish(mut self, wants_history: bool) -> Outcome {
+    fn finish(mut self, wants_history: bool) -> Outcome<Figures> {
         self.pass_time(3 * DAY);
         self.wait(2 * HOUR);
         if self.sources == Sources::FilesFirst {
@@ -236,8 +258,7 @@ impl Scenario<'_> {
             history.extend(faults.map(|(kind, detail)| format!("FAULT: {kind}: {detail}")));
         }
         Outcome {
-            trade: self.trade,
-            share,
+            figures: ((self.trade, self.truth.is_lenient), share),
             history,
             faults: self.faults.iter().map(|(kind, _)| *kind).collect(),
             counts: self.harness.counts.take(),

@@ -92,6 +92,8 @@ pub struct Refund {
 
 #[derive(Default)]
 pub struct Truth {
+    /// Whether the shops have the settings that the set-up page proposes, and name their customers.
+    pub is_lenient: bool,
     pub purchases: Vec<Purchase>,
     /// In the order of booking.
     pub entries: Vec<Entry>,
@@ -103,6 +105,10 @@ pub struct Truth {
 }
 
 impl Truth {
+    /// By how many koruny a payment may be missed.
+    pub fn tolerance(&self) -> i64 {
+        self.is_lenient.into()
+    }
     pub fn is_reversed(&self, entry: usize) -> bool {
         self.entries.iter().any(|it| it.reverses() == Some(entry))
     }

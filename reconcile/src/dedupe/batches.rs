@@ -29,6 +29,8 @@ pub(super) struct Listing {
     pub with_twins: Vec<u64>,
     /// Those that have an entry for each of them that may be it.
     pub with_room: Vec<u64>,
+    /// Those that have an entry of their total with no symbol and no sender.
+    pub with_bare_total: Vec<u64>,
 }
 
 /// One batch, as all the statements show it. Its rows are given as their places.
@@ -277,6 +279,10 @@ impl Singles {
         };
         let days = self.days.get(&whole.amount).into_iter().flatten();
         let days = days.copied().take(MOST_SEARCHED);
+        let has_bare_total = |day: &u64| {
+            let look = key((*day, whole.amount, None::<Key>, None::<Key>));
+            self.counts.contains_key(&look)
+        };
         let sorted = |look: fn(&Row) -> Key| {
             let mut looks: Vec<Key> = parts.iter().map(|it| look(it)).collect();
             looks.sort_unstable();
@@ -293,7 +299,8 @@ impl Singles {
                 .map(|it| key((it.amount, it.symbol, it.sender)))
                 .collect(),
             with_twins: (days.clone().filter(|it| has_all(it, false))).collect(),
-            with_room: days.filter(|it| has_all(it, true)).collect(),
+            with_room: (days.clone().filter(|it| has_all(it, true))).collect(),
+            with_bare_total: days.filter(has_bare_total).collect(),
         }
     }
 }

@@ -59,6 +59,9 @@ pub(super) fn objection_to_total(
         None if listing.with_twins.contains(&total.day) => Objection::Impossible,
         None if total.is_batch_total => Objection::None,
         None if is_single && total.released_id.is_none() => Objection::Impossible,
+        None if total.symbol.is_some() && listing.with_bare_total.contains(&total.day) => {
+            Objection::Impossible
+        }
         None if listing.is_declared && (is_proved || total.symbol.is_none()) => Objection::None,
         None if listing.is_declared => Objection::Doubt,
         None if total.symbol.is_some() => Objection::Impossible,

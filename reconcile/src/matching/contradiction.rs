@@ -38,8 +38,7 @@ pub fn is_mistyped(credit: &Credit, payment: &Candidate, around: &Surroundings<'
     let is_excess = payment.sum_of(credit) > Some(payment.due())
         && !payment.is_whole(credit)
         && !payment.is_completed_by(credit, payment.tolerance);
-    let is_strangers = is_own == Some(false) && payment.is_whole(credit);
-    if is_own == Some(true) || !(is_excess || is_strangers) {
+    if is_own.unwrap_or(!is_excess) {
         return false;
     }
     let rivals = around.same_sum.iter().filter(|it| {

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use rust_decimal::Decimal;
 use shared::api::CreditStatus;
-use shared::{Direction, date};
+use shared::{Direction, Status, date};
 
 use super::sent_refund::{Evidence, agreement, evidence, has_sum_of, is_in_time, refund_sent_by};
 use crate::allocation::Allocation;
@@ -61,7 +61,9 @@ pub fn weigh(debit: &Entry, around: &Surroundings<'_>) -> Verdict {
     let refunds: Vec<&RefundRow> = refunds
         .filter(|it| it.debtor.as_ref() == Some(&debit.account))
         .collect();
-    let chosen = refund_sent_by(debit, &refunds);
+    let unnamed = refunds.iter().copied().filter(|it| !it.records_debit);
+    let unnamed: Vec<&RefundRow> = unnamed.collect();
+    let chosen = refund_sent_by(debit, &unnamed);
     // Each merchant on the account has this debit, and it has sent only one's refund.
     let is_near = |it: &&&RefundRow| {
         let days = |day| date::days_between(day, debit.booking_date).abs();
@@ -85,8 +87,8 @@ pub fn weigh(debit: &Entry, around: &Surroundings<'_>) -> Verdict {
             && account.or(symbol) == Some(true)
             && candidates.contains(&it.refund_of)
     });
-    let sent = sent_together(debit, &refunds).or_else(|| {
-        let recorded = recorded_later(debit, &refunds, &candidates, around.earlier_candidates);
+    let sent = sent_together(debit, &unnamed).or_else(|| {
+        let recorded = recorded_later(debit, &unnamed, &candidates, around.earlier_candidates);
         Some(vec![recorded.filter(|_| !is_repeat)?.id.clone()])
     });
     match sent.filter(|_| theirs.is_none()) {
@@ -184,7 +186,8 @@ fn candidates(debit: &Entry, refunds: &[&RefundRow], credits: &[Credit]) -> Vec<
 /// A debit that names nobody may be the total of refunds that were made one after another.
 fn bulk_order<'a>(debit: &Entry, refunds: &[&'a RefundRow]) -> Vec<&'a RefundRow> {
     let is_possible = |it: &&RefundRow| {
-        debit.sender().is_none() && it.status.is_unsigned() && is_awaited(debit, it)
+        let was_open = it.status.is_unsigned() || it.status == Status::Expired;
+        debit.sender().is_none() && was_open && is_in_time(debit, it)
     };
     let (mut run, mut sum) = (Vec::new(), Decimal::ZERO);
     for refund in refunds.iter().copied().filter(is_possible) {

@@ -219,6 +219,7 @@ impl<'a> Named<'a> {
             (!is_signed(it) || self.unpaid.len() == 1)
                 && *evidence != Evidence::Contrary
                 && !self.fits_other_customer(Evidence::Ended)
+                && (self.passed_over.is_empty() || !it.is_newer_than(self.credit))
         });
         let offer = first.and_then(|first @ (_, payment)| match self.compare(payment)? {
             Ordering::Less if payment.had_ended(self.credit) => None,
@@ -235,7 +236,10 @@ impl<'a> Named<'a> {
             it.id != payment.id && !is_given_up
         };
         let settled = ranking::of_same_payer(self.credit, payment, &self.settled);
+        // The excess may be for a payment that the message lists, and that has yet to be made.
+        let mut listed = self.credit.entry.remittance.listed_keys.iter();
         let is_sole = !self.unpaid.iter().any(is_rival)
+            && listed.all(|it| *it == payment.key || payment.own_numbers.contains(it))
             && (self.passed_over.is_empty() || payment.was_payable(self.credit))
             && ranking::repeated(self.credit, &settled).is_empty();
         (payment.settles_with_excess && is_sole && !is_signed(payment))

@@ -36,7 +36,8 @@ pub fn refund_sent_by<'a>(
     let is_like_chosen = |it: &RefundRow| {
         (&it.creditor, &it.variable_symbol) == (&chosen.creditor, &chosen.variable_symbol)
     };
-    first.clone().all(is_like_chosen).then_some((best, chosen))
+    // Nor between those that have all been sent, whose debits look the same.
+    (best == Evidence::Signed || first.clone().all(is_like_chosen)).then_some((best, chosen))
 }
 
 /// Whether the debit has the refund's creditor, and whether it has its symbol, where both say.

@@ -207,3 +207,35 @@ fn a_total_stays_though_other_entries_of_its_statement_add_up_to_it() {
         },
     );
 }
+
+#[test]
+fn of_two_rows_with_a_batchs_sum_the_one_with_a_symbol_is_not_its_total() {
+    let parts = [cash(None), cash(None)];
+    let (total, single) = (
+        total_of(&parts),
+        Row {
+            amount: 2 * from_boris(101).amount,
+            ..from_boris(101)
+        },
+    );
+    let bare = Row {
+        amount: single.amount,
+        ..cash(None)
+    };
+    for rows in [[&single, &total], [&total, &single]] {
+        in_every_order(
+            &[
+                notification(9, &[&bare]),
+                notification(10, &[&listing(&parts)]),
+                first_day(Gpc, &rows),
+            ],
+            |_| (),
+            |shop, ()| {
+                let symbols = shop
+                    .0
+                    .column("/v1/entries?status=booked", "variable_symbol");
+                assert!(symbols.contains(&"101".into()), "{symbols:?}");
+            },
+        );
+    }
+}

@@ -3,9 +3,9 @@
 use shared::time::Millis;
 
 use super::Oracle;
-use crate::settlement::entry::{Entry, Kind};
+use crate::settlement::entry::{Entry, Funds, Kind};
 use crate::settlement::observed::{is_paid, reached};
-use crate::settlement::scenario::Trade;
+use crate::settlement::scenario::{Share, Trade};
 
 impl Oracle<'_> {
     pub(super) fn check_certainties(&self, trade: Trade) {
@@ -19,14 +19,13 @@ impl Oracle<'_> {
             (0..self.truth.purchases.len()).for_each(|it| self.check_own_symbol(it));
         }
         if trade == Trade::Exact {
-            let (settled, sent) = self.share();
+            let Share { settled, sent, .. } = self.share();
             let detail = format!("{settled} of {sent}");
             self.require(settled == sent, "an exact transfer needs a person", &detail);
         }
     }
 
-    /// The transfers that settled their own payment with no person, and all that were sent for one.
-    pub fn share(&self) -> (usize, usize) {
+    pub fn share(&self) -> Share {
         let mut settling = Vec::new();
         for (index, purchase) in self.truth.purchases.iter().enumerate() {
             let (payment, shop) = (&self.observed.payments[index], purchase.shop);
@@ -52,12 +51,40 @@ impl Oracle<'_> {
         }
         let sent = self
             .entries()
-            .filter_map(|(_, it)| Some((it.meant_for()?, it.funds)));
-        let is_settling = |transfer: &_| {
-            let found = settling.iter().position(|it| it == transfer);
+            .filter_map(|(index, it)| Some((index, it.meant_for()?)));
+        let (settled, left): (Vec<_>, Vec<_>) = sent.partition(|(entry, purchase)| {
+            let transfer = (*purchase, self.truth.entries[*entry].funds);
+            let found = settling.iter().position(|it| *it == transfer);
             found.map(|it| settling.swap_remove(it)).is_some()
+        });
+        let needless = left
+            .iter()
+            .filter(|(entry, purchase)| self.pays_nothing(*entry, *purchase));
+        let is_strangers = |(index, funds): &&(usize, Funds)| {
+            let payer = self.truth.purchases[*index].payer;
+            let mut meant = self
+                .with_funds(*funds, false)
+                .filter_map(|it| self.truth.entries[it].meant_for());
+            meant.all(|it| self.truth.purchases[it].payer != payer)
         };
-        (sent.clone().filter(is_settling).count(), sent.count())
+        Share {
+            settled: settled.len(),
+            sent: settled.len() + left.len(),
+            needless: needless.count(),
+            misplaced: settling.iter().filter(is_strangers).count(),
+        }
+    }
+
+    /// Whether the order's money is reversed or too little in all, or another transfer has paid it.
+    fn pays_nothing(&self, entry: usize, purchase: usize) -> bool {
+        let amount = self.truth.purchases[purchase].amount;
+        let mut own = self.entries().filter(|(_, it)| it.is_meant_for(purchase));
+        let is_paid = is_paid(&self.observed.payments[purchase]);
+        own.clone().map(|(_, it)| it.funds.amount).sum::<i64>() < amount - self.truth.tolerance()
+            || own.any(|(index, it)| {
+                self.truth.is_reversed(index)
+                    || (is_paid && index != entry && it.funds.amount >= amount)
+            })
     }
 
     /// With a symbol of its own and credits that add up exactly, a payment leaves nothing to doubt.

@@ -120,10 +120,13 @@ impl Oracle<'_> {
             };
             let counted = held.iter().filter(|(entry, _)| !stays(*entry));
             let counted: i64 = counted.map(|(_, it)| koruny(it, "amount")).sum();
-            let is_exact = [received, counted].contains(&purchase.amount)
-                && credits
-                    .clone()
-                    .all(|it| it["status"] == "matched" || self.is_part_of_unpaid(it));
+            let is_near = |sum: i64| (sum - purchase.amount).abs() <= self.truth.tolerance();
+            let has_excess =
+                |credit: &Value| self.truth.is_lenient && credit["reason"] == "too_much";
+            let is_exact = (is_near(received) || is_near(counted))
+                && credits.clone().all(|it| {
+                    it["status"] == "matched" || self.is_part_of_unpaid(it) || has_excess(it)
+                });
             credits.clone().any(|it| it["id"] == payment["credit"]) && (is_exact || is_by_hand)
         } else {
             received < purchase.amount

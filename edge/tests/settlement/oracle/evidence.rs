@@ -67,7 +67,8 @@ impl Oracle<'_> {
         let purchase = &truth.purchases[matched.purchase];
         let name = format!("E{} goes to P{}", matched.entry, matched.purchase);
         let is_share = funds.further_symbol.is_some();
-        let fits = purchase.is_named_by(funds) && (funds.amount <= purchase.amount || is_share);
+        let fits = purchase.is_named_by(funds)
+            && (funds.amount <= purchase.amount || is_share || truth.is_lenient);
         self.require(fits, "a credit settles another symbol or sum", &name);
         let is_in_time =
             truth.entries[matched.entry].day() >= date::in_prague(purchase.created_at - DAY);
@@ -124,15 +125,24 @@ impl Oracle<'_> {
         // A sum that is exactly what one payment lacks is no evidence for a part of another.
         let could_take = is_whole
             || credit.funds.further_symbol.is_some()
-            || (!matched.settles && credit.funds.amount < purchase.amount);
+            || (!self.adds_up(matched) && credit.funds.amount < purchase.amount);
+        let payer = truth.purchases[matched.purchase].payer;
+        let has_name = truth.is_lenient && payer == credit.funds.sender && payer != purchase.payer;
         let was_candidate = could_take
             && purchase.is_named_by(credit.funds)
             && purchase.created_at <= credit.booked_at
             && intended != matched.purchase
             && !self.refuses_sender(intended, credit.funds, matched.at);
         let deserved = self.at_weakest(intended, credit, matched.at);
-        (was_candidate && !had_money && deserved >= got)
+        let is_outweighed = deserved < got || (has_name && deserved < Evidence::SendersOrder);
+        (was_candidate && !had_money && !is_outweighed)
             .then(|| format!("P{intended} ({deserved:?})"))
+    }
+
+    /// Whether the credit settles its payment, alone or with the parts that came with it.
+    fn adds_up(&self, matched: Match) -> bool {
+        let mut settlements = self.settlements();
+        settlements.any(|it| it.purchase == matched.purchase && it.at == matched.at)
     }
 
     /// For the payment that got the credit.

@@ -1,0 +1,8 @@
+//! Invoices, payers' slips and refunds as they really happen, seen only through the HTTP routes.
+
+mod debits;
+mod invoices;
+mod recipients;
+pub mod shop;
+mod slips;
+mod wrong_order;
