@@ -11,7 +11,7 @@ use crate::text::folded;
 /// Titles and legal forms, which say nothing about who it is.
 #[rustfmt::skip]
 const FILLERS: &[&str] = &[
-    "ING", "MGR", "BC", "MUDR", "JUDR", "PHDR", "RNDR", "MVDR", "PHD", "DIS", "MBA", "CSC", "ARCH",
+    "ING", "MGR", "BC", "MUDR", "JUDR", "PHDR", "RNDR", "MVDR", "PHD", "PH", "DIS", "MBA", "CSC", "ARCH",
     "SRO", "SPOL", "AS", "ZS", "GMBH", "LTD",
 ];
 /// Relatives' surnames differ only after so many letters, as Novák and Nováková do.
@@ -24,7 +24,9 @@ const INTERMEDIARIES: &[&str] = &[
     "CESKA POSTA", "SLOVENSKA POSTA", "POSTOVNI POUKAZKA", "BALIKOVNA", "ZASILKOVNA", "PACKETA", "PPL",
     "DPD", "DIRECT PARCEL", "GLS", "GENERAL LOGISTICS", "DHL", "TOPTRANS", "GEIS", "REVOLUT",
     "WISE PAYMENTS", "WISE EUROPE", "TRANSFERWISE", "PAYPAL", "GOPAY", "COMGATE", "PAYU", "THEPAY",
-    "BANK", "BANKA", "MBANK", "RAIFFEISENBANK", "CITIBANK", "CSOB", "SPORITELNA", "VKLAD HOTOVOSTI",
+    "KOMERCNI BANKA", "OBCHODNI BANKA", "OBCHODNA BANKA", "FIO BANKA", "TATRA BANKA", "UVEROVA BANKA",
+    "PRIMA BANKA", "BANKA CREDITAS", "AIR BANK", "MONEY BANK", "UNICREDIT", "MBANK", "RAIFFEISENBANK",
+    "CITIBANK", "OBERBANK", "CSOB", "VUB", "SPORITELNA", "VKLAD HOTOVOSTI",
 ];
 
 /// A name's words, in capitals and with no accents, titles or initials.
@@ -124,4 +126,51 @@ pub fn is_pooled(entries: &[&Entry]) -> bool {
         .collect();
     let has_stranger = |one: &Name| names.iter().any(|it| one.is_same_as(it) == Some(false));
     names.iter().any(has_stranger)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn names_agree_differ_or_leave_it_open() {
+        for (one, other, verdict) in [
+            ("Boris Dvořák, Ph.D.", "Mgr. DVORAK BORIS", Some(true)),
+            ("Ing. Boris Dvořák", "DVORAK BORIS", Some(true)),
+            ("Alfa s.r.o.", "ALFA, spol. s r.o.", Some(true)),
+            (
+                "Maximiliána Nejezchlebová",
+                "MAXIMILIANA NEJEZCHL",
+                Some(true),
+            ),
+            ("Jan Novák", "Eva Nováková", None),
+            ("Jan Novák", "Novák", None),
+            ("Jan Novák", "", None),
+            ("Jan Novák", "Petr Svoboda", Some(false)),
+        ] {
+            let [one, other] = [one, other].map(|it| Name::of(Some(it)));
+            assert_eq!(
+                [one.is_same_as(&other), other.is_same_as(&one)],
+                [verdict; 2],
+                "{one:?} {other:?}"
+            );
+        }
+    }
+
+    #[test]
+    fn a_carrier_or_a_bank_is_known_by_whole_words_and_a_surname_is_neither() {
+        for (name, expected) in [
+            ("Česká pošta, s.p.", true),
+            ("PPL CZ s.r.o.", true),
+            ("Komerční banka, a.s.", true),
+            ("Apple Czech s.r.o.", false),
+            ("Petr Baňka", false),
+        ] {
+            let party = Sender {
+                name: Some(name.to_owned()),
+                ..Sender::default()
+            };
+            assert_eq!(is_intermediary(&party), expected, "{name}");
+        }
+    }
 }

@@ -87,8 +87,9 @@ pub struct UnexplainedDebit {
     pub money: Money,
     /// The sum before the bank converted it.
     pub sent: Option<Money>,
-    /// Whether it equals a refund that has been sent, which is then likely to have gone twice.
-    pub is_repeat: bool,
+    /// Whether a refund records it only by naming it. It equals a refund that has been sent, which is
+    /// then likely to have gone twice, or it has no account and no symbol to be known by.
+    pub must_be_named: bool,
 }
 
 impl UnexplainedDebit {

@@ -5,6 +5,8 @@ use std::collections::BTreeMap;
 
 use reconcile::credit::Credit;
 use reconcile::journal::{self as lines};
+use reconcile::matching::evidence::LONGEST_TRANSIT;
+use reconcile::statement::days_after;
 use shared::Account;
 use shared::api::{CreditStatus, Delivery, MatchedBy, Tally};
 
@@ -149,9 +151,16 @@ fn pass_on(ledger: &Handle<impl Platform>, writes: &[CreditWrite]) -> Result<(),
                 == (new.status, &new.allocations, &new.entry.party)
         });
         if !is_as_before && credits::task(new).is_none() && !new.entry.is_erased {
+            // A free credit may have brought an earlier debit back.
+            let days = if new.unused().is_zero() {
+                0
+            } else {
+                -LONGEST_TRANSIT
+            };
+            let day = days_after(new.entry.booking_date, days);
             for key in entries::party_keys(&new.entry) {
-                let since = keys.entry(key).or_insert(new.entry.booking_date);
-                *since = new.entry.booking_date.min(*since);
+                let since = keys.entry(key).or_insert(day);
+                *since = day.min(*since);
             }
         }
     }

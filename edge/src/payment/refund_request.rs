@@ -122,11 +122,10 @@ impl Refundable {
         UnexplainedDebit::deduct(&self.unexplained_debits, self.left, &self.code()).min(share)
     }
 
-    /// The sums of the debits that a refund would only record, and that will then complete it. One
-    /// that repeats a refund must be named, or a second refund could pass for the wish to send more.
+    /// The sums of the debits that a refund would only record, and that will then complete it.
     fn recordable(&self, entry: Option<&String>) -> impl Iterator<Item = Option<Decimal>> {
         let debits = self.unexplained_debits.iter();
-        let debits = debits.filter(move |it| entry.map_or(!it.is_repeat, |id| it.id == *id));
+        let debits = debits.filter(move |it| entry.map_or(!it.must_be_named, |id| it.id == *id));
         debits.map(|it| it.sum_in(&self.code()))
     }
 

@@ -6,6 +6,7 @@ use rust_decimal::Decimal;
 use shared::api::CreditStatus;
 use shared::{Direction, Status, date};
 
+use super::evidence::LONGEST_TRANSIT;
 use super::sent_refund::{Evidence, agreement, evidence, has_sum_of, is_in_time, refund_sent_by};
 use crate::allocation::Allocation;
 use crate::credit::Credit;
@@ -42,18 +43,13 @@ pub enum Verdict {
     Other,
 }
 
-/// What a debit has in common with a refund or with money that came, weakest first.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-#[expect(
-    clippy::struct_excessive_bools,
-    reason = "they are compared in this order"
-)]
-struct Likeness {
-    account: bool,
-    symbol: bool,
-    sum: bool,
-    /// Whether that money was waiting to be sent back.
-    is_owed: bool,
+/// What a debit has in common with a refund or with money that came. More is likelier.
+type Likeness = [bool; 4];
+
+/// `is_owed` says that the money was waiting to be sent back. Among one payer's payments under one
+/// symbol a sum alone tells nothing, since a part of any of them may have gone back.
+const fn likeness([account, symbol]: [bool; 2], sum: bool, is_owed: bool) -> Likeness {
+    [account, symbol, sum && !symbol, sum && is_owed]
 }
 
 pub fn weigh(debit: &Entry, around: &Surroundings<'_>) -> Verdict {
@@ -63,7 +59,9 @@ pub fn weigh(debit: &Entry, around: &Surroundings<'_>) -> Verdict {
         .collect();
     let unnamed = refunds.iter().copied().filter(|it| !it.records_debit);
     let unnamed: Vec<&RefundRow> = unnamed.collect();
-    let chosen = refund_sent_by(debit, &unnamed);
+    let chosen = refund_sent_by(debit, &unnamed).filter(|(evidence, refund)| {
+        *evidence >= Evidence::Open || !has_paid_since(debit, refund, around.credits)
+    });
     // Each merchant on the account has this debit, and it has sent only one's refund.
     let is_near = |it: &&&RefundRow| {
         let days = |day| date::days_between(day, debit.booking_date).abs();
@@ -101,10 +99,26 @@ pub fn weigh(debit: &Entry, around: &Surroundings<'_>) -> Verdict {
     }
 }
 
+/// Whether the payer has sent more since the refund was made, which the debit may as well send back.
+fn has_paid_since(debit: &Entry, refund: &RefundRow, credits: &[Credit]) -> bool {
+    let mut theirs = credits
+        .iter()
+        .filter(|it| debit.has_sender_of(&it.entry) == Some(true));
+    theirs.any(|credit| {
+        let day = credit.entry.booking_date;
+        credit.entry.symbol() == debit.symbol()
+            && day <= debit.booking_date
+            && refund.code.iter().any(|code| code.created_on < day)
+    })
+}
+
+/// A code can be paid after its refund has expired, and the statement be read later still.
 fn is_awaited(debit: &Entry, refund: &RefundRow) -> bool {
     refund.debit().is_none()
         && is_in_time(debit, refund)
-        && (refund.status.is_unsigned() || (refund.is_marked_sent && refund.is_sent()))
+        && (refund.status.is_unsigned()
+            || refund.status == Status::Expired
+            || (refund.is_marked_sent && refund.is_sent()))
 }
 
 fn total<'a>(debit: &Entry, refunds: impl Iterator<Item = &'a &'a RefundRow>) -> Option<Decimal> {
@@ -116,9 +130,17 @@ fn total<'a>(debit: &Entry, refunds: impl Iterator<Item = &'a &'a RefundRow>) ->
 /// All the refunds that one account is waiting for, if the debit is their sum.
 fn sent_together(debit: &Entry, refunds: &[&RefundRow]) -> Option<Vec<String>> {
     let is_theirs = |it: &&RefundRow| is_awaited(debit, it) && debit.is_with(it.creditor.as_ref());
-    let theirs: Vec<&RefundRow> = refunds.iter().copied().filter(is_theirs).collect();
-    let is_sum = theirs.len() > 1 && total(debit, theirs.iter()) == Some(debit.money.amount);
-    is_sum.then(|| theirs.iter().map(|it| it.id.clone()).collect())
+    let all: Vec<&RefundRow> = refunds.iter().copied().filter(is_theirs).collect();
+    // One that has expired may have been made anew.
+    let live = all
+        .iter()
+        .copied()
+        .filter(|it| it.status != Status::Expired)
+        .collect();
+    let is_sum =
+        |it: &Vec<&RefundRow>| it.len() > 1 && total(debit, it.iter()) == Some(debit.money.amount);
+    let sent = [live, all].into_iter().find(is_sum)?;
+    Some(sent.iter().map(|it| it.id.clone()).collect())
 }
 
 /// The refund that the merchant made after they had sent the money from their bank.
@@ -162,13 +184,7 @@ fn candidates(debit: &Entry, refunds: &[&RefundRow], credits: &[Credit]) -> Vec<
             unconfirmed.push(refund);
         }
         if sum && (account || symbol) {
-            let likeness = Likeness {
-                account,
-                symbol,
-                sum,
-                is_owed,
-            };
-            suspects.push((likeness, &refund.refund_of));
+            suspects.push((likeness([account, symbol], sum, is_owed), &refund.refund_of));
         }
     }
     let best = suspects.iter().map(|it| it.0).max();
@@ -179,17 +195,31 @@ fn candidates(debit: &Entry, refunds: &[&RefundRow], credits: &[Credit]) -> Vec<
     let refunded = unconfirmed.iter().map(|it| &it.refund_of);
     let all = unconfirmed.iter().map(|it| &it.id).chain(refunded);
     let mut seen = HashSet::new();
-    let all = all.chain(likeliest.take(MOST_SUSPECTS));
+    let is_suspected = best.is_some() || !unconfirmed.is_empty();
+    let returns = credits
+        .iter()
+        .filter(|it| is_suspected && may_bring_back(it, debit));
+    let all = all
+        .chain(likeliest.take(MOST_SUSPECTS))
+        .chain(returns.map(|it| &it.id));
     all.filter(|it| seen.insert(*it)).cloned().collect()
+}
+
+/// Whether a credit that nothing has used may be the debit's own money, which the payer has returned.
+fn may_bring_back(credit: &Credit, debit: &Entry) -> bool {
+    let days = date::days_between(debit.booking_date, credit.entry.booking_date);
+    credit.status == CreditStatus::Unmatched
+        && credit.entry.direction == Direction::Credit
+        && (1..=LONGEST_TRANSIT).contains(&days)
+        && debit.has_sender_of(&credit.entry) == Some(true)
+        && debit.sum_in(&credit.entry.money.currency) == Some(credit.entry.money.amount)
 }
 
 /// A debit that names nobody may be the total of refunds that were made one after another.
 fn bulk_order<'a>(debit: &Entry, refunds: &[&'a RefundRow]) -> Vec<&'a RefundRow> {
-    let is_possible = |it: &&RefundRow| {
-        let was_open = it.status.is_unsigned() || it.status == Status::Expired;
-        debit.sender().is_none() && was_open && is_in_time(debit, it)
-    };
-    let (mut run, mut sum) = (Vec::new(), Decimal::ZERO);
+    let is_possible =
+        |it: &&RefundRow| debit.sender().is_none() && it.is_unconfirmed() && is_awaited(debit, it);
+    let (mut run, mut sum, mut found) = (Vec::new(), Decimal::ZERO, Vec::new());
     for refund in refunds.iter().copied().filter(is_possible) {
         if refund.money.currency == debit.money.currency {
             sum += refund.money.amount;
@@ -199,10 +229,10 @@ fn bulk_order<'a>(debit: &Entry, refunds: &[&'a RefundRow]) -> Vec<&'a RefundRow
             sum -= run.remove(0).money.amount;
         }
         if sum == debit.money.amount {
-            return run;
+            found.extend(&run);
         }
     }
-    Vec::new()
+    found
 }
 
 /// The payments and credits whose money the debit may have sent back.
@@ -236,30 +266,15 @@ fn of_credits<'a>(debit: &Entry, credits: &'a [Credit]) -> Vec<(Likeness, &'a St
                 has_sum,
             );
             if (account && (symbol || debit.money.amount <= paid)) || (sum && (account || symbol)) {
-                let is_owed = false;
-                suspects.push((
-                    Likeness {
-                        account,
-                        symbol,
-                        sum,
-                        is_owed,
-                    },
-                    &allocation.payment,
-                ));
+                suspects.push((likeness([account, symbol], sum, false), &allocation.payment));
             }
         }
         let unused = credit.unused();
         let sum = debit.sum_in(&credit.entry.money.currency) == Some(unused);
         let may_be_returned = !unused.is_zero() || !credit.refunded.held.is_zero();
         if may_be_returned && account && (symbol || sum) {
-            let is_owed = !unused.is_zero();
             suspects.push((
-                Likeness {
-                    account,
-                    symbol,
-                    sum,
-                    is_owed,
-                },
+                likeness([account, symbol], sum, !unused.is_zero()),
                 &credit.id,
             ));
         }

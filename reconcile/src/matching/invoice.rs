@@ -30,10 +30,12 @@ pub fn fold(candidates: &mut Vec<Candidate>) {
             candidates.push(invoice);
             continue;
         };
-        // Switching a link off leaves its open payment as it is.
-        if !payment.status.is_unsigned() {
+        // Switching a link off leaves its payment open, so that takes money as one that has just ended.
+        let (is_open, is_withdrawn) =
+            (payment.status.is_unsigned(), invoice.status != Status::Open);
+        if !is_open || (is_withdrawn && payment.received.is_zero()) {
             (payment.status, payment.ended_on) = (invoice.status, invoice.ended_on);
-            payment.is_withdrawn = invoice.status != Status::Open;
+            payment.is_withdrawn = is_withdrawn && !is_open;
         }
         candidates.push(Candidate {
             created_on: invoice.created_on,

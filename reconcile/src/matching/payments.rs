@@ -199,7 +199,11 @@ impl<'a> Named<'a> {
         let successors: Vec<&Candidate> =
             self.unpaid.iter().copied().filter(is_successor).collect();
         let was_replaced = payment.had_ended(credit) && payment.received.is_zero();
-        if was_replaced && evidence < Evidence::UnsignedOrder && !successors.is_empty() {
+        let is_paid_successor = |it: &&Candidate| {
+            it.created_at >= payment.created_at && it.funds_from(credit).next().is_some()
+        };
+        let has_successor = !successors.is_empty() || self.settled.iter().any(is_paid_successor);
+        if was_replaced && evidence < Evidence::UnsignedOrder && has_successor {
             return self.completing_part(&successors).ok_or(Reason::Ambiguous);
         }
         let is_whole = payment.is_whole(credit) && payment.sum_of(credit) != Some(payment.due())

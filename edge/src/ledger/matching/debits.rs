@@ -5,7 +5,9 @@ use reconcile::credit::Credit;
 use reconcile::entry::{CREDIT_PREFIX, Entry, entry_id};
 use reconcile::journal::Line;
 use reconcile::matching::debit::{self, Surroundings, Verdict};
+use reconcile::matching::evidence::LONGEST_TRANSIT;
 use reconcile::payment::UnexplainedDebit;
+use reconcile::statement::days_after;
 use rust_decimal::Decimal;
 use shared::api::{EntryStatus, JournalAction, Tally};
 
@@ -61,9 +63,9 @@ pub async fn weigh(
         };
         let held = rest.map(|it| UnexplainedDebit {
             id: entry_id(id),
+            must_be_named: is_repeat || (it.sender().is_none() && it.symbol().is_none()),
             money: it.money,
             sent: it.sent,
-            is_repeat,
         });
         let concerned = &mut stored.weighing.candidates;
         let new: Vec<_> = candidates
@@ -125,7 +127,8 @@ async fn judge(
     if let Some(own) = refunds.iter().find(|it| it.debit() == Some(&stored.id)) {
         return Ok(Verdict::Sends(vec![own.id.clone()]));
     }
-    let credits = credits::latest_under(storage, &entries::party_keys(debit), debit.booking_date)?;
+    let until = days_after(debit.booking_date, LONGEST_TRANSIT);
+    let credits = credits::latest_under(storage, &entries::party_keys(debit), until)?;
     let around = Surroundings {
         refunds: &refunds.iter().collect::<Vec<_>>(),
         peers_refunds: &peers.refunds(debit),
