@@ -48,7 +48,11 @@ test("the curl call creates one payment, however often it runs", async ({ demo, 
   const create = () =>
     JSON.parse(run(inRoot("examples"), "sh", ["curl/create-payment.sh"], keys(demo, merchant)));
   const payment = create();
-  expect(await merchant.show(payment)).toMatchObject({ amount: "1245.44", status: "open" });
+  expect(await merchant.show(payment)).toMatchObject({
+    amount: "1245.44",
+    status: "open",
+    symbols: { variable: "1042" },
+  });
   expect(create().id).toBe(payment.id);
 });
 
@@ -102,6 +106,7 @@ for (const [name, command] of Object.entries(SERVERS)) {
       await merchant.post(`/payments/${first.split("/").at(-1)}/cancel`);
       const second = await checkOut();
       expect(second).not.toBe(first);
+      expect((await merchant.show({ id: second.split("/").at(-1) })).symbols.variable).toBe("1042");
       const back = await payer.follow(await payer.sign(await payer.logIn(second)));
       expect(back).toContain(`${url}/thanks?payment_id=`);
       expect((await fetch(back)).status).toBe(200);
@@ -110,10 +115,15 @@ for (const [name, command] of Object.entries(SERVERS)) {
       for (const [change, line] of [
         [{ refunded_amount: "5.00" }, "gone was refunded"],
         [{ reversed: true }, "gone is unpaid again"],
+        [
+          { reference: "overpaid", amount_received: "20.00", refunded_amount: "15.00" },
+          "overpaid is paid",
+        ],
       ]) {
         const data = {
           reference: "gone",
           amount: "5.00",
+          amount_received: "0.00",
           refunded_amount: "0.00",
           reversed: false,
           ...change,

@@ -5,7 +5,13 @@ import { Webhook } from "standardwebhooks";
 
 interface Event {
   type: string;
-  data: { reference: string; amount: string; refunded_amount: string | null; reversed: boolean };
+  data: {
+    reference: string;
+    amount: string;
+    amount_received: string;
+    refunded_amount: string | null;
+    reversed: boolean;
+  };
 }
 
 const { EDGE_URL, SECRET_KEY, WEBHOOK_SECRET = "", PORT } = process.env;
@@ -29,6 +35,8 @@ async function createPayment(attempt: number): Promise<Payment> {
       amount: "1245.44",
       currency: "CZK",
       reference: "order-1042",
+      // The order's number, by which an accountant's program pairs the money.
+      symbols: { variable: "1042" },
       return_url: `http://127.0.0.1:${PORT}/thanks`,
       auto_return: true,
     }),
@@ -63,7 +71,8 @@ async function webhook(request: IncomingMessage, response: ServerResponse): Prom
     console.log(`${event.data.reference} is unpaid again`);
   } else if (event.type === "payment.executed" || event.type === "payment.settled") {
     // A payment can be refunded before its money is seen on the statement.
-    const isRefunded = Number(event.data.refunded_amount) >= Number(event.data.amount);
+    const paid = Number(event.data.amount_received) || Number(event.data.amount);
+    const isRefunded = Number(event.data.refunded_amount) >= paid;
     console.log(`${event.data.reference} ${isRefunded ? "was refunded" : "is paid"}`);
   }
   response.writeHead(204).end();

@@ -18,6 +18,8 @@ function create_payment(int $attempt): ?array
                 'amount' => '1245.44',
                 'currency' => 'CZK',
                 'reference' => 'order-1042',
+                // The order's number, by which an accountant's program pairs the money.
+                'symbols' => ['variable' => '1042'],
                 'return_url' => "http://127.0.0.1:{$_SERVER['SERVER_PORT']}/thanks",
                 'auto_return' => true,
             ]),
@@ -81,7 +83,8 @@ function webhook(): int
         error_log("{$data['reference']} is unpaid again");
     } elseif ($type === 'payment.executed' || $type === 'payment.settled') {
         // A payment can be refunded before its money is seen on the statement.
-        $is_refunded = (float) $data['refunded_amount'] >= (float) $data['amount'];
+        $paid = (float) $data['amount_received'] ?: (float) $data['amount'];
+        $is_refunded = (float) $data['refunded_amount'] >= $paid;
         error_log($data['reference'] . ($is_refunded ? ' was refunded' : ' is paid'));
     }
     return 204;
