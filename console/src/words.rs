@@ -238,6 +238,7 @@ pub fn timeline(event: TimelineEvent) -> &'static str {
         TimelineEvent::UnknownBankStatus => t("Banka hlásí neznámý stav", "The bank gave an unknown status"),
         TimelineEvent::OutcomeUnknown => t("Banka příkaz přestala ukazovat", "The bank stopped showing the order"),
         TimelineEvent::OutcomeKnown => t("Banka příkaz opět ukazuje", "The bank shows the order again"),
+        TimelineEvent::Reopened => t("Plátce mění částku", "The payer went back to the amount"),
         TimelineEvent::TransferChosen => t("Zvolen převod", "A transfer was chosen"),
         TimelineEvent::PartReceived => t("Přišla část", "A part arrived"),
         TimelineEvent::PartRemoved => t("Část odebrána", "A part was taken away"),

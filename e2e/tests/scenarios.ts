@@ -114,6 +114,54 @@ const SCENARIOS = {
     await onScreen("partly paid");
   },
 
+  async invoices({ page, bank, merchant }, onScreen) {
+    const connection = await merchant.connect();
+    const send = async (amount, link) => {
+      const variable_symbol = /X-VS:(\d+)/.exec(link.qr.payload)[1];
+      await bank.transfer({ amount, variable_symbol });
+      await merchant.reconcile(connection);
+    };
+    const show = async (link, words, name) => {
+      await expect(async () => {
+        await page.goto(link.url);
+        await expect(page.getByText(words)).toBeVisible({ timeout: 500 });
+      }).toPass();
+      await onScreen(name);
+    };
+    const invoice = (days) =>
+      merchant.post("/links", {
+        amount: "12100",
+        currency: "CZK",
+        single_use: true,
+        reference: "2027001",
+        due_date: todayInPrague(days),
+        locale: "en",
+      });
+    const [late, overpaid] = [await invoice(-3), await invoice(14)];
+    await show(overpaid, "Due date", "open");
+    await press(page, "Pay from another bank");
+    await show(overpaid, "You would pay twice", "code taken");
+    await send("13000.00", overpaid);
+    await show(overpaid, "Your money has arrived", "under review");
+    await send("4000.00", late);
+    await show(late, "only the rest", "overdue and partly paid");
+    await page.getByRole("button", { name: /^Pay .*\d/ }).click();
+    await takenOver(page);
+    await onScreen("code for the rest");
+    await send("8100.00", late);
+    await show(late, "Already paid", "already paid");
+    const gift = await merchant.post("/links", { collect: ["amount"], locale: "en" });
+    await page.goto(gift.url);
+    await press(page, "Continue to payment");
+    await takenOver(page);
+    await fill(page, { Amount: "5000" });
+    await press(page, "Continue");
+    await press(page, "Pay from another bank");
+    await expect(qrCode(page)).toBeVisible();
+    await onScreen("code of a typed amount");
+    await show(gift, "already begun", "begun payment");
+  },
+
   async transfers({ page, merchant }, onScreen) {
     for (const currency of ["CZK", "EUR", "USD"]) {
       await open(page, await merchant.create({ ...ORDER, currency }));
@@ -171,7 +219,18 @@ const SCENARIOS = {
         "Refund came back",
         { ...ended, refund: true, status: "executed", reversed: true },
       ],
+      ["under review", "Your money has arrived", { ...ended, under_review: true }],
+      [
+        "sent back",
+        "Refunded",
+        { ...ended, status: "settled", refunded: "1245.44", fully_refunded: true },
+      ],
       ["failed", "Payment failed", { ...ended, status: "failed" }],
+      [
+        "failed from a link",
+        "Payment failed",
+        { ...ended, status: "failed", transfer_chosen: true, link_url: "/link/link_1" },
+      ],
       ["cancelled", "Payment cancelled", { ...ended, status: "cancelled" }],
       [
         "expired transfer",

@@ -26,10 +26,10 @@ export function qrCode(page) {
   return page.getByRole("img", { name: /QR/ });
 }
 
-/** The text of the code in a PNG, by a reader that is not ours. */
+/** The text of the code in a PNG, if it has one, by a reader that is not ours. */
 export function scan(image) {
   const { data, width, height } = PNG.sync.read(image);
-  return jsQR(new Uint8ClampedArray(data), width, height).data;
+  return jsQR(new Uint8ClampedArray(data), width, height)?.data;
 }
 
 /** Scans the page's code and pays it at the sandbox, from another bank or from the account `from`. */

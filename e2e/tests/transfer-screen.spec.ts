@@ -1,6 +1,19 @@
 // What a payer sees and does when paying from another bank.
+import { decode } from "bysquare/pay";
 import { expect, test } from "./fixtures.ts";
-import { begin, embed, fill, heading, logIn, payButton, seePaid, sign } from "./steps.ts";
+import { takenOver } from "./site.ts";
+import {
+  begin,
+  button,
+  embed,
+  fill,
+  heading,
+  logIn,
+  payButton,
+  scan,
+  seePaid,
+  sign,
+} from "./steps.ts";
 
 const NAME = "Pay from another bank";
 const WITH_SYMBOL = { symbols: { variable: "1042" } };
@@ -87,6 +100,125 @@ test("Share hands over the code's picture, where the browser can share files", a
   await choose(page, await merchant.create(WITH_SYMBOL));
   await page.getByRole("button", { name: "Share" }).click();
   await expect.poll(() => page.evaluate(() => window.shared)).toEqual(["image/png", "PNG"]);
+});
+
+test("Share hands over the code for the rest, once a part has arrived", async ({
+  page,
+  bank,
+  merchant,
+}) => {
+  await page.addInitScript(() => {
+    navigator.canShare = () => true;
+    navigator.share = async ({ files: [file] }) => {
+      window.shared = [...new Uint8Array(await file.arrayBuffer())];
+    };
+  });
+  const [payment, connection] = [
+    await merchant.create({ amount: "500" }),
+    await merchant.connect(),
+  ];
+  await choose(page, payment);
+  await bank.transfer({ amount: "200.00", variable_symbol: payment.symbols.variable });
+  await merchant.reconcile(connection);
+  await expect(page.getByText("Please send only the rest")).toBeVisible();
+  await button(page, "Share").click();
+  const shared = await (await page.waitForFunction(() => window.shared)).jsonValue();
+  expect(scan(Buffer.from(shared))).toContain("*AM:300.00*");
+});
+
+test("a Slovak payer gets PAY by square for a Czech account, on the screen and to save", async ({
+  page,
+  merchant,
+}) => {
+  const payment = await merchant.create({ ...WITH_SYMBOL, currency: "EUR", locale: "sk" });
+  await page.goto(`${payment.url}?transfer=1`);
+  const text = scan(await page.getByRole("img", { name: /PAY by square/ }).screenshot());
+  expect(decode(text).payments).toMatchObject([
+    {
+      amount: 1245.44,
+      currencyCode: "EUR",
+      variableSymbol: "1042",
+      bankAccounts: [{ iban: "CZ6508000000192000145399" }],
+    },
+  ]);
+  const saved = await page.getByRole("link", { name: "Uložiť" }).getAttribute("href");
+  expect(scan(await (await page.request.get(saved)).body())).toBe(text);
+  await button(page, "Kód SEPA pre ostatné banky").click();
+  const epc = page.getByRole("img", { name: "QR kód platby SEPA" });
+  expect(scan(await epc.screenshot())).toBe(payment.qr.payload);
+});
+
+test("a mistyped amount is changed after opening the code, and again after declining", async ({
+  page,
+  bank,
+  merchant,
+}) => {
+  const link = await merchant.post("/links", {
+    collect: ["amount"],
+    single_use: true,
+    locale: "en",
+  });
+  const type = async (Amount) => {
+    await takenOver(page);
+    await fill(page, { Amount });
+    await button(page, "Continue").click();
+  };
+  await page.goto(link.url);
+  await button(page, "Continue to payment").click();
+  await type("50000");
+  await transferButton(page).click();
+  await expect(code(page)).toBeVisible();
+  await button(page, "Change the amount").click();
+  await type("5000");
+  await payButton(page).click();
+  await logIn(page);
+  await sign(page, "decline");
+  await takenOver(page);
+  await button(page, "Change the amount").click();
+  await type("500");
+  await payButton(page).click();
+  await logIn(page);
+  await sign(page);
+  await seePaid(page);
+  expect(await bank.orders()).toMatchObject([
+    { deleted: true, debits: [] },
+    { debits: ["-500.00 CZK"] },
+  ]);
+  expect((await merchant.get("/payments")).data).toMatchObject([{ amount: "500.00" }]);
+});
+
+test("at 320 px no account or sum breaks, and leaving the code logs no error", async ({
+  page,
+  merchant,
+}) => {
+  const errors = [];
+  page.on("console", (message) => message.type() === "error" && errors.push(message.text()));
+  await page.setViewportSize({ width: 320, height: 640 });
+  const lines = (selector) =>
+    page.locator(selector).evaluateAll((all) =>
+      all.map((node) => {
+        const range = document.createRange();
+        range.selectNodeContents(node);
+        return new Set([...range.getClientRects()].map(({ top }) => Math.round(top))).size;
+      }),
+    );
+  const creditor = { account: "670100-8888888802/6210" };
+  for (const amount of ["8888.88", "88888.88", "8888888.88", "888888888888.88"]) {
+    const payment = await merchant.create({ ...WITH_SYMBOL, amount, creditor });
+    for (const lang of ["cs", "en"]) {
+      await page.goto(`${payment.url}?lang=${lang}&transfer=0`);
+      expect(await lines(".amount"), amount).toEqual([1]);
+    }
+    await choose(page, payment);
+    expect(await lines(".amount, .value"), amount).toEqual([1, 1, 1, 1]);
+  }
+  const payment = await merchant.create(WITH_SYMBOL);
+  await choose(page, payment);
+  await button(page, "Pay at Citfin instead").click();
+  await transferButton(page).click();
+  await merchant.post(`/payments/${payment.id}/cancel`);
+  await expect(heading(page, "Payment cancelled")).toBeVisible();
+  expect(errors).toEqual([]);
 });
 
 test("an open amount is reviewed before it is sent by transfer", async ({ page, merchant }) => {

@@ -1,8 +1,8 @@
 //! The questions that a record asks, through [`Platform`], of one that its module may not import.
 
-use shared::Account;
 use shared::payer::StatementReading;
 use shared::time::Millis;
+use shared::{Account, Currency, CurrencyCode};
 
 use crate::bank::statement::{Cursor, Source, Step};
 use crate::connection::{self, Connection};
@@ -54,13 +54,14 @@ pub async fn await_transfer(
     platform: &impl Platform,
     merchant_id: &str,
     payment_id: &str,
-    account: &Account,
+    (account, currency): (&Account, Option<Currency>),
     until: Millis,
 ) -> Result<Option<StatementReading>, Problem> {
     let command = ledger::Command::AwaitTransfer {
         merchant_id: merchant_id.to_owned(),
         payment: payment_id.to_owned(),
         account: account.clone(),
+        currency,
         until,
     };
     let id = ledger::id_of(merchant_id);
@@ -71,7 +72,7 @@ pub async fn read_soon(
     platform: &impl Platform,
     merchant_id: &str,
     connection_id: &str,
-) -> Result<(), Problem> {
+) -> Result<Option<CurrencyCode>, Problem> {
     let command = connection::Command::read_soon(merchant_id);
     platform.ask::<Connection, _>(connection_id, command).await
 }

@@ -6,7 +6,7 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use shared::payer::StatementReading;
 use shared::time::Millis;
-use shared::{Account, Secret};
+use shared::{Account, Currency, CurrencyCode, Secret};
 
 use crate::bank::BankAccess;
 use crate::bank::statement::{Cursor, Source, Step};
@@ -69,12 +69,17 @@ pub trait Platform: Host + BankAccess {
         &self,
         merchant_id: &str,
         payment_id: &str,
-        account: &Account,
+        account: (&Account, Option<Currency>),
         until: Millis,
     ) -> Result<Option<StatementReading>, Problem>;
 
-    /// Has a connection read its account as soon as it may.
-    async fn read_soon(&self, merchant_id: &str, connection_id: &str) -> Result<(), Problem>;
+    /// Has a connection read its account as soon as it may. Gives the currency that it reads, unless
+    /// its reading has stopped.
+    async fn read_soon(
+        &self,
+        merchant_id: &str,
+        connection_id: &str,
+    ) -> Result<Option<CurrencyCode>, Problem>;
 
     /// Calls Fio's API. The URL holds a token, so the error must not quote it. Reading stops once the
     /// body is longer than `limit`.

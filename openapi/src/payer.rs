@@ -3,7 +3,7 @@
 use edge::http::routes::{PageRoute, WidgetRoute};
 use serde_json::json;
 use shared::Locale;
-use shared::payer::{Redirect, Submission};
+use shared::payer::{QrFormat, Redirect, Submission};
 
 use crate::operation::{Operation, of};
 
@@ -36,21 +36,39 @@ pub fn widget(route: WidgetRoute) -> Option<Operation> {
                 .gives(200, "Where the top-level page goes next.", of::<Redirect>())
                 .refuses(&[403, 409])
         }
-        WidgetRoute::QrSvg => payer("show_qr_svg", "Draw a payment's QR code as SVG").shows(
-            "200",
-            "The code.",
-            "image/svg+xml",
-        ),
-        WidgetRoute::QrPng => payer("show_qr_png", "Draw a payment's QR code as PNG")
-            .query(
-                "download",
-                "Any value makes it an attachment.",
-                &json!({ "type": "string" }),
-            )
-            .shows("200", "The code.", "image/png"),
+        WidgetRoute::QrSvg => svg(payer("show_qr_svg", "Draw a payment's QR code as SVG")),
+        WidgetRoute::QrPng => png(payer("show_qr_png", "Draw a payment's QR code as PNG")),
+        WidgetRoute::LinkQrSvg => svg(payer(
+            "show_link_qr_svg",
+            "Draw an invoice's QR code as SVG",
+        )),
+        WidgetRoute::LinkQrPng => png(payer(
+            "show_link_qr_png",
+            "Draw an invoice's QR code as PNG",
+        )),
         _ => return None,
     };
     Some(operation.refuses(&[429, 500, 503]))
+}
+
+fn svg(operation: Operation) -> Operation {
+    picture(operation, "image/svg+xml")
+}
+
+fn png(operation: Operation) -> Operation {
+    let text = &json!({ "type": "string" });
+    picture(operation, "image/png").query("download", "Any value makes it an attachment.", text)
+}
+
+fn picture(operation: Operation, media_type: &str) -> Operation {
+    let shown = "The code or, once that can no longer be paid, a picture that says why.";
+    in_language(operation)
+        .query(
+            "format",
+            "For euros to a Czech account, which have the EPC code by default.",
+            &json!({ "type": "string", "enum": QrFormat::NAMES }),
+        )
+        .shows("200", shown, media_type)
 }
 
 fn payer(id: &str, summary: &str) -> Operation {

@@ -70,6 +70,42 @@ pub struct View {
     /// The bank's name for the order, once it has been signed.
     #[serde(default)]
     pub order_id: Option<String>,
+    /// The link that it was made from.
+    #[serde(default)]
+    pub link_url: Option<String>,
+    /// It pays an invoice, which takes money on any day.
+    #[serde(default)]
+    pub invoice: bool,
+    /// As an ISO date. The payment can still be paid after it.
+    #[serde(default)]
+    pub due_date: Option<String>,
+    /// The part of the sum that has arrived, while it is not paid in full.
+    #[serde(default)]
+    pub received: Option<String>,
+    /// The sum that the shop has sent back.
+    #[serde(default)]
+    pub refunded: Option<String>,
+    /// The shop has sent back all that was paid.
+    #[serde(default)]
+    pub fully_refunded: bool,
+    /// Money with its symbol has come, and waits for a person at the shop.
+    #[serde(default)]
+    pub under_review: bool,
+    /// A code of it or of its link was given out before, and may have been paid.
+    #[serde(default)]
+    pub follows_transfer: bool,
+    /// A payer was sent to sign its order, and the bank has not said what they did.
+    #[serde(default)]
+    pub may_be_signed: bool,
+    /// Whether `POST /pay/{id}/reopen` can let the payer type another amount.
+    #[serde(default)]
+    pub may_reopen: bool,
+    /// A debit on the merchant's statement looks like this refund.
+    #[serde(default)]
+    pub may_be_debited: bool,
+    /// The merchant has said that this refund was never sent.
+    #[serde(default)]
+    pub unsent: bool,
 }
 
 impl View {
@@ -80,6 +116,12 @@ impl View {
             Status::Authorized | Status::Executed | Status::Settled
         );
         self.auto_return && is_done && !self.reversed && !self.outcome_unknown
+    }
+
+    /// Whether a transfer may yet settle it, which can happen after it has ended.
+    pub const fn awaits_transfer(&self) -> bool {
+        let is_paid = matches!(self.status, Status::Executed | Status::Settled);
+        !is_paid && (self.transfer_chosen || self.under_review)
     }
 }
 
@@ -106,6 +148,15 @@ named! {
     }
 }
 
+named! {
+    /// The format of a code for a SEPA transfer to a Czech account, which has both.
+    pub enum QrFormat {
+        Epc = "epc",
+        /// The one that Slovak banks' apps read.
+        PayBySquare = "pay_by_square",
+    }
+}
+
 /// What a payer needs, beside the payment's details, to send the money themselves.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Instructions {
@@ -119,9 +170,15 @@ pub struct Instructions {
     pub received: Option<String>,
     /// The same code is at `/pay/{id}/qr.png`, for saving and sharing.
     pub qr: Option<Qr>,
-    /// Absent where the merchant has no connection, and until the ledger has said.
+    /// The same transfer for a Slovak bank's app, where `qr` is an EPC code.
+    #[serde(default)]
+    pub pay_by_square: Option<Qr>,
+    /// Absent where no connection reads this account in this currency.
     #[serde(default)]
     pub reading: Option<StatementReading>,
+    /// The ledger has yet to say how the account is read.
+    #[serde(default)]
+    pub reading_unknown: bool,
 }
 
 /// A QR code as an SVG path of dark modules, on a square of `size` with its quiet zone.

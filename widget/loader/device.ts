@@ -10,6 +10,8 @@ export const mayShare: boolean = navigator.canShare?.(picture([])) ?? false;
 export class Sharer {
   readonly #container: HTMLElement;
   #code?: Promise<Blob | undefined>;
+  /** The address and the drawing of the code that was fetched. */
+  #fetched?: string;
 
   constructor(container: HTMLElement) {
     this.#container = container;
@@ -19,10 +21,16 @@ export class Sharer {
     return this.#container.querySelector("a[download]");
   }
 
-  /** Safari shares only what is at hand when the button is pressed. */
+  /**
+   * Safari shares only what is at hand when the button is pressed. The code changes when a part of
+   * the sum arrives, and is then fetched again.
+   */
   prepare(): void {
     if (!mayShare || !this.#link) return;
-    this.#code ??= fetch(this.#link.href)
+    const shown = this.#link.href + this.#container.querySelector(".qr path")?.getAttribute("d");
+    if (shown === this.#fetched) return;
+    this.#fetched = shown;
+    this.#code = fetch(this.#link.href)
       .then((response) => (response.ok ? response.blob() : undefined))
       .catch(() => undefined);
   }

@@ -20,7 +20,7 @@ pub enum Missed {
 
 pub enum Answer {
     Redirect(String),
-    Transfer(Box<View>),
+    View(Box<View>),
     Invalid(Vec<FieldProblem>),
     Refused,
     Unreachable,
@@ -46,8 +46,8 @@ pub async fn submit(host: &Host, url: &str, post: &Post) -> Answer {
     };
     let body = reply.body();
     let answer = match reply.status() {
-        200..300 if post.target == Target::Transfer => {
-            serde_json::from_str(&body).ok().map(Answer::Transfer)
+        200..300 if matches!(post.target, Target::Transfer | Target::Reopen) => {
+            serde_json::from_str(&body).ok().map(Answer::View)
         }
         200..300 => serde_json::from_str(&body)
             .ok()

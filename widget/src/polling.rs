@@ -163,11 +163,7 @@ impl Session {
 
     fn is_unsettled(self) -> bool {
         let unsettled = self.read(|checkout| {
-            // A transfer can arrive after the payment has ended.
-            let is_over = |view: &View| match view.status {
-                Status::Executed | Status::Settled => true,
-                status => status.is_final() && !view.transfer_chosen,
-            };
+            let is_over = |view: &View| view.status.is_final() && !view.awaits_transfer();
             checkout.absence != Some(Outcome::NotFound)
                 && !checkout.view.as_ref().is_some_and(is_over)
         });

@@ -185,6 +185,7 @@ impl Session {
             Target::Details => "/details",
             Target::Authorize => "/authorize",
             Target::Transfer => "/transfer",
+            Target::Reopen => "/reopen",
         };
         let url = self.read(|checkout| checkout.page.url(route, checkout.locale()));
         let Some((url, host)) = url.zip(self.host()) else {
@@ -192,7 +193,10 @@ impl Session {
         };
         match edge::submit(&host, &url, &post).await {
             Answer::Redirect(url) => self.leave_for(&url),
-            Answer::Transfer(view) => {
+            Answer::View(view) if post.target == Target::Reopen => {
+                self.update(|checkout| checkout.reopened(*view));
+            }
+            Answer::View(view) => {
                 self.update(|checkout| checkout.transfer_chosen(*view));
             }
             Answer::Invalid(problems) => self.change(|checkout| checkout.invalid(&problems)),

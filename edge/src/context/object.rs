@@ -5,7 +5,7 @@ use std::time::Duration;
 use serde::de::DeserializeOwned;
 use shared::payer::StatementReading;
 use shared::time::{MINUTE, Millis};
-use shared::{Account, Secret};
+use shared::{Account, Currency, CurrencyCode, Secret};
 
 use super::{Context, Runtime};
 use crate::bank::BankAccess;
@@ -152,13 +152,17 @@ impl<R: Runtime, S: ObjectState> Platform for ObjectContext<R, S> {
         &self,
         merchant_id: &str,
         payment_id: &str,
-        account: &Account,
+        account: (&Account, Option<Currency>),
         until: Millis,
     ) -> Result<Option<StatementReading>, Problem> {
         inquiry::await_transfer(self, merchant_id, payment_id, account, until).await
     }
 
-    async fn read_soon(&self, merchant_id: &str, connection_id: &str) -> Result<(), Problem> {
+    async fn read_soon(
+        &self,
+        merchant_id: &str,
+        connection_id: &str,
+    ) -> Result<Option<CurrencyCode>, Problem> {
         inquiry::read_soon(self, merchant_id, connection_id).await
     }
 

@@ -1,5 +1,5 @@
-//! Our first-party cookies: who this browser is, what it last went to the bank for, and its session
-//! in the console.
+//! Our first-party cookies: who this browser is, what it last went to the bank for, the payments that
+//! it began from links, and its session in the console.
 
 use shared::time::{DAY, Millis, SECOND};
 
@@ -7,10 +7,16 @@ use super::{Call, Services};
 use crate::bank::Browser;
 use crate::merchant::{Credential, SESSION_LIFETIME};
 use crate::store::{Random, token};
+use crate::{link, payment};
 
 /// Followed by a part of the value, so that two tabs that start at once do not overwrite each other.
 const BROWSER: &str = "pbb_browser_";
 const LAST: &str = "pbb_last";
+/// Pairs of a link and a payment, newest first, as `link_a.pay_b~link_c.pay_d`.
+const BEGUN: &str = "pbb_begun";
+const KEPT_BEGUN: usize = 12;
+/// A shop that uploads a statement each month sees a transfer within this time.
+const BEGUN_LIFETIME: Millis = 45 * DAY;
 const SESSION: &str = "pbb_session";
 
 pub struct Cookies {
@@ -49,6 +55,28 @@ impl Cookies {
 
     pub fn remember(&self, id: &str) -> String {
         self.set(LAST, id)
+    }
+
+    /// The payments that this browser has begun from a link, newest first.
+    pub fn begun_from(&self, link: &str) -> impl Iterator<Item = &str> {
+        let pairs = self.begun().filter(move |(each, _)| *each == link);
+        pairs.map(|(_, payment)| payment)
+    }
+
+    pub fn remember_begun(&self, link: &str, payment: &str) -> String {
+        let earlier = self.begun().filter(|(_, each)| *each != payment);
+        let pairs = [(link, payment)].into_iter().chain(earlier);
+        let pairs = pairs.map(|(link, payment)| format!("{link}.{payment}"));
+        let value = pairs.take(KEPT_BEGUN).collect::<Vec<_>>().join("~");
+        self.header_for(BEGUN, &value, BEGUN_LIFETIME, "Lax")
+    }
+
+    fn begun(&self) -> impl Iterator<Item = (&str, &str)> {
+        let pairs = self.values(BEGUN).flat_map(|value| value.split('~'));
+        let pairs = pairs.filter_map(|pair| pair.split_once('.'));
+        pairs.filter(|(link, payment)| {
+            token::is_id(link, link::ID_PREFIX) && token::is_id(payment, payment::ID_PREFIX)
+        })
     }
 
     pub fn session(&self) -> Option<Credential> {

@@ -87,6 +87,10 @@ impl<S: Services> Call<'_, S> {
         let Some(post) = action.and_then(|action| checkout.act(action)) else {
             return Ok(match checkout.screen() {
                 _ if action == Some(Action::PayHere) => Next::Reload(AT_BANK),
+                _ if action == Some(Action::ShowEpc) => Next::Reload("&format=epc"),
+                _ if action == Some(Action::ShowPayBySquare) => {
+                    Next::Reload("&format=pay_by_square")
+                }
                 Some(Screen::Form | Screen::Confirm) => Next::Show(200, Box::new(checkout)),
                 _ => Next::Reload(""),
             });
@@ -118,6 +122,12 @@ impl<S: Services> Call<'_, S> {
             Target::Details => Next::Leave(self.ask_as_payer(Command::Details(form)).await?),
             Target::Transfer => {
                 self.ask_as_payer::<View>(Command::Transfer(form)).await?;
+                Next::Reload("")
+            }
+            Target::Reopen => {
+                let origin = form.origin;
+                self.ask_as_payer::<View>(Command::Reopen { origin })
+                    .await?;
                 Next::Reload("")
             }
             Target::Authorize => {

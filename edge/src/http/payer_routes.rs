@@ -3,12 +3,12 @@
 use serde::de::DeserializeOwned;
 use shared::api::{ErrorCode, Input};
 use shared::payer::{Redirect, Submission, View};
-use shared::{Field, Locale, Secret, transliterate};
+use shared::{Locale, Secret};
 
 use super::{Call, Limiter, Reply, ReplyResult, Services, page};
 use crate::bank::{Browser, CallbackParams, id_in_state};
 use crate::connection;
-use crate::payment::{Command, Form, Payment, QrImage, StartParams, page_url};
+use crate::payment::{Command, Form, Payment, StartParams, page_url};
 use crate::problem::Problem;
 use crate::store::Sealed;
 
@@ -48,6 +48,12 @@ impl<S: Services> Call<'_, S> {
     pub async fn transfer(&self) -> ReplyResult {
         let command = Command::Transfer(self.form().await?);
         Reply::json(200, &self.ask_as_payer::<View>(command).await?)
+    }
+
+    pub async fn reopen(&self) -> ReplyResult {
+        let origin = self.other_site();
+        let view: View = self.ask_as_payer(Command::Reopen { origin }).await?;
+        Reply::json(200, &view)
     }
 
     pub async fn start_payment(&self) -> ReplyResult {
@@ -133,39 +139,6 @@ impl<S: Services> Call<'_, S> {
         })
     }
 
-    pub async fn qr_svg(&self) -> ReplyResult {
-        let svg = self.qr_image().await?.svg();
-        Ok(Reply::content(200, "image/svg+xml", svg))
-    }
-
-    pub async fn qr_png(&self) -> ReplyResult {
-        // A page on another site cannot ask for a download with the link's own attribute.
-        let download = self.request.parameter("download");
-        let is_save = download.as_deref() == Some("save")
-            && self.request.header("sec-fetch-mode").as_deref() == Some("navigate");
-        let code = match self.qr_image().await {
-            // Any other answer to the widget's Save would take the place of the shop's page.
-            Err(problem) if is_save && problem.status < 500 => {
-                return Ok(Reply::empty(204));
-            }
-            code => code?,
-        };
-        let (mut caption, mut name) = (Vec::new(), "qr".to_owned());
-        if download.as_deref() == Some("save") {
-            (caption, name) = describe_code(&self.callers_view().await?, self.request.lang());
-        }
-        let png = code.png(&caption).map_err(Problem::internal)?;
-        let disposition = download.map_or("inline", |_| "attachment");
-        let disposition = format!("{disposition}; filename=\"{name}.png\"");
-        Ok(Reply::content(200, "image/png", png).with("content-disposition", &disposition))
-    }
-
-    async fn qr_image(&self) -> Result<QrImage, Problem> {
-        let payload: Option<String> = self.ask_as_payer(Command::QrPayload).await?;
-        let image = payload.and_then(|payload| QrImage::of(&payload));
-        image.ok_or_else(|| Problem::not_found("code to pay this by"))
-    }
-
     pub async fn authorize(&self) -> ReplyResult {
         self.refuse_other_sites()?;
         let (submission, locale) = (self.submission().await?, self.request.lang());
@@ -209,23 +182,4 @@ impl<S: Services> Call<'_, S> {
         let submission = input.read();
         Ok(input.finish(Some(submission))?)
     }
-}
-
-/// The caption and the file name of a saved code: whom it pays, and how much.
-fn describe_code(view: &View, lang: Option<Locale>) -> (Vec<String>, String) {
-    let [amount, currency] = [Field::Amount, Field::Currency].map(|it| view.details.get(it));
-    let payee = view.details.given(Field::Name).unwrap_or(&view.merchant);
-    let sum = screens::amount_of(amount, currency, lang.unwrap_or(view.locale));
-    // The font has no euro sign.
-    let sum = sum.unwrap_or_default().replace('€', "EUR ");
-    let plain = transliterate(payee, "").unwrap_or_default();
-    let words = plain.split(|c: char| !c.is_ascii_alphanumeric());
-    let words = words
-        .filter(|it| !it.is_empty())
-        .take(4)
-        .chain([amount, currency]);
-    (
-        vec![payee.to_owned(), sum.trim().to_owned()],
-        words.collect::<Vec<_>>().join("-"),
-    )
 }

@@ -113,6 +113,9 @@ async fn call<S: Services>(
         Route::Widget(WidgetRoute::Socket) => call.socket().await,
         Route::Widget(WidgetRoute::Details) => call.details().await,
         Route::Widget(WidgetRoute::Transfer) => call.transfer().await,
+        Route::Widget(WidgetRoute::Reopen) => call.reopen().await,
+        Route::Widget(WidgetRoute::LinkQrSvg) => call.link_qr_svg().await,
+        Route::Widget(WidgetRoute::LinkQrPng) => call.link_qr_png().await,
         Route::Widget(WidgetRoute::QrSvg) => call.qr_svg().await,
         Route::Widget(WidgetRoute::QrPng) => call.qr_png().await,
         Route::Widget(WidgetRoute::Preflight) => Ok(Reply::empty(204)

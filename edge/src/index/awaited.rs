@@ -18,9 +18,10 @@ pub fn add(
     storage.execute("REPLACE INTO awaited VALUES (?, ?, ?)", &values)
 }
 
-/// A payment whose row has yet to come counts as unpaid.
+/// A payment whose row has yet to come counts as unpaid, and so does an ended one that has a part.
 pub fn is_any(storage: &impl Storage, account: &Account, now: Millis) -> Result<bool, Problem> {
     let sql = "SELECT id FROM awaited LEFT JOIN records USING (id) WHERE account = ? AND until > ?
-        AND coalesce(status, 'open') IN ('open', 'authorizing') LIMIT 1";
+        AND (coalesce(status, 'open') IN ('open', 'authorizing')
+            OR (status != 'settled' AND CAST(evidence ->> 'received' AS REAL) > 0)) LIMIT 1";
     storage.exists(sql, &[account.as_str().into(), now.into()])
 }

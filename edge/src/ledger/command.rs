@@ -60,6 +60,7 @@ pub enum Command {
         merchant_id: String,
         payment: String,
         account: Account,
+        currency: Option<shared::Currency>,
         until: Millis,
     },
     IsAwaited {

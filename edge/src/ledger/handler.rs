@@ -1,9 +1,9 @@
 //! Hands each command to the part of the ledger that serves it.
 
-use shared::Account;
 use shared::api::{Page, Reconciliation};
 use shared::payer::StatementReading;
 use shared::time::{DAY, Millis};
+use shared::{Account, Currency};
 
 use super::audit::{compare, repair};
 use super::command::{Command, Decision};
@@ -43,9 +43,10 @@ impl<P: Platform> Handler<P> for Ledger {
             Command::AwaitTransfer {
                 payment,
                 account,
+                currency,
                 until,
                 ..
-            } => to_json(&await_transfer(ledger, &payment, &account, until).await?),
+            } => to_json(&await_transfer(ledger, &payment, (&account, currency), until).await?),
             Command::IsAwaited { account, .. } => {
                 to_json(&awaited::is_any(storage, &account, now)?)
             }
@@ -226,23 +227,26 @@ async fn reconcile(
 async fn await_transfer(
     ledger: &Handle<impl Platform>,
     id: &str,
-    account: &Account,
+    (account, currency): (&Account, Option<Currency>),
     until: Millis,
 ) -> Result<Option<StatementReading>, Problem> {
     let (now, storage) = (ledger.platform.now(), ledger.storage());
     ledger.transaction(|| awaited::add(storage, (id, account), until, now))?;
     let merchant_id = ledger.record().merchant_id.clone();
     // One connection that does not answer must not keep the others from reading.
-    let mut told = Ok(());
-    let live = candidates::connections_to(storage, account)?;
-    for connection in &live {
-        told = told.and(ledger.platform.read_soon(&merchant_id, connection).await);
+    let (mut told, mut is_live) = (Ok(()), false);
+    for connection in &candidates::connections_to(storage, account)? {
+        match ledger.platform.read_soon(&merchant_id, connection).await {
+            // One account number may hold several currencies, and a token reads one of them.
+            Ok(read) => is_live |= read.is_some_and(|it| it.payable() == currency),
+            Err(problem) => told = Err(problem),
+        }
     }
-    let reading = if live.is_empty() {
+    let reading = if is_live {
+        Some(StatementReading::Live)
+    } else {
         let is_read = ledger.record().has_read(account, now - 2 * DAY);
         is_read.then_some(StatementReading::Daily)
-    } else {
-        Some(StatementReading::Live)
     };
     told.map(|()| reading)
 }

@@ -113,6 +113,11 @@ impl Link {
         }
     }
 
+    /// The payment that a link for a single use has last led to. It may not exist yet.
+    pub fn current(&self) -> Option<&str> {
+        self.current.as_deref()
+    }
+
     pub const fn due_date(&self) -> Option<Date> {
         self.template.due_date
     }

@@ -144,7 +144,7 @@ impl<P: Platform> RecordHandle<P, Payment> {
     }
 
     fn ensure_payable(&self) -> Result<(), Stop> {
-        let may_order = self.record().may_order(self.platform.now());
+        let may_order = self.record().offers_order(self.platform.now());
         may_order.then_some(()).ok_or(Stop::NothingToSign)
     }
 
@@ -153,7 +153,7 @@ impl<P: Platform> RecordHandle<P, Payment> {
         let typed = payment.sessions.get(session);
         let typed = typed.and_then(|session| session.details.as_ref());
         let fixed = Some(&payment.terms.details).filter(|_| payment.terms.open.is_empty());
-        let details = payment.agreed.as_ref().or(typed).or(fixed);
+        let details = payment.fixed_details().or(typed).or(fixed);
         let details = details.ok_or(Stop::NothingToSign)?.clone();
         Ok(OrderRequest {
             session,

@@ -4,7 +4,7 @@ use derive_more::From;
 use reconcile::payment::UnexplainedDebit;
 use serde::{Deserialize, Serialize};
 use shared::api::{ErrorCode, Matching};
-use shared::payer::{Submission, View};
+use shared::payer::{QrFormat, Submission, View};
 use shared::{Draft, Locale, Status};
 
 use super::view::of_disabled_merchant;
@@ -58,7 +58,10 @@ pub enum Command {
     },
     Details(Form),
     Transfer(Form),
-    QrPayload,
+    Reopen {
+        origin: Option<String>,
+    },
+    QrPayload(Option<QrFormat>),
     /// The runtime accepts a socket if this succeeds.
     SocketOpening,
     LastSocketClosed,
@@ -176,7 +179,12 @@ impl<P: Platform> Handler<P> for Payment {
                 handle.report_waiting();
                 to_json(&handle.view(&Browser::default()))
             }
-            Command::QrPayload => to_json(&handle.show_code().await),
+            Command::Reopen { origin } => {
+                handle.ensure_allowed(origin.as_deref()).await?;
+                handle.reopen().await?;
+                to_json(&handle.view(&Browser::default()))
+            }
+            Command::QrPayload(format) => to_json(&handle.show_code(format).await),
             Command::SocketOpening => to_json(&handle.admit_socket()?),
             Command::LastSocketClosed => to_json(&handle.report_unwatched()),
             Command::ErasePayerData { merchant_id } => {
@@ -272,14 +280,14 @@ impl<P: Platform> RecordHandle<P, Payment> {
         browser: &Browser,
         origin: Option<&str>,
     ) -> Result<View, Problem> {
-        if self.is_merchant_disabled().await && self.record().status.is_unsigned() {
+        if self.is_merchant_disabled().await && self.record().asks_for_money() {
             return Ok(of_disabled_merchant(self.view(browser)));
         }
         let view = self.view(browser);
         if view.instructions.is_some() {
             self.report_waiting();
         }
-        let has_no_form = view.open.is_empty() && !view.may_transfer;
+        let has_no_form = view.open.is_empty() && !view.may_transfer && !view.may_reopen;
         let may_collect = has_no_form || self.allows(origin).await?;
         Ok(View {
             may_collect,
@@ -287,9 +295,9 @@ impl<P: Platform> RecordHandle<P, Payment> {
         })
     }
 
-    async fn show_code(&self) -> Option<String> {
+    async fn show_code(&self, format: Option<QrFormat>) -> Option<String> {
         let is_disabled = self.is_merchant_disabled().await;
-        let payload = self.record().qr_payload(self.platform.now());
+        let payload = self.record().code(format, self.platform.now());
         payload
             .filter(|_| !is_disabled)
             .inspect(|_| self.report_waiting())
@@ -297,8 +305,8 @@ impl<P: Platform> RecordHandle<P, Payment> {
 
     /// An outage of D1 must not take the code from a payer who is about to scan it.
     async fn is_merchant_disabled(&self) -> bool {
-        let is_unsigned = self.record().status.is_unsigned();
-        is_unsigned
+        let asks_for_money = self.record().asks_for_money();
+        asks_for_money
             && (self.logged("merchant", self.merchant().await))
                 .is_some_and(|it| it.ensure_enabled().is_err())
     }

@@ -60,7 +60,7 @@ impl<P: Platform> RecordHandle<P, Payment> {
             let is_complete = payment.open_fields().is_empty() || details.is_some();
             let now = self.platform.now();
             payment.awaits_outcome()
-                || (payment.may_order(now) && is_complete && !payment.is_overdue(now))
+                || (payment.offers_order(now) && is_complete && !payment.is_overdue(now))
         };
         if is_ready(&self.record()) {
             self.merchant().await?.ensure_enabled()?;
@@ -223,10 +223,12 @@ impl Payment {
 
     /// Whether an order would say what this payer typed. While they were at the bank, another tab
     /// or anyone with the link may have made one with other details, which they have yet to see.
+    /// Once an amount has been changed, a payer who brings none may have read the old one.
     fn would_order(&self, typed: Option<&Details>) -> bool {
-        typed
-            .zip(self.agreed.as_ref())
-            .is_none_or(|(typed, agreed)| typed == agreed)
+        typed.map_or_else(
+            || self.amendment.is_none(),
+            |typed| self.fixed_details().is_none_or(|agreed| typed == agreed),
+        )
     }
 
     /// The whole payment with the payer's part, or `None` where that part is closed or agreed.
@@ -242,7 +244,7 @@ impl Payment {
         let locale = locale.unwrap_or(self.terms.locale);
         let whole = self.terms.complete(typed, date::in_prague(now));
         let whole = whole.map_err(|errors| Problem::invalid_details(&errors, locale))?;
-        match &self.agreed {
+        match self.fixed_details() {
             None => Ok(Some(whole)),
             Some(agreed) if *agreed == whole => Ok(None),
             Some(_) => Err(Problem::new(

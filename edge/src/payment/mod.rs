@@ -3,6 +3,7 @@
 //! `record`, `rules`, `funds`, `schedule` and `session` are the pure state machine. `consent`, `authorize`
 //! and `polling` are the flows that call the bank and feed its answers to those rules.
 
+mod amendment;
 mod authorize;
 mod bank_order;
 mod caption;
@@ -37,7 +38,7 @@ pub use self::command::{Command, Form};
 pub use self::consent::StartParams;
 pub use self::funds::{CreditNotice, already_settled};
 pub use self::holdings::{Correction, HeldFunds, Holdings};
-pub use self::qr::QrImage;
+pub use self::qr::{Picture, QrImage};
 pub use self::recipient::Share;
 pub use self::record::{Debit, Payment, ReceivedFunds};
 pub use self::refund::{cancel_refund, make_refund};
@@ -53,4 +54,9 @@ pub use reconcile::payment::{PAYMENT_PREFIX as ID_PREFIX, REFUND_PREFIX};
 /// The hosted page.
 pub fn page_url(config: &Config, id: &str) -> String {
     format!("{}/pay/{id}", config.origin)
+}
+
+/// The page of a link.
+pub fn link_url(config: &Config, id: &str) -> String {
+    format!("{}/link/{id}", config.origin)
 }

@@ -34,8 +34,10 @@ pub struct Payment {
     pub(super) updated_at: Millis,
     pub(super) expires_at: Millis,
     pub(super) status: Status,
-    /// Set with the first order, and unchanged from then on.
+    /// Set with the first order or code, and changed only by an amendment.
     pub(super) agreed: Option<Details>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) amendment: Option<Amendment>,
     /// The one order that may be offered for signing.
     pub(super) order: Option<Order>,
     /// Since when a create call has been out with no answer stored.
@@ -82,6 +84,14 @@ pub struct Payment {
     pub(super) sessions: PayerSessions,
     pub(super) timeline: Vec<TimelineEntry>,
     pub(super) outbox: Outbox,
+}
+
+/// How far a payer has got with changing the amount that was agreed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum Amendment {
+    Pending,
+    Made,
 }
 
 /// An order at the bank.

@@ -22,7 +22,7 @@ use reconcile::payment::{UnexplainedDebit, in_scale_of};
 
 impl Payment {
     /// What the payer paid: the credits' own sum where the merchant assigned one by hand.
-    fn paid(&self) -> Option<(Decimal, Currency)> {
+    pub(super) fn paid(&self) -> Option<(Decimal, Currency)> {
         let mut money = match &self.settlement {
             Some(settlement) => settlement.credit.money.clone(),
             None if self.status == Status::Executed => self.details().money()?,

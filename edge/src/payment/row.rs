@@ -95,7 +95,7 @@ impl Payment {
 
     /// A credit can find a payment once its details are fixed.
     fn candidate(&self) -> Option<Candidate> {
-        let is_fixed = self.open_fields().is_empty() || self.terms.is_fixed();
+        let is_fixed = self.agreed.is_some() || self.terms.is_fixed();
         if !is_fixed || self.terms.refund_of.is_some() {
             return None;
         }

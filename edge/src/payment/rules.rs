@@ -80,7 +80,7 @@ impl Payment {
     ) {
         self.creating_since = None;
         self.last_error = None;
-        self.agreed.get_or_insert_with(|| request.details.clone());
+        self.agree(&request.details);
         self.add_to_timeline(Event::OrderCreated, Some(&id.0), at);
         if date_moved {
             self.add_to_timeline(Event::DateMoved, Some(&date::iso(day)), at);

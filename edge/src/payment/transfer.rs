@@ -1,13 +1,15 @@
 //! Paying from another bank: the details to copy, and the code to scan.
 
+use rust_decimal::Decimal;
 use shared::api::{ErrorCode, TimelineEvent};
-use shared::payer::Instructions;
+use shared::payer::{Instructions, QrFormat};
 use shared::time::Millis;
 use shared::{Amount, Details, Draft, Field, Locale, Transfer, date};
 
-use super::code::{payload, reference};
+use super::code::{payload, reference, slovak_payload};
 use super::qr::QrImage;
 use super::record::Payment;
+use super::request::NewPayment;
 use super::terms::Terms;
 use crate::platform::Platform;
 use crate::problem::Problem;
@@ -68,15 +70,12 @@ impl Payment {
         self.less_received(self.details(), now)
     }
 
-    fn less_received(&self, mut details: Details, now: Millis) -> Details {
-        if let Some((whole, currency)) = details.amount.zip(details.currency)
-            && self.awaits_rest(now)
-            && let Ok(rest) =
-                Amount::parse(&(whole.decimal() - self.received()).to_string(), currency)
-        {
-            details.amount = Some(rest);
+    fn less_received(&self, details: Details, now: Millis) -> Details {
+        if self.awaits_rest(now) {
+            less(details, self.received())
+        } else {
+            details
         }
-        details
     }
 
     /// Fixes the details, and keeps the payment open for longer. Choosing again adds no time.
@@ -91,7 +90,11 @@ impl Payment {
             return Err(Problem::new(ErrorCode::TransferUnavailable, detail));
         }
         if let Some(details) = self.accept_details(typed, locale, at.now)? {
-            self.agreed = Some(details);
+            self.agree(&details);
+            // The first choice is in the timeline. A later one changes the amount all the same.
+            if self.transfer_chosen {
+                self.add_to_timeline(TimelineEvent::TransferChosen, None, at);
+            }
         }
         if !std::mem::replace(&mut self.transfer_chosen, true) {
             // A transfer with a later date is not even sent before that day.
@@ -105,6 +108,9 @@ impl Payment {
             self.expires_at = self.expires_at.max(until);
             self.last_error = None;
             self.add_to_timeline(TimelineEvent::TransferChosen, None, at);
+        } else if self.terms.is_owed {
+            // Everyone who opens its link gets this payment, so this may be a second payer.
+            self.terms.follows_transfer = true;
         }
         Ok(())
     }
@@ -115,14 +121,15 @@ impl Payment {
             return None;
         }
         let (transfer, details) = self.transfer(now)?;
+        let draw = |payload: String| Some(QrImage::of(&payload)?.outline());
         Some(Instructions {
             until: date::iso(date::in_prague(self.expires_at)),
             reference: (!matches!(transfer, Transfer::Domestic(_))).then(|| reference(&details)),
             received: awaits_rest.then(|| self.received().to_string()),
-            qr: payload(&transfer, &details, now)
-                .and_then(|payload| QrImage::of(&payload))
-                .map(|code| code.outline()),
+            qr: payload(&transfer, &details, now).and_then(draw),
+            pay_by_square: slovak_payload(&details, now).and_then(draw),
             reading: self.wait.and_then(|it| it.reading),
+            reading_unknown: self.wait.is_none(),
         })
     }
 
@@ -135,6 +142,13 @@ impl Payment {
         payload(&transfer, &details, now)
     }
 
+    /// The code for a picture. One in another format is given where the account has it.
+    pub(super) fn code(&self, format: Option<QrFormat>, now: Millis) -> Option<String> {
+        let usual = self.qr_payload(now).filter(|_| !self.is_under_review())?;
+        let details = self.transfer(now)?.1;
+        Some(in_format(usual, format, &details, now))
+    }
+
     fn transfer(&self, now: Millis) -> Option<(Transfer, Details)> {
         if !self.offers_transfer(now) || !self.open_fields().is_empty() {
             return None;
@@ -143,4 +157,29 @@ impl Payment {
         let details = self.less_received(details.clone(), now);
         Some((details.transfer()?, details))
     }
+}
+
+impl NewPayment {
+    /// The same for an invoice, which has `received` a part.
+    pub fn code(&self, received: Decimal, format: Option<QrFormat>, now: Millis) -> Option<String> {
+        let usual = self.qr_payload(received, now)?;
+        let details = less(self.terms.details.clone(), received);
+        Some(in_format(usual, format, &details, now))
+    }
+}
+
+fn in_format(usual: String, format: Option<QrFormat>, details: &Details, now: Millis) -> String {
+    let asked = format.filter(|it| *it == QrFormat::PayBySquare);
+    asked
+        .and_then(|_| slovak_payload(details, now))
+        .unwrap_or(usual)
+}
+
+fn less(mut details: Details, received: Decimal) -> Details {
+    if let Some((whole, currency)) = details.amount.zip(details.currency)
+        && let Ok(rest) = Amount::parse(&(whole.decimal() - received).to_string(), currency)
+    {
+        details.amount = Some(rest);
+    }
+    details
 }

@@ -6,7 +6,7 @@ use shared::api::ErrorCode;
 use shared::payer::{FieldProblem, View};
 use shared::{Date, Draft, Field, Kind, Locale};
 
-use super::{NewPayment, Payment};
+use super::{NewPayment, Payment, link_url};
 use crate::bank::Browser;
 use crate::config::Config;
 use crate::merchant::Merchant;
@@ -73,8 +73,12 @@ impl NewPayment {
 impl<P: Platform> RecordHandle<P, Payment> {
     /// With no bank, a login or a failed attempt from the time with one is of no use to the payer.
     pub(super) fn view(&self, browser: &Browser) -> View {
-        let view = self.record().view(browser, self.platform.now());
-        if let Some(bank) = &self.platform.config().bank {
+        let (payment, config) = (self.record(), self.platform.config());
+        let view = View {
+            link_url: (payment.terms.link.as_ref()).map(|id| link_url(config, id)),
+            ..payment.view(browser, self.platform.now())
+        };
+        if let Some(bank) = &config.bank {
             let provider = Some(bank.provider.clone());
             return View { provider, ..view };
         }

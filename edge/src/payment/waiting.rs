@@ -34,7 +34,7 @@ impl<P: Platform> RecordHandle<P, Payment> {
     /// A payer who has gone to their bank's app is still waited for, for a while.
     pub(super) fn report_unwatched(&self) {
         let is_watched = self.record().wait.is_some_and(|it| it.is_watched);
-        if is_watched && self.record().is_payable(self.platform.now()) {
+        if is_watched && self.record().offers_transfer(self.platform.now()) {
             self.report_wait(false, true);
         }
     }
@@ -62,7 +62,7 @@ impl<P: Platform> RecordHandle<P, Payment> {
     }
 
     async fn renew_wait(&self, mut wait: Wait) -> Result<(), Problem> {
-        let (id, merchant_id, account) = {
+        let (id, merchant_id, account, currency) = {
             let payment = self.record();
             let terms = &payment.terms;
             let account = terms.debtor.as_ref().or(terms.details.account.as_ref());
@@ -70,6 +70,7 @@ impl<P: Platform> RecordHandle<P, Payment> {
                 payment.id.clone(),
                 payment.merchant_id.clone(),
                 account.cloned(),
+                payment.details().currency,
             )
         };
         if let Some(account) = account.filter(|_| wait.renewed_at < wait.since + LONGEST_WAIT) {
@@ -77,7 +78,7 @@ impl<P: Platform> RecordHandle<P, Payment> {
             let until = (wait.renewed_at + WAIT).max(longest.unwrap_or(0));
             wait.reading = self
                 .platform
-                .await_transfer(&merchant_id, &id, &account, until)
+                .await_transfer(&merchant_id, &id, (&account, currency), until)
                 .await?;
         }
         self.update(|payment, _| payment.wait = Some(wait))

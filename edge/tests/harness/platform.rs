@@ -18,7 +18,7 @@ use serde::de::DeserializeOwned;
 use serde_json::value::RawValue;
 use shared::payer::StatementReading;
 use shared::time::{Millis, span};
-use shared::{Account, Secret};
+use shared::{Account, Currency, CurrencyCode, Secret};
 
 use super::executor::TaskGroup;
 use super::object::Storage;
@@ -198,13 +198,17 @@ impl Platform for TestPlatform {
         &self,
         merchant_id: &str,
         payment_id: &str,
-        account: &Account,
+        account: (&Account, Option<Currency>),
         until: Millis,
     ) -> Result<Option<StatementReading>, Problem> {
         inquiry::await_transfer(self, merchant_id, payment_id, account, until).await
     }
 
-    async fn read_soon(&self, merchant_id: &str, connection_id: &str) -> Result<(), Problem> {
+    async fn read_soon(
+        &self,
+        merchant_id: &str,
+        connection_id: &str,
+    ) -> Result<Option<CurrencyCode>, Problem> {
         inquiry::read_soon(self, merchant_id, connection_id).await
     }
 

@@ -5,6 +5,7 @@
 //! compiles them anew.
 
 mod access;
+mod amendments;
 mod assigning;
 mod backfill;
 mod codes;
@@ -49,6 +50,7 @@ mod orders;
 mod ordinary_life;
 mod overview;
 mod parts;
+mod payer_pages;
 mod payment_driver;
 mod polling;
 mod public_url;

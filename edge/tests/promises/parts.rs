@@ -42,7 +42,7 @@ fn the_page_and_its_code_ask_for_the_rest_and_the_rest_settles() {
     let view = scene.tell(&payment, Command::View { browser, origin });
     assert_eq!(view["details"]["amount"], "400.00");
     assert_eq!(view["instructions"]["received"], "600.00");
-    let code = scene.tell(&payment, Command::QrPayload);
+    let code = scene.tell(&payment, Command::QrPayload(None));
     assert!(code.as_str().unwrap().contains("*AM:400.00*"), "{code}");
     assert_eq!(scene.show(&payment)["qr"]["payload"], code);
     assert_eq!(scene.show(&payment)["amount"], "1000.00");

@@ -218,6 +218,8 @@ named! {
         OutcomeUnknown = "outcome_unknown",
         OutcomeKnown = "outcome_known",
         TransferChosen = "transfer_chosen",
+        /// A payer has asked to change the amount that they typed.
+        Reopened = "reopened",
         PartReceived = "part_received",
         PartRemoved = "part_removed",
         Reversed = "reversed",

@@ -2,7 +2,7 @@
 
 use leptos::prelude::{Owner, RenderHtml, signal, view};
 use scraper::{Html, Selector};
-use shared::payer::{Consent, Instructions, PayerAccount, View};
+use shared::payer::{Consent, Instructions, PayerAccount, Qr, View};
 use shared::{Draft, Field, Locale, Status};
 
 use crate::{Card, Checkout, Page};
@@ -56,6 +56,18 @@ pub fn fixed() -> View {
         merchant_disabled: false,
         provider: None,
         order_id: None,
+        link_url: None,
+        invoice: false,
+        due_date: None,
+        received: None,
+        refunded: None,
+        fully_refunded: false,
+        under_review: false,
+        follows_transfer: false,
+        may_be_signed: false,
+        may_reopen: false,
+        may_be_debited: false,
+        unsent: false,
     }
 }
 
@@ -68,10 +80,19 @@ pub fn transferring() -> View {
             reference: None,
             received: None,
             qr: None,
+            pay_by_square: None,
             reading: None,
+            reading_unknown: false,
         }),
         ..fixed()
     }
+}
+
+pub fn with_code() -> View {
+    let mut view = transferring();
+    let path = "M0 0".into();
+    view.instructions.as_mut().unwrap().qr = Some(Qr { size: 29, path });
+    view
 }
 
 /// The shop has fixed nothing.

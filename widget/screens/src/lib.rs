@@ -23,8 +23,11 @@ pub mod pace;
 mod page;
 mod phrase;
 mod screen;
+mod states;
 mod summary;
 mod transfer;
+#[cfg(test)]
+mod transfer_tests;
 mod views;
 #[cfg(test)]
 mod wording_tests;
@@ -32,8 +35,9 @@ mod wording_tests;
 pub use checkout::{Action, Activity, Checkout, Copying, Focus, Post, Target};
 pub use page::Page;
 pub use phrase::{Phrase, tied};
-pub use screen::{Outcome, Screen};
-pub use summary::amount_of;
+pub use screen::Screen;
+pub use states::{Caution, Outcome, Row};
+pub use summary::{amount_of, due_notice, total_class};
 pub use views::{Card, Event, Glyph, Icon, Masthead, NameOptions, ProviderNotice, WayLabel};
 
 /// HTML can be hydrated only by a build with the same value.

@@ -1,6 +1,7 @@
 //! Where the widget is, and the addresses that follow from it.
 
 use shared::Locale;
+use shared::payer::QrFormat;
 
 #[derive(Clone)]
 pub struct Page {
@@ -26,8 +27,9 @@ impl Page {
     }
 
     /// The code's picture with its caption, as an attachment.
-    pub fn saved_qr(&self, locale: Locale) -> String {
-        self.url("/qr.png", locale) + "&download=save"
+    pub fn saved_qr(&self, format: Option<QrFormat>, locale: Locale) -> String {
+        let format = format.map(|it| format!("&format={}", it.as_str()));
+        self.url("/qr.png", locale) + "&download=save" + &format.unwrap_or_default()
     }
 
     /// Where a plain form posts. Its answer is the next page, or in a shop the next card.

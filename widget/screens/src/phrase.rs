@@ -1,5 +1,6 @@
 //! The widget's own words. Labels of fields and reasons for refusals come from `shared`.
 
+use shared::payer::View;
 use shared::{ChargeBearer, Kind, Locale};
 
 /// Declares each phrase with its Czech, Slovak and English text.
@@ -29,6 +30,15 @@ impl Phrase {
         }
     }
 
+    /// The label of the shop's reference.
+    pub const fn reference(is_invoice: bool) -> Self {
+        if is_invoice {
+            Self::Invoice
+        } else {
+            Self::Reference
+        }
+    }
+
     pub const fn charges(bearer: ChargeBearer) -> Self {
         match bearer {
             ChargeBearer::Shared => Self::ChargesShared,
@@ -37,9 +47,20 @@ impl Phrase {
         }
     }
 
-    /// What is said in its place when the merchant is paying a customer back.
+    /// The phrase that fits this payment, which may be a refund, or have no bank to sign at.
     #[must_use]
-    pub const fn of_refund(self) -> Self {
+    pub const fn fitting(mut self, view: &View) -> Self {
+        if view.refund {
+            self = self.of_refund();
+        }
+        if view.transfers_only {
+            self = self.without_bank();
+        }
+        self
+    }
+
+    /// What is said in its place when the merchant is paying a customer back.
+    const fn of_refund(self) -> Self {
         match self {
             Self::Title => Self::RefundTitle,
             Self::Pay => Self::Refund,
@@ -50,11 +71,9 @@ impl Phrase {
             Self::Reversed => Self::RefundReturned,
             Self::ReversedText => Self::RefundReturnedText,
             Self::Failed => Self::RefundFailed,
-            Self::FailedText => Self::RefundFailedText,
             Self::Waiting => Self::RefundWaiting,
             Self::Cancelled => Self::RefundCancelled,
             Self::Expired => Self::RefundExpired,
-            Self::CancelledText | Self::ExpiredText => Self::NotRefundedText,
             Self::Transfer => Self::RefundTransfer,
             Self::PayHere => Self::RefundHere,
             Self::NotBoth => Self::RefundNotBoth,
@@ -66,7 +85,6 @@ impl Phrase {
             | Self::ArrivesWithStatement
             | Self::ArrivesLater => Self::RefundCompletes,
             Self::Until => Self::RefundUntil,
-            Self::StillArrives => Self::RefundMayBeSent,
             // It may have been sent either way.
             Self::NoTransferNeeded => Self::SendNothingMore,
             Self::Unavailable => Self::RefundUnavailable,
@@ -119,6 +137,9 @@ phrases! {
     Continue: "Pokračovat", "Pokračovať", "Continue";
     Edit: "Upravit", "Upraviť", "Edit";
     Retry: "Zkusit znovu", "Skúsiť znova", "Try again";
+    BackToLink: "Zpět na platební odkaz", "Späť na platobný odkaz", "Back to the payment link";
+    ChangeAmount: "Změnit částku", "Zmeniť sumu", "Change the amount";
+    ContinueToPayment: "Pokračovat k platbě", "Pokračovať k platbe", "Continue to payment";
     Back: "Zpět do obchodu", "Späť do obchodu", "Back to the shop";
     Onward: "Pokračovat do banky", "Pokračovať do banky", "Continue to the bank";
     SwitchLogin: "Přihlásit se jako někdo jiný", "Prihlásiť sa ako niekto iný", "Log in as someone else";
@@ -151,6 +172,9 @@ phrases! {
     ToAccount: "Na účet", "Na účet", "To account";
     Message: "Zpráva", "Správa", "Message";
     Reference: "Objednávka", "Objednávka", "Order";
+    Invoice: "Faktura", "Faktúra", "Invoice";
+    DueDate: "Splatnost", "Splatnosť", "Due date";
+    Overdue: "Splatnost uplynula @. Zaplatit můžete i teď.", "Splatnosť uplynula @. Zaplatiť môžete aj teraz.", "This was due on @ and is overdue. You can still pay it.";
     Today: "Dnes", "Dnes", "Today";
     PayFrom: "Zaplatit z účtu", "Zaplatiť z účtu", "Pay from";
     Domestic: "Tuzemská", "V ČR", "Domestic";
@@ -176,7 +200,7 @@ phrases! {
     LowFunds: "Podle banky na účtu není dost peněz, takže platba nemusí projít.", "Podľa banky na účte nie je dosť peňazí, takže platba nemusí prejsť.", "The bank says this account does not hold enough, so the payment may not go through.";
     LowFundsChooseOther: "Podle banky na tomto účtu není dost peněz. Zvolte jiný, jinak platba nemusí projít.", "Podľa banky na tomto účte nie je dosť peňazí. Zvoľte iný, inak platba nemusí prejsť.", "The bank says this account does not hold enough. Choose another, or the payment may not go through.";
     DateMoved: "Banka původní datum nepřijala, proto je splatnost posunuta na další pracovní den: @.", "Banka pôvodný dátum neprijala, preto je splatnosť posunutá na ďalší pracovný deň: @.", "The bank could not take the original date, so the payment has moved to the next business day: @.";
-    Overdue: "Datum splatnosti (@) už uplynulo, a tak platbu nelze potvrdit v Citfinu. Požádejte obchod o novou.", "Dátum splatnosti (@) už uplynul, a tak platbu nemožno potvrdiť v Citfine. Požiadajte obchod o novú.", "The payment date, @, has passed, so this cannot be approved at Citfin. Ask the shop for a new payment.";
+    DatePassed: "Datum splatnosti (@) už uplynulo, a tak platbu nelze potvrdit v Citfinu. Požádejte obchod o novou.", "Dátum splatnosti (@) už uplynul, a tak platbu nemožno potvrdiť v Citfine. Požiadajte obchod o novú.", "The payment date, @, has passed, so this cannot be approved at Citfin. Ask the shop for a new payment.";
     Offline: "Nepodařilo se spojit. Zkontrolujte připojení k internetu a zkuste to znovu.", "Nepodarilo sa spojiť. Skontrolujte pripojenie na internet a skúste to znova.", "We could not connect. Check your internet connection and try again.";
     TryLater: "Něco se nepovedlo. Zkuste to prosím znovu.", "Niečo sa nepodarilo. Skúste to, prosím, znova.", "Something went wrong. Please try again.";
     Awaited: "Čekáme na vaše potvrzení", "Čakáme na vaše potvrdenie", "Waiting for your approval";
@@ -188,11 +212,34 @@ phrases! {
     Paid: "Zaplaceno", "Zaplatené", "Paid";
     PaidText: "Děkujeme. Banka platbu provedla.", "Ďakujeme. Banka platbu vykonala.", "Thank you. The bank has made the payment.";
     Failed: "Platba se nezdařila", "Platba sa nepodarila", "Payment failed";
-    FailedText: "@ Začněte znovu v obchodě a zaplaťte z jiného účtu nebo banky.", "@ Začnite znova v obchode a zaplaťte z iného účtu alebo banky.", "@ Start again at the shop, and use a different account or bank.";
+    FailedText: "@", "@", "@";
     Cancelled: "Platba byla zrušena", "Platba bola zrušená", "Payment cancelled";
-    CancelledText: "Banka ji neprovede. Chcete-li zaplatit, začněte znovu v obchodě.", "Banka ju nevykoná. Ak chcete zaplatiť, začnite znova v obchode.", "The bank will not make it. To pay, start again at the shop.";
+    CancelledText: "Zrušil ji obchod, nebo vy ve své bance.", "Zrušil ju obchod alebo vy vo svojej banke.", "The shop withdrew it, or you did at your bank.";
     Expired: "Platnost platby vypršela", "Platnosť platby vypršala", "Payment expired";
-    ExpiredText: "Čas na zaplacení uplynul. Chcete-li zaplatit, začněte znovu v obchodě.", "Čas na zaplatenie uplynul. Ak chcete zaplatiť, začnite znova v obchode.", "Its time has run out. To pay, start again at the shop.";
+    ExpiredText: "Čas na zaplacení uplynul.", "Čas na zaplatenie uplynul.", "Its time has run out.";
+    RestartAtShop: "Chcete-li zaplatit, začněte znovu v obchodě.", "Ak chcete zaplatiť, začnite znova v obchode.", "To pay, start again at the shop.";
+    RestartFromLink: "Chcete-li zaplatit, vraťte se na platební odkaz.", "Ak chcete zaplatiť, vráťte sa na platobný odkaz.", "To pay, go back to the payment link.";
+    OtherAccountAtShop: "Začněte znovu v obchodě a zaplaťte z jiného účtu nebo banky.", "Začnite znova v obchode a zaplaťte z iného účtu alebo banky.", "Start again at the shop, and use a different account or bank.";
+    OtherAccountFromLink: "Vraťte se na platební odkaz a zaplaťte z jiného účtu nebo banky.", "Vráťte sa na platobný odkaz a zaplaťte z iného účtu alebo banky.", "Go back to the payment link, and use a different account or bank.";
+    IfTransferred: "Pokud jste už peníze poslali převodem, neplaťte znovu.", "Ak ste už peniaze poslali prevodom, neplaťte znova.", "If you have already sent the money by transfer, do not pay again.";
+    ElseAtShop: "Pokud jste nic neposlali, začněte znovu v obchodě.", "Ak ste nič neposlali, začnite znova v obchode.", "If you have sent none, start again at the shop.";
+    ElseFromLink: "Pokud jste nic neposlali, vraťte se na platební odkaz.", "Ak ste nič neposlali, vráťte sa na platobný odkaz.", "If you have sent none, go back to the payment link.";
+    ElseSendNothing: "Pokud jste nic neposlali, už nic neposílejte.", "Ak ste nič neposlali, už nič neposielajte.", "If you have sent none, do not send it now.";
+    PartKept: "Obchodu už došlo @. Neplaťte znovu celou částku a na zbytku se s ním domluvte.", "Obchodu už prišlo @. Neplaťte znova celú sumu a na zvyšku sa s ním dohodnite.", "The shop has received @. Do not pay the whole sum again, and ask the shop about the rest.";
+    AskShop: "Zeptejte se ho, jak zaplatit.", "Opýtajte sa ho, ako zaplatiť.", "Ask the shop how to pay.";
+    UnderReview: "Vaše peníze dorazily", "Vaše peniaze prišli", "Your money has arrived";
+    UnderReviewText: "Převod přesně neodpovídá této platbě, a tak ho obchod zkontroluje. Neplaťte znovu. S dotazy se obraťte na obchod.", "Prevod presne nezodpovedá tejto platbe, a tak ho obchod skontroluje. Neplaťte znova. S otázkami sa obráťte na obchod.", "The transfer does not match this payment exactly, so the shop will check it. Do not pay again. If in doubt, ask the shop.";
+    SentBackText: "Obchod vám peníze poslal zpět. Nic dalšího neposílejte.", "Obchod vám peniaze poslal späť. Nič ďalšie neposielajte.", "The shop has sent your money back. Send nothing more.";
+    PartSentBack: "Obchod vám poslal zpět @.", "Obchod vám poslal späť @.", "The shop has sent @ back to you.";
+    LinkPaid: "Už je zaplaceno", "Už je zaplatené", "Already paid";
+    LinkPaidText: "Tento odkaz byl pro jednu platbu a ta už proběhla. Nic dalšího neposílejte.", "Tento odkaz bol pre jednu platbu a tá už prebehla. Nič ďalšie neposielajte.", "This link was for one payment, and that has been made. Send nothing more.";
+    LinkClosed: "Odkaz už neplatí", "Odkaz už neplatí", "This link is closed";
+    LinkClosedText: "Přes tento odkaz už nelze platit. Požádejte o nový.", "Cez tento odkaz už nemožno platiť. Požiadajte o nový.", "It takes no more payments. Ask for a new one.";
+    Begun: "V tomto prohlížeči jste už platbu zahájili. Pokud jste peníze poslali, neplaťte znovu.", "V tomto prehliadači ste už platbu začali. Ak ste peniaze poslali, neplaťte znova.", "You have already begun a payment in this browser. If you have sent the money, do not pay again.";
+    Resume: "Pokračovat v této platbě", "Pokračovať v tejto platbe", "Continue this payment";
+    ShowPayment: "Zobrazit tuto platbu", "Zobraziť túto platbu", "Show this payment";
+    StartAnother: "Zahájit další platbu", "Začať ďalšiu platbu", "Start another payment";
+    CodeSpent: "Tento kód už neplatí.", "Tento kód už neplatí.", "This code is no longer valid.";
     Unseen: "Výsledek platby se nepodařilo ověřit", "Výsledok platby sa nepodarilo overiť", "We could not confirm the result";
     UnseenText: "Platba mohla proběhnout. Ověřte si to ve svém bankovnictví a neplaťte podruhé.", "Platba mohla prebehnúť. Overte si to vo svojom bankovníctve a neplaťte druhýkrát.", "The payment may have gone through. Check your internet banking, and do not pay twice.";
     Closing: "Platba se uzavírá", "Platba sa uzatvára", "This payment is being closed";
@@ -204,6 +251,9 @@ phrases! {
     Transfer: "Zaplatit z jiné banky", "Zaplatiť z inej banky", "Pay from another bank";
     PayHere: "Zaplatit raději z účtu u Citfinu", "Zaplatiť radšej z účtu v Citfine", "Pay at Citfin instead";
     NotBoth: "Pokud jste už peníze poslali z jiné banky, neplaťte i zde. Zaplatili byste dvakrát.", "Ak ste už peniaze poslali z inej banky, neplaťte aj tu. Zaplatili by ste dvakrát.", "If you have already sent the money from another bank, do not pay here too. You would pay twice.";
+    MayBeSigned: "Platbu jste zahájili v Citfinu a už může být zaplacená. Ověřte si to ve svém bankovnictví a neplaťte podruhé.", "Platbu ste začali v Citfine a už môže byť zaplatená. Overte si to vo svojom bankovníctve a neplaťte druhýkrát.", "You began this payment at Citfin, and it may be paid already. Check your internet banking, and do not pay twice.";
+    ShowPayBySquare: "PAY by square pro slovenské banky", "PAY by square pre slovenské banky", "PAY by square, for Slovak banks";
+    ShowEpc: "Kód SEPA pro ostatní banky", "Kód SEPA pre ostatné banky", "SEPA code, for other banks";
     QrDomestic: "Kód QR Platba", "Kód QR Platba", "QR Platba code";
     QrSlovak: "QR kód PAY by square", "QR kód PAY by square", "PAY by square QR code";
     QrSepa: "QR kód platby SEPA", "QR kód platby SEPA", "SEPA payment QR code";
@@ -224,9 +274,10 @@ phrases! {
     ArrivesWithStatement: "Obchod platbu uvidí, až si příště načte výpis z účtu.", "Obchod platbu uvidí, keď si nabudúce načíta výpis z účtu.", "The shop sees the money when it next reads its statement.";
     ArrivesAtOnce: "Okamžitou platbu obchod uvidí do minuty, jinou obvykle do příštího pracovního dne.", "Okamžitú platbu obchod uvidí do minúty, inú zvyčajne do nasledujúceho pracovného dňa.", "The shop sees an instant payment within a minute, and any other usually by the next business day.";
     ArrivesLater: "Obchod platbu obvykle uvidí za několik dní.", "Obchod platbu zvyčajne uvidí o niekoľko dní.", "The shop sees the money usually in several days.";
-    Until: "Peníze musí dorazit do @. Tuto stránku můžete zavřít.", "Peniaze musia prísť do @. Túto stránku môžete zavrieť.", "The money must arrive by @. You can close this page.";
+    Until: "Peníze musí dorazit do @. Pošlete je jen jednou. Tuto stránku můžete zavřít.", "Peniaze musia prísť do @. Pošlite ich len raz. Túto stránku môžete zavrieť.", "The money must arrive by @. Send it only once. You can close this page.";
+    OnlyOnce: "Peníze pošlete jen jednou. Tuto stránku můžete zavřít.", "Peniaze pošlite len raz. Túto stránku môžete zavrieť.", "Send the money only once. You can close this page.";
     PartArrived: "Obchodu už došlo @. Pošlete prosím jen zbytek:", "Obchodu už prišlo @. Pošlite, prosím, len zvyšok:", "The shop has received @. Please send only the rest:";
-    StillArrives: "Pokud jste už peníze poslali, obchodu přesto dojdou. Neplaťte znovu a domluvte se s ním. Pokud ne, už je neposílejte.", "Ak ste už peniaze poslali, obchodu aj tak prídu. Neplaťte znova a dohodnite sa s ním. Ak nie, už ich neposielajte.", "Money that you have already sent will still reach the shop: contact the shop, and do not pay again. If you have sent none, do not send it now.";
+    StillArrives: "Pokud jste už peníze poslali, obchodu přesto dojdou. Neplaťte znovu a domluvte se s ním.", "Ak ste už peniaze poslali, obchodu aj tak prídu. Neplaťte znova a dohodnite sa s ním.", "Money that you have already sent will still reach the shop: contact the shop, and do not pay again.";
     NoTransferNeeded: "Platba jde z účtu u Citfinu, z jiné banky už nic neposílejte.", "Platba ide z účtu v Citfine, z inej banky už nič neposielajte.", "This is paid from Citfin, so send nothing from another bank.";
     ReceivedText: "Děkujeme. Obchod peníze přijal.", "Ďakujeme. Obchod peniaze prijal.", "Thank you. The shop has received the money.";
     Reversed: "Platba byla stornována", "Platba bola stornovaná", "Payment reversed";
@@ -262,7 +313,10 @@ phrases! {
     RefundReturned: "Peníze se vrátily zpět", "Peniaze sa vrátili späť", "Refund came back";
     RefundReturnedText: "Peníze jsou znovu na vašem účtu. Ověřte účet u zákazníka a založte nové vrácení.", "Peniaze sú znova na vašom účte. Overte účet u zákazníka a založte nové vrátenie.", "The money is on your account again. Check the customer's account with them, and create a new refund.";
     RefundFailed: "Vrácení se nezdařilo", "Vrátenie sa nepodarilo", "Refund failed";
-    RefundFailedText: "@ Potom založte nové vrácení.", "@ Potom založte nové vrátenie.", "@ Then create a new refund.";
+    RefundAgain: "Potom založte nové vrácení.", "Potom založte nové vrátenie.", "Then create a new refund.";
+    RefundMayBeDebited: "Na vašem výpisu je odchozí platba, která vypadá jako toto vrácení. Zkontrolujte ji, než peníze pošlete, jinak je můžete vrátit dvakrát.", "Na vašom výpise je odchádzajúca platba, ktorá vyzerá ako toto vrátenie. Skontrolujte ju, skôr než peniaze pošlete, inak ich môžete vrátiť dvakrát.", "A debit on your statement looks like this refund. Check it before you send the money, or you may refund twice.";
+    RefundUnsent: "Vrácení nebylo odesláno", "Vrátenie nebolo odoslané", "Refund not sent";
+    RefundUnsentText: "Je označeno jako neodeslané. Chcete-li peníze vrátit, založte nové vrácení.", "Je označené ako neodoslané. Ak chcete peniaze vrátiť, založte nové vrátenie.", "It is marked as never sent. To send the money, create a new refund.";
     RefundCancelled: "Vrácení bylo zrušeno", "Vrátenie bolo zrušené", "Refund cancelled";
     RefundExpired: "Platnost vrácení vypršela", "Platnosť vrátenia vypršala", "Refund expired";
     NotRefundedText: "Zákazníkovi nic neodešlo. Chcete-li peníze vrátit, založte nové vrácení.", "Zákazníkovi nič neodišlo. Ak chcete peniaze vrátiť, založte nové vrátenie.", "Nothing was sent to the customer. To send it, create a new refund.";

@@ -5,6 +5,8 @@ use std::cmp::Ordering;
 use shared::payer::View;
 use shared::{Field, Status, date};
 
+use crate::Outcome;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 #[cfg_attr(test, derive(Debug))]
 pub enum Screen {
@@ -14,52 +16,30 @@ pub enum Screen {
     /// There is a form, but this page may not show it.
     Elsewhere,
     /// The shop's date has passed, so at most a transfer is left.
-    Overdue,
+    DatePassed,
     /// How to send the money from another bank.
     Transfer,
     Outcome(Outcome),
 }
 
-/// What can be said of a payment in place of asking for it.
-#[derive(Clone, Copy, PartialEq, Eq)]
-#[cfg_attr(test, derive(Debug))]
-pub enum Outcome {
-    Processing,
-    Scheduled,
-    Paid,
-    /// Paid, and seen on the shop's account.
-    Received,
-    /// The bank took the money back from the shop, or the shop unassigned it.
-    Reversed,
-    Failed,
-    Cancelled,
-    Expired,
-    /// The bank no longer shows us the order.
-    Unseen,
-    Closing,
-    /// It was made to be signed at a bank, and the edge now has none.
-    Unavailable,
-    MerchantDisabled,
-    NotFound,
-    NotLoaded,
-}
-
 impl Screen {
     pub fn of(view: &View, editing: bool, by_transfer: bool) -> Self {
-        let is_overdue = is_overdue(view);
+        let has_date_passed = has_date_passed(view);
         match Outcome::of(view) {
             Some(outcome) => Self::Outcome(outcome),
             None if view.transfers_only && view.instructions.is_some() => Self::Transfer,
             // A date that has passed stops no transfer, unless the payer has details to add.
             None if view.transfers_only
-                && (!view.may_transfer || is_overdue && !view.open.is_empty()) =>
+                && (!view.may_transfer || has_date_passed && !view.open.is_empty()) =>
             {
                 Self::Outcome(Outcome::Unavailable)
             }
-            None if (by_transfer || is_overdue || !view.payable) && view.instructions.is_some() => {
+            None if (by_transfer || has_date_passed || !view.payable)
+                && view.instructions.is_some() =>
+            {
                 Self::Transfer
             }
-            None if is_overdue && !view.transfers_only => Self::Overdue,
+            None if has_date_passed && !view.transfers_only => Self::DatePassed,
             None if view.open.is_empty() => Self::Confirm,
             None if !view.may_collect && view.consent.is_none() => Self::Elsewhere,
             None if editing => Self::Form,
@@ -69,35 +49,13 @@ impl Screen {
 
     /// Whether it has a button that sends the payment on its way.
     pub const fn is_last_step(self) -> bool {
-        matches!(self, Self::Confirm | Self::Overdue)
+        matches!(self, Self::Confirm | Self::DatePassed)
     }
 }
 
-impl Outcome {
-    fn of(view: &View) -> Option<Self> {
-        Some(match view.status {
-            _ if view.reversed => Self::Reversed,
-            Status::Executed => Self::Paid,
-            Status::Settled => Self::Received,
-            // Any other word could make the payer pay twice.
-            _ if view.outcome_unknown && view.status != Status::Cancelled => Self::Unseen,
-            Status::Failed => Self::Failed,
-            Status::Cancelled => Self::Cancelled,
-            Status::Expired => Self::Expired,
-            Status::Authorized if is_for_later(view) => Self::Scheduled,
-            Status::Authorized => Self::Processing,
-            Status::Open | Status::Authorizing if view.merchant_disabled => Self::MerchantDisabled,
-            Status::Open | Status::Authorizing if view.payable || received(view).is_some() => {
-                return None;
-            }
-            Status::Open | Status::Authorizing => Self::Closing,
-        })
-    }
-}
-
-/// The part that has arrived, while the payer can transfer the rest.
-pub fn received(view: &View) -> Option<&str> {
-    view.instructions.as_ref()?.received.as_deref()
+/// Whether a part has arrived, and the payer can transfer the rest.
+pub fn awaits_rest(view: &View) -> bool {
+    view.instructions.iter().any(|it| it.received.is_some())
 }
 
 /// How the payment's date stands to today.
@@ -106,12 +64,12 @@ fn dated(view: &View) -> Option<Ordering> {
     Some(day.cmp(&date::parse(&view.today).ok()?))
 }
 
-fn is_for_later(view: &View) -> bool {
+pub fn is_for_later(view: &View) -> bool {
     dated(view) == Some(Ordering::Greater)
 }
 
 /// An order that was made in time may still be signed.
-pub fn is_overdue(view: &View) -> bool {
+pub fn has_date_passed(view: &View) -> bool {
     view.status == Status::Open
         && !view.open.contains(&Field::ExecutionDate)
         && dated(view) == Some(Ordering::Less)
@@ -184,7 +142,7 @@ mod tests {
     #[test]
     fn a_date_that_has_passed_ends_pay_unless_it_is_the_payers_or_has_an_order() {
         let passed: fn(&mut View) = |view| view.details.set(Field::ExecutionDate, "2027-01-14");
-        assert_eq!(screen(Status::Open, passed), Screen::Overdue);
+        assert_eq!(screen(Status::Open, passed), Screen::DatePassed);
         assert_eq!(screen(Status::Authorizing, passed), Screen::Confirm);
         let today = screen(Status::Open, |view| {
             view.details.set(Field::ExecutionDate, "2027-01-15");

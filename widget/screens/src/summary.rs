@@ -1,6 +1,6 @@
 //! A payment's details in words, as the bank will get them.
 
-use shared::{Account, Amount, ChargeBearer, Currency, Field, Iban, Kind, Locale, date};
+use shared::{Account, Amount, ChargeBearer, Currency, Date, Field, Iban, Kind, Locale, date};
 
 use crate::{layout::Layout, phrase::Phrase};
 
@@ -33,6 +33,20 @@ pub fn amount_of(amount: &str, currency: &str, locale: Locale) -> Option<String>
             .ok()?
             .local(currency, locale),
     )
+}
+
+/// The class of the box around a sum, by which a long one is set smaller and so never breaks.
+pub fn total_class(amount: &str) -> &'static str {
+    match amount.chars().count() {
+        ..=11 => "total",
+        12..=16 => "total wide",
+        _ => "total long",
+    }
+}
+
+/// Says that the due date has passed, if it has.
+pub fn due_notice(due: Date, today: Date, locale: Locale) -> Option<String> {
+    (due < today).then(|| Phrase::Overdue.with(&date::local(due, locale), locale))
 }
 
 /// A stored amount as a person would type it: digits and the language's decimal mark.

@@ -1,9 +1,9 @@
 //! What the screens say and offer where there is no bank, and to a merchant who refunds.
 
-use shared::payer::{Qr, View};
+use shared::payer::View;
 use shared::{Field, Locale, Status};
 
-use crate::examples::{Shown, checkout, fixed, html, page, transferring};
+use crate::examples::{Shown, checkout, fixed, html, page, with_code};
 use crate::{Action, Checkout, Outcome, Screen, Target};
 
 fn without_bank(view: View) -> View {
@@ -18,13 +18,6 @@ fn refund(view: View) -> View {
         refund: true,
         ..view
     }
-}
-
-fn with_code() -> View {
-    let mut view = transferring();
-    let path = "M0 0".into();
-    view.instructions.as_mut().unwrap().qr = Some(Qr { size: 29, path });
-    view
 }
 
 fn said(view: View) -> String {

@@ -2,7 +2,7 @@
 
 use shared::api::{AccountReconciliation, ConnectionStatus, ErrorCode, Reconciliation, Tally};
 use shared::time::{DAY, MINUTE, Millis};
-use shared::{Account, Date, Secret};
+use shared::{Account, CurrencyCode, Date, Secret};
 use statements::fio::ApiError;
 
 use super::token::{FioToken, INTERVAL, Outcome, ReadRequest, TokenCommand, problem_of};
@@ -28,7 +28,8 @@ struct Attempt {
 }
 
 impl Connection {
-    pub(in crate::connection) fn read_soon(&mut self, now: Millis) {
+    /// Gives the currency that it reads, unless its reading has stopped.
+    pub(in crate::connection) fn read_soon(&mut self, now: Millis) -> Option<CurrencyCode> {
         if let Some((fio, sync_at)) = self.terms.fio.as_mut().zip(self.sync_at) {
             fio.is_wanted = true;
             let pause = if self.reading.is_denied() {
@@ -38,6 +39,9 @@ impl Connection {
             };
             self.sync_at = Some(sync_at.min(now + pause));
         }
+        let is_reading = self.sync_at.is_some() && self.stopped_at().is_none();
+        let fio = self.terms.fio.as_ref().filter(|_| is_reading)?;
+        Some(fio.serves.currency.clone())
     }
 
     /// Plans the next reading, and gives what a request for this one is told.

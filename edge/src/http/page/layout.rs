@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
 use leptos::prelude::*;
-use screens::Masthead;
+use screens::{Glyph, Icon, Masthead, tied};
 use sha2::{Digest, Sha256};
 use shared::Locale;
 
@@ -61,6 +61,44 @@ pub(super) fn PlainCard(title: &'static str, children: Children) -> impl IntoVie
             </div>
         </div>
     }
+}
+
+/// How things stand, in a heading and a sentence.
+#[component]
+pub(super) fn PlainVerdict(
+    /// The class and the icon.
+    badge: (&'static str, Icon),
+    heading: &'static str,
+    /// Already [`tied`].
+    text: String,
+) -> impl IntoView {
+    let (class, icon) = badge;
+    view! {
+        <div class="verdict">
+            <div class=class>
+                <Glyph icon />
+            </div>
+            <h1>{heading}</h1>
+            <span>{text}</span>
+        </div>
+    }
+}
+
+/// Something to know, if there are words. With [`Icon::Alert`] it is a warning.
+#[component]
+pub(super) fn PlainNotice(icon: Icon, words: Option<String>) -> impl IntoView {
+    let (class, role) = match icon {
+        Icon::Alert => ("notice warning", Some("alert")),
+        _ => ("notice", None),
+    };
+    words.map(|words| {
+        view! {
+            <div class=class role=role>
+                <Glyph icon />
+                <span>{tied(&words)}</span>
+            </div>
+        }
+    })
 }
 
 #[component]

@@ -6,6 +6,6 @@ mod notices;
 mod payment;
 
 pub use self::layout::content_security_policy;
-pub use self::link::{LinkWays, link};
+pub use self::link::{Begun, LinkPage, LinkState, LinkWays, link};
 pub use self::notices::{connection, failure, neutral, no_login};
 pub use self::payment::{Rendered, card, onward, payment};

@@ -1,11 +1,11 @@
 //! Pages that only say how things stand.
 
 use leptos::prelude::*;
-use screens::{Glyph, Icon, Phrase, tied};
-use shared::api::{ConnectionStatus, ErrorCode};
+use screens::{Icon, Phrase, tied};
+use shared::api::ConnectionStatus;
 use shared::{Failure, Locale};
 
-use super::layout::{Document, PlainCard, document};
+use super::layout::{Document, PlainCard, PlainVerdict, document};
 use crate::problem::Problem;
 
 /// How a connection stands, for its account holder.
@@ -54,10 +54,9 @@ pub fn no_login(l: Locale) -> String {
 #[rustfmt::skip]
 pub fn failure(problem: &Problem, l: Locale) -> String {
     let (heading, text) = match problem.status {
-        _ if problem.code == ErrorCode::LinkPaid => (l.pick("Už je zaplaceno", "Už je zaplatené", "Already paid"), l.pick("Tento odkaz byl pro jednu platbu a ta už proběhla. Nic dalšího neposílejte.", "Tento odkaz bol pre jednu platbu a tá už prebehla. Nič ďalšie neposielajte.", "This link was for one payment, and that has been made. Send nothing more.")),
         404 => (l.pick("Stránka nenalezena", "Stránka sa nenašla", "Page not found"), l.pick("Zkontrolujte odkaz, nebo se vraťte do obchodu.", "Skontrolujte odkaz, alebo sa vráťte do obchodu.", "Check the link, or go back to the shop.")),
-        403 => (l.pick("Platba není dostupná", "Platba nie je dostupná", "Payment unavailable"), l.pick("Tento obchod teď platby z účtu nepřijímá.", "Tento obchod teraz platby z účtu neprijíma.", "This shop is not taking bank payments just now.")),
-        410 => (l.pick("Odkaz už neplatí", "Odkaz už neplatí", "This link is closed"), l.pick("Přes tento odkaz už nelze platit. Požádejte o nový.", "Cez tento odkaz už nemožno platiť. Požiadajte o nový.", "It takes no more payments. Ask for a new one.")),
+        403 => (Phrase::Unavailable.text(l), Phrase::MerchantDisabledText.text(l)),
+        410 => (Phrase::LinkClosed.text(l), Phrase::LinkClosedText.text(l)),
         429 => (l.pick("Příliš mnoho požadavků", "Príliš veľa požiadaviek", "Too many requests"), l.pick("Počkejte minutu a načtěte stránku znovu.", "Počkajte minútu a načítajte stránku znova.", "Wait a minute, then reload this page.")),
         _ => (l.pick("Něco se pokazilo", "Niečo sa pokazilo", "Something went wrong"), l.pick("Načtěte stránku za chvíli znovu. Dvakrát tím nezaplatíte.", "Načítajte stránku o chvíľu znova. Dvakrát tým nezaplatíte.", "Reload this page in a moment. That will not make you pay twice.")),
     };
@@ -71,7 +70,7 @@ fn notice(heading: &'static str, text: &str, locale: Locale) -> String {
 
 fn verdict(
     title: &'static str,
-    (class, icon): (&'static str, Icon),
+    badge: (&'static str, Icon),
     (heading, text): (&'static str, &str),
     retry: Option<String>,
     locale: Locale,
@@ -81,13 +80,7 @@ fn verdict(
         view! {
             <Document title=heading.to_owned() locale>
                 <PlainCard title>
-                    <div class="verdict">
-                        <div class=class>
-                            <Glyph icon />
-                        </div>
-                        <h1>{heading}</h1>
-                        <span>{text}</span>
-                    </div>
+                    <PlainVerdict badge heading text />
                     {retry.map(|url| view! { <a class="main" href=url>{Phrase::Retry.text(locale)}</a> })}
                 </PlainCard>
             </Document>

@@ -94,5 +94,5 @@ fn payment_of(checkout: &Checkout) -> Result<&Payment, Problem> {
 
 fn is_awaited(payment: &Payment) -> bool {
     !payment.status.is_final() && (payment.status != Status::Open || !payment.payable)
-        || payment.transfer_chosen && !matches!(payment.status, Status::Executed | Status::Settled)
+        || payment.awaits_transfer()
 }

@@ -1,4 +1,5 @@
-// Until the widget takes over, and if it never does: shows the page anew when the status changes.
+// Until the widget takes over, and if it never does: shows the page anew when the status changes
+// or money comes.
 // It asks every 5 s for ten minutes, then less and less often, and stops after about a day.
 const again = document.querySelector(".again");
 async function watch(polls) {
@@ -11,7 +12,8 @@ async function watch(polls) {
     .then((response) => response.ok && response.json())
     .catch(() => false);
   if (!view || !again.isConnected) return;
-  if (view.status !== document.querySelector(".screen").dataset.status)
+  const shown = JSON.parse(document.querySelector(".screen").dataset.view);
+  if (["status", "received", "under_review"].some((name) => view[name] !== shown[name]))
     location.replace(again.href);
 }
 setTimeout(watch, 5000, 0);

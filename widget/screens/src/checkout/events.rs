@@ -16,6 +16,10 @@ named! {
         /// From the transfer back to paying at Citfin.
         PayHere = "pay_here",
         Share = "share",
+        /// Back to the form, to type another amount than the one that was ordered or put in a code.
+        Reopen = "reopen",
+        ShowEpc = "show_epc",
+        ShowPayBySquare = "show_pay_by_square",
         /// To the kind of payment that fits the typed account.
         SwitchKind = "switch_kind",
     }
@@ -60,6 +64,7 @@ pub enum Target {
     Details,
     Authorize,
     Transfer,
+    Reopen,
 }
 
 pub struct Post {

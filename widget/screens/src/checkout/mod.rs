@@ -6,12 +6,12 @@ mod replies;
 #[cfg(test)]
 mod tests;
 
-use shared::payer::{Submission, View};
+use shared::payer::{QrFormat, Submission, View};
 use shared::{Debtor, Failure, Field, Locale, Status};
 
 pub use self::events::{Action, Activity, Copying, Focus, Post, Target};
-use crate::screen::{Outcome, Screen};
 use crate::{
+    Outcome, Screen,
     form::Form,
     layout::Layout,
     page::{self, Page},
@@ -48,6 +48,8 @@ pub struct Checkout {
     editing: bool,
     /// What this payer has asked for. Until they do, a transfer shows if anyone has chosen it.
     by_transfer: Option<bool>,
+    /// What this payer has asked for. Until they do, it follows their language.
+    qr_format: Option<QrFormat>,
     trouble: Option<Trouble>,
     /// The view's failure was put beside its field, so it is not repeated above the button.
     failure_is_placed: bool,
@@ -71,6 +73,7 @@ impl Checkout {
             has_posted: false,
             editing: false,
             by_transfer: notice.map(|_| false).or(by_transfer),
+            qr_format: page::parameter(query, "format").and_then(QrFormat::from_name),
             trouble: notice.map(Trouble::Notice),
             failure_is_placed: false,
         }
@@ -81,15 +84,8 @@ impl Checkout {
         self.lang.or(own).unwrap_or_default()
     }
 
-    /// The phrase that fits this payment, which may be a refund, or have no bank to sign at.
-    pub fn fitting(&self, mut phrase: Phrase) -> Phrase {
-        if self.view.as_ref().is_some_and(|view| view.refund) {
-            phrase = phrase.of_refund();
-        }
-        if self.is_transfers_only() {
-            phrase = phrase.without_bank();
-        }
-        phrase
+    pub fn fitting(&self, phrase: Phrase) -> Phrase {
+        self.view.as_ref().map_or(phrase, |it| phrase.fitting(it))
     }
 
     pub fn say(&self, phrase: Phrase) -> String {
@@ -134,6 +130,25 @@ impl Checkout {
     pub fn return_url(&self) -> Option<String> {
         let url = self.view.as_ref()?.return_url.as_ref();
         self.page.destination(url.filter(|_| self.page.hosted)?)
+    }
+
+    /// The link that the payment came from, once a new payment is how to go on.
+    pub(crate) fn link_url(&self) -> Option<String> {
+        let view = self.view.as_ref()?;
+        self.outcome().filter(|it| it.leads_to_restart(view))?;
+        let url = self.page.destination(view.link_url.as_ref()?)?;
+        Some(format!("{url}?lang={}", self.locale().as_str()))
+    }
+
+    /// The format of the code on show, where there is a choice.
+    pub(crate) fn qr_format(&self) -> Option<QrFormat> {
+        let instructions = self.view.as_ref()?.instructions.as_ref()?;
+        instructions.pay_by_square.as_ref()?;
+        let usual = match self.locale() {
+            Locale::Sk => QrFormat::PayBySquare,
+            Locale::Cs | Locale::En => QrFormat::Epc,
+        };
+        Some(self.qr_format.unwrap_or(usual))
     }
 
     /// Where the shop wants the payer sent, now that they have nothing more to do.
@@ -243,6 +258,9 @@ impl Checkout {
                 self.edit(Field::Kind, self.layout()?.fitting_kind()?.as_str());
                 self.focus = Some(Focus::Field(Field::Account));
             }
+            Action::Reopen => return self.reopen(),
+            Action::ShowEpc => self.show_code(QrFormat::Epc),
+            Action::ShowPayBySquare => self.show_code(QrFormat::PayBySquare),
             Action::Share => {}
         }
         None
@@ -322,10 +340,30 @@ impl Checkout {
                 account: consent.map(|_| self.form.typed.get(field).to_owned()),
             },
         };
+        Some(self.send(post))
+    }
+
+    /// The button that was pressed gives way to the other, so the focus goes to Save.
+    const fn show_code(&mut self, format: QrFormat) {
+        self.qr_format = Some(format);
+        self.focus = Some(Focus::MainAction);
+    }
+
+    fn reopen(&mut self) -> Option<Post> {
+        self.view.as_ref().filter(|view| view.may_reopen)?;
+        let body = Submission {
+            account: None,
+            details: None,
+        };
+        let target = Target::Reopen;
+        Some(self.send(Post { target, body }))
+    }
+
+    fn send(&mut self, post: Post) -> Post {
         self.activity = Activity::Sending;
         self.trouble = None;
         self.has_posted = true;
         self.onward = None;
-        Some(post)
+        post
     }
 }

@@ -5,8 +5,7 @@ use shared::payer::{FieldProblem, View};
 
 use super::{Activity, Checkout, Focus, Trouble};
 use crate::form::{Form, Objection};
-use crate::screen::{Outcome, Screen};
-use crate::{layout::Layout, phrase::Phrase};
+use crate::{Outcome, Screen, layout::Layout, phrase::Phrase};
 
 impl Checkout {
     /// Takes a view. After the first, it leaves the step, the typed text and the focus alone.
@@ -46,6 +45,13 @@ impl Checkout {
         self.go_to_step(false);
     }
 
+    /// Takes the answer to asking for another amount. It has no form if the order was signed first.
+    pub fn reopened(&mut self, view: View) {
+        self.activity = Activity::Idle;
+        self.receive(view);
+        self.go_to_step(true);
+    }
+
     /// A view that is on show outlives a poll that fails, but not word that the payment is gone.
     pub fn miss(&mut self, why: Outcome) {
         if why == Outcome::NotFound {
@@ -78,6 +84,7 @@ impl Checkout {
             return self.fail(Phrase::TryLater);
         };
         let has_failure = view.failure.is_some();
+        let had_code = self.screen() == Some(Screen::Transfer);
         self.receive(view);
         self.focus = if self.screen().is_some_and(Screen::is_last_step) {
             if !has_failure && !self.is_low_on_funds() {
@@ -85,6 +92,9 @@ impl Checkout {
             }
             Some(self.place_failure().map_or(Focus::MainAction, Focus::Field))
         } else {
+            if self.screen() == Some(Screen::Transfer) && !has_failure && had_code {
+                self.fail(Phrase::TryLater);
+            }
             Some(Focus::Heading)
         };
     }

@@ -114,6 +114,17 @@ pub fn BackToShop(class: &'static str) -> impl IntoView {
     view! { <Link class url=ui.words(|it| it.checkout.return_url()) label=ui.say(Phrase::Back) /> }
 }
 
+/// For a payer who has mistyped an amount that is now in an order or a code.
+#[component]
+pub fn ChangeAmount() -> impl IntoView {
+    let ui = use_ui();
+    view! {
+        <If when=ui.when(|it| it.payment.may_reopen && it.payment.may_collect)>
+            <Button class="quiet" action=Action::Reopen label=ui.say(Phrase::ChangeAmount) />
+        </If>
+    }
+}
+
 /// The line under the main action, which also tells a screen reader that the press was taken.
 #[component]
 pub fn Assurance() -> impl IntoView {

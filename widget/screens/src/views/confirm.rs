@@ -1,16 +1,15 @@
 //! The last screen before the bank, with what will be sent, and the two that stand in for it.
 
 use leptos::prelude::*;
-use shared::Status as PaymentStatus;
 
 use super::accounts::AccountPicker;
-use super::actions::{Assurance, Button, Link, LinkOrButton, MAIN, SECOND};
+use super::actions::{Assurance, Button, ChangeAmount, Link, LinkOrButton, MAIN, SECOND};
 use super::blocks::{Alert, ERROR, Heading, If, Notice, Status, Step, Text, WARNING, not};
 use super::context::{Scene, use_ui};
 use super::details::{DateMoved, Details, FoldedDetails, Rows, Total};
 use super::icon::{Glyph, Icon};
+use super::notices::{Overdue, Warning};
 use super::provider::PaymentsProvider;
-use super::transfer::EarlierOrder;
 use super::ways::{TransferWay, Ways};
 use crate::{Action, Phrase, summary};
 
@@ -71,8 +70,10 @@ fn Full() -> impl IntoView {
             <If when=not(is_review)>
                 <Total is_heading=true />
             </If>
+            <ChangeAmount />
             <Awaited />
             <Alert class=ERROR words=problem_on_arrival />
+            <Overdue />
             <Notice words=ui.say_if(Phrase::RefundText, |it| it.payment.refund) />
             <If when=not(is_folded)>
                 <Details rows=Rows::ToSend />
@@ -85,7 +86,7 @@ fn Full() -> impl IntoView {
             <div class="actions">
                 <Alert class=WARNING words=ui.words(low_funds) />
                 <Alert class=ERROR words=problem_of_press />
-                <NotBoth />
+                <Warning />
                 <Ways />
             </div>
             <Assurance />
@@ -110,10 +111,12 @@ fn Brief() -> impl IntoView {
     view! {
         <Step action=Action::Pay class="stack brief">
             <Total is_heading=true />
-            <NotBoth />
+            <Warning />
             <Ways />
             <Awaited />
             <Problem />
+            <ChangeAmount />
+            <Overdue />
             <DateMoved />
             <Assurance />
             <FoldedDetails rows=Rows::ToSend />
@@ -129,6 +132,7 @@ pub fn ElsewhereScreen() -> impl IntoView {
         <div class="stack">
             <Total is_heading=true />
             <Link class=MAIN url=ui.url("") label=ui.say(Phrase::OpenPage) />
+            <Warning />
             <Problem />
             <div class="assurance">
                 <Glyph icon=Icon::Lock />
@@ -142,17 +146,18 @@ pub fn ElsewhereScreen() -> impl IntoView {
 
 /// Stands in for Pay, which would cost the payer a login and then be refused.
 #[component]
-pub fn OverdueScreen() -> impl IntoView {
+pub fn DatePassedScreen() -> impl IntoView {
     let ui = use_ui();
-    let overdue =
-        ui.words(|it| Some(it.say_with(Phrase::Overdue, &summary::day(it.layout, it.locale)?)));
+    let passed =
+        ui.words(|it| Some(it.say_with(Phrase::DatePassed, &summary::day(it.layout, it.locale)?)));
     // An older one would say to try again.
     let problem = ui.words(|it| it.checkout.problem().filter(|_| it.checkout.has_posted));
     view! {
         <Step action=Action::Transfer>
             <Total is_heading=true />
-            <Alert class=WARNING words=overdue />
+            <Alert class=WARNING words=passed />
             <Alert class=ERROR words=problem />
+            <Warning />
             <If when=ui.when(|it| it.payment.open.is_empty())>
                 <TransferWay class=MAIN />
             </If>
@@ -167,16 +172,9 @@ fn Problem() -> impl IntoView {
 }
 
 #[component]
-fn NotBoth() -> impl IntoView {
-    let words = use_ui().say_if(Phrase::NotBoth, |it| it.payment.transfer_chosen);
-    view! { <Alert class=WARNING words /> }
-}
-
-#[component]
 fn Awaited() -> impl IntoView {
     let ui = use_ui();
     view! {
-        <EarlierOrder />
         <Status class="live">
             <If when=ui.when(is_awaited)>
                 <div class="notice">
@@ -193,9 +191,8 @@ fn Awaited() -> impl IntoView {
 
 fn is_awaited(scene: &Scene) -> bool {
     let payment = scene.payment;
-    // Low funds stop the payer before the signing page, though the order is already made.
     let was_stopped = payment.failure.is_some() || payment.consent.iter().any(|it| it.low_funds);
-    payment.status == PaymentStatus::Authorizing && !was_stopped && !payment.transfers_only
+    payment.may_be_signed && !was_stopped && !payment.transfers_only
 }
 
 fn warning(scene: &Scene) -> Option<String> {

@@ -1,7 +1,7 @@
 //! Who is paid, how much, and the rest of a payment's details.
 
 use leptos::prelude::*;
-use shared::{Field, without_direction_marks};
+use shared::{Field, date, without_direction_marks};
 
 use super::blocks::{Heading, If, Notice, Text, is_said};
 use super::context::{Scene, use_ui};
@@ -27,12 +27,11 @@ pub fn Total(
 ) -> impl IntoView {
     let ui = use_ui();
     let (payee, amount) = (ui.scene(payee), ui.words(amount));
-    let is_long = move || amount.get().len() > 17;
     let later = ui.say_if(Phrase::AmountLater, |it| {
         it.checkout.screen() == Some(Screen::Elsewhere) && !it.is_fixed(Field::Amount)
     });
     view! {
-        <div class=Signal::derive(move || if is_long() { "total long" } else { "total" }.to_owned())>
+        <div class=Signal::derive(move || summary::total_class(&amount.get()).to_owned())>
             {if is_heading {
                 view! { <Heading class="merchant" words=payee /> }.into_any()
             } else {
@@ -56,7 +55,7 @@ fn payee(scene: &Scene) -> String {
 fn amount(scene: &Scene) -> Option<String> {
     let is_asked_for = matches!(
         scene.checkout.screen(),
-        Some(Screen::Form | Screen::Elsewhere | Screen::Overdue)
+        Some(Screen::Form | Screen::Elsewhere | Screen::DatePassed)
     );
     summary::amount(scene.layout, scene.locale)
         .filter(|_| scene.is_fixed(Field::Amount) || !is_asked_for)
@@ -74,7 +73,8 @@ pub fn Details(rows: Rows) -> impl IntoView {
     let has_order = is_said(order_id);
     view! {
         <dl>
-            <Row label=ui.say(Phrase::Reference) value=reference />
+            <Row label=ui.scene(reference_label) value=reference />
+            <Row label=ui.say(Phrase::DueDate) value=ui.words(due_date) />
             {summary::ROWS.into_iter().map(row).collect_view()}
             // PSD2's article 46 asks for these once a payment has been initiated.
             <If when=has_order>
@@ -87,6 +87,15 @@ pub fn Details(rows: Rows) -> impl IntoView {
             </If>
         </dl>
     }
+}
+
+fn reference_label(scene: &Scene) -> String {
+    scene.checkout.say(Phrase::reference(scene.payment.invoice))
+}
+
+fn due_date(scene: &Scene) -> Option<String> {
+    let day = date::parse(scene.payment.due_date.as_ref()?).ok()?;
+    Some(date::local(day, scene.locale))
 }
 
 fn value(scene: &Scene, field: Field, rows: Rows) -> Option<String> {

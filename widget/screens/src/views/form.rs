@@ -8,6 +8,7 @@ use super::blocks::{Alert, ERROR, Heading, If, Step, Text};
 use super::context::{Scene, use_ui};
 use super::details::{Details, Rows, Total};
 use super::inputs::{Choice, RadioGroup, Remarks, SelectField, TextField};
+use super::notices::Warning;
 use crate::layout::Layout;
 use crate::{Action, Phrase};
 
@@ -19,6 +20,7 @@ pub fn FormScreen() -> impl IntoView {
         <Step action=Action::Continue>
             <Heading class="step" words=ui.say(Phrase::FormHeading) />
             <Total />
+            <Warning />
             // In a shop they wait for the review, so that a short form fits the first paint.
             {ui.is_hosted().then(|| view! { <Details rows=Rows::Fixed /> })}
             <Fields slots=common />

@@ -12,6 +12,7 @@ mod details;
 mod form;
 mod icon;
 mod inputs;
+mod notices;
 mod outcome;
 mod provider;
 mod transfer;
@@ -21,7 +22,7 @@ use leptos::prelude::*;
 
 use self::actions::BackToShop;
 use self::blocks::{If, Status};
-use self::confirm::{ConfirmScreen, ElsewhereScreen, OverdueScreen};
+use self::confirm::{ConfirmScreen, DatePassedScreen, ElsewhereScreen};
 pub use self::context::{Event, NameOptions};
 use self::context::{Ui, use_ui};
 use self::form::FormScreen;
@@ -72,8 +73,8 @@ pub fn Card(
             <On screen=Screen::Transfer>
                 <TransferScreen />
             </On>
-            <On screen=Screen::Overdue>
-                <OverdueScreen />
+            <On screen=Screen::DatePassed>
+                <DatePassedScreen />
             </On>
             <On screen=Screen::Elsewhere>
                 <ElsewhereScreen />

@@ -1,36 +1,14 @@
 //! Results, and payments that cannot be shown.
 
 use leptos::prelude::*;
-use shared::{Failure, Status};
+use shared::Field;
 
 use super::actions::{BackToShop, Button, Link, MAIN};
-use super::blocks::{Alert, ERROR, Heading, If, Notice, Text, not};
+use super::blocks::{Alert, ERROR, Heading, If, Notice, Text, is_said, not};
 use super::context::{Scene, use_ui};
 use super::details::{DateMoved, Details, FoldedDetails, Rows, Total};
-use super::icon::{Glyph, Icon};
-use crate::{Action, Checkout, Outcome, Phrase, summary};
-
-/// The class and the icon of an outcome's badge, its heading and its sentence.
-#[rustfmt::skip]
-const fn look(outcome: Outcome) -> (&'static str, Icon, Phrase, Phrase) {
-    use Phrase as P;
-    match outcome {
-        Outcome::Paid => ("badge success", Icon::Check, P::Paid, P::PaidText),
-        Outcome::Received => ("badge success", Icon::Check, P::Paid, P::ReceivedText),
-        Outcome::Reversed => ("badge warning", Icon::Alert, P::Reversed, P::ReversedText),
-        Outcome::Processing => ("badge pending", Icon::Clock, P::Processing, P::ProcessingText),
-        Outcome::Scheduled => ("badge pending", Icon::Calendar, P::Scheduled, P::ScheduledText),
-        Outcome::Failed => ("badge error", Icon::Cross, P::Failed, P::FailedText),
-        Outcome::Cancelled => ("badge", Icon::Cross, P::Cancelled, P::CancelledText),
-        Outcome::Expired => ("badge", Icon::Clock, P::Expired, P::ExpiredText),
-        Outcome::Unseen => ("badge warning", Icon::Alert, P::Unseen, P::UnseenText),
-        Outcome::Closing => ("badge", Icon::Clock, P::Closing, P::ClosingText),
-        Outcome::Unavailable => ("badge", Icon::Alert, P::Unavailable, P::UnavailableText),
-        Outcome::MerchantDisabled => ("badge", Icon::Alert, P::Unavailable, P::MerchantDisabledText),
-        Outcome::NotFound => ("badge", Icon::Alert, P::NotFound, P::NotFoundText),
-        Outcome::NotLoaded => ("badge", Icon::Alert, P::NotLoaded, P::NotLoadedText),
-    }
-}
+use super::icon::Glyph;
+use crate::{Action, Checkout, Outcome, Phrase, Row, summary};
 
 /// The result in a heading and a sentence.
 #[component]
@@ -39,12 +17,12 @@ pub fn Verdict() -> impl IntoView {
     let outcome = ui.state(Checkout::outcome);
     let outcome = Memo::new(move |_| outcome.get());
     let badge = move || {
-        let (class, icon, ..) = look(outcome.get()?);
-        Some(view! { <div class=class><Glyph icon /></div> }.into_any())
+        let Row { badge, icon, .. } = outcome.get()?.row();
+        Some(view! { <div class=badge><Glyph icon /></div> }.into_any())
     };
     let title = ui.state(|it| {
         it.outcome()
-            .map(|outcome| it.say(look(outcome).2))
+            .map(|outcome| it.say(outcome.row().heading))
             .unwrap_or_default()
     });
     view! {
@@ -57,32 +35,11 @@ pub fn Verdict() -> impl IntoView {
 }
 
 fn sentence(checkout: &Checkout) -> Option<String> {
-    use Outcome as O;
-    let (outcome, locale) = (checkout.outcome()?, checkout.locale());
-    let usual = look(outcome).3;
-    let Some(payment) = &checkout.view else {
-        return Some(checkout.say(usual));
-    };
-    let has_order = payment.status == Status::Authorizing;
-    let may_be_paid = payment.transfer_chosen || payment.outcome_unknown;
-    let (phrase, argument) = match outcome {
-        // With no bank to ask, an order may have been signed unseen.
-        O::Unavailable | O::Closing if payment.transfers_only && has_order => {
-            (Phrase::UnseenText, None)
-        }
-        O::MerchantDisabled if has_order => (Phrase::UnseenText, None),
-        // The usual words would invite a second payment.
-        O::Failed | O::Cancelled | O::Expired | O::Closing | O::MerchantDisabled if may_be_paid => {
-            (Phrase::StillArrives, None)
-        }
-        O::Failed => (usual, Some(Failure::Rejected.message(locale).to_owned())),
-        _ => (usual, summary::day(&checkout.layout()?, locale)),
-    };
-    Some(
-        checkout
-            .fitting(phrase)
-            .with(&argument.unwrap_or_default(), locale),
-    )
+    let outcome = checkout.outcome()?;
+    Some(match &checkout.view {
+        Some(payment) => outcome.explain(payment, checkout.locale()),
+        None => checkout.say(outcome.row().reason),
+    })
 }
 
 /// What the result is about, and where to go from here.
@@ -90,6 +47,9 @@ fn sentence(checkout: &Checkout) -> Option<String> {
 pub fn Receipt() -> impl IntoView {
     let ui = use_ui();
     let may_log_in = ui.when(may_log_in);
+    let link_url = ui.words(|it| it.checkout.link_url());
+    let has_link = is_said(link_url);
+    let has_next_step = Signal::derive(move || may_log_in.get() || has_link.get());
     let is_needless = |it: &Scene| {
         let is_paid = it.checkout.outcome() == Some(Outcome::Paid);
         it.payment.transfer_chosen && (is_under_way(it) || is_paid)
@@ -98,15 +58,19 @@ pub fn Receipt() -> impl IntoView {
         <div class="stack receipt">
             <Total />
             <Notice words=ui.say_if(Phrase::NoTransferNeeded, is_needless) />
+            <Notice words=ui.words(part_sent_back) />
             <If when=ui.when(is_under_way)>
                 <DateMoved />
             </If>
             <If when=may_log_in>
                 <Alert class=ERROR words=ui.words(|it| it.checkout.login_problem()) />
                 <Link class=MAIN url=ui.url("/start") label=ui.say(Phrase::FindOut) />
+            </If>
+            <Link class=MAIN url=link_url label=ui.say(Phrase::BackToLink) />
+            <If when=has_next_step>
                 <BackToShop class="quiet" />
             </If>
-            <If when=not(may_log_in)>
+            <If when=not(has_next_step)>
                 <BackToShop class=MAIN />
             </If>
             {if ui.is_hosted() {
@@ -116,6 +80,16 @@ pub fn Receipt() -> impl IntoView {
             }}
         </div>
     }
+}
+
+fn part_sent_back(scene: &Scene) -> Option<String> {
+    let payment = scene.payment;
+    let sum = payment
+        .refunded
+        .as_ref()
+        .filter(|_| !payment.fully_refunded)?;
+    let sum = summary::amount_of(sum, payment.details.get(Field::Currency), scene.locale)?;
+    Some(scene.say_with(Phrase::PartSentBack, &sum))
 }
 
 fn may_log_in(scene: &Scene) -> bool {

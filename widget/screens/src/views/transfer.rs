@@ -2,15 +2,16 @@
 //! the code and Save fit the first screen.
 
 use leptos::prelude::*;
-use shared::payer::{Instructions, Qr, StatementReading};
-use shared::{Field, Kind, Status as PaymentStatus, date};
+use shared::payer::{Instructions, Qr, QrFormat, StatementReading};
+use shared::{Field, Kind, date};
 
-use super::actions::{Button, MAIN, SECOND};
-use super::blocks::{Alert, Heading, If, Status, Step, Text, WARNING, is_said, not};
+use super::actions::{Button, ChangeAmount, MAIN, SECOND};
+use super::blocks::{Alert, ERROR, Heading, If, Status, Step, Text, is_said, not};
 use super::context::{Event, Scene, use_ui};
 use super::details::Total;
 use super::icon::{Glyph, Icon};
-use crate::screen::{is_overdue, received};
+use super::notices::{Overdue, Warning};
+use crate::screen::has_date_passed;
 use crate::transfer::{self, Detail};
 use crate::{Action, Copying, Phrase, summary};
 
@@ -22,8 +23,11 @@ pub fn TransferScreen() -> impl IntoView {
         it.checkout
             .say(qr(it).map_or(Phrase::CopyThese, |_| Phrase::OrCopy))
     });
-    let may_pay_here =
-        ui.when(|it| it.payment.payable && !it.payment.transfers_only && !is_overdue(it.payment));
+    let may_pay_here = ui.when(|it| {
+        it.payment.payable && !it.payment.transfers_only && !has_date_passed(it.payment)
+    });
+    // An older one is about paying at Citfin.
+    let problem = ui.words(|it| it.checkout.problem().filter(|_| it.checkout.has_posted));
     let arrived = ui.words(partly_paid);
     view! {
         <Step action=Action::PayHere class="stack transfer">
@@ -34,11 +38,14 @@ pub fn TransferScreen() -> impl IntoView {
                     <Text words=arrived />
                 </Status>
             </If>
-            <EarlierOrder />
+            <Warning />
             <Total />
             <If when=has_code>
                 <Code />
             </If>
+            <Alert class=ERROR words=problem />
+            <ChangeAmount />
+            <Overdue />
             <div class="waiting">
                 <Glyph icon=Icon::Clock />
                 <Text words=ui.say(Phrase::Waiting) />
@@ -49,7 +56,7 @@ pub fn TransferScreen() -> impl IntoView {
                 <Glyph icon=Icon::Info />
                 <div class="lines apart">
                     <Text class="name" words=ui.scene(|it| it.checkout.say(exactly(it))) />
-                    <Text words=ui.scene(|it| it.checkout.say(arrival(it))) />
+                    <Text words=ui.words(|it| Some(it.checkout.say(arrival(it)?))) />
                     <Text words=ui.words(until) />
                 </div>
             </div>
@@ -60,19 +67,11 @@ pub fn TransferScreen() -> impl IntoView {
     }
 }
 
-/// An order from the time with a bank may have been signed since, and nobody can ask.
-#[component]
-pub fn EarlierOrder() -> impl IntoView {
-    let words = use_ui().say_if(Phrase::UnseenText, |it| {
-        it.payment.transfers_only && it.payment.status == PaymentStatus::Authorizing
-    });
-    view! { <Alert class=WARNING words /> }
-}
-
 #[component]
 fn Code() -> impl IntoView {
     let ui = use_ui();
-    let square = ui.words(|it| {
+    // The code can go a moment before its element does, and an empty `viewBox` is an error.
+    let square = ui.scene(|it| {
         let size = qr(it)?.size;
         Some(format!("0 0 {size} {size}"))
     });
@@ -82,7 +81,7 @@ fn Code() -> impl IntoView {
                 <path d=ui.words(|it| Some(qr(it)?.path.clone())) />
             </svg>
             <div class="pair">
-                <a class=MAIN part="button" href=ui.state(|it| it.page.saved_qr(it.locale())) download="">
+                <a class=MAIN part="button" href=ui.state(|it| it.page.saved_qr(it.qr_format(), it.locale())) download="">
                     {ui.say(Phrase::Save)}
                 </a>
                 <If when=ui.state(|it| it.page.may_share)>
@@ -90,6 +89,12 @@ fn Code() -> impl IntoView {
                 </If>
             </div>
             <Text class="hint" words=ui.say(Phrase::Scan) />
+            <If when=ui.state(|it| it.qr_format() == Some(QrFormat::Epc))>
+                <Button class="quiet" action=Action::ShowPayBySquare label=ui.say(Phrase::ShowPayBySquare) />
+            </If>
+            <If when=ui.state(|it| it.qr_format() == Some(QrFormat::PayBySquare))>
+                <Button class="quiet" action=Action::ShowEpc label=ui.say(Phrase::ShowEpc) />
+            </If>
         </div>
     }
 }
@@ -167,7 +172,11 @@ fn instructions<'a>(scene: &Scene<'a>) -> Option<&'a Instructions> {
 }
 
 fn qr<'a>(scene: &Scene<'a>) -> Option<&'a Qr> {
-    instructions(scene)?.qr.as_ref()
+    let instructions = instructions(scene)?;
+    match scene.checkout.qr_format() {
+        Some(QrFormat::PayBySquare) => instructions.pay_by_square.as_ref(),
+        _ => instructions.qr.as_ref(),
+    }
 }
 
 fn detail(scene: &Scene, field: Field) -> Option<Detail> {
@@ -176,7 +185,8 @@ fn detail(scene: &Scene, field: Field) -> Option<Detail> {
 
 fn partly_paid(scene: &Scene) -> Option<String> {
     let currency = scene.payment.details.get(Field::Currency);
-    let part = summary::amount_of(received(scene.payment)?, currency, scene.locale)?;
+    let received = instructions(scene)?.received.as_ref()?;
+    let part = summary::amount_of(received, currency, scene.locale)?;
     Some(scene.say_with(Phrase::PartArrived, &part))
 }
 
@@ -184,6 +194,7 @@ fn code_name(scene: &Scene) -> Phrase {
     match scene.layout.kind {
         Kind::Domestic => Phrase::QrDomestic,
         _ if scene.payment.details.get(Field::Account).starts_with("SK") => Phrase::QrSlovak,
+        _ if scene.checkout.qr_format() == Some(QrFormat::PayBySquare) => Phrase::QrSlovak,
         _ => Phrase::QrSepa,
     }
 }
@@ -196,16 +207,23 @@ const fn exactly(scene: &Scene) -> Phrase {
     }
 }
 
-fn arrival(scene: &Scene) -> Phrase {
-    match instructions(scene).and_then(|it| it.reading) {
+/// Nothing is promised until the ledger has said how the account is read.
+fn arrival(scene: &Scene) -> Option<Phrase> {
+    let instructions = instructions(scene)?;
+    Some(match instructions.reading {
         _ if scene.layout.kind == Kind::Foreign => Phrase::ArrivesLater,
+        _ if instructions.reading_unknown && !scene.payment.refund => return None,
         Some(StatementReading::Live) => Phrase::ArrivesAtOnce,
         Some(StatementReading::Daily) => Phrase::ArrivesSoon,
         None => Phrase::ArrivesWithStatement,
-    }
+    })
 }
 
+/// An invoice's code has no last day.
 fn until(scene: &Scene) -> Option<String> {
+    if scene.payment.invoice || scene.payment.status.is_final() {
+        return Some(scene.checkout.say(Phrase::OnlyOnce));
+    }
     let day = date::parse(&instructions(scene)?.until).ok()?;
     Some(scene.say_with(Phrase::Until, &date::local(day, scene.locale)))
 }
