@@ -8,7 +8,13 @@ export interface Order {
   /** The payment's status and version, as the last webhook had them. */
   status: string;
   version: number;
+  /** The sum that was paid and not taken back by the bank, in hundredths. */
+  received?: number;
+  /** Its refunds by id, each with the hundredths that it has sent back. */
+  refunds?: Record<string, { version: number; sent: number }>;
   paid: boolean;
+  /** All that was paid has been sent back. */
+  refunded?: boolean;
 }
 
 export class Orders {

@@ -9,27 +9,53 @@ function element<T extends HTMLElement>(selector: string): T {
 }
 
 const form = element<HTMLFormElement>("#checkout");
-const widget = element("pay-by-bank");
+const widget = (): HTMLElement => element("pay-by-bank");
+const AWAITING = "Awaiting payment";
 
 function report(message: string): void {
-  element("#problem").textContent = message;
+  element("#problem").textContent = say(message);
 }
 
-/** Shows the order as the shop's server knows it, until the webhook has told it the outcome. */
-async function followOrder(paymentId: string): Promise<void> {
-  const response = await fetch(`/orders?${new URLSearchParams({ payment_id: paymentId })}`);
-  if (!response.ok) return report("There is no such order.");
-  const order: Order = await response.json();
-  if (!widget.hasAttribute("payment")) {
+function stateOf({ paid, refunded, status }: Order): string {
+  if (paid) return "Paid";
+  if (refunded) return "Refunded";
+  return ["open", "authorizing", "authorized"].includes(status) ? AWAITING : "Not paid";
+}
+
+let shownState = AWAITING;
+
+function show(order: Order): void {
+  if (!widget().hasAttribute("payment")) {
     speak(order.lang);
-    widget.setAttribute("payment", order.paymentId);
+    widget().setAttribute("payment", order.paymentId);
   }
-  const isOver = order.paid || ["settled", "failed", "cancelled", "expired"].includes(order.status);
-  const state = say(order.paid ? "Paid" : isOver ? "Not paid" : "Awaiting payment");
+  const [earlier, state] = [shownState, say(stateOf(order))];
+  shownState = stateOf(order);
+  // The widget stops watching a payment that has ended, and a new one shows how it stands now.
+  if (earlier !== AWAITING && earlier !== shownState) {
+    const fresh = document.createElement("pay-by-bank");
+    fresh.setAttribute("payment", order.paymentId);
+    widget().replaceWith(fresh);
+  }
   element("#order-title").textContent = `${say("Order")} ${order.number}`;
   if (element("#order-state").textContent !== state) element("#order-state").textContent = state;
   element("#order-state").classList.toggle("paid", order.paid);
-  if (!isOver) setTimeout(() => followOrder(paymentId), 2000);
+}
+
+/**
+ * Shows the order as the shop's server knows it. No state is the last, because money can come after
+ * a payment has expired, and can be sent back.
+ */
+async function followOrder(paymentId: string): Promise<void> {
+  try {
+    const url = `/orders?${new URLSearchParams({ payment_id: paymentId })}`;
+    const response = await fetch(url, { signal: AbortSignal.timeout(10_000) });
+    if (response.status === 404) return report("There is no such order.");
+    if (response.ok) show(await response.json());
+  } catch {
+    // The next request makes up for a lost one.
+  }
+  setTimeout(() => followOrder(paymentId), document.hidden ? 10_000 : 2000);
 }
 
 form.addEventListener("submit", async (event: SubmitEvent) => {
@@ -38,11 +64,16 @@ form.addEventListener("submit", async (event: SubmitEvent) => {
     name,
     String(value),
   ]);
-  const response = await fetch("/orders", { method: "POST", body: new URLSearchParams(fields) });
-  const reply: Order & { detail?: string } = await response.json();
-  if (!response.ok) return report(reply.detail ?? "The order could not be placed.");
-  // The same address that the payer comes back to from the bank.
-  location.search = `payment_id=${reply.paymentId}`;
+  report("");
+  try {
+    const response = await fetch("/orders", { method: "POST", body: new URLSearchParams(fields) });
+    const reply: Order & { detail?: string } = await response.json();
+    if (!response.ok) return report(reply.detail ?? "The order could not be placed.");
+    // The same address that the payer comes back to from the bank.
+    location.search = `payment_id=${reply.paymentId}`;
+  } catch {
+    report("We could not connect. Check your internet connection and try again.");
+  }
 });
 
 const language = element<HTMLSelectElement>("#lang");

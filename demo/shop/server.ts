@@ -7,7 +7,7 @@ import { join } from "node:path";
 import { text } from "node:stream/consumers";
 import { transformSync } from "esbuild";
 import { Webhook } from "standardwebhooks";
-import { Orders } from "./orders.ts";
+import { type Order, Orders } from "./orders.ts";
 import { callEdge, json, type Reply, type Shop } from "./shop.ts";
 
 interface Payment {
@@ -17,7 +17,9 @@ interface Payment {
   version: number;
   reversed: boolean;
   amount: string | null;
-  refunded_amount: string | null;
+  amount_received: string;
+  /** Only a refund has it. */
+  refund_of: string | null;
 }
 
 /** The basket's total. Prices come from the server, never from the browser. */
@@ -40,6 +42,7 @@ async function checkOut(shop: Shop, orders: Orders, form: URLSearchParams): Prom
         amount: TOTALS.get(currency),
         currency,
         message: `Objednávka ${number}`,
+        // An accountant's program pairs the money with the order by this symbol.
         symbols: { variable: String(number) },
       };
   const { id, locale, status, version } = await callEdge<Payment>(shop, "POST", "/payments", {
@@ -63,16 +66,30 @@ function takeWebhook(shop: Shop, orders: Orders, request: IncomingMessage, body:
   } catch {
     return json(400, { detail: "The signature is not valid." });
   }
-  // Events about refunds, credits and connections name no order of ours, and so change nothing.
-  const { id, status, version, reversed, amount, refunded_amount } = event.data;
-  const order = orders.find(id);
+  // Events about credits and connections name no order of ours, and so change nothing.
+  const { id, version, refund_of } = event.data;
+  const order = orders.find(refund_of ?? id);
+  const known = refund_of ? order?.refunds?.[id] : order;
   // Events may come twice or out of order, so only a later version counts.
-  if (order && version > order.version) {
-    const isKept = !reversed && Number(refunded_amount) < Number(amount);
-    const paid = (status === "executed" || status === "settled") && isKept;
-    orders.save({ ...order, status, version, paid });
-  }
+  if (order && version > (known?.version ?? 0)) orders.save(updated(order, event.data));
   return { status: 204 };
+}
+
+/** The order after news of its payment, or of a refund of that. */
+function updated(order: Order, news: Payment): Order {
+  const { id, status, version } = news;
+  const hasMoved = (status === "executed" || status === "settled") && !news.reversed;
+  // A payer may send more or less than was asked, and the statement then has the true sum.
+  const sum = (status === "settled" && Number(news.amount_received)) || Number(news.amount);
+  const moved = hasMoved ? Math.round(sum * 100) : 0;
+  const next = news.refund_of
+    ? { ...order, refunds: { ...order.refunds, [id]: { version, sent: moved } } }
+    : { ...order, status, version, received: moved };
+  // An order from an earlier release has no sum, and stays as it is.
+  if (next.received === undefined) return next;
+  const sentBack = Object.values(next.refunds ?? {}).reduce((total, { sent }) => total + sent, 0);
+  const paid = next.received > sentBack;
+  return { ...next, paid, refunded: !paid && next.received > 0 };
 }
 
 function homePage(shop: Shop, template: string): string {

@@ -27,6 +27,16 @@ const WORDS: Record<string, [cs: string, sk: string]> = {
   Order: ["Objednávka", "Objednávka"],
   Paid: ["Zaplaceno", "Zaplatené"],
   "Not paid": ["Nezaplaceno", "Nezaplatené"],
+  Refunded: ["Vráceno", "Vrátené"],
+  "There is no such order.": ["Taková objednávka neexistuje.", "Taká objednávka neexistuje."],
+  "The order could not be placed.": [
+    "Objednávku se nepodařilo odeslat.",
+    "Objednávku sa nepodarilo odoslať.",
+  ],
+  "We could not connect. Check your internet connection and try again.": [
+    "Nepodařilo se spojit. Zkontrolujte připojení k internetu a zkuste to znovu.",
+    "Nepodarilo sa spojiť. Skontrolujte pripojenie na internet a skúste to znova.",
+  ],
   "Awaiting payment": ["Čeká na platbu", "Čaká na platbu"],
   "Back to the basket": ["Zpět do košíku", "Späť do košíka"],
   Console: ["Konzole", "Konzola"],
