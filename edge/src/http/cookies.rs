@@ -5,9 +5,10 @@ use shared::time::{DAY, Millis, SECOND};
 
 use super::{Call, Services};
 use crate::bank::Browser;
+use crate::link;
 use crate::merchant::{Credential, SESSION_LIFETIME};
+use crate::payment;
 use crate::store::{Random, token};
-use crate::{link, payment};
 
 /// Followed by a part of the value, so that two tabs that start at once do not overwrite each other.
 const BROWSER: &str = "pbb_browser_";
