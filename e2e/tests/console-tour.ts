@@ -25,6 +25,15 @@ async function fill(demo, merchant) {
     const sent = { amount, debtor_name: SENDERS[index % 4] };
     if (index % 5 !== 3) transfers.push({ ...sent, variable_symbol: symbol });
   }
+  await merchant.post("/links", {
+    amount: "12100",
+    currency: "CZK",
+    reference: "FV-2027-001",
+    symbols: { variable: "2027001" },
+    customer: { name: "Alfa s.r.o." },
+    due_date: todayInPrague(14),
+    single_use: true,
+  });
   const twin = { amount: "890", symbols: { variable: "77" } };
   for (const reference of ["course-march", "course-april"])
     await merchant.create({ ...twin, reference });
@@ -52,6 +61,8 @@ async function fill(demo, merchant) {
       debtor_name: "Pražírna Brno a.s.",
       message: "Faktura 2207",
     },
+    { amount: "200.00", direction: "debit", debtor_name: SENDERS[1], variable_symbol: "1021" },
+    { amount: "12100.00", debtor_name: "Alfa s.r.o.", variable_symbol: "2027010" },
     { amount: "480.00", debtor_name: "Dropped", booking_date: todayInPrague(-20) },
   ]);
   await merchant.upload(withoutEntry(await camtOf(demo, -30, -15), "Dropped"), "?name=older.xml");
@@ -66,12 +77,7 @@ async function fill(demo, merchant) {
   const last = payments.at(-1);
   const refund = await merchant.post(`/payments/${last.id}/refunds`, { amount: "120" });
   await merchant.post("/links", { collect: ["amount"], reference: "Tip jar" });
-  await merchant.post("/links", {
-    amount: "12100",
-    currency: "CZK",
-    reference: "FV-2027-001",
-    single_use: true,
-  });
+
   await merchant.post("/keys", { name: "Bookkeeper", access: "read" });
   await merchant.post("/connections", { provider: "fio", token: demo.info.fio_token });
   return { payment: last, refund, statement, held };
@@ -110,6 +116,8 @@ export async function tourConsole(page, onScreen) {
   await visit("statements?show=taken_back", "taken back");
   await visit("entries?show=repeats", "possible repeats");
   await ask(page.getByRole("button", { name: /separate|samostatný/ }), "confirming");
+  await visit("entries?show=debits", "possible refunds");
+  await ask(page.getByRole("button", { name: /^(Record as|Zapsat jako)/ }).first(), "recording");
   await visit(`entries/${held.id}`, "possible repeat");
   await visit(`credits/${held.credit}`, "its credit");
   const settled = await merchant.get(`/credits/${(await merchant.show(payment)).credit}`);
@@ -124,6 +132,8 @@ export async function tourConsole(page, onScreen) {
   await page.keyboard.press("Enter");
   await expect(page.getByRole("alert")).toBeVisible();
   await show("refund refused");
+  await page.getByRole("dialog").getByRole("checkbox").check();
+  await show("another account");
 
   await demo.admin.must("PATCH", `/merchants/${merchant.id}`, {
     accounts: ["CZK", "EUR"].map((currency) => ({ account: "19-2000145399/0800", currency })),

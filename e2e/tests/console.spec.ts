@@ -1,44 +1,18 @@
 // A day of a shop's staff. The API only arranges each scene, and the shop's endpoint is the witness.
 import { readFileSync } from "node:fs";
-import { Demo } from "../harness/demo.ts";
-import { Merchant, verify } from "../harness/merchant.ts";
+import { verify } from "../harness/merchant.ts";
 import { camtOf, holdPossibleRepeat, withoutEntry } from "./exports.ts";
-import { test as base, expect } from "./fixtures.ts";
+import { expect } from "./fixtures.ts";
+import { chooseFile, order, test, upload } from "./own-shop.ts";
 import { confirm, openPage, row, section, signIn } from "./staff.ts";
 import { button, field, heading, payCode, qrCode, todayInPrague } from "./steps.ts";
 
-const test = base.extend({
-  // A statement holds all that the account ever got, so each test has a bank of its own.
-  // biome-ignore lint/correctness/noEmptyPattern: Playwright reads a fixture's needs from this pattern.
-  own: async ({}, use) => {
-    const demo = await Demo.start({ args: ["--no-bank"] });
-    const merchant = await Merchant.add(demo);
-    await use({ demo, merchant });
-    merchant.endpoint.close();
-    await demo.remove();
-  },
-});
 test.use({
   viewport: { width: 1280, height: 800 },
   permissions: ["clipboard-read", "clipboard-write"],
 });
 
 const MARKUP = `<img src=x onerror="document.title='ran'"><b>bold</b>`;
-
-function chooseFile(page, name, content) {
-  const file = { name, mimeType: "application/octet-stream", buffer: Buffer.from(content) };
-  return page.locator("input[type=file]").setInputFiles(file);
-}
-
-async function upload(page, demo, name = "today.xml", content = demo.statement("camt053")) {
-  await openPage(page, "Statements");
-  await expect(section(page, "Uploads")).toBeVisible();
-  await chooseFile(page, name, await content);
-  await expect(section(page, "What it settled")).toContainText(name);
-}
-
-const order = (merchant, number, amount) =>
-  merchant.create({ amount, reference: `order-${number}`, symbols: { variable: String(number) } });
 
 test("a statement is dropped, and its stray credit is assigned, undone and split", async ({
   page,

@@ -126,6 +126,7 @@ pub struct CandidateOrder {
 
 /// What the ledger knows of a refund, to recognise its debit, and its money if that comes back.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[expect(clippy::struct_excessive_bools, reason = "each is a fact of its own")]
 pub struct RefundRow {
     pub id: String,
     /// The payment or the credit that it pays back.

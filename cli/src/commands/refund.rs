@@ -39,7 +39,7 @@ pub(super) const REFUND: View = View {
 pub enum Command {
     /// Prepare a refund, and print the URL where the merchant signs it
     #[command(after_help = EXAMPLES)]
-    Create(New),
+    Create(Box<New>),
     /// List refunds
     List {
         /// Every refund of this payment or credit, and no others

@@ -28,7 +28,7 @@ impl Scenario<'_> {
             Self::standing_order,
             Self::changed_order,
         ];
-        self.random.pick(&story)(self, order);
+        self.random.pick(&story)(self, &order);
     }
 
     fn add(&mut self, order: Order) -> usize {
@@ -42,13 +42,13 @@ impl Scenario<'_> {
         index
     }
 
-    fn invoice(&mut self, order: Order) {
+    fn invoice(&mut self, order: &Order) {
         let (random, made_on, sum) = (self.random, order.made_on, order.sum);
         let due_on = Some(made_on + 14);
         let order = self.add(Order {
             due_on,
             is_invoice: true,
-            ..order
+            ..order.clone()
         });
         if random.percent(50) {
             self.count("an invoice is opened");
@@ -66,14 +66,13 @@ impl Scenario<'_> {
         }
     }
 
-    fn instalments(&mut self, first: Order) {
+    fn instalments(&mut self, first: &Order) {
         self.count("instalments share a symbol");
         for month in 0..self.random.within(2..=3) {
             let due_on = first.made_on + 7 + month * MONTH;
             let order = self.add(Order {
-                id: String::new(),
                 due_on: Some(due_on),
-                ..first
+                ..first.clone()
             });
             if self.random.percent(40) {
                 self.plan(first.made_on + self.random.within(0..=7), Act::Open(order));
@@ -83,7 +82,7 @@ impl Scenario<'_> {
     }
 
     /// The shop makes each month's fee around the day on which the customer's bank sends it.
-    fn standing_order(&mut self, first: Order) {
+    fn standing_order(&mut self, first: &Order) {
         for month in 0..3 {
             let day = first.made_on + month * MONTH;
             let made_on = day + self.random.within(-5..=if month == 0 { 0 } else { 5 });
@@ -91,15 +90,14 @@ impl Scenario<'_> {
                 self.count("a standing order comes before its fee is made");
             }
             let order = self.add(Order {
-                id: String::new(),
                 made_on,
-                ..first
+                ..first.clone()
             });
             self.send(order, day, first.sum, None);
         }
     }
 
-    fn changed_order(&mut self, old: Order) {
+    fn changed_order(&mut self, old: &Order) {
         let (random, day) = (self.random, old.made_on + self.random.within(0..=3));
         let keeps_symbol = random.percent(50);
         let (symbol, sum) = if keeps_symbol {
@@ -110,16 +108,15 @@ impl Scenario<'_> {
             (SYMBOLS[old.customer][1], old.sum)
         };
         let new = Order {
-            id: String::new(),
             symbol,
             sum,
             made_on: day,
-            ..old
+            ..old.clone()
         };
         let (old_symbol, opened_on) = (old.symbol, old.made_on);
         let old = self.add(Order {
             cancelled_on: Some(day),
-            ..old
+            ..old.clone()
         });
         if random.percent(60) {
             self.plan(opened_on, Act::Open(old));

@@ -24,7 +24,7 @@ pub const PEOPLE: [[&str; 4]; 3] = [
     ],
 ];
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Order {
     /// A payment's or a link's. It is empty until the order is made.
     pub id: String,

@@ -22,6 +22,7 @@ use crate::webhooks::verifies;
 const MERCHANT: &str = include_str!("../fixtures/merchant-v1.json");
 const MERCHANT_2: &str = include_str!("../fixtures/merchant-v2.json");
 const MERCHANT_3: &str = include_str!("../fixtures/merchant-v3.json");
+const MERCHANT_4: &str = include_str!("../fixtures/merchant-v4.json");
 const OPEN: &str = include_str!("../fixtures/payment-v1-open.json");
 const CREATING: &str = include_str!("../fixtures/payment-v1-creating.json");
 const AUTHORIZING: &str = include_str!("../fixtures/payment-v1-authorizing.json");
@@ -53,7 +54,14 @@ const PAYMENTS: [&str; 14] = [
     AWAITED,
 ];
 const LINK: &str = include_str!("../fixtures/link-v1.json");
-const LINK_2: &str = include_str!("../fixtures/link-v2.json");
+pub const LINK_2: &str = include_str!("../fixtures/link-v2.json");
+pub const INVOICE: &str = include_str!("../fixtures/link-v3.json");
+pub const PAYMENTS_6: [&str; 3] = [
+    include_str!("../fixtures/payment-v6-part.json"),
+    include_str!("../fixtures/payment-v6-held.json"),
+    include_str!("../fixtures/payment-v6-refund.json"),
+];
+pub const LEDGER_7: &str = include_str!("../fixtures/book-v7.json");
 const FAILING_CONNECTION: &str = include_str!("../fixtures/connection-v4-failing.json");
 pub const LEDGER_6: &str = include_str!("../fixtures/book-v6.json");
 pub const LEDGER_5: &str = include_str!("../fixtures/book-v5.json");
@@ -142,6 +150,7 @@ fn every_fixture_opens_and_is_stored_again_without_loss() {
         }
     }
     round_trip::<Payment>(&PAYMENTS);
+    round_trip::<Payment>(&PAYMENTS_6);
     round_trip::<Connection>(&[
         PENDING_CONNECTION,
         ACTIVE_CONNECTION,
@@ -150,9 +159,11 @@ fn every_fixture_opens_and_is_stored_again_without_loss() {
         FAILING_CONNECTION,
     ]);
     round_trip::<FioToken>(&[FIO_TOKEN]);
-    round_trip::<Link>(&[LINK, LINK_2]);
-    round_trip::<Ledger>(&[LEDGER, LEDGER_2, LEDGER_3, LEDGER_4, LEDGER_5, LEDGER_6]);
-    for fixture in [MERCHANT, MERCHANT_2, MERCHANT_3] {
+    round_trip::<Link>(&[LINK, LINK_2, INVOICE]);
+    round_trip::<Ledger>(&[
+        LEDGER, LEDGER_2, LEDGER_3, LEDGER_4, LEDGER_5, LEDGER_6, LEDGER_7,
+    ]);
+    for fixture in [MERCHANT, MERCHANT_2, MERCHANT_3, MERCHANT_4] {
         let merchant: Merchant = decode(Merchant::FORMAT, fixture).unwrap();
         assert_kept(fixture, &encode(Merchant::FORMAT, &merchant).unwrap());
     }

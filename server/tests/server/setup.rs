@@ -78,6 +78,11 @@ fn a_form_that_is_sent_again_mends_the_one_shop() {
         ],
     );
     let first_key = shown_key(&server, path);
+    let matching = |key: &str| server.get("/v1/account", key).json()["matching"].take();
+    assert_eq!(
+        matching(&first_key),
+        json!({ "tolerance": {}, "overpayment": "review" })
+    );
     let slovak = "sk89 7500 0000 0000 1234 5671";
     submit(
         &server,
@@ -86,12 +91,18 @@ fn a_form_that_is_sent_again_mends_the_one_shop() {
             ("public_url", ORIGIN),
             ("name", "Obchod"),
             ("account_eur", slovak),
+            ("small_slips", "on"),
         ],
     );
     let key = shown_key(&server, path);
     server.send("POST", &format!("{path}/key"), &[("origin", ORIGIN)], "");
 
     assert_eq!(key, first_key);
+    let tolerance = json!({ "CZK": "1.00", "EUR": "0.05" });
+    assert_eq!(
+        matching(&key),
+        json!({ "tolerance": tolerance, "overpayment": "settle" })
+    );
     let merchants = server.get("/admin/merchants", &server.admin_key()).json();
     assert_eq!(merchants["data"].as_array().unwrap().len(), 1);
     assert_eq!(merchants["data"][0]["name"], "Obchod");

@@ -171,7 +171,9 @@ fn a_debit_holds_back_money_whichever_file_comes_first() {
         let shop = Shop::new();
         let order = shop.order(101, "1000");
         shop.wait_days(4);
-        files.iter().for_each(|it| shop.read(it));
+        for file in files {
+            shop.read(&file);
+        }
         assert_eq!(
             (shop.refundable(&order), shop.unexplained().len()),
             (json!("600.00"), 1)

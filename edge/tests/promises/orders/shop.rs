@@ -187,6 +187,11 @@ impl Shop {
         self.upload_text(&Format::Camt054.camt(MERCHANT_IBAN, &entries));
     }
 
+    /// The bank has given out so many ids already.
+    pub fn skip_entries(&self, count: usize) {
+        self.entries.set(count);
+    }
+
     /// An order that Boris has paid.
     pub fn paid(&self, symbol: u32, sum: &str) -> String {
         let order = self.order(symbol, sum);
