@@ -55,13 +55,13 @@ test("money that was sent back by hand is recorded, and a refund is marked as se
   await page.getByRole("link", { name: "Debits that look like refunds 1" }).click();
   await button(row(page, "order-7"), "Record as its refund").click();
   await confirm(page, "Yes, record it");
-  await expect(page.getByRole("link", { name: "The refund that it completed" })).toBeVisible();
+  await expect(page.getByText("The debit is recorded as a refund.")).toBeVisible();
   expect(await merchant.show(payment)).toMatchObject({ refunded_amount: "300.00" });
 
   await page.goto(`${demo.info.edge_url}/console/payments/${payment.id}`);
   await button(page, "Refund").click();
   await page.getByLabel("Send it to another account").check();
-  await page.getByRole("dialog").getByLabel("Account", { exact: true }).fill("1019382023/0800");
+  await field(page, "Payer's account").fill("1019382023/0800");
   await confirm(page, "Make the refund");
   await expect(page.getByText("In place of")).toBeVisible();
   await button(page, "Mark as sent").click();

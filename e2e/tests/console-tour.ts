@@ -5,7 +5,7 @@ import { Merchant } from "../harness/merchant.ts";
 import { ScriptedPayer } from "../harness/payer.ts";
 import { camtOf, holdPossibleRepeat, withoutEntry } from "./exports.ts";
 import { signIn } from "./staff.ts";
-import { todayInPrague } from "./steps.ts";
+import { OTHER_IBANS, todayInPrague } from "./steps.ts";
 
 const PAGES = ["", "payments", "credits", "entries", "statements", "links", "settings"];
 const SENDERS = ["Jana Nováková", "Petr Svoboda", "Kavárna U Tří zvonů s.r.o.", "Eva Dvořáková"];
@@ -22,7 +22,7 @@ async function fill(demo, merchant) {
       symbols: { variable: symbol },
       message: `Objednávka ${symbol}`,
     });
-    const sent = { amount, debtor_name: SENDERS[index % 4] };
+    const sent = { amount, debtor_name: SENDERS[index % 4], debtor_iban: OTHER_IBANS[index % 4] };
     if (index % 5 !== 3) transfers.push({ ...sent, variable_symbol: symbol });
   }
   await merchant.post("/links", {
@@ -61,7 +61,13 @@ async function fill(demo, merchant) {
       debtor_name: "Pražírna Brno a.s.",
       message: "Faktura 2207",
     },
-    { amount: "200.00", direction: "debit", debtor_name: SENDERS[1], variable_symbol: "1021" },
+    {
+      amount: "200.00",
+      direction: "debit",
+      debtor_name: SENDERS[1],
+      debtor_iban: OTHER_IBANS[1],
+      variable_symbol: "1021",
+    },
     { amount: "12100.00", debtor_name: "Alfa s.r.o.", variable_symbol: "2027010" },
     { amount: "480.00", debtor_name: "Dropped", booking_date: todayInPrague(-20) },
   ]);

@@ -5,7 +5,7 @@ import { camtOf, holdPossibleRepeat, withoutEntry } from "./exports.ts";
 import { expect } from "./fixtures.ts";
 import { chooseFile, order, test, upload } from "./own-shop.ts";
 import { confirm, openPage, row, section, signIn } from "./staff.ts";
-import { button, field, heading, payCode, qrCode, todayInPrague } from "./steps.ts";
+import { button, field, heading, OTHER_IBANS, payCode, qrCode, todayInPrague } from "./steps.ts";
 
 test.use({
   viewport: { width: 1280, height: 800 },
@@ -95,8 +95,13 @@ test("an upload is asked for its currency, is listed with what it did, and is ta
   });
   const paid = await order(merchant, 1, "500");
   await demo.bank.post("/transfers", [
-    { amount: "500.00", variable_symbol: "1", debtor_name: "Jana Novakova" },
-    { amount: "35.00", direction: "debit", debtor_name: "Courier" },
+    {
+      amount: "500.00",
+      variable_symbol: "1",
+      debtor_name: "Jana Novakova",
+      debtor_iban: OTHER_IBANS[0],
+    },
+    { amount: "35.00", direction: "debit", debtor_name: "Courier", debtor_iban: OTHER_IBANS[1] },
   ]);
   await signIn(page, demo, merchant.key, "/statements");
   await chooseFile(page, "výpis 1.gpc", await demo.statement("gpc"));
@@ -216,7 +221,7 @@ test("a credit is given to one of its candidates, dismissed, or sent back", asyn
   await demo.bank.post("/transfers", [
     { amount: "90.00", variable_symbol: "5", debtor_name: "Twin" },
     { amount: "12.00", debtor_name: "Interest" },
-    { amount: "77.00", debtor_name: "Stranger" },
+    { amount: "77.00", debtor_name: "Stranger", debtor_iban: OTHER_IBANS[0] },
   ]);
   await signIn(page, demo, merchant.key);
   await upload(page, demo);

@@ -1,6 +1,6 @@
 // Money that is seen to arrive, and money that must not be taken for it.
 import { expect, test } from "./fixtures.ts";
-import { todayInPrague } from "./steps.ts";
+import { OTHER_IBANS, todayInPrague } from "./steps.ts";
 
 /** The transfer that pays a payment, with changes. */
 const paying = (payment, changes = {}) => ({
@@ -264,6 +264,7 @@ test("reading the same days again changes nothing, with twins, no references and
     Array.from({ length: count }, (_, index) => ({
       amount: `${index + 1}`,
       direction: "debit",
+      debtor_iban: OTHER_IBANS[0],
       entry_reference: null,
     }));
   await bank.transfer([duplicate, duplicate, ...debits(99)]);

@@ -84,6 +84,14 @@ export async function begin(page, payment, payer = "single", consent = {}) {
   await logIn(page, payer, consent);
 }
 
+/** Money that comes from one account under several names is taken for a pooled account's. */
+export const OTHER_IBANS = [
+  "CZ0708000000001019382023",
+  "CZ5508000000001234567899",
+  "CZ6907101781240000004159",
+  "CZ4201000000195505030267",
+];
+
 export function todayInPrague(daysAhead = 0) {
   const date = new Date(Date.now() + daysAhead * 86_400_000);
   return date.toLocaleDateString("sv", { timeZone: "Europe/Prague" });

@@ -173,9 +173,10 @@ impl Credit {
     /// The payment or invoice whose payer must not be asked for money while this waits for a person.
     pub fn under_review_for(&self) -> Option<&String> {
         let is_waiting = self.status == CreditStatus::Unmatched
-            && matches!(self.reason, Some(Reason::TooMuch | Reason::WrongCurrency))
+            && self.reason != Some(Reason::Unassigned)
             && self.is_booked()
-            && !self.is_in_use();
+            && self.allocations.is_empty()
+            && !self.unused().is_zero();
         self.meant_for.as_ref().filter(|_| is_waiting)
     }
 

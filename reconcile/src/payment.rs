@@ -51,6 +51,12 @@ pub struct Candidate {
     /// Whether it stands for an invoice that was switched off on `ended_on`.
     #[serde(default, skip_serializing_if = "Not::not")]
     pub is_withdrawn: bool,
+    /// Whether it stands for an invoice, as a snapshot finds out.
+    #[serde(skip)]
+    pub is_invoice: bool,
+    /// Whether a debit may have sent its money back.
+    #[serde(default, skip_serializing_if = "Not::not")]
+    pub has_unexplained_debit: bool,
     /// The link that it was made from.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub link: Option<String>,
@@ -87,8 +93,8 @@ pub struct UnexplainedDebit {
     pub money: Money,
     /// The sum before the bank converted it.
     pub sent: Option<Money>,
-    /// Whether a refund records it only by naming it. It equals a refund that has been sent, which is
-    /// then likely to have gone twice, or it has no account and no symbol to be known by.
+    /// Whether a refund records it only by naming it, since it may be a second sending, another
+    /// payment's refund or no refund at all.
     pub must_be_named: bool,
 }
 
@@ -153,6 +159,9 @@ pub struct RefundRow {
     /// Whether it was made to record a debit that the merchant names.
     #[serde(default, skip_serializing_if = "Not::not")]
     pub records_debit: bool,
+    /// The ids of the entries that were unexplained at its making, and that it did not record.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub other_debits: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub redirection: Option<Redirection>,
 }
@@ -238,6 +247,8 @@ impl Candidate {
             due_on: None,
             reversed_on: None,
             is_withdrawn: false,
+            is_invoice: false,
+            has_unexplained_debit: false,
             link: None,
             customer: None,
             funds: Vec::new(),

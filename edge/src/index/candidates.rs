@@ -96,6 +96,16 @@ pub fn has_unsent_refunds(storage: &impl Storage, day: Date) -> Result<bool, Pro
     storage.exists(&sql, &[oldest_refund(day).into()])
 }
 
+pub fn open_refunds_of(
+    storage: &impl Storage,
+    refunded: &[String],
+) -> Result<Vec<String>, Problem> {
+    let sql = "SELECT id FROM records INDEXED BY records_by_status
+        WHERE collection = 'refunds' AND status IN ('open', 'authorizing')
+        AND evidence ->> 'refund_of' IN (SELECT value FROM json_each(?))";
+    storage.select(sql, &[(&json(&refunded)?).into()])
+}
+
 /// The refunds that have a debit's sum or symbol, and those that have found no debit, oldest first.
 pub fn refunds_near(storage: &impl Storage, debit: &Entry) -> Result<Vec<RefundRow>, Problem> {
     let sql = format!(

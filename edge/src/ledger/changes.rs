@@ -152,7 +152,7 @@ fn pass_on(ledger: &Handle<impl Platform>, writes: &[CreditWrite]) -> Result<(),
         });
         if !is_as_before && credits::task(new).is_none() && !new.entry.is_erased {
             // A free credit may have brought an earlier debit back.
-            let days = if new.unused().is_zero() {
+            let days = if new.unused().is_zero() && !new.entry.is_reversal {
                 0
             } else {
                 -LONGEST_TRANSIT

@@ -50,7 +50,7 @@ fn is_under_review(
     {
         since_made = invoice.and_then(|it| it.candidate).unwrap_or(since_made);
     }
-    let credits = credits::naming(storage, &since_made, false)?;
+    let credits = credits::naming_early(storage, &since_made)?;
     Ok(credits
         .iter()
         .any(|it| it.under_review_for().is_some_and(&is_its)))

@@ -55,6 +55,18 @@ pub async fn cancel_unsigned(ledger: &Handle<impl Platform>, id: &str) -> Result
     Ok(())
 }
 
+/// Cancels the refunds of these payments and credits that wait to be sent.
+pub async fn cancel_unsent_of(
+    ledger: &Handle<impl Platform>,
+    ids: &[String],
+) -> Result<(), Problem> {
+    let merchant_id = ledger.record().merchant_id.clone();
+    for refund in candidates::open_refunds_of(ledger.storage(), ids)? {
+        cancel_refund(&ledger.platform, &merchant_id, &refund).await?;
+    }
+    Ok(())
+}
+
 /// The credit that a refund pays back, if that is no payment.
 pub fn refunded_credit(storage: &impl Storage, refund: &str) -> Result<Option<Credit>, Problem> {
     candidates::refunded_by(storage, refund)?.map_or(Ok(None), |id| credits::find(storage, &id))

@@ -61,6 +61,8 @@ impl Refundable {
             mut draft,
         } = Recipient::read(&mut input, creditor, &self.shares, currency);
         let left = in_scale_of(self.left, share.left.clamp(Decimal::ZERO, self.left));
+        // With no amount, a refund is for what the debits have left.
+        let is_for_rest = request.amount.is_none() && !self.free(left).is_zero();
         let amount = request.amount;
         let amount = amount.unwrap_or_else(|| {
             self.default_amount(left, request.entry.as_ref())
@@ -82,6 +84,16 @@ impl Refundable {
         let validation = Validation::of(&draft, Source::Record, date::in_prague(at.now));
         let amount = validation.details.amount;
         self.check_amount(&mut input, amount, left, request.entry.as_ref());
+        let is_recorded = |it: &&UnexplainedDebit| match &request.entry {
+            Some(id) => it.id == *id,
+            None => {
+                !is_for_rest
+                    && !it.must_be_named
+                    && it.sum_in(&self.code()) == amount.map(Amount::decimal)
+            }
+        };
+        let other_debits = self.unexplained_debits.iter().filter(|it| !is_recorded(it));
+        let other_debits = other_debits.map(|it| it.id.clone()).collect();
         for error in validation.errors {
             input.report(error.problem(Locale::En));
         }
@@ -106,6 +118,7 @@ impl Refundable {
                     key,
                 }),
                 records_debit: request.entry.is_some(),
+                other_debits,
                 ..Terms::default()
             },
             lifetime: lifetime(request.expires_in, REFUND_LIFETIME),
@@ -125,7 +138,11 @@ impl Refundable {
     /// The sums of the debits that a refund would only record, and that will then complete it.
     fn recordable(&self, entry: Option<&String>) -> impl Iterator<Item = Option<Decimal>> {
         let debits = self.unexplained_debits.iter();
-        let debits = debits.filter(move |it| entry.map_or(!it.must_be_named, |id| it.id == *id));
+        // Where the debits exceed the money, some were for another payment, and a person must say which.
+        let held: Option<Decimal> = debits.clone().map(|it| it.sum_in(&self.code())).sum();
+        let is_plain = held.is_some_and(|it| it <= self.left);
+        let debits =
+            debits.filter(move |it| entry.map_or(is_plain && !it.must_be_named, |id| it.id == *id));
         debits.map(|it| it.sum_in(&self.code()))
     }
 

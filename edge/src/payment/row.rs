@@ -72,6 +72,7 @@ impl Payment {
             is_marked_sent: self.is_marked_sent,
             is_unsent: self.is_unsent,
             records_debit: self.terms.records_debit,
+            other_debits: self.terms.other_debits.clone(),
             redirection: self.terms.redirection.clone(),
             code: Some(RefundCode {
                 created_on: date::in_prague(self.created_at),
@@ -111,6 +112,7 @@ impl Payment {
             due_on: self.terms.due_date.or(self.terms.details.execution_date),
             reversed_on: reversed_at.map(date::in_prague),
             link: self.terms.link.clone(),
+            has_unexplained_debit: !self.unexplained_debits.is_empty(),
             customer: self.terms.customer.as_ref().map(Customer::of),
             is_awaited: self.transfer_chosen
                 || matches!(self.status, Status::Authorized | Status::Executed),

@@ -48,6 +48,9 @@ pub struct Terms {
     /// On a refund that was made for a debit that the merchant named.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub records_debit: bool,
+    /// On a refund, the unexplained debits that it was made in addition to.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub other_debits: Vec<String>,
 }
 
 /// The fields that `collect` opens. With the creditor goes all that depends on who is paid, unless

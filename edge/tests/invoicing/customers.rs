@@ -159,10 +159,10 @@ impl Scenario<'_> {
             Some(Slip::FarTooMuch) => sent.sum += 7_000,
             Some(Slip::NoSymbol) => sent.symbol = None,
             Some(Slip::MistypedSymbol) => {
-                sent.symbol = Some(random.pick(&[symbol - 1, symbol + 1]))
+                sent.symbol = Some(random.pick(&[symbol - 1, symbol + 1]));
             }
             Some(Slip::OldTemplate) => {
-                (sent.symbol, sent.named_symbol) = (old_symbol, Some(symbol))
+                (sent.symbol, sent.named_symbol) = (old_symbol, Some(symbol));
             }
             Some(Slip::SentTwice) => self.book(Sent {
                 day: day + random.within(0..=2),

@@ -116,7 +116,7 @@ impl Scenario<'_> {
                 self.take(order, day + random.within(0..=2), sum, debit);
             }
             Way::Proper | Way::Together | Way::Unrecorded | Way::RecordedLater => {
-                self.take(order, day, sum, debit)
+                self.take(order, day, sum, debit);
             }
         }
         match way {

@@ -32,7 +32,7 @@ pub fn is_contradicted(credit: &Credit, payment: &Candidate, others: &[&Candidat
         })
 }
 
-/// Whether the sum and the sender point to another payment, whose symbol the payer may have missed.
+/// Whether the sum and the sender point to another payment, whose symbol the payer may have mistaken.
 pub fn is_mistyped(credit: &Credit, payment: &Candidate, around: &Surroundings<'_>) -> bool {
     let is_own = payment.is_paid_by_sender_of(credit);
     let is_excess = payment.sum_of(credit) > Some(payment.due())
@@ -49,11 +49,7 @@ pub fn is_mistyped(credit: &Credit, payment: &Candidate, around: &Surroundings<'
             has_near_symbol(credit, it),
             it.is_paid_by_sender_of(credit) == Some(true),
         );
-        if is_excess {
-            is_near || is_senders
-        } else {
-            is_near && is_senders
-        }
+        is_senders || (is_excess && is_near)
     })
 }
 

@@ -8,12 +8,12 @@ use shared::{Direction, Status, date};
 
 use super::evidence::LONGEST_TRANSIT;
 use super::sent_refund::{Evidence, agreement, evidence, has_sum_of, is_in_time, refund_sent_by};
-use crate::allocation::Allocation;
+use crate::allocation::{Allocation, State};
 use crate::credit::Credit;
 use crate::entry::Entry;
 use crate::observation::MOST_DAYS_MOVED;
 use crate::party::is_intermediary;
-use crate::payment::{PAYMENT_PREFIX, RefundRow};
+use crate::payment::{PAYMENT_PREFIX, REFUND_PREFIX, RefundRow};
 
 /// For how many days after a credit a debit to its sender may be its refund.
 pub const REFUND_DAYS: i64 = 180;
@@ -37,8 +37,8 @@ pub enum Verdict {
     Unexplained {
         /// The payments and credits whose money it may have sent back, and the refunds that it may be.
         candidates: Vec<String>,
-        /// Whether it equals a refund that another debit has sent.
-        is_repeat: bool,
+        /// Whether a refund of just its sum could be meant as a further one.
+        must_be_named: bool,
     },
     Other,
 }
@@ -60,7 +60,10 @@ pub fn weigh(debit: &Entry, around: &Surroundings<'_>) -> Verdict {
     let unnamed = refunds.iter().copied().filter(|it| !it.records_debit);
     let unnamed: Vec<&RefundRow> = unnamed.collect();
     let chosen = refund_sent_by(debit, &unnamed).filter(|(evidence, refund)| {
-        *evidence >= Evidence::Open || !has_paid_since(debit, refund, around.credits)
+        let was_made_anew =
+            |it: &&RefundRow| it.refund_of == refund.refund_of && repeats(debit, it);
+        *evidence >= Evidence::Open
+            || !(has_paid_since(debit, refund, around.credits) || refunds.iter().any(was_made_anew))
     });
     // Each merchant on the account has this debit, and it has sent only one's refund.
     let is_near = |it: &&&RefundRow| {
@@ -78,25 +81,39 @@ pub fn weigh(debit: &Entry, around: &Surroundings<'_>) -> Verdict {
         _ => {}
     }
     let candidates = candidates(debit, &refunds, around.credits);
-    let is_repeat = refunds.iter().any(|it| {
-        let [account, symbol] = agreement(debit, it);
-        it.debit().is_some()
-            && has_sum_of(debit, it)
-            && account.or(symbol) == Some(true)
-            && candidates.contains(&it.refund_of)
-    });
-    let sent = sent_together(debit, &unnamed).or_else(|| {
+    let is_repeat =
+        (refunds.iter()).any(|it| repeats(debit, it) && candidates.contains(&it.refund_of));
+    let must_be_named = is_repeat || !is_plain(debit, &candidates, around.credits);
+    let sent = sent_together(debit, &unnamed, is_repeat).or_else(|| {
         let recorded = recorded_later(debit, &unnamed, &candidates, around.earlier_candidates);
-        Some(vec![recorded.filter(|_| !is_repeat)?.id.clone()])
+        Some(vec![recorded.filter(|_| !must_be_named)?.id.clone()])
     });
     match sent.filter(|_| theirs.is_none()) {
         Some(sent) => Verdict::Sends(sent),
         None if candidates.is_empty() => Verdict::Other,
         None => Verdict::Unexplained {
             candidates,
-            is_repeat,
+            must_be_named,
         },
     }
+}
+
+/// Whether the debit equals a refund that another debit has sent.
+fn repeats(debit: &Entry, refund: &RefundRow) -> bool {
+    let [account, symbol] = agreement(debit, refund);
+    refund.debit().is_some() && has_sum_of(debit, refund) && account.or(symbol) == Some(true)
+}
+
+/// Whether it has the symbol of money that came or, having none, went to one order's payer, and has not come back.
+fn is_plain(debit: &Entry, candidates: &[String], credits: &[Credit]) -> bool {
+    let sources = candidates
+        .iter()
+        .filter(|it| !it.starts_with(REFUND_PREFIX));
+    let names_source = match debit.symbol() {
+        Some(symbol) => credits.iter().any(|it| it.entry.symbol() == Some(symbol)),
+        None => debit.sender().is_some() && sources.count() == 1,
+    };
+    names_source && !credits.iter().any(|it| may_bring_back(it, debit))
 }
 
 /// Whether the payer has sent more since the refund was made, which the debit may as well send back.
@@ -128,7 +145,7 @@ fn total<'a>(debit: &Entry, refunds: impl Iterator<Item = &'a &'a RefundRow>) ->
 }
 
 /// All the refunds that one account is waiting for, if the debit is their sum.
-fn sent_together(debit: &Entry, refunds: &[&RefundRow]) -> Option<Vec<String>> {
+fn sent_together(debit: &Entry, refunds: &[&RefundRow], is_repeat: bool) -> Option<Vec<String>> {
     let is_theirs = |it: &&RefundRow| is_awaited(debit, it) && debit.is_with(it.creditor.as_ref());
     let all: Vec<&RefundRow> = refunds.iter().copied().filter(is_theirs).collect();
     // One that has expired may have been made anew.
@@ -139,7 +156,10 @@ fn sent_together(debit: &Entry, refunds: &[&RefundRow]) -> Option<Vec<String>> {
         .collect();
     let is_sum =
         |it: &Vec<&RefundRow>| it.len() > 1 && total(debit, it.iter()) == Some(debit.money.amount);
-    let sent = [live, all].into_iter().find(is_sum)?;
+    let sent = [live]
+        .into_iter()
+        .chain((!is_repeat).then_some(all))
+        .find(is_sum)?;
     Some(sent.iter().map(|it| it.id.clone()).collect())
 }
 
@@ -162,8 +182,8 @@ fn recorded_later<'a>(
             && (it.status.is_unsigned() || (it.is_marked_sent && it.is_sent()))
             && has_sum_of(debit, it)
             && account.or(symbol) == Some(true)
-            && (is_answer
-                || (is_later && symbol != Some(false) && candidates.contains(&it.refund_of)))
+            && symbol != Some(false)
+            && (is_answer || (is_later && candidates.contains(&it.refund_of)))
     };
     refunds.iter().copied().find(is_recorded)
 }
@@ -184,7 +204,10 @@ fn candidates(debit: &Entry, refunds: &[&RefundRow], credits: &[Credit]) -> Vec<
             unconfirmed.push(refund);
         }
         if sum && (account || symbol) {
-            suspects.push((likeness([account, symbol], sum, is_owed), &refund.refund_of));
+            suspects.push((
+                likeness([account, symbol], sum, may_be_it),
+                &refund.refund_of,
+            ));
         }
     }
     let best = suspects.iter().map(|it| it.0).max();
@@ -210,7 +233,7 @@ fn may_bring_back(credit: &Credit, debit: &Entry) -> bool {
     let days = date::days_between(debit.booking_date, credit.entry.booking_date);
     credit.status == CreditStatus::Unmatched
         && credit.entry.direction == Direction::Credit
-        && (1..=LONGEST_TRANSIT).contains(&days)
+        && (i64::from(!credit.entry.is_reversal)..=LONGEST_TRANSIT).contains(&days)
         && debit.has_sender_of(&credit.entry) == Some(true)
         && debit.sum_in(&credit.entry.money.currency) == Some(credit.entry.money.amount)
 }
@@ -266,7 +289,12 @@ fn of_credits<'a>(debit: &Entry, credits: &'a [Credit]) -> Vec<(Likeness, &'a St
                 has_sum,
             );
             if (account && (symbol || debit.money.amount <= paid)) || (sum && (account || symbol)) {
-                suspects.push((likeness([account, symbol], sum, false), &allocation.payment));
+                // A part is free to go back, and its payment must then not count on it.
+                let is_part = allocation.state == State::Part;
+                suspects.push((
+                    likeness([account, symbol], sum, is_part),
+                    &allocation.payment,
+                ));
             }
         }
         let unused = credit.unused();

@@ -27,7 +27,10 @@ pub fn fold(candidates: &mut Vec<Candidate>) {
             )
         });
         let Some(mut payment) = payments.pop() else {
-            candidates.push(invoice);
+            candidates.push(Candidate {
+                is_invoice: true,
+                ..invoice
+            });
             continue;
         };
         // Switching a link off leaves its payment open, so that takes money as one that has just ended.
@@ -45,6 +48,7 @@ pub fn fold(candidates: &mut Vec<Candidate>) {
             is_reversed: false,
             reversed_on: None,
             is_awaited,
+            is_invoice: true,
             ..payment
         });
         // An order that may have been signed unseen brings its own money.

@@ -24,6 +24,7 @@ use self::returned_refund::{may_bring_back, weigh};
 use self::snapshot::Snapshot;
 use crate::allocation::{Allocation, State};
 use crate::credit::Credit;
+use crate::payment::Candidate;
 
 /// What the other merchants on a batch's accounts have.
 #[derive(Default)]
@@ -61,9 +62,7 @@ impl Unmatched {
         let first = suggestions.first().filter(is_named);
         let mut payments = own.payments(&credit.entry).into_iter();
         let meant_for = payments.find(|it| {
-            first.is_some_and(|first| first.id == it.id)
-                && matches!(reason, Reason::TooMuch | Reason::WrongCurrency)
-                && !it.is_newer_than(credit)
+            first.is_some_and(|first| first.id == it.id) && is_meant_for(credit, reason, it)
         });
         Self {
             reason,
@@ -80,6 +79,20 @@ impl Unmatched {
         if credit.is_in_use() {
             credit.conclude(None);
         }
+    }
+}
+
+/// Whether an unmatched credit with a payment's symbol is likely its payer's. Many payers may share a
+/// payment's symbol, while an invoice's names one debt.
+fn is_meant_for(credit: &Credit, reason: Reason, payment: &Candidate) -> bool {
+    match reason {
+        Reason::TooMuch | Reason::WrongCurrency => !payment.is_newer_than(credit),
+        Reason::Ambiguous | Reason::Contradictory | Reason::TooEarly | Reason::TooLate => {
+            payment.is_invoice
+                && !payment.is_settled
+                && payment.is_paid_by_sender_of(credit) != Some(false)
+        }
+        _ => false,
     }
 }
 

@@ -3,8 +3,8 @@
 use std::cmp::Ordering;
 
 use rust_decimal::Decimal;
-use shared::Money;
 use shared::api::{MatchedBy, Reason};
+use shared::{Money, Status};
 
 use super::contradiction::{is_contradicted, is_mistyped};
 use super::evidence::{Evidence, Timing, is_signed};
@@ -85,10 +85,17 @@ pub fn judge(credit: &Credit, candidates: &[&Candidate], around: &Surroundings<'
                 && (is_contradicted(credit, it, &others) || is_mistyped(credit, it, around))
         })
     };
+    // The parts that it would add to may have been sent back.
+    let completes_doubtful_parts = |offer: &Allocation| {
+        let mut payments = in_time.iter().filter(|it| it.id == offer.payment);
+        payments
+            .any(|it| it.has_unexplained_debit && !it.received.is_zero() && !it.is_whole(credit))
+    };
     match offers.as_slice() {
         [only] if is_doubtful(only) => {
             unmatched(Reason::Contradictory, &[in_time, others].concat())
         }
+        [only] if completes_doubtful_parts(only) => unmatched(Reason::Ambiguous, &in_time),
         _ => Verdict::Pays(offers),
     }
 }
@@ -198,16 +205,19 @@ impl<'a> Named<'a> {
         };
         let successors: Vec<&Candidate> =
             self.unpaid.iter().copied().filter(is_successor).collect();
-        let was_replaced = payment.had_ended(credit) && payment.received.is_zero();
+        let is_whole = payment.is_whole(credit) && payment.sum_of(credit) != Some(payment.due())
+            || payment.received.is_zero();
+        let was_replaced = payment.had_ended(credit) && is_whole;
         let is_paid_successor = |it: &&Candidate| {
-            it.created_at >= payment.created_at && it.funds_from(credit).next().is_some()
+            let may_replace =
+                payment.status == Status::Cancelled && it.has_customer_of(payment) != Some(false);
+            it.created_at >= payment.created_at
+                && (may_replace || it.funds_from(credit).next().is_some())
         };
         let has_successor = !successors.is_empty() || self.settled.iter().any(is_paid_successor);
         if was_replaced && evidence < Evidence::UnsignedOrder && has_successor {
             return self.completing_part(&successors).ok_or(Reason::Ambiguous);
         }
-        let is_whole = payment.is_whole(credit) && payment.sum_of(credit) != Some(payment.due())
-            || payment.received.is_zero();
         let matched_by = if is_whole {
             evidence.matched_by(payment)
         } else {

@@ -47,7 +47,7 @@ pub async fn weigh(
             Some(rest) => judge(ledger, &stored, rest).await?,
             None => Verdict::Other,
         };
-        let (candidates, is_repeat) = match verdict {
+        let (candidates, must_be_named) = match verdict {
             Verdict::Sends(refunds) => {
                 let all = [stored.refunds(), refunds].concat();
                 change(ledger, id, true, |it| it.set_refunds(all.clone()))?;
@@ -57,13 +57,13 @@ pub async fn weigh(
             _ if stored.is_erased && rest.is_some() => (stored.weighing.candidates.clone(), true),
             Verdict::Unexplained {
                 candidates,
-                is_repeat,
-            } => (candidates, is_repeat),
+                must_be_named,
+            } => (candidates, must_be_named),
             Verdict::Other => (Vec::new(), false),
         };
         let held = rest.map(|it| UnexplainedDebit {
             id: entry_id(id),
-            must_be_named: is_repeat || (it.sender().is_none() && it.symbol().is_none()),
+            must_be_named,
             money: it.money,
             sent: it.sent,
         });
@@ -123,6 +123,7 @@ async fn judge(
     let mut refunds = candidates::refunds_near(storage, debit)?;
     let taken = stored.refunds();
     refunds.retain(|it| !taken.contains(&it.id) && !stored.weighing.not_refunds.contains(&it.id));
+    refunds.retain(|it| !it.other_debits.contains(&entry_id(&stored.id)));
     // After a restore from an older copy, a refund knows its debit and the debit does not.
     if let Some(own) = refunds.iter().find(|it| it.debit() == Some(&stored.id)) {
         return Ok(Verdict::Sends(vec![own.id.clone()]));

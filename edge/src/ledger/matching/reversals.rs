@@ -94,6 +94,11 @@ pub async fn decide(
     };
     if reversal.awaits_verdict() {
         let named = affected_payments(reversal, &possible, &candidates);
+        if reversal.is_booked() {
+            let credits = possible.iter().map(|it| it.id.clone());
+            refunds::cancel_unsent_of(ledger, &credits.chain(named.clone()).collect::<Vec<_>>())
+                .await?;
+        }
         change(ledger, &reversal.id, |it| {
             it.mark_unmatched(Reason::Reversal, named);
         })?;

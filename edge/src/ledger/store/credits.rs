@@ -77,7 +77,9 @@ fn key_rows(credit: &Credit) -> Vec<(String, Date, u64)> {
         .iter()
         .chain(&remittance.listed_keys)
         .cloned();
-    let keys = keys.chain(sender_key(entry)).filter(|_| !entry.is_reversal);
+    // The reversal of a debit is found by that debit's account.
+    let sender = sender_key(entry).filter(|_| !entry.takes_money_back());
+    let keys = keys.filter(|_| !entry.is_reversal).chain(sender);
     keys.map(|key| (key, entry.booking_date, credit.serial))
         .collect()
 }

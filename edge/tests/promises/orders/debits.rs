@@ -149,7 +149,9 @@ fn a_refund_that_is_recorded_after_it_was_sent_is_completed_by_its_debit() {
                 shop.read(&debit);
                 assert_eq!(shop.refundable(&refunded), "0.00");
             }
-            let refund = id_of(&shop.try_refund(&refunded, &json!({})));
+            // Under another number it may be something else, so it must be named.
+            let entry = shop.unexplained().pop().filter(|_| symbol != 101);
+            let refund = id_of(&shop.try_refund(&refunded, &json!({ "entry": entry })));
             if !is_read_first {
                 shop.read(&debit);
             }

@@ -18,7 +18,7 @@ impl Oracle<'_> {
         } else {
             (0..self.truth.purchases.len()).for_each(|it| self.check_own_symbol(it));
         }
-        if trade == Trade::Exact {
+        if trade == Trade::Exact && !self.entries().any(|(_, it)| self.may_be_senders_own(it)) {
             let Share { settled, sent, .. } = self.share();
             let detail = format!("{settled} of {sent}");
             self.require(settled == sent, "an exact transfer needs a person", &detail);
@@ -87,6 +87,18 @@ impl Oracle<'_> {
             })
     }
 
+    /// Whether somebody pays for another, while the shop has an order in their own name for that sum or more.
+    fn may_be_senders_own(&self, entry: &Entry) -> bool {
+        let (purchases, funds) = (&self.truth.purchases, entry.funds);
+        self.truth.is_lenient
+            && entry
+                .meant_for()
+                .is_some_and(|it| purchases[it].payer != funds.sender)
+            && purchases
+                .iter()
+                .any(|it| it.payer == funds.sender && it.amount >= funds.amount)
+    }
+
     /// With a symbol of its own and credits that add up exactly, a payment leaves nothing to doubt.
     fn check_own_symbol(&self, index: usize) {
         let (purchase, payment) = (&self.truth.purchases[index], &self.observed.payments[index]);
@@ -116,7 +128,8 @@ impl Oracle<'_> {
         let is_refused = sent
             .iter()
             .any(|(_, it)| self.refuses_sender(index, it.funds, Millis::MAX));
-        if !is_exact || is_by_hand || is_refused {
+        let is_contradicted = sent.iter().any(|(_, it)| self.may_be_senders_own(it));
+        if !is_exact || is_by_hand || is_refused || is_contradicted {
             return;
         }
         let name = format!("P{index}");
