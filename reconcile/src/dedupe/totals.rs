@@ -51,10 +51,17 @@ pub(super) fn objection_to_total(
         overlap >= Overlap::Contained || (own.stored.is_cumulative && others.stored.is_cumulative);
     let is_single = others.traits.extent == Extent::SingleEntries
         || (others.stored.source == own.stored.source && !total.is_bare());
+    let is_unmarked = others.stored.source == own.stored.source
+        && others.traits.marks_batches
+        && !others.traits.has_unique_ids
+        && !total.is_batch_total
+        && total.released_id.is_none();
     match other_listing {
         _ if whole.amount != total.amount => Objection::Impossible,
         Some(other) if listing.contradicts(other) => Objection::Impossible,
         Some(_) => Objection::None,
+        // A bank that reuses ids may have given the batch's to a transfer of the same sum.
+        None if is_certain && is_unmarked && overlap <= Overlap::Unknown => Objection::Doubt,
         None if is_certain => Objection::None,
         None if listing.with_twins.contains(&total.day) => Objection::Impossible,
         None if total.is_batch_total => Objection::None,

@@ -239,3 +239,14 @@ fn of_two_rows_with_a_batchs_sum_the_one_with_a_symbol_is_not_its_total() {
         );
     }
 }
+
+#[test]
+fn a_deposit_under_a_batchs_reused_id_is_not_lost_as_its_total() {
+    let listed = listing(&[from_boris(101), from_cyril(102)]).with_id(77_000_001);
+    let deposit = cash(None).of(1000).with_id(77_000_001);
+    in_every_order(
+        &[notification(9, &[&listed]), notification(14, &[&deposit])],
+        |_| (),
+        |shop, ()| assert_eq!(shop.booked().len() + shop.possible_repeats().len(), 3),
+    );
+}
